@@ -1,0 +1,1 @@
+"""The applications, one package each, and the command line and web page that present them."""

@@ -1,0 +1,1 @@
+"""The command line: it parses, calls one public function and presents the result."""

@@ -1,0 +1,97 @@
+"""What every extraction method returns. Frame `i` is centred on `i * hop` seconds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from melodysuite.errors import UsageError
+from melodysuite.runs import true_runs
+from melodysuite.units import hz_to_midi
+
+# A larger step between two frames starts a new contour in a pitch track that came without any.
+_CONTOUR_BREAK_SEMITONES = 2.5
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Contour:
+    """An unbroken line of pitch: a note or a short phrase of one source."""
+
+    first_frame: int
+    hop: float
+    hz: np.ndarray
+    salience: np.ndarray
+    """Strength per frame. It compares contours of one recording and method, nothing more."""
+
+    @property
+    def frames(self) -> slice:
+        return slice(self.first_frame, self.first_frame + len(self.hz))
+
+    @property
+    def times(self) -> np.ndarray:
+        return (self.first_frame + np.arange(len(self.hz))) * self.hop
+
+    @property
+    def start(self) -> float:
+        return self.first_frame * self.hop
+
+    @property
+    def end(self) -> float:
+        return self.frames.stop * self.hop
+
+
+@dataclass(frozen=True, eq=False)
+class Melody:
+    """One pitch per frame, `hop` seconds apart. All arrays have shape (frames,)."""
+
+    hop: float
+    hz: np.ndarray
+    """0 where there is no melody."""
+    guess_hz: np.ndarray
+    """`hz`, with the likeliest pitch in unvoiced frames too; 0 where there is none."""
+    confidence: np.ndarray
+    """From 0 to 1: how likely it is that the melody sounds at `guess_hz`."""
+    contours: tuple[Contour, ...] = ()
+    """The contours that were chosen as melody, in order of their start."""
+    candidates: tuple[Contour, ...] = ()
+    """Every contour that was tracked, chosen or not."""
+
+    @classmethod
+    def from_hz(cls, hz: ArrayLike, *, hop: float, confidence: ArrayLike | None = None) -> Melody:
+        """Wrap an evenly spaced pitch track. 0 and NaN are unvoiced; negative Hz are unvoiced guesses."""
+        signed = np.nan_to_num(np.asarray(hz, dtype=np.float32), posinf=0, neginf=0)
+        if signed.ndim != 1 or not hop > 0:
+            raise UsageError(
+                f"a pitch track needs one dimension and a hop above 0, not {signed.shape}, {hop}"
+            )
+        pitch = np.maximum(signed, 0)
+        strength = np.asarray(pitch > 0 if confidence is None else confidence, dtype=np.float32)
+        contours = _split_into_contours(pitch, strength, hop)
+        return cls(hop, pitch, np.abs(signed), strength, contours, contours)
+
+    @property
+    def times(self) -> np.ndarray:
+        return np.arange(len(self.hz)) * self.hop
+
+    @property
+    def voiced(self) -> np.ndarray:
+        return self.hz > 0
+
+    @property
+    def duration(self) -> float:
+        return len(self.hz) * self.hop
+
+    def hz_at(self, times: ArrayLike) -> np.ndarray:
+        """The pitch of the frame nearest to each time; 0 outside the melody."""
+        frames = np.rint(np.asarray(times) / self.hop).astype(np.int64)
+        return np.pad(self.hz, 1)[np.clip(frames + 1, 0, len(self.hz) + 1)]
+
+
+def _split_into_contours(hz: np.ndarray, strength: np.ndarray, hop: float) -> tuple[Contour, ...]:
+    leaps = np.flatnonzero(np.abs(np.diff(hz_to_midi(hz))) > _CONTOUR_BREAK_SEMITONES) + 1
+    runs = true_runs(hz > 0)
+    starts = np.sort(np.concatenate([runs[:, 0], leaps]))
+    stops = np.sort(np.concatenate([runs[:, 1], leaps]))
+    return tuple(Contour(int(a), hop, hz[a:b], strength[a:b]) for a, b in zip(starts, stops, strict=True))

@@ -1,0 +1,45 @@
+"""The extraction methods. Each is a module with `extract(audio, settings) -> Melody`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from melodysuite.errors import UsageError
+
+if TYPE_CHECKING:
+    from melodysuite.audio import Audio
+    from melodysuite.melody import Melody
+
+METHODS = ("learned", "melodia")
+DEFAULT_METHOD = "melodia"
+LEADS = ("auto", "voice", "instrument", "bass")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What the user asks of any method. `None` leaves the choice to the method."""
+
+    lead: str = "auto"
+    solo: bool = False
+    """One unaccompanied voice, such as a hum."""
+    min_hz: float | None = None
+    max_hz: float | None = None
+    strictness: float = 0.0
+    """From -1 (keep doubtful stretches) to 1 (keep only the surest)."""
+
+    def __post_init__(self) -> None:
+        if self.lead not in LEADS:
+            raise UsageError(f"unknown lead {self.lead!r}; use one of {', '.join(LEADS)}")
+        if not -1 <= self.strictness <= 1:
+            raise UsageError(f"strictness {self.strictness} is out of range; use a value from -1 to 1")
+        low, high = self.min_hz, self.max_hz
+        if any(hz is not None and not 0 < hz < 1e5 for hz in (low, high)) or (low and high and low >= high):
+            raise UsageError(f"the pitch range {low} to {high} Hz is empty; use for example 80 to 1000")
+
+
+def run_method(method: str, audio: Audio, settings: Settings) -> Melody:
+    if method not in METHODS:
+        raise UsageError(f"unknown method {method!r}; use one of {', '.join(METHODS)}")
+    return import_module(f"{__name__}.{method.replace('-', '_')}").extract(audio, settings)

@@ -1,0 +1,29 @@
+"""Notes, and the pitch track that they spell."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from melodysuite.melody import Melody
+
+
+@dataclass(frozen=True, slots=True)
+class Note:
+    """One note: times in seconds, `hz` as performed, `midi` as it would be written."""
+
+    onset: float
+    offset: float
+    hz: float
+    midi: int
+    velocity: int = 80
+    confidence: float = 1.0
+
+
+def melody_from_notes(notes: Sequence[Note], *, hop: float = 0.01) -> Melody:
+    """Where notes overlap, the one that starts later sounds."""
+    hz = np.zeros(math.ceil(max((note.offset for note in notes), default=0) / hop), dtype=np.float32)
+    for note in sorted(notes, key=lambda note: note.onset):
+        hz[max(0, round(note.onset / hop)) : max(0, round(note.offset / hop))] = note.hz
+    return Melody.from_hz(hz, hop=hop)

@@ -1,0 +1,22 @@
+"""Pitch units. Zero Hz means no pitch, and is NaN in semitones."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+NOTE_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
+
+
+def hz_to_midi(hz: ArrayLike) -> np.ndarray:
+    """Fractional MIDI numbers, with A4 = 440 Hz = 69."""
+    hz = np.asarray(hz, dtype=np.float64)
+    return 69 + 12 * np.log2(np.where(hz > 0, hz, np.nan) / 440)
+
+
+def midi_to_hz(midi: ArrayLike) -> np.ndarray:
+    """The inverse of `hz_to_midi`."""
+    return np.nan_to_num(440 * 2 ** ((np.asarray(midi, dtype=np.float64) - 69) / 12))
+
+
+def note_name(midi: int) -> str:
+    """Scientific pitch notation: 60 is C4."""
+    return f"{NOTE_NAMES[midi % 12]}{midi // 12 - 1}"

@@ -1,0 +1,63 @@
+"""Model files: an `.npz` of plain arrays that states its kind and format version, or an ONNX graph."""
+
+import os
+import zipfile
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+MAX_UNPACKED_BYTES = 256 * 2**20
+
+
+class ModelFileError(Exception):
+    """A model file cannot be used. The text is the cause; callers add the file and the remedy."""
+
+
+def shipped(file_name: str) -> Path:
+    return Path(__file__).with_name(file_name)
+
+
+def save_arrays(
+    path: str | os.PathLike[str], arrays: Mapping[str, ArrayLike], *, kind: str, version: int
+) -> None:
+    contents: dict[str, Any] = {**arrays, "kind": kind, "format_version": version}
+    with Path(path).open("wb") as file:
+        np.savez_compressed(file, allow_pickle=False, **contents)
+
+
+def load_arrays(path: str | os.PathLike[str], *, kind: str, version: int) -> dict[str, np.ndarray]:
+    """Read a model of this `kind` whose `format_version` is at most `version`."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            unpacked = sum(member.file_size for member in archive.infolist())
+        if unpacked > MAX_UNPACKED_BYTES:
+            raise ModelFileError(f"unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MB")
+        with np.load(path, allow_pickle=False) as contents:
+            arrays = {name: np.asarray(contents[name]) for name in contents.files}
+        found_kind, found_version = str(arrays.pop("kind")), int(arrays["format_version"])
+    except ModelFileError:
+        raise
+    except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
+        raise ModelFileError(f"cannot be opened ({error.strerror})") from error
+    except Exception as error:  # zipfile, zlib and numpy each have their own errors for a damaged file.
+        raise ModelFileError("is damaged or is not a melodysuite model") from error
+    if found_kind != kind:
+        raise ModelFileError(f"is a {found_kind[:40]!r} model, not a {kind!r} model")
+    if found_version > version:
+        raise ModelFileError(f"has format {found_version}, and this release reads up to {version}")
+    return arrays
+
+
+@cache
+def onnx_session(file_name: str) -> Any:
+    """A shipped network, on one thread: work is spread over files, not within one."""
+    import onnxruntime
+
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.log_severity_level = 3
+    return onnxruntime.InferenceSession(str(shipped(file_name)), options, providers=["CPUExecutionProvider"])

@@ -1,0 +1,1 @@
+"""What tests share: made-up sound, and ways to run the product."""

@@ -1,0 +1,12 @@
+"""The data folder's tables."""
+
+import csv
+from pathlib import Path
+
+
+def read_index(
+    data: Path, name: str, *, split: str | None = None, table: str = "index.csv"
+) -> list[dict[str, str]]:
+    """The rows of one set's table. Paths in them are relative to `data / name`."""
+    with (data / name / table).open(encoding="utf-8", newline="") as file:
+        return [row for row in csv.DictReader(file) if split is None or row["split"] == split]

@@ -1,0 +1,31 @@
+"""MIDI to sound, through FluidSynth (Debian's `fluidsynth` and `fluid-soundfont-gm`)."""
+
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pretty_midi
+
+from melodysuite.audio import ANALYSIS_RATE, Audio
+
+SOUND_FONT = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2")
+
+
+def render_midi(
+    midi: pretty_midi.PrettyMIDI,
+    *,
+    sample_rate: int = ANALYSIS_RATE,
+    sound_font: Path = SOUND_FONT,
+    reverb: bool = True,
+) -> Audio:
+    """Play `midi` to mono. Time 0 of the file is sample 0, and the last notes ring out."""
+    with tempfile.TemporaryDirectory() as folder:
+        score, sound = Path(folder, "in.mid"), Path(folder, "out.raw")
+        midi.write(str(score))
+        command = ["fluidsynth", "-niq", "-r", str(sample_rate), "-R", str(int(reverb)), "-C", "0"]
+        command += ["-o", "synth.dynamic-sample-loading=1", "-o", "synth.lock-memory=0"]
+        command += ["-o", "synth.default-soundfont=", "-T", "raw", "-O", "float", "-F", str(sound)]
+        subprocess.run([*command, str(sound_font), str(score)], check=True, capture_output=True)
+        stereo = np.fromfile(sound, dtype=np.float32)
+    return Audio((stereo[0::2] + stereo[1::2]) / 2, sample_rate)
