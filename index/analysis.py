@@ -1,0 +1,46 @@
+"""From a file to what the library keeps of it. This is the part that runs in workers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from melodysuite.index.lines import Line, PackedChroma
+from melodysuite.index.songs import Analysis, Deriver
+from melodysuite.methods import DEFAULT_METHOD
+from melodysuite.recording import ANALYSER_VERSION, Recording, Source
+
+
+def analyser_name(method: str) -> str:
+    return f"{method}/{ANALYSER_VERSION}"
+
+
+def analyse(source: Source, *, method: str = DEFAULT_METHOD, derivers: Sequence[Deriver] = ()) -> Analysis:
+    """Melody, bass and chroma of a recording, as far as it has them, and each deriver's value."""
+    recording = Recording.of(source)
+    score = recording.score
+    bass = chroma = None
+    if score is not None:
+        kind, duration = "symbolic", max((note.offset for note in score.notes), default=0.0)
+        lines = [Line.of(notes) for notes in score.melody_lines]
+        bass, chroma = Line.of(score.bass_line), PackedChroma.of(recording.chroma())
+    else:
+        melody = recording.melody(method=method)
+        kind, duration, lines = "pitch-track", melody.duration, [Line.of(melody)]
+        if recording.has_audio:
+            kind, duration = "audio", recording.audio.duration
+            bass, chroma = Line.of(recording.bass()), PackedChroma.of(recording.chroma())
+    analysis = Analysis(
+        path=recording.path.resolve() if recording.path else Path(),
+        lines=lines,
+        duration=duration,
+        title=recording.tags.title or "",
+        artist=recording.tags.artist or "",
+        kind=kind,
+        bass=bass,
+        chroma=chroma,
+        analyser=analyser_name(method),
+    )
+    values = {(deriver.name, deriver.version): deriver.derive(recording, analysis) for deriver in derivers}
+    return replace(analysis, values=values)
