@@ -8,6 +8,7 @@ import soxr
 from numpy.typing import ArrayLike
 
 from melodysuite.audio import ANALYSIS_RATE, Audio
+from melodysuite.tags import Tags
 
 
 def load_audio(path: str | os.PathLike[str], *, sample_rate: int = ANALYSIS_RATE) -> Audio:
@@ -23,3 +24,7 @@ def audio_from_array(samples: ArrayLike, source_rate: int, *, sample_rate: int =
     """Mix an array of shape (samples,) or (channels, samples) to mono at `sample_rate`."""
     mono = np.atleast_2d(np.asarray(samples, dtype=np.float32)).mean(axis=0)
     return Audio(soxr.resample(mono, source_rate, sample_rate), sample_rate)
+
+
+def read_tags(path: str | os.PathLike[str]) -> Tags:
+    return Tags()

@@ -1,26 +1,100 @@
-"""Writing a file whole or not at all."""
+"""Naming output files, and writing each whole or not at all."""
 
 import os
 import secrets
-from collections.abc import Iterator
+import shutil
+import tempfile
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from melodysuite.errors import InputError
+
+# File systems allow 255 bytes; the rest is for a suffix.
+_MAX_STEM_BYTES = 230
+_unfinished: set[Path] = set()
 
 
 @contextmanager
 def atomic_output(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a scratch path with the same suffix, which becomes `path` if the block ends well."""
     target = Path(path)
-    scratch = target.parent / f".{secrets.token_hex(6)}.partial{target.suffix}"
+    scratch = None
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
+        if target.is_dir():
+            raise InputError(target, "is a folder", "name a file")
+        # A pipe or a device such as /dev/null is written to, not replaced.
+        special = target.exists() and not target.is_file()
+        final = Path(os.path.realpath(target))
+        folder = Path(tempfile.gettempdir()) if special else final.parent
+        folder.mkdir(parents=True, exist_ok=True)
+        scratch = folder / f".{secrets.token_hex(6)}.partial{target.suffix[:16]}"
+        _unfinished.add(scratch)
         yield scratch
-        scratch.replace(target)
+        if special:
+            with scratch.open("rb") as source, target.open("wb") as sink:
+                shutil.copyfileobj(source, sink)
+        else:
+            scratch.replace(final)
+    except BrokenPipeError:
+        raise
     except OSError as error:
         cause = f"cannot be written ({error.strerror or error})"
         raise InputError(target, cause, "choose a writable place with free space") from error
     finally:
-        with suppress(OSError):
-            scratch.unlink()
+        if scratch:
+            _discard(scratch)
+
+
+def discard_unfinished() -> None:
+    """Remove what other threads are still writing, before the process ends without them."""
+    for scratch in list(_unfinished):
+        _discard(scratch)
+
+
+def _discard(scratch: Path) -> None:
+    with suppress(OSError):
+        scratch.unlink()
+    _unfinished.discard(scratch)
+
+
+def stem_of(path: Path) -> str:
+    """The name without its suffix; `song.f0.csv` and `song.notes.csv` are both `song`."""
+    inner = Path(path.stem)
+    return inner.stem if inner.suffix.lower() in (".f0", ".notes") else path.stem
+
+
+def distinct_stems(paths: Sequence[Path]) -> list[str]:
+    """A stem for each file, distinct even where the file system ignores case.
+
+    Files that share one get the folders that tell them apart (`live-song`), then their suffix (`song-mp3`).
+    """
+    stems = [stem_of(path) for path in paths]
+    groups: dict[str, list[int]] = {}
+    for i, stem in enumerate(stems):
+        groups.setdefault(_folded(stem), []).append(i)
+    for group in (group for group in groups.values() if len(group) > 1):
+        levels = list(zip(*(paths[i].parent.parts for i in group), strict=False))
+        shared = next((depth for depth, names in enumerate(levels) if len(set(names)) > 1), len(levels))
+        neighbours = Counter(paths[i].parent for i in group)
+        for i in group:
+            suffix = [paths[i].suffix.lstrip(".")] if neighbours[paths[i].parent] > 1 else []
+            stems[i] = "-".join(filter(None, [*paths[i].parent.parts[shared:], stems[i], *suffix]))
+    taken: set[str] = set()
+    # Files that kept their own stem choose first.
+    for i in sorted(range(len(paths)), key=lambda i: stems[i] != stem_of(paths[i])):
+        base = stems[i]
+        while len(os.fsencode(base)) > _MAX_STEM_BYTES:
+            base = base[:-1]
+        stems[i], copy = base, 1
+        while _folded(stems[i]) in taken:
+            copy += 1
+            stems[i] = f"{base}-{copy}"
+        taken.add(_folded(stems[i]))
+    return stems
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()

@@ -3,16 +3,24 @@
 from __future__ import annotations
 
 import os
+from itertools import pairwise
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from melodysuite.audio import Audio
-from melodysuite.decode import audio_from_array, load_audio
-from melodysuite.errors import UsageError
+from melodysuite.errors import InputError, UsageError
+from melodysuite.inputs import Kind, absolute, kind_of
 from melodysuite.melody import Melody
 from melodysuite.methods import DEFAULT_METHOD, Settings, run_method
+from melodysuite.notes import Note, melody_from_notes
+from melodysuite.tags import Tags
+from melodysuite.units import hz_to_midi
+
+if TYPE_CHECKING:
+    from melodysuite.chroma import Chroma
+    from melodysuite.symbolic import SymbolicSong
 
 # Raise this whenever the same file would be analysed differently.
 ANALYSER_VERSION = 1
@@ -21,23 +29,33 @@ Source: TypeAlias = "str | os.PathLike[str] | np.ndarray | Audio | Melody | Reco
 
 
 class Recording:
-    """A file, an array with its `sample_rate`, an `Audio` or a `Melody`, with what is known of it so far."""
+    """A file, an array with its `sample_rate`, an `Audio` or a `Melody`, with what is known of it so far.
+
+    A file is audio, a pitch track, a MIDI file or a score, whatever its name says. It is read on first use.
+    """
 
     def __init__(self, source: Source, *, sample_rate: int | None = None) -> None:
         self.path: Path | None = None
+        self._kind: Kind | None = None
         self._audio: Audio | None = None
-        self._given: Melody | None = None
+        self._track: Melody | None = None
+        self._score: SymbolicSong | None = None
+        self._chroma: Chroma | None = None
         self._melodies: dict[tuple[str, Settings], Melody] = {}
-        if isinstance(source, Melody):
-            self._given = source
-        elif isinstance(source, Audio):
-            self._audio = audio_from_array(source.samples, source.sample_rate)
+        if isinstance(source, Recording):
+            vars(self).update(vars(source))
         elif isinstance(source, str | os.PathLike):
-            self.path = Path(source).absolute()
-        elif sample_rate is None:
-            raise UsageError("an array needs its rate; pass for example sample_rate=44100")
+            self.path = absolute(source)
+        elif isinstance(source, Melody):
+            self._kind, self._track = "pitch track", source
         else:
-            self._audio = audio_from_array(np.asarray(source), sample_rate)
+            from melodysuite.decode import audio_from_array
+
+            if isinstance(source, Audio):
+                source, sample_rate = source.samples, source.sample_rate
+            if sample_rate is None:
+                raise UsageError("an array needs its rate; pass for example sample_rate=44100")
+            self._kind, self._audio = "audio", audio_from_array(source, sample_rate)
 
     @classmethod
     def of(cls, source: Source, *, sample_rate: int | None = None) -> Recording:
@@ -45,30 +63,138 @@ class Recording:
         return source if isinstance(source, Recording) else cls(source, sample_rate=sample_rate)
 
     @property
+    def kind(self) -> Kind:
+        """One of "audio", "symbolic" (MIDI or a score) and "pitch track"."""
+        if self._kind is None:
+            self._kind = kind_of(self._file)
+        return self._kind
+
+    @property
     def has_audio(self) -> bool:
         """False for a pitch track, a MIDI file or a score."""
-        return self._given is None
+        return self.kind == "audio"
 
     @property
     def audio(self) -> Audio:
         if self._audio is None:
-            if self.path is None:
-                raise UsageError("a melody has no sound to analyse; pass the recording itself")
-            self._audio = load_audio(self.path)
+            if not self.has_audio:
+                raise self._lacks("sound")
+            from melodysuite.decode import load_audio
+
+            self._audio = load_audio(self._file)
         return self._audio
 
-    def melody(self, *, method: str = DEFAULT_METHOD, **options: Any) -> Melody:
+    @property
+    def score(self) -> SymbolicSong | None:
+        """The notes of a MIDI file or a score; None for anything else."""
+        if self._score is None and self.kind == "symbolic":
+            from melodysuite.symbolic import read_symbolic
+
+            self._score = read_symbolic(self._file)
+        return self._score
+
+    @property
+    def tags(self) -> Tags:
+        if self.score is not None:
+            return Tags(self.score.title or None, self.score.artist or None)
+        if self.path is None or not self.has_audio:
+            return Tags()
+        from melodysuite.decode import read_tags
+
+        return read_tags(self.path)
+
+    def melody(
+        self,
+        *,
+        method: str = DEFAULT_METHOD,
+        lead: str = "auto",
+        solo: bool = False,
+        min_hz: float | None = None,
+        max_hz: float | None = None,
+        strictness: float = 0.0,
+    ) -> Melody:
         """The melody; the options are those of `extract`."""
-        if self._given is not None:
-            return self._given
-        key = (method, Settings(**options))
-        if key not in self._melodies:
-            self._melodies[key] = run_method(method, self.audio, key[1])
-        return self._melodies[key]
+        settings = Settings(lead=lead, solo=solo, min_hz=min_hz, max_hz=max_hz, strictness=strictness)
+        if (method, settings) not in self._melodies:
+            self._melodies[method, settings] = (
+                run_method(method, self.audio, settings) if self.has_audio else self._written_line(lead)
+            )
+        return self._melodies[method, settings]
+
+    def bass(self) -> Melody:
+        """The bass line. That of a pitch track is silent."""
+        return self.melody(lead="bass")
+
+    def chroma(self) -> Chroma:
+        """The strength of the twelve pitch classes over time."""
+        if self._chroma is None:
+            from melodysuite.chroma import chroma_from_audio, chroma_from_notes
+
+            if self.has_audio:
+                self._chroma = chroma_from_audio(self.audio)
+            else:
+                self._chroma = chroma_from_notes(self.score.notes if self.score else _steps(self.melody()))
+        return self._chroma
+
+    @property
+    def _file(self) -> Path:
+        assert self.path is not None, "what is not a file was read when it was given"
+        return self.path
+
+    def _written_line(self, lead: str) -> Melody:
+        if self.score is not None:
+            lines = (self.score.bass_line,) if lead == "bass" else self.score.melody_lines
+            return melody_from_notes(lines[0] if lines else ())
+        if self._track is None:
+            from melodysuite.pitch_tracks import read_pitch_track
+
+            self._track = read_pitch_track(self._file)
+        if lead == "bass":
+            return Melody.from_hz(np.zeros_like(self._track.hz), hop=self._track.hop)
+        return self._track
+
+    def _lacks(self, what: str) -> Exception:
+        if self.path is None:
+            return UsageError(f"a melody has no {what} to analyse; pass the recording itself")
+        kind = "a MIDI file or a score" if self.kind == "symbolic" else "text"
+        return InputError(self.path, f"is {kind}, with no {what} to analyse", "give an audio file")
+
+
+def _steps(melody: Melody) -> list[Note]:
+    """A pitch track as one note for each stay on a semitone."""
+    midi = np.nan_to_num(np.rint(hz_to_midi(melody.hz))).astype(int)
+    edges = np.flatnonzero(np.diff(midi, prepend=0, append=0)).tolist()
+    return [
+        Note(a * melody.hop, b * melody.hop, float(melody.hz[(a + b) // 2]), int(midi[a]))
+        for a, b in pairwise(edges)
+        if midi[a] > 0
+    ]
 
 
 def extract(
-    source: Source, *, sample_rate: int | None = None, method: str = DEFAULT_METHOD, **options: Any
+    source: Source,
+    *,
+    sample_rate: int | None = None,
+    method: str = DEFAULT_METHOD,
+    lead: str = "auto",
+    solo: bool = False,
+    min_hz: float | None = None,
+    max_hz: float | None = None,
+    strictness: float = 0.0,
 ) -> Melody:
-    """The melody of a recording."""
-    return Recording.of(source, sample_rate=sample_rate).melody(method=method, **options)
+    """The melody of a recording.
+
+    Args:
+        source: A file, or an array of shape (samples,), (channels, samples) or (samples, channels).
+            A pitch track, a MIDI file or a score gives the line that it holds.
+        sample_rate: In Hz, for an array.
+        method: One of `melodysuite.methods.METHODS`.
+        lead: What carries the melody: "auto", "voice", "instrument" or "bass".
+        solo: The recording is one unaccompanied voice, such as a hum.
+        min_hz: The lowest pitch to consider.
+        max_hz: The highest pitch to consider.
+        strictness: From -1 (keep doubtful stretches) to 1 (keep only the surest).
+    """
+    return Recording.of(source, sample_rate=sample_rate).melody(
+        method=method, lead=lead, solo=solo, min_hz=min_hz, max_hz=max_hz, strictness=strictness
+    )

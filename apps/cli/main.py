@@ -1,18 +1,40 @@
 """The `melodysuite` command."""
 
+import io
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
 from importlib import import_module
+from typing import Annotated, Any
 
 import typer
 
+from melodysuite import __version__
+from melodysuite.apps.cli import console
+from melodysuite.errors import MelodySuiteWarning, UsageError
+
 # Each is a module of this package with `register(app)`, and imports nothing heavy until it runs.
-COMMANDS: tuple[str, ...] = ()
+COMMANDS: tuple[str, ...] = (
+    # One to a line, in the order of `--help`.
+)
+
+FAILED, WRONG_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
+
+# Work is spread over files, so a library's own threads would only exceed `--jobs`.
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 def build_app() -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None)
 
     @app.callback()
-    def root() -> None:
+    def root(
+        version: Annotated[
+            bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+        ] = False,
+    ) -> None:
         """Hear the melody in a recording and put it to work."""
 
     for command in COMMANDS:
@@ -20,5 +42,79 @@ def build_app() -> typer.Typer:
     return app
 
 
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line and give its exit code. Each error and warning becomes one line."""
+    console.begin()
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", MelodySuiteWarning)
+        warnings.showwarning = _show_warning
+        try:
+            command = typer.main.get_command(build_app())
+            names = ["-h", "--help"]
+            with command.make_context("melodysuite", list(arguments), help_option_names=names) as context:
+                command.invoke(context)
+        except typer.Exit as stop:
+            return stop.exit_code or int(console.any_failed())
+        except (KeyboardInterrupt, typer.Abort):
+            console.note("interrupted")
+            return INTERRUPTED
+        except BrokenPipeError:
+            return PIPE_CLOSED
+        except UsageError as error:
+            console.fail(error)
+            return WRONG_USAGE
+        except Exception as error:
+            # Typer does not export the class of its parser's errors.
+            if hasattr(error, "format_message"):
+                return _show_parser_error(error)
+            console.fail(error)
+    return FAILED if console.any_failed() else 0
+
+
 def main() -> None:
-    build_app()()
+    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    code = run(sys.argv[1:])
+    try:
+        sys.stdout.flush()
+    except OSError:
+        # Python flushes again as it exits, and would complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if code:
+        _abandon_workers(code)
+    sys.exit(code)
+
+
+def _abandon_workers(code: int) -> None:
+    """Threads cannot be interrupted, and an ordinary exit would wait for their files."""
+    from melodysuite.apps.cli.batch import workers_are_busy
+    from melodysuite.outputs import discard_unfinished
+
+    if workers_are_busy():
+        discard_unfinished()
+        os._exit(code)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        console.say(f"melodysuite {__version__}")
+        raise typer.Exit
+
+
+def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+    """Other libraries' warnings are about our code, not the user's files."""
+    if issubclass(category, MelodySuiteWarning) or os.environ.get("MELODYSUITE_DEBUG"):
+        console.warn(message)
+
+
+def _show_parser_error(error: Any) -> int:
+    if type(error).__name__ == "NoArgsIsHelpError":
+        error.show()
+    else:
+        context = getattr(error, "ctx", None)
+        command = context.command_path if context else "melodysuite"
+        console.fail(f"{error.format_message().rstrip('.')}; see '{command} --help'")
+    return int(error.exit_code)
