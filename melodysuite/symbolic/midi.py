@@ -1,0 +1,129 @@
+"""MIDI files of types 0, 1 and 2, and karaoke files, as parts in seconds."""
+
+import re
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from melodysuite.errors import InputError, MelodySuiteWarning
+from melodysuite.symbolic.midi_events import (
+    LYRIC,
+    TEXT,
+    TRACK_NAME,
+    UNRELEASED,
+    Track,
+    parse_track,
+    track_chunks,
+)
+from melodysuite.symbolic.parts import NOTE_FIELDS, Arrangement, Part, in_order, in_sequence
+
+_DRUM_CHANNEL = 9
+_FIRST_UNPITCHED_PROGRAM = 115  # General MIDI's woodblock; drums and sound effects follow it.
+_DEFAULT_TEMPO = 500_000
+_LONGEST_UNRELEASED_SECONDS = 2.0
+_PLACEHOLDER_TITLE = re.compile(
+    r"(untitled|unnamed|tempo|conductor|control|master|track|seq(uence)?|midi|new song|winjammer demo"
+    r"|soft karaoke|words|setup)?[\W\d_]*(track|map)?[\W\d_]*",
+    re.IGNORECASE,
+)
+
+Clock = Callable[[np.ndarray], np.ndarray]
+
+
+def read_midi(path: Path, data: bytes) -> Arrangement:
+    start = data.find(b"MThd", 0, 4096)
+    if start < 0 or len(data) < start + 14:
+        raise InputError(path, "is not a MIDI file", "export it again as a Standard MIDI File")
+    file_type = int.from_bytes(data[start + 8 : start + 10])
+    division = int.from_bytes(data[start + 12 : start + 14])
+    if division == 0 or (division & 0x8000 and not division & 0xFF):
+        raise InputError(path, "states a time resolution of 0", "export it again as a Standard MIDI File")
+    tracks = [parse_track(chunk) for chunk in track_chunks(data[start:])]
+    if any(track.cut_short for track in tracks):
+        warnings.warn(f"{path}: is cut short; using the notes that are there", MelodySuiteWarning, 2)
+    if file_type == 2:  # Each track is a piece with its own tempo.
+        pieces = [_parts([track], _clock([track], division)) for track in tracks]
+        return Arrangement(in_sequence(pieces), *_credits(tracks))
+    clock = _clock(tracks, division)
+    return Arrangement(_parts(tracks, clock), *_credits(tracks), clock(_syllable_ticks(tracks)))
+
+
+def _clock(tracks: Sequence[Track], division: int) -> Clock:
+    """Ticks to seconds, by the tempo changes of all tracks."""
+    if division & 0x8000:
+        frames = 256 - (division >> 8)
+        ticks_per_second = (29.97 if frames == 29 else frames) * (division & 0xFF)
+        return lambda ticks: ticks / ticks_per_second
+    tempos = {0: _DEFAULT_TEMPO} | {tick: tempo for track in tracks for tick, tempo in track.tempos}
+    changes, microseconds = np.array(sorted(tempos.items()), dtype=np.float64).T
+    tick_seconds = microseconds / 1e6 / division
+    change_seconds = np.concatenate([[0], np.cumsum(np.diff(changes) * tick_seconds[:-1])])
+
+    def seconds(ticks: np.ndarray) -> np.ndarray:
+        latest = np.searchsorted(changes, np.maximum(ticks, 0), side="right") - 1
+        return change_seconds[latest] + (ticks - changes[latest]) * tick_seconds[latest]
+
+    return seconds
+
+
+def _parts(tracks: Sequence[Track], clock: Clock) -> tuple[Part, ...]:
+    programs = {channel: program for track in tracks for channel, program in track.programs.items()}
+    parts = []
+    for track in tracks:
+        for channel, rows in track.notes.items():
+            program = track.programs.get(channel, programs.get(channel, 0))
+            if channel in (_DRUM_CHANNEL, *track.drum_channels) or program >= _FIRST_UNPITCHED_PROGRAM:
+                continue
+            onsets, offsets, pitches, velocities = np.array(rows, dtype=np.int64).T
+            notes = np.zeros(len(rows), dtype=NOTE_FIELDS)
+            notes["onset"], notes["pitch"], notes["velocity"] = clock(onsets), pitches, velocities
+            notes["offset"] = np.where(offsets == UNRELEASED, _next_onsets(notes["onset"]), clock(offsets))
+            name = _name(track) if len(track.notes) == 1 else ""
+            parts.append(Part(in_order(notes), name, program))
+    return tuple(parts)
+
+
+def _next_onsets(onsets: np.ndarray) -> np.ndarray:
+    following = np.append(onsets, np.inf)[np.searchsorted(onsets, onsets, side="right")]
+    return np.minimum(following, onsets + _LONGEST_UNRELEASED_SECONDS)
+
+
+def _syllable_ticks(tracks: Sequence[Track]) -> np.ndarray:
+    """Lyric events, or in a karaoke file the text events that are not `@` headers."""
+    for wanted in (LYRIC, TEXT):
+        ticks = {
+            tick
+            for track in tracks
+            for tick, kind, text in track.texts
+            if kind == wanted and text.strip() and not text.startswith((b"@", b"%"))
+        }
+        if len(ticks) >= 16:
+            return np.array(sorted(ticks))
+    return np.zeros(0)
+
+
+def _credits(tracks: Sequence[Track]) -> tuple[str | None, str | None]:
+    """Karaoke files give title and artist as `@T` lines; others name their first track after the song."""
+    headers = [_decode(text[2:]) for track in tracks for _, _, text in track.texts if text.startswith(b"@T")]
+    if headers:
+        return headers[0] or None, (headers[1] or None) if len(headers) > 1 else None
+    if tracks and (len(tracks) == 1 or not tracks[0].notes):
+        name = _name(tracks[0])
+        return None if _PLACEHOLDER_TITLE.fullmatch(name) else name, None
+    return None, None
+
+
+def _name(track: Track) -> str:
+    return next((_decode(text) for _, kind, text in track.texts if kind == TRACK_NAME), "")
+
+
+def _decode(text: bytes) -> str:
+    """MIDI states no encoding. Text that is mostly high bytes is in some unknown code page: drop it."""
+    try:
+        decoded = text.decode("utf-8")
+    except UnicodeDecodeError:
+        mostly_ascii = 3 * sum(byte > 127 for byte in text) <= len(text)
+        decoded = text.decode("cp1252", errors="replace") if mostly_ascii else ""
+    return " ".join("".join(c if c.isprintable() else " " for c in decoded).split())[:200]

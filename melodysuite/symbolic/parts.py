@@ -1,0 +1,114 @@
+"""An arrangement as arrays, and the single lines that can be drawn from it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from melodysuite.notes import Note
+from melodysuite.units import midi_to_hz
+
+NOTE_FIELDS = np.dtype([("onset", "f8"), ("offset", "f8"), ("pitch", "i2"), ("velocity", "i2")])
+
+_PAUSE_BETWEEN_PIECES_SECONDS = 3.0
+_CHORD_SPREAD_SECONDS = 0.035
+_SHORTEST_NOTE_SECONDS = 0.02
+# Notes this far under a line's median, and in the bass register, are accompaniment or key switches.
+_STRAY_SEMITONES = 15
+_BASS_REGISTER_TOP = 48
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """What one instrument plays: `notes` has `NOTE_FIELDS`, in seconds, sorted by onset."""
+
+    notes: np.ndarray
+    name: str = ""
+    program: int = 0
+
+    @classmethod
+    def of(cls, rows: Sequence[tuple[float, float, int, int]], name: str = "", program: int = 0) -> Part:
+        return cls(in_order(np.array(rows, dtype=NOTE_FIELDS)), name, program)
+
+    def delayed(self, seconds: float) -> Part:
+        notes = self.notes.copy()
+        notes["onset"] += seconds
+        notes["offset"] += seconds
+        return replace(self, notes=notes)
+
+
+@dataclass(frozen=True, eq=False)
+class Arrangement:
+    """The pitched parts of a file, none of them empty."""
+
+    parts: tuple[Part, ...]
+    title: str | None = None
+    artist: str | None = None
+    syllable_times: np.ndarray = field(default_factory=lambda: np.zeros(0))
+
+
+def in_order(notes: np.ndarray) -> np.ndarray:
+    return notes[np.lexsort((notes["pitch"], notes["onset"]))]
+
+
+def in_sequence(pieces: Sequence[Sequence[Part]]) -> tuple[Part, ...]:
+    """Several pieces as one, each after a pause: their first parts joined, their second parts, and so on."""
+    by_rank: dict[int, list[np.ndarray]] = {}
+    elapsed = 0.0
+    for parts in filter(None, pieces):
+        for rank, part in enumerate(parts):
+            by_rank.setdefault(rank, []).append(part.delayed(elapsed).notes)
+        elapsed += max(part.notes["offset"].max() for part in parts) + _PAUSE_BETWEEN_PIECES_SECONDS
+    return tuple(Part(np.concatenate(notes)) for notes in by_rank.values())
+
+
+def skyline(notes: np.ndarray) -> np.ndarray:
+    """The top line: the highest note of each chord, unless it starts under a note that is being held."""
+    line = _outer_line(notes, direction=1)
+    if len(line):
+        floor = min(_BASS_REGISTER_TOP, np.median(line["pitch"]) - _STRAY_SEMITONES)
+        if (line["pitch"] < floor).any():
+            return _outer_line(notes[notes["pitch"] >= floor], direction=1)
+    return line
+
+
+def lowest_line(notes: np.ndarray) -> np.ndarray:
+    return _outer_line(notes, direction=-1)
+
+
+def _outer_line(notes: np.ndarray, *, direction: int) -> np.ndarray:
+    audible = notes[notes["offset"] - notes["onset"] >= _SHORTEST_NOTE_SECONDS]
+    if 2 * len(audible) >= len(notes):  # Otherwise the part is written as triggers, with no lengths.
+        notes = audible
+    kept: list[int] = []
+    held_onset = held_offset = held_height = -np.inf
+    for index, (onset, offset, pitch, _) in enumerate(notes.tolist()):
+        height = direction * pitch
+        if onset - held_onset < _CHORD_SPREAD_SECONDS:
+            if height <= held_height:
+                continue
+            kept.pop()
+        elif height < held_height and _is_covered(onset, offset, held_onset, held_offset):
+            continue
+        kept.append(index)
+        held_onset, held_offset, held_height = onset, offset, height
+    line = notes[kept]
+    line["offset"] = np.maximum(line["offset"], line["onset"] + _SHORTEST_NOTE_SECONDS)
+    line["offset"][:-1] = np.minimum(line["offset"][:-1], line["onset"][1:])
+    return line
+
+
+def _is_covered(onset: float, offset: float, held_onset: float, held_offset: float) -> bool:
+    """Legato playing overlaps notes a little; an inner voice lies mostly under the held note."""
+    overlap = held_offset - onset
+    return overlap > 0.6 * (offset - onset) and overlap > 0.2 * (held_offset - held_onset)
+
+
+def as_notes(notes: np.ndarray) -> tuple[Note, ...]:
+    frequencies = midi_to_hz(notes["pitch"]).tolist()
+    return tuple(
+        Note(onset, offset, hz, pitch, velocity)
+        for (onset, offset, pitch, velocity), hz in zip(notes.tolist(), frequencies, strict=True)
+    )

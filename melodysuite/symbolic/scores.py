@@ -1,0 +1,143 @@
+"""MusicXML, ABC and kern, through music21."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from melodysuite.errors import InputError
+from melodysuite.symbolic.parts import Arrangement, Part, in_sequence
+
+MAX_UNPACKED_BYTES = 64 * 2**20
+MAX_TUNES = 500
+
+_FORMAT_NAMES = {"musicxml": "MusicXML", "abc": "ABC", "kern": "kern"}
+_DEFAULT_QUARTERS_PER_MINUTE = 120.0
+
+
+def read_score(path: Path, data: bytes, kind: str) -> Arrangement:
+    """Repeats are played out and ties joined. The tunes of a tune book follow one another."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # music21 remarks on engraving, which does not matter here.
+            return _joined([_arrangement(score) for score in _parse(path, data, kind)])
+    except InputError:
+        raise
+    except Exception as error:  # music21 lets errors of every type escape from a malformed score.
+        detail = " ".join(str(error).split())[:80] or type(error).__name__
+        cause = f"is not readable as {_FORMAT_NAMES[kind]} ({detail})"
+        raise InputError(path, cause, "export it again from a notation program") from error
+
+
+def _parse(path: Path, data: bytes, kind: str) -> list[Any]:
+    # parseData, unlike parse, neither reads nor writes pickles in the temporary folder.
+    from music21 import converter, stream
+
+    text = _decode(_unpack(path, data) if data.startswith(b"PK") else data)
+    if kind == "musicxml":
+        pieces = [re.sub(r"^\s*<\?xml[^>]*>", "", text)]
+    else:
+        pieces = _abc_tunes(path, text) if kind == "abc" else [text.strip()]
+    parsed = [converter.parseData(piece, format="humdrum" if kind == "kern" else kind) for piece in pieces]
+    return [score for one in parsed for score in (one.scores if isinstance(one, stream.Opus) else [one])]
+
+
+def _abc_tunes(path: Path, text: str) -> list[str]:
+    tunes = re.split(r"^(?=X:)", text, flags=re.MULTILINE)
+    tunes = [tune for tune in tunes if re.search(r"^K:", tune, re.MULTILINE)]
+    if not tunes:
+        raise InputError(path, "holds no ABC tune", "start each tune with X: and end its header with K:")
+    if len(tunes) > MAX_TUNES:
+        raise InputError(path, f"holds more than the limit of {MAX_TUNES} tunes", "split it into several")
+    return tunes
+
+
+def _unpack(path: Path, data: bytes) -> bytes:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        scores = [
+            member
+            for member in archive.infolist()
+            if member.filename.lower().endswith("xml") and not member.filename.startswith("META-INF")
+        ]
+        if not scores:
+            raise InputError(path, "is an archive without a score", "export it again as MusicXML")
+        largest = max(scores, key=lambda member: member.file_size)
+        if largest.file_size > MAX_UNPACKED_BYTES:
+            cause = f"unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MB"
+            raise InputError(path, cause, "split it into movements")
+        return archive.read(largest)
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
+        text = data.decode("utf-16")
+    else:
+        try:
+            text = data.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            text = data.decode("cp1252", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _arrangement(score: Any) -> Arrangement:
+    metadata = score.metadata
+    title, artist = (metadata.bestTitle, metadata.composer) if metadata else (None, None)
+    with suppress(Exception):  # Unbalanced repeat signs are common: such a score is played straight through.
+        score = score.expandRepeats()
+    with suppress(Exception):
+        score.toSoundingPitch(inPlace=True)
+    tempos = {0.0: _DEFAULT_QUARTERS_PER_MINUTE}
+    for mark in score.flatten().getElementsByClass("MetronomeMark"):
+        if (mark.number or mark.numberSounding) and (rate := mark.getQuarterBPM()) > 0:
+            tempos[float(mark.offset)] = rate
+    quarters, rates = np.array(sorted(tempos.items())).T
+    quarters = np.append(quarters, max(quarters[-1], float(score.highestTime)) + 1)
+    seconds = np.concatenate([[0], np.cumsum(np.diff(quarters) * 60 / rates)])
+
+    parts, syllables = [], []
+    for staff in list(score.parts) or [score]:
+        rows, sung = _staff_notes(staff)
+        if rows:
+            part = Part.of(rows, getattr(staff, "partName", None) or "")
+            for edge in ("onset", "offset"):
+                part.notes[edge] = np.interp(part.notes[edge], quarters, seconds)
+            parts.append(part)
+            syllables += sung
+    return Arrangement(tuple(parts), title, artist, np.interp(np.unique(syllables), quarters, seconds))
+
+
+def _staff_notes(staff: Any) -> tuple[list[tuple[float, float, int, int]], list[float]]:
+    """The notes in quarters, and the onsets of those that carry a syllable."""
+    rows: list[tuple[float, float, int, int]] = []
+    tied: dict[int, int] = {}
+    sung = []
+    for element in staff.flatten().getElementsByClass(["Note", "Chord"]):
+        if "Harmony" in element.classes or not element.quarterLength:
+            continue  # Chord symbols and grace notes.
+        onset = float(element.offset)
+        offset = onset + float(element.quarterLength)
+        if element.lyrics:
+            sung.append(onset)
+        for note in element.notes if element.isChord else [element]:
+            pitch = note.pitch.midi
+            index = tied.pop(pitch, None)
+            if index is not None and abs(rows[index][1] - onset) < 1e-3:
+                rows[index] = (rows[index][0], offset, pitch, 80)
+            else:
+                index = len(rows)
+                rows.append((onset, offset, pitch, 80))
+            if note.tie and note.tie.type in ("start", "continue"):
+                tied[pitch] = index
+    return rows, sung
+
+
+def _joined(tunes: Sequence[Arrangement]) -> Arrangement:
+    if len(tunes) == 1:
+        return tunes[0]
+    return Arrangement(in_sequence([tune.parts for tune in tunes]))

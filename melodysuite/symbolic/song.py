@@ -1,0 +1,100 @@
+"""A MIDI file or score, with its melody and bass found."""
+
+import os
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from melodysuite.errors import InputError
+from melodysuite.notes import Note
+from melodysuite.symbolic.formats import symbolic_format
+from melodysuite.symbolic.midi import read_midi
+from melodysuite.symbolic.parts import NOTE_FIELDS, Arrangement, as_notes, in_order, lowest_line, skyline
+from melodysuite.symbolic.scores import read_score
+from melodysuite.symbolic.track_choice import melody_probabilities
+
+MAX_MIDI_BYTES = 8 * 2**20
+MAX_SCORE_BYTES = 32 * 2**20
+MAX_PARTS = 256
+MAX_HOURS = 6
+
+_MOST_LINES = 3
+_DOUBT = 0.01  # A part at least this likely to be the melody is kept beside the likeliest.
+_FEWEST_NOTES_IN_A_LINE = 8
+
+
+class SymbolicSong:
+    """The notes of a MIDI file or score, in seconds. Drums are left out."""
+
+    def __init__(self, arrangement: Arrangement) -> None:
+        self._arrangement = arrangement
+        self.title = arrangement.title
+        self.artist = arrangement.artist
+
+    @cached_property
+    def melody_lines(self) -> tuple[tuple[Note, ...], ...]:
+        """The top line of the likeliest melody part, then of up to two more when in doubt."""
+        lines = [skyline(part.notes) for part in self._arrangement.parts]
+        if not lines:
+            return ((),)
+        probabilities = melody_probabilities(self._arrangement, lines)
+        best, *others = np.argsort(-probabilities, kind="stable")
+        chosen = [lines[best]]
+        for index in others:
+            line = lines[index]
+            worthwhile = probabilities[index] >= _DOUBT and len(line) >= _FEWEST_NOTES_IN_A_LINE
+            if worthwhile and not any(_doubles(line, earlier) for earlier in chosen):
+                chosen.append(line)
+        return tuple(as_notes(line) for line in chosen[:_MOST_LINES])
+
+    @cached_property
+    def bass_line(self) -> tuple[Note, ...]:
+        """The lowest line, up to middle C. Empty for an unaccompanied tune."""
+        notes = self._all_notes
+        line = lowest_line(notes)
+        if len(self._arrangement.parts) == 1 and len(line) > 0.9 * len(notes):
+            return ()
+        return as_notes(line[line["pitch"] <= 60])
+
+    @cached_property
+    def notes(self) -> tuple[Note, ...]:
+        """Every pitched note, by onset."""
+        return as_notes(self._all_notes)
+
+    @cached_property
+    def _all_notes(self) -> np.ndarray:
+        parts = self._arrangement.parts
+        return in_order(np.concatenate([np.zeros(0, NOTE_FIELDS), *(part.notes for part in parts)]))
+
+
+def _doubles(line: np.ndarray, other: np.ndarray) -> bool:
+    return len(line) == len(other) and not ((line["pitch"] - other["pitch"]) % 12).any()
+
+
+def read_symbolic(path: str | os.PathLike[str]) -> SymbolicSong:
+    """Read MIDI, MusicXML, ABC or kern. Raises `InputError` for a file that is none of them."""
+    return SymbolicSong(read_arrangement(Path(path)))
+
+
+def read_arrangement(path: Path) -> Arrangement:
+    kind = symbolic_format(path)
+    limit = MAX_MIDI_BYTES if kind == "midi" else MAX_SCORE_BYTES
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit + 1)
+    except OSError as error:
+        cause = f"cannot be opened ({error.strerror})"
+        raise InputError(path, cause, "check the name and the permissions") from error
+    if not data:
+        raise InputError(path, "is empty", "export or copy it again")
+    if kind is None:
+        raise InputError(path, "is not MIDI, MusicXML, ABC or kern", "export it in one of these formats")
+    if len(data) > limit:
+        raise InputError(path, f"is larger than the limit of {limit >> 20} MB", "split it into movements")
+    arrangement = read_midi(path, data) if kind == "midi" else read_score(path, data, kind)
+    if len(arrangement.parts) > MAX_PARTS:
+        raise InputError(path, f"has more than the limit of {MAX_PARTS} parts", "export fewer parts")
+    if any(part.notes["offset"].max() > MAX_HOURS * 3600 for part in arrangement.parts):
+        raise InputError(path, f"lasts more than the limit of {MAX_HOURS} hours", "check its tempo")
+    return arrangement
