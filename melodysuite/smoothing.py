@@ -1,0 +1,20 @@
+"""Sliding averages in linear time."""
+
+import numpy as np
+
+
+def sliding_sum(values: np.ndarray, width: int) -> np.ndarray:
+    """The sum of the `width` values centred on each one; an even `width` counts as the next odd one."""
+    reach = width // 2
+    totals = np.pad(np.cumsum(np.append(0.0, values), dtype=np.float64), reach, mode="edge")
+    return totals[2 * reach + 1 :] - totals[: len(values)]
+
+
+def sliding_mean(values: np.ndarray, width: int, *, weights: np.ndarray | None = None) -> np.ndarray:
+    """The weighted mean around each value. Stretches with no weight are bridged; with none at all it is 0."""
+    weights = np.ones(len(values)) if weights is None else weights
+    known = np.flatnonzero(sliding_sum(weights > 0, width))
+    if len(known) == 0:
+        return np.zeros(len(values))
+    totals = np.maximum(sliding_sum(weights, width)[known], 1e-12 * np.max(weights))
+    return np.interp(np.arange(len(values)), known, sliding_sum(values * weights, width)[known] / totals)
