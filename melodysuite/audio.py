@@ -8,6 +8,11 @@ import numpy as np
 
 ANALYSIS_RATE = 16000
 
+# What is accepted as input.
+MIN_RATE, MAX_RATE = 4000, 768000
+MAX_CHANNELS = 64
+MAX_HOURS = 12
+
 
 @dataclass(frozen=True, eq=False)
 class Audio:

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from melodysuite.audio import Audio
+from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.errors import InputError, UsageError
 from melodysuite.inputs import Kind, absolute, kind_of
 from melodysuite.melody import Melody
-from melodysuite.methods import DEFAULT_METHOD, Settings, run_method
+from melodysuite.methods import DEFAULT_METHOD, Settings, run_method, sample_rate_for
 from melodysuite.notes import Note, melody_from_notes
 from melodysuite.tags import Tags
 from melodysuite.units import hz_to_midi
@@ -38,6 +38,7 @@ class Recording:
         self.path: Path | None = None
         self._kind: Kind | None = None
         self._audio: Audio | None = None
+        self._array: tuple[np.ndarray, int] | None = None
         self._track: Melody | None = None
         self._score: SymbolicSong | None = None
         self._chroma: Chroma | None = None
@@ -49,13 +50,12 @@ class Recording:
         elif isinstance(source, Melody):
             self._kind, self._track = "pitch track", source
         else:
-            from melodysuite.decode import audio_from_array
-
             if isinstance(source, Audio):
                 source, sample_rate = source.samples, source.sample_rate
             if sample_rate is None:
                 raise UsageError("an array needs its rate; pass for example sample_rate=44100")
-            self._kind, self._audio = "audio", audio_from_array(source, sample_rate)
+            self._kind, self._array = "audio", (source, sample_rate)
+            self._audio = self._decode(ANALYSIS_RATE)
 
     @classmethod
     def of(cls, source: Source, *, sample_rate: int | None = None) -> Recording:
@@ -77,11 +77,7 @@ class Recording:
     @property
     def audio(self) -> Audio:
         if self._audio is None:
-            if not self.has_audio:
-                raise self._lacks("sound")
-            from melodysuite.decode import load_audio
-
-            self._audio = load_audio(self._file)
+            self._audio = self._decode(ANALYSIS_RATE)
         return self._audio
 
     @property
@@ -99,7 +95,7 @@ class Recording:
             return Tags(self.score.title or None, self.score.artist or None)
         if self.path is None or not self.has_audio:
             return Tags()
-        from melodysuite.decode import read_tags
+        from melodysuite.containers import read_tags
 
         return read_tags(self.path)
 
@@ -112,13 +108,26 @@ class Recording:
         min_hz: float | None = None,
         max_hz: float | None = None,
         strictness: float = 0.0,
+        multi_resolution: bool = False,
     ) -> Melody:
         """The melody; the options are those of `extract`."""
-        settings = Settings(lead=lead, solo=solo, min_hz=min_hz, max_hz=max_hz, strictness=strictness)
+        settings = Settings(
+            lead=lead,
+            solo=solo,
+            min_hz=min_hz,
+            max_hz=max_hz,
+            strictness=strictness,
+            multi_resolution=multi_resolution,
+        )
         if (method, settings) not in self._melodies:
-            self._melodies[method, settings] = (
-                run_method(method, self.audio, settings) if self.has_audio else self._written_line(lead)
-            )
+            rate = sample_rate_for(method, settings)
+            if self.has_audio:
+                melody = run_method(
+                    method, self.audio if rate == ANALYSIS_RATE else self._decode(rate), settings
+                )
+            else:
+                melody = self._written_line(lead)
+            self._melodies[method, settings] = melody
         return self._melodies[method, settings]
 
     def bass(self) -> Melody:
@@ -153,11 +162,17 @@ class Recording:
             return Melody.from_hz(np.zeros_like(self._track.hz), hop=self._track.hop)
         return self._track
 
-    def _lacks(self, what: str) -> Exception:
+    def _decode(self, sample_rate: int) -> Audio:
+        from melodysuite.decode import audio_from_array, load_audio
+
+        if self._array is not None:
+            return audio_from_array(*self._array, sample_rate=sample_rate)
+        if self.has_audio:
+            return load_audio(self._file, sample_rate=sample_rate)
         if self.path is None:
-            return UsageError(f"a melody has no {what} to analyse; pass the recording itself")
+            raise UsageError("a melody has no sound to analyse; pass the recording itself")
         kind = "a MIDI file or a score" if self.kind == "symbolic" else "text"
-        return InputError(self.path, f"is {kind}, with no {what} to analyse", "give an audio file")
+        raise InputError(self.path, f"is {kind}, not audio", "give a recording")
 
 
 def _steps(melody: Melody) -> list[Note]:
@@ -181,6 +196,7 @@ def extract(
     min_hz: float | None = None,
     max_hz: float | None = None,
     strictness: float = 0.0,
+    multi_resolution: bool = False,
 ) -> Melody:
     """The melody of a recording.
 
@@ -194,7 +210,14 @@ def extract(
         min_hz: The lowest pitch to consider.
         max_hz: The highest pitch to consider.
         strictness: From -1 (keep doubtful stretches) to 1 (keep only the surest).
+        multi_resolution: Shorter windows for higher bands, in the methods that pick spectral peaks.
     """
     return Recording.of(source, sample_rate=sample_rate).melody(
-        method=method, lead=lead, solo=solo, min_hz=min_hz, max_hz=max_hz, strictness=strictness
+        method=method,
+        lead=lead,
+        solo=solo,
+        min_hz=min_hz,
+        max_hz=max_hz,
+        strictness=strictness,
+        multi_resolution=multi_resolution,
     )
