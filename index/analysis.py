@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from melodysuite.errors import MelodySuiteWarning
 from melodysuite.index.lines import Line, PackedChroma
 from melodysuite.index.songs import Analysis, Deriver
 from melodysuite.methods import DEFAULT_METHOD
 from melodysuite.recording import ANALYSER_VERSION, Recording, Source
 
 
-def analyser_name(method: str) -> str:
-    return f"{method}/{ANALYSER_VERSION}"
+def analyser_name(method: str | None) -> str:
+    """`method` is None for a file that holds its melody already."""
+    return f"{method or 'written'}/{ANALYSER_VERSION}"
 
 
 def analyse(source: Source, *, method: str = DEFAULT_METHOD, derivers: Sequence[Deriver] = ()) -> Analysis:
@@ -40,7 +43,13 @@ def analyse(source: Source, *, method: str = DEFAULT_METHOD, derivers: Sequence[
         kind=kind,
         bass=bass,
         chroma=chroma,
-        analyser=analyser_name(method),
+        analyser=analyser_name(method if recording.has_audio else None),
     )
-    values = {(deriver.name, deriver.version): deriver.derive(recording, analysis) for deriver in derivers}
+    values = {}
+    for deriver in derivers:
+        try:
+            values[deriver.name, deriver.version] = deriver.derive(recording, analysis)
+        except Exception as error:  # The song is worth having without this value.
+            message = f"{analysis.path}: its {deriver.name} could not be worked out ({error})"
+            warnings.warn(message, MelodySuiteWarning, stacklevel=2)
     return replace(analysis, values=values)

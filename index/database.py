@@ -33,6 +33,7 @@ class Database:
 
     def __init__(self, path: Path, *, create: bool) -> None:
         self.path = path
+        self._found_sound = False
         self._local = threading.local()
         self._connections: weakref.WeakSet[_Connection] = weakref.WeakSet()
         with self._explained():
@@ -70,9 +71,10 @@ class Database:
         return int(self.rows("SELECT max(revision) FROM changes")[0][0])
 
     def require_sound(self) -> None:
-        """Read the whole file, so that nothing is written to a damaged one."""
-        if self.rows("PRAGMA quick_check(1)") != [("ok",)]:
+        """Read the whole file once, so that nothing is written to a damaged one."""
+        if not self._found_sound and self.rows("PRAGMA quick_check(1)") != [("ok",)]:
             raise self.damaged("its pages are inconsistent")
+        self._found_sound = True
 
     def damaged(self, detail: object) -> LibraryError:
         return LibraryError(self.path, f"the library is damaged ({detail})", _RESTORE)

@@ -1,11 +1,14 @@
 """Writing songs. Each function runs inside its caller's transaction."""
 
+import os
 from collections.abc import Mapping
+from pathlib import Path
 from sqlite3 import Connection
 
 from melodysuite.index.database import path_to_sql, valid_text
+from melodysuite.index.files import KnownFile
 from melodysuite.index.lines import Line
-from melodysuite.index.songs import Analysis
+from melodysuite.index.songs import Analysis, FileState
 from melodysuite.index.values import Value, encode_value
 
 _SONG_COLUMNS = "title, artist, kind, duration, fingerprint, revision, analyser, size, modified_ns"
@@ -57,3 +60,35 @@ def store_values(connection: Connection, name: str, version: int, values: Mappin
         "INSERT OR REPLACE INTO derived SELECT id, ?, ?, ?, ? FROM songs WHERE id = ?",
         ((name, version, *encode_value(value), int(song_id)) for song_id, value in values.items()),
     )
+
+
+def known_files(connection: Connection) -> dict[Path, KnownFile]:
+    rows = connection.execute("SELECT id, path, analyser, size, modified_ns, fingerprint FROM songs")
+    files = (
+        KnownFile(song_id, Path(os.fsdecode(path)), FileState(*state), analyser)
+        for song_id, path, analyser, *state in rows
+    )
+    return {file.path: file for file in files}
+
+
+def relocate(connection: Connection, places: Mapping[int, tuple[Path, FileState]]) -> None:
+    """Give songs their new paths, which may be each other's.
+
+    A song whose file was overwritten goes, and leaves its hums to the song that took its place.
+    """
+    places = {
+        song_id: place
+        for song_id, place in places.items()
+        if connection.execute("UPDATE songs SET path = id WHERE id = ?", [song_id]).rowcount
+    }
+    for song_id, (path, state) in places.items():
+        where = path_to_sql(path)
+        connection.execute(
+            "INSERT INTO lines SELECT NULL, ?, rank, confirmed, hop, has_notes, data FROM lines "
+            "WHERE confirmed AND song_id = (SELECT id FROM songs WHERE path = ?)",
+            [song_id, where],
+        )
+        connection.execute("DELETE FROM songs WHERE path = ?", [where])
+        connection.execute(
+            "UPDATE songs SET path = ?, modified_ns = ? WHERE id = ?", [where, state.modified_ns, song_id]
+        )

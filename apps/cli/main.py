@@ -18,6 +18,7 @@ from melodysuite.errors import MelodySuiteWarning, UsageError
 # Each is a module of this package with `register(app)`, and imports nothing heavy until it runs.
 COMMANDS: tuple[str, ...] = (
     # One to a line, in the order of `--help`.
+    "index",
 )
 
 FAILED, WRONG_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141

@@ -1,0 +1,7 @@
+"""What the command line and the web page have the library keep for the applications."""
+
+from melodysuite.index import Deriver
+
+
+def song_derivers() -> tuple[Deriver, ...]:
+    return ()

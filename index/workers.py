@@ -1,0 +1,123 @@
+"""Where files are analysed: this machine's cores or a Dask cluster, behind the same interface."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import islice
+from pathlib import Path
+from typing import TypeAlias
+
+from melodysuite.errors import InputError, MelodySuiteError, UsageError
+from melodysuite.index.files import read_file_state
+from melodysuite.index.songs import Analysis, Deriver
+from melodysuite.pool import WorkerError, WorkerPool, available_cores, restart_clock
+
+_READING_SECONDS = 120
+_READING_SECONDS_PER_MB = 2
+_ANALYSIS_SECONDS = 300
+_ANALYSIS_SECONDS_PER_SECOND = 2
+_CONNECT_SECONDS = 15
+_QUEUED_PER_WORKER = 2
+
+# In a Dask worker, the processes that it analyses in. They end when it does.
+_cluster_pool = WorkerPool()
+
+Answer: TypeAlias = tuple[Analysis | InputError, list[str]]
+"""What became of a file, and the warnings about it."""
+
+
+@dataclass(frozen=True)
+class Task:
+    path: Path
+    size: int
+    method: str
+    derivers: Sequence[Deriver]
+    time_limit: float | None
+
+
+@dataclass(frozen=True)
+class Workers:
+    submit: Callable[[Task], Future[Answer]]
+    count: Callable[[], int]
+
+    def run(self, tasks: Iterable[Task]) -> Iterator[tuple[Task, Answer]]:
+        """Answers as they come. Few tasks are out at a time, so memory does not grow with the catalogue."""
+        waiting = iter(tasks)
+        running: dict[Future[Answer], Task] = {}
+        while True:
+            room = _QUEUED_PER_WORKER * max(self.count(), 1) - len(running)
+            running.update((self.submit(task), task) for task in islice(waiting, max(room, 0)))
+            if not running:
+                return
+            for future in wait(running, timeout=5, return_when=FIRST_COMPLETED).done:
+                yield running.pop(future), future.result()
+
+
+@contextmanager
+def local_workers(jobs: int | None) -> Iterator[Workers]:
+    count = min(jobs or available_cores(), available_cores())
+    with ThreadPoolExecutor(count) as threads, WorkerPool() as pool:
+        yield Workers(lambda task: threads.submit(_run_isolated, task, pool), lambda: count)
+
+
+@contextmanager
+def cluster_workers(address: str) -> Iterator[Workers]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise MelodySuiteError(
+            "--scheduler needs Dask; install melodysuite with its `cluster` extra"
+        ) from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except ValueError as error:
+        raise UsageError(f"{address!r} is not a scheduler's address; use tcp://HOST:PORT") from error
+    except (OSError, RuntimeError) as error:
+        raise MelodySuiteError(
+            f"no Dask scheduler answers at {address}; start `dask scheduler` there"
+        ) from error
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=2 * _CONNECT_SECONDS)
+        except TimeoutError:
+            raise MelodySuiteError(f"the cluster has no workers; start `dask worker {address}`") from None
+        executor = client.get_executor(pure=False)
+        try:
+            yield Workers(
+                lambda task: executor.submit(_run_isolated, task), lambda: sum(client.nthreads().values())
+            )
+        except (MelodySuiteError, BrokenPipeError):
+            raise
+        except Exception as error:
+            raise MelodySuiteError(
+                f"the cluster at {address} failed ({type(error).__name__}); check that it is up and has this "
+                "release of melodysuite, then run the command again to add the rest"
+            ) from error
+
+
+def _run_isolated(task: Task, pool: WorkerPool | None = None) -> Answer:
+    if pool is None and not task.path.exists():
+        remedy = "give every worker the files at the same path"
+        return InputError(task.path, "is not visible to the cluster's worker", remedy), []
+    limit = task.time_limit or _READING_SECONDS + _READING_SECONDS_PER_MB * task.size / 1e6
+    try:
+        return (pool or _cluster_pool).run(_analyse_file, task, time_limit=limit)
+    except WorkerError as error:
+        return InputError(task.path, str(error), "check that the file plays, or convert it"), []
+    except InputError as error:
+        return error, []
+
+
+def _analyse_file(task: Task) -> Analysis:
+    from melodysuite.index.analysis import analyse
+    from melodysuite.recording import Recording
+
+    # Taken first: if the file changes during the analysis, the next add notices.
+    state = read_file_state(task.path)
+    recording = Recording(task.path)
+    if recording.has_audio and task.time_limit is None:
+        restart_clock(_ANALYSIS_SECONDS + _ANALYSIS_SECONDS_PER_SECOND * recording.audio.duration)
+    return replace(analyse(recording, method=task.method, derivers=task.derivers), path=task.path, file=state)
