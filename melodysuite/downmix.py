@@ -11,7 +11,7 @@ BLOCK_SAMPLES = 2**17
 _ANTIPHASE = -0.2
 _FADE_SAMPLES = 1024
 # An offset is removed only above this share of the signal's deviation, so that digital silence stays 0.
-_NOTABLE_OFFSET = 0.02
+_NOTABLE_OFFSET = 0.05
 # Larger floats are damage: not even 32-bit integers stored as floats reach this.
 _MAX_SAMPLE = 2.0**32
 _MAX_PEAK = 16.0

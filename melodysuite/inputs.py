@@ -10,7 +10,10 @@ from typing import Literal, TypeAlias
 from melodysuite.errors import InputError
 from melodysuite.text import as_text, read_bytes
 
-Kind: TypeAlias = Literal["audio", "symbolic", "pitch track"]
+Kind: TypeAlias = Literal["audio", "symbolic", "pitch track", "notes"]
+"""MIDI files and scores are "symbolic"; "notes" is a text table of notes."""
+
+# A note table in a folder is nearly always a copy of a song beside it, so it is taken only by name.
 ALL_KINDS: tuple[Kind, ...] = ("audio", "symbolic", "pitch track")
 
 SONIFICATION_SUFFIX = ".sonified.wav"
@@ -47,7 +50,11 @@ def kind_of(path: str | os.PathLike[str]) -> Kind:
 
     if is_symbolic(path):
         return "symbolic"
-    return "audio" if as_text(head) is None else "pitch track"
+    if as_text(head) is None:
+        return "audio"
+    from melodysuite.pitch_tracks import text_kind
+
+    return "notes" if text_kind(path) == "notes" else "pitch track"
 
 
 def find_inputs(
@@ -108,15 +115,14 @@ def _kind_in_folder(path: Path) -> Kind | None:
         return None
     if kind := _KIND_OF_SUFFIX.get(path.suffix.lower()):
         return kind
+    if path.name.endswith((".f0.csv", ".notes.csv")):
+        return "pitch track" if path.name.endswith(".f0.csv") else "notes"
+    from melodysuite.pitch_tracks import text_kind
+
     try:
-        head = read_bytes(path, _HEAD_BYTES)
-        if _AUDIO_SIGNATURE.match(head):
+        if _AUDIO_SIGNATURE.match(read_bytes(path, 16)):
             return "audio"
         kind = kind_of(path)
+        return None if kind == "audio" or (kind == "pitch track" and not text_kind(path)) else kind
     except InputError:
         return None
-    if kind == "pitch track":
-        from melodysuite.pitch_tracks import looks_like_pitch_track
-
-        return kind if looks_like_pitch_track(as_text(head) or "") else None
-    return kind if kind == "symbolic" else None

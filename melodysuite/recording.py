@@ -64,7 +64,7 @@ class Recording:
 
     @property
     def kind(self) -> Kind:
-        """One of "audio", "symbolic" (MIDI or a score) and "pitch track"."""
+        """One of "audio", "symbolic" (MIDI or a score), "pitch track" and "notes" (a table of them)."""
         if self._kind is None:
             self._kind = kind_of(self._file)
         return self._kind
@@ -154,6 +154,10 @@ class Recording:
         if self.score is not None:
             lines = (self.score.bass_line,) if lead == "bass" else self.score.melody_lines
             return melody_from_notes(lines[0] if lines else ())
+        if self._track is None and self.kind == "notes":
+            from melodysuite.note_files import read_notes
+
+            self._track = melody_from_notes(read_notes(self._file))
         if self._track is None:
             from melodysuite.pitch_tracks import read_pitch_track
 

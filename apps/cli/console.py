@@ -68,7 +68,7 @@ def fail(error: BaseException | str, path: str | os.PathLike[str] | None = None)
             f"unexpected {type(error).__name__} ({str(error)[:200]}); "
             "this is a fault in melodysuite, and MELODYSUITE_DEBUG=1 shows where"
         )
-    named = path is None or (isinstance(error, InputError) and error.path == os.fspath(path))
+    named = path is None or (isinstance(error, InputError))
     note(f"error: {text}" if named else f"error: {path}: {text}")
 
 

@@ -18,6 +18,8 @@ from melodysuite.errors import MelodySuiteWarning, UsageError
 # Each is a module of this package with `register(app)`, and imports nothing heavy until it runs.
 COMMANDS: tuple[str, ...] = (
     # One to a line, in the order of `--help`.
+    "extract",
+    "evaluate",
     "index",
 )
 
