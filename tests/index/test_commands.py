@@ -1,0 +1,77 @@
+import os
+import shutil
+import sys
+
+import av
+import numpy as np
+import pytest
+
+from melodysuite.index import Library
+from support.catalogue import write_track, write_tracks
+from support.cli import melodysuite
+from support.sound import RATE, sing
+
+
+def write_tagged_flac(path, **tags):
+    with av.open(str(path), "w") as container:
+        container.metadata.update(tags)
+        stream = container.add_stream("flac", rate=RATE, layout="mono")
+        frame = av.AudioFrame.from_ndarray(
+            (sing() * 32767).astype(np.int16)[None], format="s16", layout="mono"
+        )
+        frame.sample_rate = RATE
+        container.mux([*stream.encode(frame), *stream.encode(None)])
+
+
+@pytest.fixture
+def index(tmp_path):
+    return lambda *words, **options: melodysuite("index", *words, "--index", tmp_path / "songs.db", **options)
+
+
+def test_a_mixed_folder_is_added_past_its_bad_file(index, tmp_path):
+    music = tmp_path / "music"
+    write_track(music / "歌.csv", 0)
+    write_tagged_flac(music / "a.flac", title="[red]Air\x1b[2J", artist="Ünal")
+    (music / "broken.mp3").write_bytes(b"\0\1" * 500)
+    (music / "notes.txt").write_text("Bring the capo.")
+    (error,) = index("add", music, "--jobs", 1, expect=1).errors
+    assert "broken.mp3" in error
+    audio, track = index("list", "--json").json
+    assert (audio["title"][:8], audio["artist"], audio["kind"]) == ("[red]Air", "Ünal", "audio")
+    assert (track["title"], track["path"]) == ("歌", str(music / "歌.csv"))
+    table = index("list").out
+    assert "[red]Air" in table and "\x1b" not in table
+    with Library(tmp_path / "songs.db") as library:
+        (line,) = library.lines_of(audio["id"])
+        assert line.midi()[round(1.9 / line.hop)] == pytest.approx(67, abs=0.5)
+        assert library.chroma(audio["id"]).values[19].argmax() == 7 and library.bass(audio["id"])
+    assert index("info", "--json").json[0]["kinds"] == {"audio": 1, "pitch-track": 1}
+
+
+def test_songs_are_filtered_and_removed(index, tmp_path):
+    first, *_ = write_tracks(tmp_path / "a", 3)
+    write_tracks(tmp_path / "ab", 1, first_seed=5)
+    index("add", tmp_path / "a", tmp_path / "ab", "--jobs", 1)
+    with Library(tmp_path / "songs.db") as library:
+        library.set_values("genre", 1, {library.find("song001").id: "jazz"})
+    assert [song["title"] for song in index("list", "--genre", "Jazz", "--json").json] == ["song001"]
+    assert "no song is called 'other'" in index("remove", first, "other", expect=1).err
+    assert first.exists() and len(index("list", "--json").json) == 3
+    index("remove", "", expect=1)
+    shutil.rmtree(tmp_path / "a")
+    assert len(index("remove", tmp_path / "a", "--json").json) == 2
+    assert [song["title"] for song in index("list", "--json").json] == ["song005"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux allows such names")
+def test_a_name_that_is_not_utf8_is_kept(index, tmp_path):
+    path = write_track(tmp_path / os.fsdecode(b"caf\xe9.csv"), 0)
+    index("add", path)
+    assert index("add", path, "--json").json[0]["status"] == "unchanged"
+    assert index("list", "--json").json[0]["path"] == str(path)
+
+
+@pytest.mark.parametrize("command", ["list", "info", "check"])
+def test_reading_makes_no_library(index, tmp_path, command):
+    assert "index add" in index(command, expect=1).err
+    assert list(tmp_path.iterdir()) == []
