@@ -21,6 +21,7 @@ COMMANDS: tuple[str, ...] = (
     "extract",
     "evaluate",
     "index",
+    "hum",
 )
 
 FAILED, WRONG_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141

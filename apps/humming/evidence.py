@@ -1,0 +1,112 @@
+"""A close look at the best passages: what the ranker knows of each."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from melodysuite.apps.humming.alignment import FINE_COSTS, Alignments, Passages, align
+from melodysuite.apps.humming.note_alignment import note_costs
+from melodysuite.apps.humming.query import Frames, Query
+from melodysuite.apps.humming.tunes import TICKS_PER_SECOND, Tunes
+
+_MARGIN_TICKS = 100
+_OPENING_TICKS = 300
+
+
+class Evidence(NamedTuple):
+    features: np.ndarray
+    """Shape (passages, features)."""
+    fine: Alignments
+
+
+def examine(query: Query, tunes: Tunes, lines: np.ndarray, coarse: Alignments) -> Evidence:
+    """Align again, finely, in the tempo and key that the coarse alignment found, and describe the fit."""
+    fine = align(query.fine, tunes, narrowed(query, tunes, lines, coarse), FINE_COSTS)
+    pace = _pace(query.fine, fine)
+    by_note = note_costs(query.tune, tunes, lines, fine.note, pace)
+    heard = tunes.heard[lines]
+    fit = [
+        fine.cost,
+        coarse.cost,
+        by_note,
+        *_pitch_fit(query, tunes, fine),
+        *_rhythm_fit(query, tunes, fine, pace),
+        heard,
+        heard * fine.cost,
+        heard * by_note,
+    ]
+    # Each note adds to the evidence of the fit, though less than an independent one would.
+    amount = np.sqrt(len(query.tune.tick) / 20)
+    priors = [np.log(pace) ** 2, *_phrasing(tunes, lines, fine)]
+    return Evidence(np.column_stack([amount * np.array(fit).T, *priors]), fine)
+
+
+def narrowed(query: Query, tunes: Tunes, lines: np.ndarray, coarse: Alignments) -> Passages:
+    frames, pace = query.coarse, _pace(query.coarse, coarse)
+    opening = np.exp(-np.arange(len(frames.midi)) * frames.ticks_per_frame / _OPENING_TICKS)
+    key = _semitones(_phasors(intervals(frames, tunes, coarse)) @ (frames.weight * opening))
+    return Passages(lines, coarse.tick[:, 0] - _MARGIN_TICKS, coarse.tick[:, -1] + _MARGIN_TICKS, pace, key)
+
+
+def intervals(frames: Frames, tunes: Tunes, alignments: Alignments) -> np.ndarray:
+    """The hum less the song, in semitones: shape (passages, frames)."""
+    return frames.midi - tunes.cents[alignments.note] / np.float32(100)
+
+
+def _pace(frames: Frames, alignments: Alignments) -> np.ndarray:
+    centred = np.arange(len(frames.midi)) - (len(frames.midi) - 1) / 2
+    return np.clip(alignments.tick @ centred / (centred @ centred) / frames.ticks_per_frame, 0.35, 2.8)
+
+
+def _phasors(semitones: np.ndarray) -> np.ndarray:
+    angles = semitones * np.float32(np.pi / 6)
+    return np.cos(angles) + 1j * np.sin(angles)
+
+
+def _semitones(phasors: np.ndarray) -> np.ndarray:
+    return np.angle(phasors) * 6 / np.pi
+
+
+def _nearness(ticks: np.ndarray, seconds: float) -> np.ndarray:
+    return np.exp(-0.5 * ((ticks[:, None] - ticks) / (seconds * TICKS_PER_SECOND)) ** 2)
+
+
+def _pitch_fit(query: Query, tunes: Tunes, fine: Alignments) -> list[np.ndarray]:
+    """Each sung note against a steady key, a drifting key and the note before; then octave jumps."""
+    frames, apart = query.fine, intervals(query.fine, tunes, fine)
+    firsts = np.flatnonzero(frames.onset)
+    notes = np.add.reduceat(_phasors(apart) * frames.weight, firsts, axis=1)
+    weight = np.sqrt(np.add.reduceat(frames.weight, firsts))
+    weight /= weight.sum()
+    drifting = notes @ (_nearness(firsts * frames.ticks_per_frame, 2.0) - 0.9 * np.eye(len(firsts)))
+    references = [notes.sum(axis=1, keepdims=True), drifting, np.roll(notes, 1, axis=1)]
+    errors = [np.minimum(np.abs(_semitones(notes * keys.conj())), 2.5) @ weight for keys in references]
+    jumped = np.abs(apart - np.median(apart, axis=1, keepdims=True)) > 6
+    return [*errors, jumped @ frames.weight / len(frames.weight)]
+
+
+def _rhythm_fit(query: Query, tunes: Tunes, fine: Alignments, pace: np.ndarray) -> list[np.ndarray]:
+    """How unsteady the tempo is, and how many of the song's moves the hum does not mark."""
+    frames = query.fine
+    ticks = np.arange(len(frames.midi)) * frames.ticks_per_frame
+    ahead = ((fine.tick - fine.tick[:, :1]) / pace[:, None] - ticks)[:, frames.onset > 0]
+    unsteady = np.log1p(np.abs(np.diff(ahead, axis=1)) / 10).mean(axis=1)
+    wandering = np.log1p(np.abs(ahead - np.median(ahead, axis=1, keepdims=True)).mean(axis=1) / 10)
+    moves = np.abs(np.diff(tunes.cents[fine.note], axis=1)) >= 70
+    marked = np.convolve(frames.onset, np.ones(3))[2:-1] > 0
+    return [unsteady, wandering, (moves & ~marked).sum(axis=1) / frames.onset.sum()]
+
+
+def _phrasing(tunes: Tunes, lines: np.ndarray, fine: Alignments) -> list[np.ndarray]:
+    """People tend to start and stop where a phrase does: after a note that is long for its passage."""
+    first, last = fine.note[:, 1], fine.note[:, -3]
+    usual = np.maximum(fine.tick[:, -1] - fine.tick[:, 0], 1) / (last - first + 1) / TICKS_PER_SECOND
+
+    def pause_before(notes: np.ndarray) -> np.ndarray:
+        inside = (notes > tunes.first_note[lines]) & (notes < tunes.first_note[lines + 1])
+        waited = np.where(inside, tunes.seconds.take(notes, mode="clip") - tunes.seconds[notes - 1], np.inf)
+        return np.log(np.clip(waited / usual, 1, 3))
+
+    return [pause_before(first), pause_before(last + 1)]

@@ -1,0 +1,208 @@
+"""An inverted index of short stretches of melody, which proposes the passages worth aligning.
+
+A window is the pitch over a few seconds from a note's onset, less its mean. Windows are filed under the
+nearest of a fixed set of shapes. A hum's windows, at several tempos, look through the nearest files, and
+each close neighbour votes for the place where the middle of the hum would then lie.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from melodysuite.apps.humming.alignment import Passages
+from melodysuite.apps.humming.query import Query
+from melodysuite.apps.humming.tunes import Tunes
+from melodysuite.jit import kernel
+
+POINTS = 16
+WINDOW_TICKS = 320
+PACES = 2 ** np.linspace(-0.9, 0.9, 11)
+
+_LEVELS_PER_SEMITONE = 6
+_MOST_ANCHORS = 48
+_FILES_PROBED = 8
+_NEIGHBOUR_SHARE = 1e-3
+_WORST_POINT = 3 * _LEVELS_PER_SEMITONE
+_BIN_TICKS = 128
+_PASSAGES_PER_LINE = 2
+
+
+class Windows(NamedTuple):
+    points: np.ndarray
+    """Shape (POINTS, windows), file by file."""
+    tick: np.ndarray
+    first_window: np.ndarray
+    """Per file, and one more."""
+
+    @staticmethod
+    def of(tunes: Tunes, shapes: np.ndarray) -> Windows:
+        notes = anchors(tunes)
+        points = window_points(tunes, notes, WINDOW_TICKS)
+        files = nearest_shape(points, shapes)
+        order = np.argsort(files, kind="stable")
+        first_window = np.searchsorted(files[order], np.arange(len(shapes) + 1))
+        return Windows(np.ascontiguousarray(points[order].T), tunes.tick[notes[order]], first_window)
+
+
+class Probes(NamedTuple):
+    """A hum's windows, anchor by anchor."""
+
+    points: np.ndarray
+    files: np.ndarray
+    anchor: np.ndarray
+    log_pace: np.ndarray
+    to_middle: np.ndarray
+    """Ticks of the song from the window's start to the middle of the hum."""
+
+    @staticmethod
+    def of(query: Query, shapes: np.ndarray) -> Probes:
+        notes = anchors(query.tune)
+        notes = notes[np.unique(np.linspace(0, len(notes) - 1, _MOST_ANCHORS).astype(np.int64))]
+        points = np.stack([window_points(query.tune, notes, WINDOW_TICKS / pace) for pace in PACES], axis=1)
+        ticks = query.tune.tick[notes, None]
+        fits = ticks + 0.85 * WINDOW_TICKS / PACES <= query.ticks
+        fits[0] = True
+        anchor, pace = np.nonzero(fits)
+        files = np.argpartition(_shape_distances(points[fits], shapes), _FILES_PROBED)[:, :_FILES_PROBED]
+        to_middle = ((query.ticks / 2 - ticks) * PACES)[fits].astype(np.int64)
+        return Probes(points[fits], files.copy(), anchor.copy(), np.log(PACES)[pace], to_middle)
+
+
+def anchors(tunes: Tunes) -> np.ndarray:
+    """The notes that a listener would surely hear start: a new pitch, or the first after a rest."""
+    moved = np.abs(np.diff(tunes.cents, prepend=0)) >= 70
+    rested = np.append(True, np.diff(tunes.tick) - tunes.length[:-1] >= 20)
+    lasting = np.append(np.diff(tunes.tick) >= 10, True)
+    return np.flatnonzero(rested | (moved & lasting))
+
+
+def window_points(tunes: Tunes, notes: np.ndarray, ticks: float) -> np.ndarray:
+    points = np.zeros((len(notes), POINTS), np.int8)
+    last_notes = tunes.first_note[np.searchsorted(tunes.first_note, notes, side="right")] - 1
+    _sample(tunes, notes, last_notes, float(ticks), points)
+    return points
+
+
+def nearest_shape(points: np.ndarray, shapes: np.ndarray) -> np.ndarray:
+    blocks = np.array_split(points, len(points) // 128 + 1)  # Small enough to stay in the cache.
+    extended = _extended(shapes)
+    return np.concatenate([(_with_ones(block) @ extended).argmin(axis=1) for block in blocks]).astype(
+        np.int16
+    )
+
+
+def _shape_distances(points: np.ndarray, shapes: np.ndarray) -> np.ndarray:
+    """Squared distances, less a constant per row."""
+    return _with_ones(points) @ _extended(shapes)
+
+
+def _with_ones(points: np.ndarray) -> np.ndarray:
+    rows = np.ones((len(points), POINTS + 1), np.float32)
+    rows[:, :POINTS] = points
+    return rows
+
+
+def _extended(shapes: np.ndarray) -> np.ndarray:
+    columns = shapes.T.astype(np.float32)
+    return np.vstack([-2 * columns, np.square(columns).sum(axis=0)])
+
+
+def propose(query: Query, probes: Probes, tunes: Tunes, windows: Windows, count: int) -> Passages:
+    """The `count` passages with the most votes."""
+    tally = np.zeros((int(tunes.tick[-1]) // _BIN_TICKS + 4, 4), np.float32)
+    sizes = np.diff(windows.first_window)[probes.files].sum(axis=1)
+    neighbours = max(_NEIGHBOUR_SHARE * len(windows.tick), 50.0)
+    _vote(probes, windows, neighbours, np.zeros(sizes.max(), np.int16), tally)
+    votes = tally[:, 0].copy()
+    peaks = np.flatnonzero((votes[1:-1] > votes[:-2]) & (votes[1:-1] >= votes[2:])) + 1
+    if len(peaks) > 4 * count:
+        peaks = peaks[np.argpartition(-votes[peaks], 4 * count)[: 4 * count]]
+    peaks = peaks[np.argsort(-votes[peaks], kind="stable")]
+    middles = peaks * _BIN_TICKS
+    lines = np.searchsorted(tunes.tick[tunes.first_note[:-1]], middles, side="right") - 1
+    kept = np.flatnonzero(occurrence(lines) < _PASSAGES_PER_LINE)[:count]
+    pace = np.exp(tally[peaks, 1] / votes[peaks])
+    reach = 0.65 * query.ticks * pace + 1.5 * _BIN_TICKS
+    return Passages(lines, middles - reach, middles + reach, pace, np.full(len(lines), np.nan)).take(kept)
+
+
+def occurrence(values: np.ndarray) -> np.ndarray:
+    """For each value, how many times it has come before."""
+    order = np.argsort(values, kind="stable")
+    counts = np.empty(len(values), np.int64)
+    counts[order] = np.arange(len(values)) - np.searchsorted(values[order], values[order])
+    return counts
+
+
+@kernel
+def _sample(
+    tunes: Tunes, notes: np.ndarray, last_notes: np.ndarray, ticks: float, points: np.ndarray
+) -> None:
+    samples = np.zeros(2 * POINTS, np.float32)
+    for window in range(len(notes)):
+        note, mean = notes[window], 0.0
+        for index in range(2 * POINTS):
+            tick = tunes.tick[notes[window]] + (index + 0.5) * ticks / (2 * POINTS)
+            while note < last_notes[window] and tunes.tick[note + 1] <= tick:
+                note += 1
+            samples[index] = tunes.cents[note] / 100
+            mean += samples[index] / (2 * POINTS)
+        folded_mean = 0.0
+        for index in range(2 * POINTS):
+            if abs(samples[index] - mean) > 8:  # Likelier an octave error than the tune.
+                samples[index] -= 12 * np.rint((samples[index] - mean) / 12)
+            folded_mean += samples[index] / (2 * POINTS)
+        for index in range(POINTS):
+            height = (samples[2 * index] + samples[2 * index + 1]) / 2 - folded_mean
+            points[window, index] = np.rint(height * _LEVELS_PER_SEMITONE)
+
+
+@kernel
+def _vote(
+    probes: Probes, windows: Windows, neighbours: float, distances: np.ndarray, tally: np.ndarray
+) -> None:
+    """A row of `tally` is: votes, votes × log pace, the anchor that voted last, and its vote.
+
+    A neighbour's vote is the log of how rare so close a window is. An anchor counts once in each bin.
+    """
+    votes = np.zeros(POINTS * _WORST_POINT + 1, np.float32)
+    for probe in range(len(probes.anchor)):
+        filled = 0
+        for file in probes.files[probe]:
+            first, stop = windows.first_window[file], windows.first_window[file + 1]
+            _measure(probes.points[probe], windows.points, first, distances[filled : filled + stop - first])
+            filled += stop - first
+        for distance in range(len(votes)):
+            votes[distance] = 0
+        for index in range(filled):
+            votes[distances[index]] += 1
+        closer, limit = 0.01 * neighbours, 0
+        while limit < len(votes) and closer + votes[limit] / 2 < neighbours:
+            closer, votes[limit] = closer + votes[limit], 1 + np.log(neighbours / (closer + votes[limit] / 2))
+            limit += 1
+        filled, anchor = 0, probes.anchor[probe] + 1
+        for file in probes.files[probe]:
+            for window in range(windows.first_window[file], windows.first_window[file + 1]):
+                distance = distances[filled]
+                filled += 1
+                if distance >= limit:
+                    continue
+                middle = (windows.tick[window] + probes.to_middle[probe]) // _BIN_TICKS
+                for place in range(max(middle, 0), min(middle + 2, len(tally))):
+                    gain = votes[distance] - (tally[place, 3] if tally[place, 2] == anchor else 0)
+                    if gain > 0:
+                        tally[place, 0] += gain
+                        tally[place, 1] += gain * probes.log_pace[probe]
+                        tally[place, 2], tally[place, 3] = anchor, votes[distance]
+
+
+@kernel
+def _measure(probe: np.ndarray, points: np.ndarray, first: int, distances: np.ndarray) -> None:
+    for index in range(len(distances)):
+        distances[index] = 0
+    for point in range(POINTS):
+        row, height = points[point, first : first + len(distances)], np.int16(probe[point])
+        for index in range(len(distances)):
+            distances[index] += min(np.int16(abs(np.int16(row[index] - height))), np.int16(_WORST_POINT))

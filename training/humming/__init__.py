@@ -1,0 +1,1 @@
+"""Fit the humming model, and the material that its benchmarks share."""
