@@ -36,7 +36,7 @@ class FrontEnd:
     """Gain as a function of Hz; `None` leaves the spectrum as it is."""
     multi_resolution: bool = False
     """Shorter windows for higher bands, which follow deep vibrato better."""
-    range_db: float = 40.0
+    range_db: float = 35.0
     """Peaks further below the highest of their frame are dropped."""
 
 

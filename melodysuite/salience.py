@@ -78,6 +78,8 @@ class HarmonicSum:
     """The weight of each harmonic relative to the one below."""
     compression: float = 1.0
     """Amplitudes are raised to this power."""
+    tilt: float = 0.0
+    """Below 440 Hz, salience grows with pitch to this power: low pitches collect more stray partials."""
 
     def blocks(self, audio: Audio, grid: PitchGrid) -> Iterator[np.ndarray]:
         return (self.of_peaks(peaks, grid) for peaks in peak_blocks(audio, self.front_end))
@@ -89,6 +91,7 @@ class HarmonicSum:
         block = np.zeros((len(positions), grid.bins), dtype=np.float32)
         amplitudes = peaks.amplitude ** np.float32(self.compression)
         _sum_harmonics(positions, amplitudes, BINS_PER_OCTAVE * np.log2(numbers), weights, block)
+        block *= (np.minimum(grid.hz / 440, 1) ** self.tilt).astype(np.float32)
         return block
 
     def salience(self, audio: Audio, grid: PitchGrid, *, peaks: int = 8) -> Salience:

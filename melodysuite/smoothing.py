@@ -18,3 +18,12 @@ def sliding_mean(values: np.ndarray, width: int, *, weights: np.ndarray | None =
         return np.zeros(len(values))
     totals = np.maximum(sliding_sum(weights, width)[known], 1e-12 * np.max(weights))
     return np.interp(np.arange(len(values)), known, sliding_sum(values * weights, width)[known] / totals)
+
+
+def local_level(values: np.ndarray, hop: float) -> np.ndarray:
+    """The mean of the positive values in the two minutes around each frame.
+
+    That is long enough to see past an introduction, and short enough for each song of a concert to be
+    judged by its own level.
+    """
+    return sliding_mean(values, round(120 / hop), weights=values > 0)

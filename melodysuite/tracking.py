@@ -9,8 +9,10 @@ import numpy as np
 from melodysuite.jit import kernel
 from melodysuite.melody import Contour
 from melodysuite.salience import Salience
+from melodysuite.smoothing import local_level
 
 _TAKEN, _WEAK, _STRONG = 0, 1, 2
+_LEAST_SPREAD = 0.3  # Of the mean. Without it, the softer notes of a very even recording would be lost.
 
 
 @dataclass(frozen=True)
@@ -19,11 +21,11 @@ class Tracking:
 
     frame_share: float = 0.9
     """A strong peak reaches this share of the highest in its frame..."""
-    deviations: float = 0.9
-    """...and lies at most this many standard deviations below the mean of all that do."""
-    step_cents: float = 80.0
+    deviations: float = 1.2
+    """...and lies at most this many standard deviations below the usual highest peak."""
+    step_cents: float = 100.0
     """The largest move from one frame to the next."""
-    gap: float = 0.1
+    gap: float = 0.08
     """The longest stretch of weak peaks, in seconds."""
     min_duration: float = 0.06
 
@@ -35,8 +37,10 @@ def track_contours(salience: Salience, tracking: Tracking | None = None) -> list
     strong = (strength > 0) & (strength >= tracking.frame_share * strength[:, :1])
     if not strong.any():
         return []
-    leading = strength[strong].astype(np.float64)
-    strong &= strength >= leading.mean() - tracking.deviations * leading.std()
+    highest = strength[:, 0].astype(np.float64)
+    mean, square = (local_level(highest**power, hop) for power in (1, 2))
+    spread = np.maximum(np.sqrt(np.abs(square - mean**2)), _LEAST_SPREAD * mean)
+    strong &= strength >= (mean - tracking.deviations * spread)[:, None]
     state = (strength > 0).astype(np.int8) + strong
     seeds = np.flatnonzero(strong)[np.argsort(-strength[strong], kind="stable")]
     path, lengths = _follow_seeds(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from melodysuite.audio import Audio
@@ -23,8 +25,13 @@ def _low_pass(hz: np.ndarray) -> np.ndarray:
     return 1 / np.sqrt(1 + (hz / 261.6) ** 8)
 
 
-SUMMATION = HarmonicSum(FrontEnd(window=0.186, hop=_HOP, max_hz=450, weighting=_low_pass), harmonics=8)
-TRACKING = Tracking(step_cents=50, deviations=1.5)
+SUMMATION = HarmonicSum(
+    FrontEnd(window=0.186, hop=_HOP, max_hz=450, weighting=_low_pass),
+    harmonics=8,
+    decay=0.75,
+    compression=0.6,
+)
+TRACKING = Tracking(frame_share=0.85, step_cents=50, deviations=1.5, gap=0.1)
 
 
 def bass_line(audio: Audio) -> Melody:
@@ -35,7 +42,8 @@ def bass_line(audio: Audio) -> Melody:
 def extract(audio: Audio, settings: Settings) -> Melody:
     low = resampled(audio, _RATE)
     salience = SUMMATION.salience(low, PitchGrid(*settings.pitch_range(27.5, 220)), peaks=4)
-    contours = pitched_contours(track_contours(salience, TRACKING), pitched_frames(low, _HOP, window=0.256))
+    tracking = replace(TRACKING, deviations=TRACKING.deviations - settings.strictness)
+    contours = pitched_contours(track_contours(salience, tracking), pitched_frames(low, _HOP, window=0.256))
     points = ContourPoints.of(contours)
     strength = points.mean(points.salience)
     return assemble(

@@ -12,60 +12,70 @@ from melodysuite.jit import kernel
 from melodysuite.melody import Contour, Melody
 from melodysuite.methods import Settings
 from melodysuite.methods.selection import assemble, of_lead
-from melodysuite.smoothing import sliding_mean
+from melodysuite.smoothing import local_level, sliding_mean
 from melodysuite.spectra import HOP, frame_count
 
-LENIENCE = 0.2
-VIBRATO_BONUS = 3.0
-GLIDE_BONUS = 1.5
-GLIDE_CENTS = 40.0
-TREND_SECONDS = 5.0
-DUPLICATE_SHARE = 0.5
-OUTLIER_CENTS = 1200.0
+_VOICING_SHARE = 0.6  # A melody contour reaches this share of the usual best strength.
+_LENIENT_SHARE = 0.35  # Once timbre has removed the other sources.
+_SOLO_SHARE = 0.12  # Only breath and room noise need removing.
+_GLIDE_CENTS = 50.0  # The pitch deviation at which a contour counts double.
+_VIBRATO_BONUS = 0.7
+_HEIGHT_BONUS = 0.1  # Doublings of strength per octave, up to 440 Hz.
+_TREND_SECONDS = 5.0
+_DUPLICATE_SHARE = 0.4  # The octave nearer to the trend wins, unless it has under this share of the other.
+_OUTLIER_CENTS = 1100.0
 
 
 def select_melody(audio: Audio, contours: Sequence[Contour], settings: Settings) -> Melody:
     """Drop weak contours, octave duplicates and outliers, and give each frame to the strongest left."""
     frames = frame_count(audio, HOP)
-    if not contours:
-        return Melody.from_hz(np.zeros(frames), hop=HOP)
     features, points = contour_features(contours), ContourPoints.of(contours)
-    margin = _voicing_margin(features, settings)
-    voiced = (margin >= 0) & of_lead(audio, contours, settings)
-    chosen, trend = _follow_trend(points, features, voiced, frames)
-    confidence = np.where(chosen, 1, 0.5) / (1 + np.exp(-2 * np.clip(margin, -10, 10)))
-    melody = assemble(
-        contours, chosen=chosen, rank=features.salience_total, confidence=confidence, frames=frames, hop=HOP
-    )
+    wanted = of_lead(audio, contours, settings)
+    share = _SOLO_SHARE if settings.solo else _VOICING_SHARE if wanted.all() else _LENIENT_SHARE
+    share *= (3 if settings.solo else 1.7) ** settings.strictness
+
+    def margin_of(strength: np.ndarray) -> np.ndarray:
+        best = np.zeros(frames)
+        np.maximum.at(best, points.frame, points.spread(strength * wanted))
+        return strength / np.maximum(share * points.mean(local_level(best, HOP)[points.frame]), 1e-30)
+
+    strength = features.salience_mean if settings.solo else _melodic_strength(features)
+    voiced = wanted & (margin_of(strength) >= 1)
+    chosen, trend = _follow_trend(points, features.pitch_mean, strength * features.duration, voiced, frames)
+    if chosen.any():
+        strength = strength * np.exp(-((points.mean(points.cents - trend[points.frame]) / 1200) ** 2))
+    margin = margin_of(strength)
+    chosen = voiced if settings.solo else chosen & (margin >= 1)
+    confidence = (1 - 1 / (1 + np.minimum(margin, 10) ** 4)) * np.where(chosen, 1, 0.5)
+    rank = strength * features.duration**0.1
+    melody = assemble(contours, chosen=chosen, rank=rank, confidence=confidence, frames=frames, hop=HOP)
     unsure = (melody.guess_hz > 0) & ~melody.voiced & chosen.any()
-    octaves = np.rint(trend[unsure] / 1200 - np.log2(melody.guess_hz[unsure] / 55))
-    melody.guess_hz[unsure] *= 2**octaves
+    melody.guess_hz[unsure] *= 2 ** np.rint(trend[unsure] / 1200 - np.log2(melody.guess_hz[unsure] / 55))
     return melody
 
 
-def _voicing_margin(features: ContourFeatures, settings: Settings) -> np.ndarray:
-    """How far each contour is above the voicing threshold, in standard deviations of mean salience."""
-    strength = features.salience_mean
-    bonus = np.where(features.pitch_deviation > GLIDE_CENTS, GLIDE_BONUS, 1)
-    bonus = np.where(features.has_vibrato, VIBRATO_BONUS, bonus)
-    spread = max(strength.std(), 0.25 * strength.mean())
-    if settings.solo:
-        return (strength - 0.05 * 3**settings.strictness * strength.mean()) / spread
-    return (strength * bonus - strength.mean()) / spread + LENIENCE - settings.strictness
+def _melodic_strength(features: ContourFeatures) -> np.ndarray:
+    """Mean salience, raised by what marks a melody: a moving pitch, vibrato, height and some length."""
+    expression = (
+        np.minimum(features.pitch_deviation / _GLIDE_CENTS, 1) + _VIBRATO_BONUS * features.has_vibrato
+    )
+    height = 2 ** (_HEIGHT_BONUS * np.minimum(features.pitch_mean / 1200, 3))
+    return features.salience_mean * (1 + expression) * height * np.minimum(features.duration / 0.3, 1) ** 0.1
 
 
 def _follow_trend(
-    points: ContourPoints, features: ContourFeatures, voiced: np.ndarray, frames: int
+    points: ContourPoints, pitch: np.ndarray, total: np.ndarray, voiced: np.ndarray, frames: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """The contours left without octave duplicates and outliers, and the melody's trend in cents."""
-    total = features.salience_total
-    weight = total * np.where(features.pitch_mean < 1000, 0.3 * np.maximum(features.pitch_mean, 1) / 1000, 1)
+    weight = total * np.where(
+        pitch < 1000, 0.3 * np.maximum(pitch, 1) / 1000, 1
+    )  # Under 98 Hz is likely bass.
 
     def trend_of(kept: np.ndarray) -> np.ndarray:
         weights = points.spread(weight * kept)
         mass = np.bincount(points.frame, weights, frames)
         mean = np.bincount(points.frame, weights * points.cents, frames) / np.maximum(mass, 1e-300)
-        return sliding_mean(mean, round(TREND_SECONDS / HOP), weights=mass > 0)
+        return sliding_mean(mean, round(_TREND_SECONDS / HOP), weights=mass > 0)
 
     def distance_to(trend: np.ndarray) -> np.ndarray:
         return np.abs(points.mean(points.cents - trend[points.frame]))
@@ -79,8 +89,8 @@ def _follow_trend(
         further = distance[one] > distance[other]
         far, near = np.where(further, one, other), np.where(further, other, one)
         kept = voiced.copy()
-        kept[np.where(total[near] < DUPLICATE_SHARE * total[far], near, far)] = False
-        kept &= distance_to(trend_of(kept)) <= OUTLIER_CENTS
+        kept[np.where(total[near] < _DUPLICATE_SHARE * total[far], near, far)] = False
+        kept &= distance_to(trend_of(kept)) <= _OUTLIER_CENTS
         trend = trend_of(kept)
     return kept, trend
 

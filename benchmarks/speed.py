@@ -1,0 +1,94 @@
+"""Speed and memory of `melodysuite extract` as a whole process: start-up, decoding and output included.
+
+python -m benchmarks.speed DATA [--methods melodia essentia] [--minutes 20 60]
+
+The input is real songs end to end, as 44.1 kHz stereo FLAC. Speed is seconds of audio per CPU second.
+Each method first runs once on a short clip, so that numba's cache is as users have it after a first run.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from itertools import cycle
+from pathlib import Path
+
+import soundfile
+
+from melodysuite.decode import load_audio
+from melodysuite.methods import DEFAULT_METHOD, METHODS
+from training.melody_sets import CACHE
+
+RATE = 44100
+PROGRAM = [sys.executable, "-m", "melodysuite"]
+# A child's peak memory starts at its parent's, so a small process in between does the measuring.
+METER = (
+    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
+    "use = resource.getrusage(resource.RUSAGE_CHILDREN); print(use.ru_utime + use.ru_stime, use.ru_maxrss)"
+)
+
+
+@dataclass(frozen=True)
+class Cost:
+    cpu_seconds: float
+    wall_seconds: float
+    megabytes: float
+
+
+def cost_of(command: list[str]) -> Cost:
+    started = time.perf_counter()
+    report = subprocess.run([sys.executable, "-c", METER, *command], capture_output=True, text=True)
+    if report.returncode:
+        sys.exit(report.stderr)
+    seconds, peak = map(float, report.stdout.split())
+    return Cost(
+        seconds, time.perf_counter() - started, peak * (1 if sys.platform == "darwin" else 1024) / 1e6
+    )
+
+
+def recording_of(data: Path, minutes: float) -> Path:
+    path = CACHE / f"songs-{minutes:g}-minutes.flac"
+    if not path.exists():
+        CACHE.mkdir(parents=True, exist_ok=True)
+        songs = cycle(sorted(song for name in ("karaoke", "songs") for song in (data / name).rglob("*.opus")))
+        scratch, missing = path.with_suffix(f".{os.getpid()}.flac"), round(minutes * 60 * RATE)
+        with soundfile.SoundFile(scratch, "w", RATE, 2, "PCM_16") as file:
+            while missing:
+                samples = load_audio(next(songs), sample_rate=RATE).samples[:missing]
+                file.write(samples[:, None] * [0.7, 0.5] / abs(samples).max())
+                missing -= len(samples)
+        scratch.replace(path)
+    return path
+
+
+def extraction_cost(method: str, lead: str, source: Path) -> Cost:
+    with tempfile.TemporaryDirectory() as folder:
+        target = str(Path(folder, "melody.csv"))
+        if method == "essentia":
+            return cost_of([sys.executable, "-m", "benchmarks.peer", str(source), target])
+        return cost_of([*PROGRAM, "extract", str(source), "-o", target, "--method", method, "--lead", lead])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--methods", nargs="+", choices=[*METHODS, "essentia"])
+    parser.add_argument("--minutes", nargs="+", type=float, default=[20])
+    parser.add_argument("--lead", default="auto")
+    options = parser.parse_args()
+    print(f"--help: {min(cost_of([*PROGRAM, '--help']).wall_seconds for _ in range(5)):.2f} s\n")
+    print("| method | minutes | CPU s | wall s | × real time | peak MB |\n" + "|---" * 6 + "|")
+    for method in options.methods or [DEFAULT_METHOD, "essentia"]:
+        extraction_cost(method, options.lead, recording_of(options.data, 0.1))
+        for minutes in options.minutes:
+            cost = extraction_cost(method, options.lead, recording_of(options.data, minutes))
+            speed = 60 * minutes / cost.cpu_seconds
+            figures = f"{cost.cpu_seconds:.1f} | {cost.wall_seconds:.1f} | {speed:.0f} | {cost.megabytes:.0f}"
+            print(f"| {method} | {minutes:g} | {figures} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,92 @@
+"""Mixes with their true melody, for fitting the classical methods and for measuring any method."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import platformdirs
+
+from melodysuite.audio import Audio
+from melodysuite.decode import load_audio
+from melodysuite.spectra import resampled
+from training import arrangements
+from training.corpus import read_index
+
+CACHE = platformdirs.user_cache_path("melodysuite") / "melody-sets"
+_RENDER_RATE = 32000
+_SONGS = {"train": range(1, 29), "test": range(701, 733)}
+
+
+@dataclass(frozen=True, eq=False)
+class Excerpt:
+    name: str
+    audio: Callable[[int], Audio]
+    """The mix at a given sample rate."""
+    times: np.ndarray
+    hz: np.ndarray
+
+
+def adc2004(data: Path, *, sung_only: bool = False) -> list[Excerpt]:
+    rows = [row for row in read_index(data, "adc2004") if row["lead"] == "voice" or not sung_only]
+    return [_recorded(data / "adc2004", row["f0"], [row["audio"]]) for row in rows]
+
+
+def mir1k(data: Path, split: str, decibels: float) -> list[Excerpt]:
+    rows = read_index(data, "mir1k", split=split)
+    return [_recorded(data / "mir1k", row["f0"], [row["lead"], row["backing"]], decibels) for row in rows]
+
+
+def musicdelta(data: Path, decibels: float) -> list[Excerpt]:
+    rows = read_index(data, "musicdelta")
+    folder = data / "musicdelta"
+    return [_recorded(folder, row["f0"], [row["lead"], row["backing"]], decibels) for row in rows]
+
+
+def bach10(data: Path, split: str) -> list[Excerpt]:
+    """The violin's line in the sum of four parts. The first four pieces are `train`, the rest `test`."""
+    rows = read_index(data, "bach10")
+    violins = [row for row in rows if row["instrument"] == "violin"]
+    return [
+        _recorded(
+            data / "bach10", lead["f0"], [row["audio"] for row in rows if row["piece"] == lead["piece"]]
+        )
+        for lead in (violins[:4] if split == "train" else violins[4:])
+    ]
+
+
+def rendered(data: Path, style: str, split: str, *, line: str = "melody_hz") -> list[Excerpt]:
+    """POP909 played by a `band` or an `orchestra`. The sound is kept in `CACHE`."""
+    excerpts = []
+    for number in _SONGS[split]:
+        stored = CACHE / f"{style}-{number:03}.npz"
+        if not stored.exists():
+            performance = getattr(arrangements, style)(data / "pop909" / f"{number:03}.mid", _RENDER_RATE)
+            CACHE.mkdir(parents=True, exist_ok=True)
+            np.savez(stored, **vars(performance))
+        hz = np.load(stored)[line]
+        times = np.arange(len(hz)) * arrangements.HOP
+        excerpts.append(Excerpt(stored.stem, partial(_stored_audio, stored), times, hz))
+    return excerpts
+
+
+def _stored_audio(path: Path, sample_rate: int) -> Audio:
+    return resampled(Audio(np.load(path)["samples"], _RENDER_RATE), sample_rate)
+
+
+def _recorded(folder: Path, truth: str, stems: list[str], decibels: float | None = None) -> Excerpt:
+    """The sum of `stems`; with `decibels`, a lead and a backing at that ratio."""
+
+    def audio(sample_rate: int) -> Audio:
+        parts = [load_audio(folder / stem, sample_rate=sample_rate).samples for stem in stems]
+        if decibels is not None:
+            return Audio(arrangements.mix_at(parts[0], parts[1], decibels), sample_rate)
+        length = min(map(len, parts))
+        return Audio(np.sum([part[:length] for part in parts], axis=0), sample_rate)
+
+    times, hz = np.loadtxt(folder / truth, delimiter=",", unpack=True)
+    name = f"{folder.name}-{Path(truth).name.removesuffix('.f0.csv')}"
+    return Excerpt(name if decibels is None else f"{name}{decibels:+g}dB", audio, times, hz)
