@@ -18,6 +18,7 @@ from melodysuite.index.songs import Analysis, Deriver, FileState
 from melodysuite.index.workers import Task, cluster_workers, local_workers
 from melodysuite.inputs import find_inputs
 from melodysuite.methods import DEFAULT_METHOD, METHODS
+from melodysuite.pool import WorkerPool
 
 Status: TypeAlias = Literal["added", "updated", "moved", "unchanged", "failed"]
 
@@ -67,6 +68,7 @@ def add_files(
     scheduler: str | None = None,
     time_limit: float | None = None,
     progress: Callable[[FileReport, AddReport], object] | None = None,
+    _pool: WorkerPool | None = None,
 ) -> AddReport:
     """Add files and folders, going on past those that fail. Nothing is removed for being absent.
 
@@ -98,7 +100,7 @@ def add_files(
         tasks = (
             Task(path, state.size, method, tuple(derivers), time_limit) for path, state in pending.items()
         )
-        with cluster_workers(scheduler) if scheduler else local_workers(jobs) as workers:
+        with cluster_workers(scheduler) if scheduler else local_workers(jobs, _pool) as workers:
             for task, (answer, warnings) in workers.run(tasks):
                 if isinstance(answer, InputError):
                     tell(FileReport(task.path, "failed", error=answer))

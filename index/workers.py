@@ -57,10 +57,10 @@ class Workers:
 
 
 @contextmanager
-def local_workers(jobs: int | None) -> Iterator[Workers]:
+def local_workers(jobs: int | None, lent: WorkerPool | None) -> Iterator[Workers]:
     count = min(jobs or available_cores(), available_cores())
-    with ThreadPoolExecutor(count) as threads, WorkerPool() as pool:
-        yield Workers(lambda task: threads.submit(_run_isolated, task, pool), lambda: count)
+    with ThreadPoolExecutor(count) as threads, WorkerPool() as own:
+        yield Workers(lambda task: threads.submit(_run_isolated, task, lent or own), lambda: count)
 
 
 @contextmanager

@@ -45,7 +45,7 @@ def add(
 
     Example: melodysuite index add ~/Music
     """
-    from melodysuite.apps.cli.derivers import song_derivers
+    from melodysuite.apps.derivers import song_derivers
     from melodysuite.index import Library, add_files
 
     with Library(index, create=True) as library, console.progress("Adding") as update:
