@@ -11,7 +11,7 @@ BLOCK_SAMPLES = 2**17
 _ANTIPHASE = -0.2
 _FADE_SAMPLES = 1024
 # An offset is removed only above this share of the signal's deviation, so that digital silence stays 0.
-_NOTABLE_OFFSET = 0.05
+_NOTABLE_OFFSET, _GROSS_OFFSET = 0.02, 0.5
 # Larger floats are damage: not even 32-bit integers stored as floats reach this.
 _MAX_SAMPLE = 2.0**32
 _MAX_PEAK = 16.0
@@ -38,8 +38,8 @@ class Downmix:
             return
         mono = self._mixed(self._as_float(block))
         if self._offset is None:
-            # Taken off before resampling, where it would ring at both ends.
-            self._offset = _offset_of(mono)
+            # A gross offset is taken off before resampling, where it would ring at both ends.
+            self._offset = _offset_of(mono, above=_GROSS_OFFSET)
         self._append(mono - self._offset, source_rate)
 
     def add_silence(self, samples: int, source_rate: int) -> None:
@@ -50,7 +50,7 @@ class Downmix:
         self._drain()
         samples = np.frombuffer(self._bytes, dtype=np.float32)
         if len(samples):
-            if offset := _offset_of(samples):
+            if offset := _offset_of(samples, above=_NOTABLE_OFFSET):
                 samples -= offset
             if (peak := max(samples.max(), -samples.min())) > _MAX_PEAK:
                 samples /= peak
@@ -108,7 +108,7 @@ class Downmix:
             self._resampler = None
 
 
-def _offset_of(mono: np.ndarray) -> np.float32:
+def _offset_of(mono: np.ndarray, *, above: float) -> np.float32:
     mean = mono.mean(dtype=np.float64)
     spread = mono[:: max(1, len(mono) // 10007)].std(dtype=np.float64)
-    return np.float32(mean if abs(mean) > _NOTABLE_OFFSET * spread else 0)
+    return np.float32(mean if abs(mean) > above * spread else 0)

@@ -64,16 +64,20 @@ def hop_of(times: np.ndarray) -> float:
     if not len(steps):
         return _DEFAULT_HOP
     usual = float(np.quantile(steps, 0.3, method="lower"))
-    hop = float(steps[steps <= 1.5 * usual + _rounding_slack(steps, usual)].mean())
-    # Times on a grid from 0 give the hop more exactly the later they are.
-    slack = max(0.2 * hop, 0.00051)
+    joined = steps <= 1.5 * usual + _rounding_slack(steps, usual)
+    longest = max(np.split(times, np.flatnonzero(~joined) + 1), key=len)
+    hop = float(
+        np.polyfit(np.arange(len(longest)), longest, 1)[0] if len(longest) > 50 else steps[joined].mean()
+    )
+    # If the times lie on a grid from 0, each doubling of their span gives the hop more exactly.
     refined = hop
-    for time in times[np.unique(np.geomspace(1, len(times), 60).astype(int) - 1)]:
-        if (frame := round(time / refined)) >= 20 and abs(time - frame * refined) < 2 * slack:
-            refined = time / frame
-    frames = np.rint(times / refined)
-    if frames.any() and np.abs(times - frames * refined).max() <= slack:
-        hop = float(frames @ times / (frames @ frames))
+    for span in times[-1] / 2.0 ** np.arange(20, -1, -1):
+        early = times[times <= span]
+        frames = np.rint(early / refined)
+        if frames.any() and len(early) >= min(len(longest), 200):
+            refined = float(frames @ early / (frames @ frames))
+    if np.abs(times - frames * refined).max() <= max(0.2 * hop, 0.0006):
+        hop = refined
     return float(f"{hop:.10g}")
 
 

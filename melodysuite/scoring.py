@@ -63,7 +63,7 @@ def best_shift(reference: Melody | PitchSeries, estimate: Melody | PitchSeries) 
     for i, shift in enumerate(_SHIFTS):
         heard = np.where(times + shift < est.times[-1] + est.hop, found[est.nearest(times + shift)], -1e6)
         scores[i] = np.mean(np.abs(heard - wanted) < _TOLERANCE_CENTS)
-    best = _SHIFTS[scores >= scores.max() - 1e-3]
+    best = _SHIFTS[scores >= scores.max() - 2e-3]
     gain = float(scores.max() - scores[len(_SHIFTS) // 2])
     return (round(float(np.median(best)), 3) if gain > 1e-3 else 0.0), gain
 

@@ -7,6 +7,7 @@ import io
 import math
 import os
 import re
+import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -25,6 +26,7 @@ _MISSING = frozenset(
 )
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d+|\.)?|\.\d+)(e[+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?\d{1,3}(?P<mark>[.,'’ ])\d{3}((?P=mark)\d{3})*(?!(?P=mark))([.,]\d+)?", re.ASCII)
+_MEASUREMENT = re.compile(r"0|-?\d+[.,]\d+")
 _WORD = re.compile(r"[^\W_]+")
 
 
@@ -68,7 +70,7 @@ class Table:
 
 def parse_number(cell: str) -> float | None:
     """A number with a decimal point or comma; NaN for the usual spellings of "missing"; else None."""
-    text = cell.strip().lstrip("'").lower().replace("−", "-").replace("\xa0", " ").replace("\u202f", " ")
+    text = unicodedata.normalize("NFKC", cell).strip().lstrip("'").lower().replace("−", "-")
     if _NUMBER.fullmatch(text):
         return float(text.replace(",", "."))
     if text in _MISSING:
@@ -151,7 +153,7 @@ def _split(text: str, delimiter: str) -> Iterator[tuple[int, tuple[str, ...]]]:
         cells = [cell.strip() for cell in row]
         while cells and not cells[-1]:
             cells.pop()
-        if cells and not cells[0].lower().startswith("sep="):
+        if cells and not cells[0].lower().startswith(("sep=", "```")):
             yield reader.line_num, tuple(cells)
 
 
@@ -170,6 +172,9 @@ def _find_body(rows: list[tuple[str, ...]], headings: Collection[str]) -> tuple[
             return rows[i], i + 1
     if first_numeric is None:
         return (), next((i for i, row in enumerate(top) if len(row) > 1), 0)
+    # A first row with one bad cell is data to complain of, not a header to pass over.
+    while first_numeric and len(row := top[first_numeric - 1]) > 1 and _MEASUREMENT.fullmatch(row[1]):
+        first_numeric -= 1
     above = (rows[i] for i in reversed(range(first_numeric)) if len(top[i]) > 1)
     return next(above, ()), first_numeric
 
