@@ -8,11 +8,11 @@ import typer
 
 from melodysuite.apps.cli import console
 from melodysuite.apps.cli.options import AsJson, IndexFile, Inputs, Jobs, Method
-from melodysuite.errors import UsageError
+from melodysuite.errors import MelodySuiteError, UsageError
 from melodysuite.methods import DEFAULT_METHOD
 
 if TYPE_CHECKING:
-    from melodysuite.index import AddReport, FileReport
+    from melodysuite.index import AddReport, FileReport, Library
 
 
 def register(app: typer.Typer) -> None:
@@ -43,7 +43,8 @@ def add(
 ) -> None:
     """Add audio, MIDI, scores and pitch tracks. What is unchanged is skipped.
 
-    Example: melodysuite index add ~/Music
+    \b
+    melodysuite index add ~/Music
     """
     from melodysuite.apps.derivers import song_derivers
     from melodysuite.index import Library, add_files
@@ -71,8 +72,21 @@ def add(
             time_limit=time_limit,
             progress=tell,
         )
+        if report.counts["added"] or report.counts["updated"]:
+            _prepare_searches(library)
         counts = ", ".join(f"{count} {status}" for status, count in sorted(report.counts.items()))
         console.note(f"{counts}; the library holds {_songs(len(library))}")
+
+
+def _prepare_searches(library: Library) -> None:
+    """Spare the first hum the wait. It would do this itself, so a failure here loses nothing."""
+    from melodysuite.apps.humming import HumSearcher
+
+    with console.progress("Updating the search index") as update:
+        try:
+            HumSearcher(library).refresh(update)
+        except (MelodySuiteError, OSError) as error:
+            console.warn(f"the songs are added, but the search index is left to the next hum ({error})")
 
 
 def show(
@@ -85,7 +99,8 @@ def show(
 ) -> None:
     """List the songs.
 
-    Example: melodysuite index list --genre jazz blue
+    \b
+    melodysuite index list --genre jazz blue
     """
     from melodysuite.index import Library, list_songs
 
@@ -111,7 +126,8 @@ def remove(
 ) -> None:
     """Forget songs. Their files are left alone.
 
-    Example: melodysuite index remove ~/Music/demos 17
+    \b
+    melodysuite index remove ~/Music/demos 17
     """
     from melodysuite.index import Library, songs_named
 

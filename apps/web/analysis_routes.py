@@ -1,0 +1,136 @@
+"""One route for each application. Each takes an upload, or the id of a library song."""
+
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Query, Request, Response
+
+from melodysuite.apps.web import answers, tasks
+from melodysuite.apps.web.answers import Json
+from melodysuite.apps.web.limits import HUM_LIMIT, SONG_LIMIT
+from melodysuite.apps.web.overview import overview as make_overview
+from melodysuite.apps.web.service import Shared
+from melodysuite.apps.web.uploads import upload_description
+from melodysuite.methods import DEFAULT_METHOD, LEADS, METHODS
+
+router = APIRouter()
+
+SongId = Annotated[
+    int | None, Query(ge=0, lt=2**63, description="A library song's id, in place of an upload.")
+]
+Top = Annotated[int, Query(ge=1, le=1000, description="How many matches to list.")]
+Method = Annotated[str, Query(json_schema_extra={"enum": list(METHODS)})]
+Lead = Annotated[str, Query(json_schema_extra={"enum": list(LEADS)})]
+
+_SONG = upload_description(SONG_LIMIT)
+_MEDIA_TYPES = {
+    "mid": "audio/midi",
+    "musicxml": "application/vnd.recordare.musicxml+xml",
+    "svg": "image/svg+xml",
+    "csv": "text/csv",
+}
+_NOTE_FILES: dict[int | str, dict[str, Any]] = {
+    200: {"content": {kind: {} for kind in _MEDIA_TYPES.values()}}
+}
+
+
+@router.post("/hum", response_model=answers.Search, openapi_extra=upload_description(HUM_LIMIT))
+async def hum(request: Request, service: Shared, top: Top = 10, curves: bool = False) -> Response:
+    """Find the song that is hummed. With `curves`, each match has the hum laid over the passage."""
+    options: dict[str, Any] = {"index": service.library.path, "top": top, "curves": curves}
+    return Json(await service.answer(request, tasks.hum, lane=service.hums, limit=HUM_LIMIT, **options))
+
+
+@router.post("/extract", response_model=answers.PitchTrack, openapi_extra=_SONG)
+async def extract(
+    request: Request,
+    service: Shared,
+    song: SongId = None,
+    method: Method = DEFAULT_METHOD,
+    lead: Lead = "auto",
+    solo: bool = False,
+) -> Response:
+    """The melody: `hz[i]` is its pitch at `i * hop` seconds, or 0."""
+    return Json(await service.answer(request, tasks.extract, song, method=method, lead=lead, solo=solo))
+
+
+@router.post("/transcribe", response_model=answers.Transcription, responses=_NOTE_FILES, openapi_extra=_SONG)
+async def transcribe(
+    request: Request,
+    service: Shared,
+    song: SongId = None,
+    format: Literal["json", "mid", "musicxml", "svg", "csv"] = "json",
+    method: Method = DEFAULT_METHOD,
+    lead: Lead = "auto",
+    solo: bool = False,
+    tempo: float | None = None,
+    meter: str | None = None,
+    key: str | None = None,
+) -> Response:
+    """The melody as notes. `tempo`, `meter` and `key` replace the guesses."""
+    options: dict[str, Any] = {
+        "method": method,
+        "lead": lead,
+        "solo": solo,
+        "tempo": tempo,
+        "meter": meter,
+        "key": key,
+    }
+    result = await service.answer(request, tasks.transcribe, song, format=format, **options)
+    if format == "json":
+        return Json(result)
+    return Response(
+        result, 200, {"Content-Disposition": f'attachment; filename="melody.{format}"'}, _MEDIA_TYPES[format]
+    )
+
+
+@router.post("/covers", response_model=answers.Search, openapi_extra=_SONG)
+async def covers(request: Request, service: Shared, song: SongId = None, top: Top = 10) -> Response:
+    """The library's other versions of a song."""
+    return Json(await service.answer(request, tasks.covers, song, index=service.library.path, top=top))
+
+
+@router.post(
+    "/compare", response_model=answers.Comparison, openapi_extra=upload_description(SONG_LIMIT, ("a", "b"))
+)
+async def compare(request: Request, service: Shared) -> Response:
+    """Whether two files are the same work."""
+    return Json(await service.answer(request, tasks.compare, fields=("a", "b")))
+
+
+@router.post("/vocals", response_model=answers.Vocals, openapi_extra=_SONG)
+async def vocals(request: Request, service: Shared, song: SongId = None) -> Response:
+    """Where the voice sings."""
+    return Json(await service.answer(request, tasks.vocals, song))
+
+
+@router.post("/tonic", response_model=answers.Tonic, openapi_extra=_SONG)
+async def tonic(
+    request: Request,
+    service: Shared,
+    song: SongId = None,
+    voice: Literal["male", "female", "instrument"] | None = None,
+) -> Response:
+    """The tonic (Sa) of Indian art music."""
+    return Json(await service.answer(request, tasks.tonic, song, voice=voice))
+
+
+@router.post("/genre", response_model=answers.Genre, openapi_extra=_SONG)
+async def genre(request: Request, service: Shared, song: SongId = None) -> Response:
+    """The genre, with a probability for each that the model knows."""
+    return Json(await service.answer(request, tasks.genre, song))
+
+
+@router.post(
+    "/evaluate",
+    response_model=answers.Evaluation,
+    openapi_extra=upload_description(SONG_LIMIT, ("reference", "estimate")),
+)
+async def evaluate(request: Request, service: Shared) -> Response:
+    """Melody or note measures of an estimate against its reference."""
+    return Json(await service.answer(request, tasks.evaluate, fields=("reference", "estimate")))
+
+
+@router.post("/overview", include_in_schema=False)
+async def overview(request: Request, service: Shared, song: SongId = None) -> Response:
+    """For the page only, and free to change with it."""
+    return Json(await service.answer(request, make_overview, song, index=service.library.path))

@@ -1,0 +1,24 @@
+import { clock, count, el, percent, soft } from "./common.js";
+import { drawMatch, keepDrawn } from "./drawing.js";
+import { playButton } from "./player.js";
+
+export function matchCard(match, { best, actions = [] }) {
+  const steps = Math.round(Math.abs(match.transpose));
+  const key = steps ? `${count(steps, "semitone")} apart` : "same key";
+  const about = [match.artist, `${clock(match.start)}–${clock(match.end)}`, key].filter(Boolean).join(" · ");
+  return el(
+    "li",
+    { className: `${best ? "best" : ""} ${match.curves ? "" : "plain"}` },
+    playButton(match, match.start, `Play ${match.title} from ${clock(match.start)}`),
+    el("div", {}, el("h3", {}, match.title), soft(about), ...actions),
+    el("p", { className: "chance", title: "The probability that this is the song" }, percent(match.probability)),
+    match.curves && picture(match.curves, best),
+  );
+}
+
+function picture(curves, withLegend) {
+  const canvas = el("canvas", { role: "img", "aria-label": "Your hum over the matched passage" });
+  keepDrawn(canvas, () => drawMatch(canvas, curves));
+  const keys = [el("span", { className: "key" }, "you"), el("span", { className: "key passage" }, "the song")];
+  return el("figure", {}, canvas, withLegend && el("figcaption", { className: "legend" }, ...keys));
+}
