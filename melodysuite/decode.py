@@ -27,7 +27,7 @@ _MAX_FAILURES_IN_A_ROW = 2000
 def load_audio(path: str | os.PathLike[str], *, sample_rate: int = ANALYSIS_RATE) -> Audio:
     """Decode the sound of a file to mono at `sample_rate`. A damaged file gives what it has, and warns."""
     with open_sound(path) as (container, stream):
-        _refuse_if_too_long(path, container, stream)
+        refuse_if_too_long(path, container, stream)
         decoder = _Decoder(path, container, stream, Downmix(sample_rate))
         audio = decoder.run()
         promised = _promised_seconds(container, stream)
@@ -41,6 +41,13 @@ def load_audio(path: str | os.PathLike[str], *, sample_rate: int = ANALYSIS_RATE
     if decoder.mix.invalid_samples:
         _warn(f"{path}: {decoder.mix.invalid_samples} samples are NaN or infinite, and count as silence")
     return audio
+
+
+def decode_stream(
+    path: str | os.PathLike[str], container: InputContainer, stream: AudioStream, seconds: float
+) -> Audio:
+    """Somewhat more than `seconds` from where an open container stands, or as much as is left."""
+    return _Decoder(path, container, stream, Downmix(ANALYSIS_RATE)).run(seconds + 0.1)
 
 
 def audio_from_array(samples: ArrayLike, source_rate: int, *, sample_rate: int = ANALYSIS_RATE) -> Audio:
@@ -84,7 +91,7 @@ class _Decoder:
         self._silence = 0.0
         self._packets = 0
 
-    def run(self) -> Audio:
+    def run(self, seconds: float = np.inf) -> Audio:
         tick = float(self._stream.time_base or 0)
         due: float | None = None
         for frame, lost in self._frames():
@@ -105,6 +112,8 @@ class _Decoder:
             self._pending.write(frame)
             if self._pending.samples >= BLOCK_SAMPLES:
                 self._flush()
+            if self.mix.seconds + self._pending.samples / rate >= seconds:
+                break
         self._flush()
         return self.mix.finish()
 
@@ -193,7 +202,7 @@ def _past_limits(rate: float, channels: int, seconds: float) -> tuple[str, str] 
     return None
 
 
-def _refuse_if_too_long(path: str | os.PathLike[str], container: InputContainer, stream: AudioStream) -> None:
+def refuse_if_too_long(path: str | os.PathLike[str], container: InputContainer, stream: AudioStream) -> None:
     seconds = (container.duration or 0) / av.time_base
     if seconds > MAX_HOURS * 3600 and container.format.name in ("mp3", "aac"):
         # Their length may be a guess from the bit rate of a quiet opening, so count the packets.

@@ -53,9 +53,9 @@ def read_labels(
         )
         warnings.warn(text, MelodySuiteWarning, stacklevel=2)
     folder = absolute(path).parent
-    return [Labelled(_locate(folder, row[0]), *row[1:]) for row in rows if row[0] and row[1]]
+    return [Labelled(locate(folder, row[0]), *row[1:]) for row in rows if row[0] and row[1]]
 
 
-def _locate(folder: Path, name: str) -> Path:
+def locate(folder: Path, name: str) -> Path:
     """A table made on Windows has backslashes, but elsewhere they may be part of a name."""
     return absolute(folder / (name if os.path.lexists(folder / name) else name.replace("\\", "/")))

@@ -6,7 +6,7 @@ import shutil
 import tempfile
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -58,6 +58,20 @@ def _discard(scratch: Path) -> None:
     with suppress(OSError):
         scratch.unlink()
     _unfinished.discard(scratch)
+
+
+def refuse_to_overwrite(output: str | os.PathLike[str], inputs: Iterable[str | os.PathLike[str]]) -> None:
+    if (identity := file_identity(output)) and identity in map(file_identity, inputs):
+        raise InputError(output, "is an input, and would be overwritten", "choose another name or folder")
+
+
+def file_identity(path: str | os.PathLike[str]) -> tuple[int, int] | None:
+    """The same for every name of one file: links, and other spellings where case is ignored."""
+    try:
+        status = Path(path).stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_dev, status.st_ino
 
 
 def stem_of(path: Path) -> str:

@@ -13,7 +13,7 @@ from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.errors import InputError, UsageError
 from melodysuite.inputs import Kind, absolute, kind_of
 from melodysuite.melody import Melody
-from melodysuite.methods import DEFAULT_METHOD, Settings, run_method, sample_rate_for
+from melodysuite.methods import DEFAULT_METHOD, METHODS, Settings, run_method, sample_rate_for
 from melodysuite.notes import Note, melody_from_notes
 from melodysuite.tags import Tags
 from melodysuite.units import hz_to_midi
@@ -80,6 +80,14 @@ class Recording:
             self._audio = self._decode(ANALYSIS_RATE)
         return self._audio
 
+    def excerpts(self, count: int, seconds: float) -> Audio:
+        """Evenly spaced excerpts, end to end; a short recording whole. A long file is not decoded in full."""
+        from melodysuite.excerpts import cut_excerpts, seek_excerpts
+
+        if self._audio is None and self.has_audio and (found := seek_excerpts(self._file, count, seconds)):
+            return found
+        return Audio(cut_excerpts(self.audio.samples, ANALYSIS_RATE, count, seconds), ANALYSIS_RATE)
+
     @property
     def score(self) -> SymbolicSong | None:
         """The notes of a MIDI file or a score; None for anything else."""
@@ -119,9 +127,11 @@ class Recording:
             strictness=strictness,
             multi_resolution=multi_resolution,
         )
+        if method not in METHODS:
+            raise UsageError(f"unknown method {method!r}; use one of {', '.join(METHODS)}")
         if (method, settings) not in self._melodies:
-            rate = sample_rate_for(method, settings)
             if self.has_audio:
+                rate = sample_rate_for(method, settings)
                 melody = run_method(
                     method, self.audio if rate == ANALYSIS_RATE else self._decode(rate), settings
                 )

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from melodysuite.errors import InputError, UsageError
+from melodysuite.errors import UsageError
 from melodysuite.inputs import absolute
-from melodysuite.outputs import distinct_stems, stem_of
+from melodysuite.outputs import distinct_stems, file_identity, refuse_to_overwrite, stem_of
 
 
 class OutputNames:
@@ -23,7 +23,7 @@ class OutputNames:
         self._output = absolute(output) if output else None
         self._folder = absolute(out_dir or ".")
         self._stems = dict(zip(files, distinct_stems(files), strict=True))
-        self._inputs = {identity for file in files if (identity := _identity(file))}
+        self._inputs = {file_identity(file): file for file in files}
 
     def main(self, file: Path, suffix: str) -> Path:
         """The `-o` file, or else `<stem><suffix>` in the output folder."""
@@ -37,15 +37,6 @@ class OutputNames:
         return self._checked(path.with_name(path.name + suffix) if path == self._output else path)
 
     def _checked(self, path: Path) -> Path:
-        if _identity(path) in self._inputs:
-            raise InputError(path, "is an input, and would be overwritten", "choose another -o or --out-dir")
+        if namesake := self._inputs.get(file_identity(path)):
+            refuse_to_overwrite(path, [namesake])
         return path
-
-
-def _identity(path: Path) -> tuple[int, int] | None:
-    """The same for every name of one file: links, and other spellings where case is ignored."""
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_dev, status.st_ino

@@ -1,0 +1,43 @@
+"""Sampling a long recording: short excerpts at even steps, joined end to end."""
+
+import os
+
+import av
+import numpy as np
+
+from melodysuite.audio import ANALYSIS_RATE, Audio
+from melodysuite.containers import is_cut_short, open_sound
+from melodysuite.decode import decode_stream, refuse_if_too_long
+
+
+def excerpt_starts(duration: float, count: int, seconds: float) -> np.ndarray:
+    """Each excerpt lies in the middle of its part of the whole."""
+    return (np.arange(count) + 0.5) * duration / count - seconds / 2
+
+
+def cut_excerpts(values: np.ndarray, per_second: float, count: int, seconds: float) -> np.ndarray:
+    """Excerpts of samples or frames; all of them if they are no longer than the excerpts together."""
+    if len(values) <= count * seconds * per_second:
+        return values
+    starts = (excerpt_starts(len(values) / per_second, count, seconds) * per_second).astype(int)
+    return np.concatenate([values[start : start + round(seconds * per_second)] for start in starts])
+
+
+def seek_excerpts(path: str | os.PathLike[str], count: int, seconds: float) -> Audio | None:
+    """Decode only the excerpts. None if the file is short, damaged or unseekable, and is best read whole."""
+    with open_sound(path) as (container, stream):
+        refuse_if_too_long(path, container, stream)
+        duration = (container.duration or 0) / av.time_base
+        if duration < 1.2 * count * seconds or is_cut_short(path):
+            return None
+        parts = []
+        for start in excerpt_starts(duration, count, seconds):
+            try:
+                container.seek(int(start * av.time_base) + (container.start_time or 0))
+            except (av.FFmpegError, OSError):
+                return None
+            samples = decode_stream(path, container, stream, seconds).samples
+            if len(samples) < seconds * ANALYSIS_RATE:
+                return None
+            parts.append(samples[: round(seconds * ANALYSIS_RATE)])
+    return Audio(np.concatenate(parts), ANALYSIS_RATE)
