@@ -30,7 +30,8 @@ SONGS, CLIENTS = 1000, 8
 
 STOP_AND_TIME = """() => new Promise((resolve) => {
   const began = performance.now();
-  const painted = () => requestAnimationFrame(() => setTimeout(() => resolve((performance.now() - began) / 1000)));
+  const finish = () => resolve((performance.now() - began) / 1000);
+  const painted = () => requestAnimationFrame(() => setTimeout(finish));
   new MutationObserver(() => matches.children.length && painted()).observe(matches, { childList: true });
   record.click();
 })"""

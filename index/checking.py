@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import zlib
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from melodysuite.errors import InputError
+from melodysuite.errors import InputError, MelodySuiteError
 from melodysuite.index import storage
 from melodysuite.index.database import LibraryError
 from melodysuite.index.files import KnownFile, has_changed
 from melodysuite.index.library import Library
+from melodysuite.index.lines import inflate
 from melodysuite.index.values import decode_value
 
 
@@ -97,8 +97,8 @@ def _unreadable_songs(library: Library, known: list[KnownFile]) -> Iterator[str]
         try:
             for table in ("lines", "basses", "chromas"):
                 for (data,) in rows(f"SELECT data FROM {table} WHERE song_id = ?", [file.song_id]):
-                    zlib.decompress(data)  # Which verifies its checksum.
+                    inflate(data)
             for layout, data in rows("SELECT layout, data FROM derived WHERE song_id = ?", [file.song_id]):
                 decode_value(layout, data)
-        except (zlib.error, ValueError, TypeError):
+        except MelodySuiteError:
             yield f"the analysis of {file.path} is damaged; remove that song and add it again"

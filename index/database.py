@@ -174,6 +174,12 @@ def path_to_sql(path: str | os.PathLike[str]) -> str | bytes:
     return text
 
 
+def path_from_sql(stored: object) -> Path:
+    if not isinstance(stored, str | bytes):
+        raise sqlite3.DataError("a song has no path")
+    return Path(os.fsdecode(stored))
+
+
 def valid_text(text: str) -> str:
     """Without the lone surrogates that undecodable names and tags leave."""
     return text.encode(errors="replace").decode()

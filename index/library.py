@@ -14,7 +14,7 @@ import numpy as np
 
 from melodysuite.errors import UsageError
 from melodysuite.index import storage
-from melodysuite.index.database import Database, path_to_sql, valid_text
+from melodysuite.index.database import Database, path_from_sql, path_to_sql, valid_text
 from melodysuite.index.lines import Line, PackedChroma, StoredLine
 from melodysuite.index.songs import Analysis, Song
 from melodysuite.index.values import Value, decode_value
@@ -181,11 +181,12 @@ class Library:
 
     def _songs(self, condition: str, *parameters: Any) -> list[Song]:
         songs = []
-        for song_id, raw_path, title, *rest in self._database.rows(
-            f"{_SONGS} {condition} ORDER BY id", parameters
-        ):
-            path = Path(os.fsdecode(raw_path))
-            songs.append(Song(song_id, path, title or valid_text(path.stem), *rest))
+        with self._database.transaction(write=False) as connection:
+            for song_id, stored, title, *rest in connection.execute(
+                f"{_SONGS} {condition} ORDER BY id", parameters
+            ):
+                path = path_from_sql(stored)
+                songs.append(Song(song_id, path, title or valid_text(path.stem), *rest))
         return songs
 
     def _lines(self, condition: str, *parameters: Any) -> list[StoredLine]:

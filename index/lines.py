@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from melodysuite.errors import MelodySuiteError
 from melodysuite.melody import Melody
 from melodysuite.notes import Note
 from melodysuite.units import hz_to_midi, midi_to_hz
@@ -46,7 +47,7 @@ class Line:
         """Rows of onset (s), offset (s) and fractional MIDI number; None unless made from notes."""
         if not self.has_notes:
             return None
-        steps, lengths, cents = _from_planes(zlib.decompress(self.data), "<i4").reshape(3, -1)
+        steps, lengths, cents = _from_planes(inflate(self.data), "<i4").reshape(3, -1)
         onsets = np.cumsum(steps)
         return np.column_stack([onsets / 1000, (onsets + lengths) / 1000, cents / 100])
 
@@ -72,7 +73,7 @@ class Line:
         return Melody.from_hz(np.where(flags >= _VOICED_BIT, hz, -hz), hop=self.hop, confidence=confidence)
 
     def _frames(self) -> tuple[np.ndarray, np.ndarray]:
-        raw = zlib.decompress(self.data)
+        raw = inflate(self.data)
         count = len(raw) // 3
         cents = np.cumsum(_from_planes(raw[count:], "<i2"), dtype=np.int16)
         return cents, np.frombuffer(raw, np.uint8, count)
@@ -114,8 +115,16 @@ class PackedChroma:
         return Chroma(self.hop, self.values(), self.tuning_cents)
 
     def values(self) -> np.ndarray:
-        levels = np.frombuffer(zlib.decompress(self.data), np.uint8).reshape(12, -1).T
+        levels = np.frombuffer(inflate(self.data), np.uint8).reshape(12, -1).T
         return np.square(levels.astype(np.float32, order="C")) * np.float32(self.peak / 255**2)
+
+
+def inflate(data: bytes) -> bytes:
+    """Decompress, which also verifies a checksum."""
+    try:
+        return zlib.decompress(data)
+    except (zlib.error, TypeError) as error:
+        raise MelodySuiteError("a song's analysis is damaged; run `melodysuite index check`") from error
 
 
 def _from_frames(melody: Melody) -> Line:

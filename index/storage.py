@@ -1,11 +1,10 @@
 """Writing songs. Each function runs inside its caller's transaction."""
 
-import os
 from collections.abc import Mapping
 from pathlib import Path
 from sqlite3 import Connection
 
-from melodysuite.index.database import path_to_sql, valid_text
+from melodysuite.index.database import path_from_sql, path_to_sql, valid_text
 from melodysuite.index.files import KnownFile
 from melodysuite.index.lines import Line
 from melodysuite.index.songs import Analysis, FileState
@@ -65,7 +64,7 @@ def store_values(connection: Connection, name: str, version: int, values: Mappin
 def known_files(connection: Connection) -> dict[Path, KnownFile]:
     rows = connection.execute("SELECT id, path, analyser, size, modified_ns, fingerprint FROM songs")
     files = (
-        KnownFile(song_id, Path(os.fsdecode(path)), FileState(*state), analyser)
+        KnownFile(song_id, path_from_sql(path), FileState(*state), analyser)
         for song_id, path, analyser, *state in rows
     )
     return {file.path: file for file in files}

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from melodysuite.errors import UsageError
+from melodysuite.errors import MelodySuiteError, UsageError
 
 Value: TypeAlias = Any
 """A numeric array, or anything that JSON can hold."""
@@ -23,7 +23,10 @@ def encode_value(value: Value) -> tuple[str, str | bytes]:
 
 
 def decode_value(layout: str, data: Any) -> Value:
-    if layout == _JSON:
-        return json.loads(data)
-    dtype, *shape = layout.split()
-    return np.frombuffer(data, dtype).reshape([int(length) for length in shape]).copy()
+    try:
+        if layout == _JSON:
+            return json.loads(data)
+        dtype, *shape = layout.split()
+        return np.frombuffer(data, dtype).reshape([int(length) for length in shape]).copy()
+    except (ValueError, TypeError, AttributeError, SyntaxError) as error:
+        raise MelodySuiteError("a song's stored value is damaged; run `melodysuite index check`") from error

@@ -118,7 +118,7 @@ def _keep_and_add(service: Service, upload: Path) -> FileReport:
     library = service.library
     fingerprint = read_file_state(upload).fingerprint
     for song in library.songs():
-        if song.fingerprint == fingerprint:
+        if song.fingerprint == fingerprint and song.path.is_file():
             return FileReport(song.path, "unchanged", song.id)
     kept = library.path.with_name(f"{library.path.name}.songs") / fingerprint[:12] / upload.name
     with atomic_output(kept) as scratch:

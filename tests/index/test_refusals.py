@@ -2,11 +2,14 @@
 
 import shutil
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
+from random import Random
 
 import pytest
 
+from melodysuite import MelodySuiteError
+from melodysuite.index import Library, check_library, describe_library, list_songs
 from support.catalogue import write_track
 from support.cli import melodysuite
 
@@ -82,3 +85,29 @@ def test_check_finds_a_damaged_analysis(tmp_path):
     run_sql(index, "UPDATE lines SET data = substr(data, 1, 12) WHERE id = 1")
     (report,) = melodysuite("index", "check", "--index", index, "--json", expect=1).json
     assert not report["ok"] and "remove that song" in report["problems"][0]
+
+
+@pytest.mark.parametrize("seed", [9, 10, 13])
+def test_any_changed_bytes_give_a_result_or_one_line(tmp_path, seed):
+    sound, random = FIXTURE.read_bytes(), Random(seed)
+    in_use = [place for place, byte in enumerate(sound) if byte]
+    song, index = write_track(tmp_path / "a.csv", 0), tmp_path / "songs.db"
+    for _ in range(60):
+        spoilt = bytearray(sound)
+        for place in random.sample(in_use, 3):
+            spoilt[place] = random.randrange(256)
+        index.write_bytes(spoilt)
+        for read in (
+            check_library,
+            describe_library,
+            list_songs,
+            every_melody,
+            lambda opened: opened.song_at(song),
+        ):
+            with suppress(MelodySuiteError), Library(index) as library:
+                read(library)
+        assert index.read_bytes() == spoilt
+
+
+def every_melody(library):
+    return [line.melody() for line in library.lines()]
