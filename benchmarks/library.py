@@ -58,8 +58,8 @@ def cost(data: Path, scratch: Path) -> None:
             f"{name}: {info.songs} songs of {info.duration / info.songs / 60:.1f} minutes; "
             f"{run.cpu_seconds / info.songs:.3f} CPU seconds per song, "
             f"{1000 * run.cpu_seconds / info.duration:.1f} core-hours per 1,000 hours; "
-            f"{info.size_bytes / info.songs / 1e3:.0f} kB per song and {searches / info.songs / 1e3:.0f} kB of "
-            "search index, "
+            f"{info.size_bytes / info.songs / 1e3:.0f} kB per song and "
+            f"{searches / info.songs / 1e3:.0f} kB of search index, "
             f"{(info.size_bytes + searches) / info.duration * 3.6e-3:.2f} GB per 1,000 hours"
         )
 

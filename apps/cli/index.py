@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import logging
+import os
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -49,6 +51,8 @@ def add(
     from melodysuite.apps.derivers import song_derivers
     from melodysuite.index import Library, add_files
 
+    if scheduler and not os.environ.get("MELODYSUITE_DEBUG"):
+        logging.disable()  # Dask logs pages of tracebacks for what we report in one line.
     with Library(index, create=True) as library, console.progress("Adding") as update:
 
         def tell(file: FileReport, so_far: AddReport) -> None:

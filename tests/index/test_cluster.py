@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from melodysuite.index import Library, add_files, workers
-from support.catalogue import MISBEHAVING, PARENT_PROCESS, paths_in, write_track, write_tracks
+from support.catalogue import MISBEHAVING, PARENT_PROCESS, paths_in, start, write_track, write_tracks
 from support.cli import melodysuite
 
 pytest.importorskip("distributed", reason="the cluster extra is not installed")
@@ -17,7 +17,7 @@ pytest.importorskip("distributed", reason="the cluster extra is not installed")
 
 @pytest.fixture
 def cluster(tmp_path):
-    """The address of a real scheduler on loopback, and its two workers by process id."""
+    """A real scheduler's address on loopback, its process, and its two workers by process id."""
     with ExitStack() as stack:
 
         def dask(*arguments):
@@ -42,11 +42,11 @@ def cluster(tmp_path):
 
         with Client(address) as client:
             client.wait_for_workers(2, timeout=120)
-        yield address, {worker.pid: worker for worker in started}
+        yield address, scheduler, {worker.pid: worker for worker in started}
 
 
-def test_a_cluster_finishes_though_a_worker_is_killed_and_a_file_crashes(cluster, tmp_path):
-    address, alive = cluster
+def test_a_cluster_survives_a_killed_worker_and_a_crash_and_reports_a_lost_scheduler(cluster, tmp_path):
+    address, scheduler, alive = cluster
     files = write_tracks(tmp_path / "music", 60)
     crash = write_track(tmp_path / "crash.csv", 99)
     with Library(tmp_path / "songs.db", create=True) as library:
@@ -65,8 +65,13 @@ def test_a_cluster_finishes_though_a_worker_is_killed_and_a_file_crashes(cluster
         )
     assert len(alive) == 1 and report.counts == {"added": 60, "failed": 1}
     assert report.errors[0].path == str(crash) and paths_in(library.path) == set(files)
-    late = write_track(tmp_path / "late.csv", 100)
-    assert "added" in melodysuite("index", "add", late, "--index", library.path, "--scheduler", address).out
+
+    write_tracks(tmp_path / "more", 200, first_seed=100)
+    with start("index", "add", tmp_path / "more", "--index", library.path, "--scheduler", address) as add:
+        assert add.stdout.readline().startswith("added")
+        scheduler.kill()
+        (line,) = add.communicate()[1].splitlines()
+    assert add.returncode == 1 and "run the command again" in line and len(paths_in(library.path)) > 60
 
 
 def test_a_scheduler_that_is_not_there_gets_one_line(tmp_path, monkeypatch):
