@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
+from melodysuite.choice import fit_choice
 from melodysuite.model_files import write_model
 from melodysuite.models import shipped
 from melodysuite.symbolic.parts import Part, in_order, lowest_line, skyline
 from melodysuite.symbolic.song import read_arrangement
 from melodysuite.symbolic.track_choice import MODEL_FILE, MODEL_KIND, MODEL_VERSION, part_features
-from training.choice import fit_choice
 
 TRAINING_SONGS = range(1, 701)
 

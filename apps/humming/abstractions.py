@@ -1,4 +1,4 @@
-"""The baseline: melodies abstracted as in Salamon (2013, 6.2.2), then aligned locally in the manner of Qmax."""
+"""The baseline: melodies abstracted as in Salamon (2013, 6.2.2), then aligned locally, like Qmax."""
 
 import numpy as np
 

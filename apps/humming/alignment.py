@@ -16,6 +16,7 @@ from melodysuite.apps.humming.tunes import Tunes
 from melodysuite.jit import kernel
 
 _UNREACHABLE = 1e9
+_PHRASE_TICKS = 90  # A note that follows the one before by this much surely starts a phrase.
 _EDGE = 2  # Columns before the first, so that every step has somewhere to come from.
 
 
@@ -39,10 +40,12 @@ class Costs(NamedTuple):
     """The share of each error by which the key follows."""
     key_pull: float
     """The largest error, in semitones, that pulls at the key."""
+    mid_phrase: float
+    """Paid once, by a hum that starts where no phrase does."""
 
 
-COARSE_COSTS = Costs(2.0, 1.0, 0.5, 0.5, 0.5, 0.3, 0.3, 0.15, 1.5)
-FINE_COSTS = Costs(2.0, 1.0, 0.5, 0.6, 0.6, 0.3, 0.6, 0.06, 1.5)
+COARSE_COSTS = Costs(2.0, 1.0, 0.5, 0.8, 0.8, 0.5, 0.5, 0.35, 1.5, 4.0)
+FINE_COSTS = Costs(1.35, 0.9, 0.5, 0.6, 0.85, 0.7, 1.0, 0.12, 1.5, 13.0)
 
 
 class Passages(NamedTuple):
@@ -84,7 +87,7 @@ def align(frames: Frames, tunes: Tunes, passages: Passages, costs: Costs) -> Ali
         widths,
         passages.key.astype(np.float32),
         Costs(*np.array(costs, dtype=np.float32)),
-        np.zeros((8, room), np.float32),
+        np.zeros((9, room), np.float32),
         np.zeros(room, np.int32),
         np.zeros((shape[1], room), np.uint8),
         found,
@@ -111,12 +114,12 @@ def _align_all(
     for passage in range(len(lines)):
         width, start, step = widths[passage], starts[passage], steps[passage]
         _lay_out(tunes, lines[passage], start, step, width, costs, rows, notes)
-        total, key, next_total, next_key = rows[4], rows[5], rows[6], rows[7]
+        total, key, next_total, next_key = rows[5], rows[6], rows[7], rows[8]
         key_known = not np.isnan(keys[passage])
         for column in range(_EDGE):
             total[column] = next_total[column] = _UNREACHABLE
         for column in range(width):
-            total[column + _EDGE] = 0
+            total[column + _EDGE] = costs.mid_phrase * rows[4, column]
             key[column + _EDGE] = keys[passage] if key_known else frames.midi[0] - pitch[column]
         evidence = 10.0 if key_known else 1.0
         for frame in range(len(frames.midi)):
@@ -174,8 +177,9 @@ def _lay_out(
     rows: np.ndarray,
     notes: np.ndarray,
 ) -> None:
-    """Fill the first four `rows` with the passage's pitch, trust, stiffness and distance from an onset."""
-    note, last = tunes.first_note[line], tunes.first_note[line + 1] - 1
+    """Fill the first five `rows`: pitch, trust, stiffness, and distance from an onset and a phrase start."""
+    first, last = tunes.first_note[line], tunes.first_note[line + 1] - 1
+    note = first
     for column in range(width):
         tick = start + column * step
         while note < last and tunes.tick[note + 1] <= tick:
@@ -189,3 +193,6 @@ def _lay_out(
         rows[1, column] = 1 if sounding else 0 if outside else costs.rest_trust
         rows[2, column] = max(costs.slack, 1 - age / 150) if sounding else 1 if outside else costs.slack
         rows[3, column] = min(min(abs(age - step / 2), to_next + step / 2) / 15, 1)
+        waited = tunes.tick[note] - tunes.tick[note - 1] if note > first else _PHRASE_TICKS
+        opens = min(max(2 * waited / _PHRASE_TICKS - 1, 0), 1) if -step <= age < 2 * step else 0
+        rows[4, column] = 1 - opens

@@ -32,6 +32,7 @@ def examine(query: Query, tunes: Tunes, lines: np.ndarray, coarse: Alignments) -
         coarse.cost,
         by_note,
         *_pitch_fit(query, tunes, fine),
+        *_shape_fit(query, tunes, fine),
         *_rhythm_fit(query, tunes, fine, pace),
         heard,
         heard * fine.cost,
@@ -85,6 +86,19 @@ def _pitch_fit(query: Query, tunes: Tunes, fine: Alignments) -> list[np.ndarray]
     errors = [np.minimum(np.abs(_semitones(notes * keys.conj())), 2.5) @ weight for keys in references]
     jumped = np.abs(apart - np.median(apart, axis=1, keepdims=True)) > 6
     return [*errors, jumped @ frames.weight / len(frames.weight)]
+
+
+def _shape_fit(query: Query, tunes: Tunes, fine: Alignments) -> list[np.ndarray]:
+    """A poor singer keeps the ups and downs but shrinks them: correlation, and how far the ranges differ."""
+    frames, apart = query.fine, intervals(query.fine, tunes, fine)
+    slips = 12 * np.rint((apart - np.median(apart, axis=1, keepdims=True)) / 12)
+    weight = frames.weight / frames.weight.sum()
+    curves = np.vstack([frames.midi, frames.midi - apart + slips])
+    curves -= (curves @ weight)[:, None]
+    spreads = np.sqrt(curves**2 @ weight + 0.01)
+    correlation = curves[1:] @ (curves[0] * weight) / (spreads[0] * spreads[1:])
+    widening = np.log(spreads[1:] / spreads[0])
+    return [np.sqrt(np.maximum(1 - correlation, 0)), np.clip(widening, 0, 1), np.clip(-widening, 0, 1)]
 
 
 def _rhythm_fit(query: Query, tunes: Tunes, fine: Alignments, pace: np.ndarray) -> list[np.ndarray]:

@@ -18,7 +18,9 @@ SHORTLIST = 60
 
 _SWEEP_PACES = (0.7, 1.0, 1.4)
 _SWEEP_BELOW_NOTES = 8000
+_FEWEST_PASSAGES = 100
 _PASSAGES_PER_SONG = 2
+_PROBING_BUDGET, _FEWEST_FILES = 24_000, 4
 
 
 class Candidate(NamedTuple):
@@ -32,21 +34,26 @@ class Candidate(NamedTuple):
     note: np.ndarray
 
 
-def passage_budget(note_count: int) -> int:
-    """How many passages are aligned: about 600 for 1,000 songs and 6,000 for 100,000."""
-    return round(np.sqrt(note_count))
+def _passage_budget(query: Query, note_count: int) -> float:
+    """For a hum of 10 s: 2,000 passages among 1,000 songs, 5,600 among 100,000. A longer hum needs fewer."""
+    return (1500 + 0.7 * np.sqrt(note_count)) * min(1000 / query.ticks, 1.3) ** 1.5
 
 
 def proposals(query: Query, probes: Probes, shelves: Sequence[Shelf], *, at_least: int = 0) -> list[Passages]:
     """Per shelf. A small one is swept whole, which is as quick as asking its index and misses nothing."""
     note_count = sum(shelf.shard.note_count for shelf in shelves)
-    share = max(passage_budget(note_count), at_least) / max(note_count, 1)
+    share = max(_passage_budget(query, note_count), at_least) / max(note_count, 1)
+    probes = probes.nearest(max(_FEWEST_FILES, round(_PROBING_BUDGET / np.sqrt(note_count + 1))))
     return [
         sweep(query, shard.tunes, np.arange(shard.tunes.line_count))
         if shard.note_count < _SWEEP_BELOW_NOTES
-        else propose(query, probes, shard.tunes, shard.windows, max(round(share * shard.note_count), 100))
+        else propose(query, probes, shard.tunes, shard.windows, _quota(share, shard.note_count))
         for shard, _ in shelves
     ]
+
+
+def _quota(share: float, note_count: int) -> int:
+    return max(round(share * note_count), _FEWEST_PASSAGES)
 
 
 def sweep(query: Query, tunes: Tunes, lines: np.ndarray) -> Passages:

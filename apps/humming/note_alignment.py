@@ -1,4 +1,4 @@
-"""Alignment note by note, on intervals and rhythm. It needs no key, so a sudden change of key costs little."""
+"""Alignment note by note, on intervals and rhythm. It needs no key, so a change of key costs little."""
 
 from typing import NamedTuple
 
@@ -26,7 +26,7 @@ class NoteCosts(NamedTuple):
     """A note shorter than this is cheaper to leave out."""
 
 
-NOTE_COSTS = NoteCosts(2.5, 3.0, 1.5, 1.2, 0.2, 0.5, 25.0)
+NOTE_COSTS = NoteCosts(1.8, 3.0, 0.8, 1.2, 0.2, 0.5, 25.0)
 
 
 def note_costs(

@@ -10,7 +10,7 @@ FRAME_SECONDS = 0.02
 _GRID_SEMITONES = 0.25
 _NEW_NOTE_COST = 3.0  # In semitones × frames: enough that vibrato and scoops stay within one note.
 _OUTLIER_SEMITONES = 2.0
-_FEWEST_FRAMES = 4
+_FEWEST_FRAMES = 3
 _LEGATO_SECONDS = 0.3
 
 

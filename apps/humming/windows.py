@@ -1,6 +1,7 @@
 """An inverted index of short stretches of melody, which proposes the passages worth aligning.
 
-A window is the pitch over a few seconds from a note's onset, less its mean. Windows are filed under the
+A window is the pitch over a few seconds from a note's onset, less its mean and with its range
+evened out, as singers shrink intervals. Windows are filed under the
 nearest of a fixed set of shapes. A hum's windows, at several tempos, look through the nearest files, and
 each close neighbour votes for the place where the middle of the hum would then lie.
 """
@@ -17,13 +18,14 @@ from melodysuite.apps.humming.tunes import Tunes
 from melodysuite.jit import kernel
 
 POINTS = 16
-WINDOW_TICKS = 320
+WINDOW_TICKS = 380
 PACES = 2 ** np.linspace(-0.9, 0.9, 11)
 
 _LEVELS_PER_SEMITONE = 6
 _MOST_ANCHORS = 48
-_FILES_PROBED = 8
-_NEIGHBOUR_SHARE = 1e-3
+_FILES_PROBED = 16
+_NEIGHBOUR_SHARE = 2e-3
+_PHRASE_START_VOTES = 2.0
 _WORST_POINT = 3 * _LEVELS_PER_SEMITONE
 _BIN_TICKS = 128
 _PASSAGES_PER_LINE = 2
@@ -33,6 +35,7 @@ class Windows(NamedTuple):
     points: np.ndarray
     """Shape (POINTS, windows), file by file."""
     tick: np.ndarray
+    opens_phrase: np.ndarray
     first_window: np.ndarray
     """Per file, and one more."""
 
@@ -43,7 +46,8 @@ class Windows(NamedTuple):
         files = nearest_shape(points, shapes)
         order = np.argsort(files, kind="stable")
         first_window = np.searchsorted(files[order], np.arange(len(shapes) + 1))
-        return Windows(np.ascontiguousarray(points[order].T), tunes.tick[notes[order]], first_window)
+        notes = notes[order]
+        return Windows(points[order].T.copy(), tunes.tick[notes], _opens_phrase(tunes)[notes], first_window)
 
 
 class Probes(NamedTuple):
@@ -51,7 +55,9 @@ class Probes(NamedTuple):
 
     points: np.ndarray
     files: np.ndarray
+    """Nearest first."""
     anchor: np.ndarray
+    opens_phrase: np.ndarray
     log_pace: np.ndarray
     to_middle: np.ndarray
     """Ticks of the song from the window's start to the middle of the hum."""
@@ -65,9 +71,13 @@ class Probes(NamedTuple):
         fits = ticks + 0.85 * WINDOW_TICKS / PACES <= query.ticks
         fits[0] = True
         anchor, pace = np.nonzero(fits)
-        files = np.argpartition(_shape_distances(points[fits], shapes), _FILES_PROBED)[:, :_FILES_PROBED]
+        files = _nearest_files(points[fits], shapes)
         to_middle = ((query.ticks / 2 - ticks) * PACES)[fits].astype(np.int64)
-        return Probes(points[fits], files.copy(), anchor.copy(), np.log(PACES)[pace], to_middle)
+        opens = _opens_phrase(query.tune)[notes[anchor]]
+        return Probes(points[fits], files, anchor.copy(), opens, np.log(PACES)[pace], to_middle)
+
+    def nearest(self, file_count: int) -> Probes:
+        return self._replace(files=self.files[:, :file_count].copy())
 
 
 def anchors(tunes: Tunes) -> np.ndarray:
@@ -76,6 +86,11 @@ def anchors(tunes: Tunes) -> np.ndarray:
     rested = np.append(True, np.diff(tunes.tick) - tunes.length[:-1] >= 20)
     lasting = np.append(np.diff(tunes.tick) >= 10, True)
     return np.flatnonzero(rested | (moved & lasting))
+
+
+def _opens_phrase(tunes: Tunes) -> np.ndarray:
+    waited = np.diff(tunes.tick)
+    return np.append(True, (waited >= 100) | (waited - tunes.length[:-1] >= 25))
 
 
 def window_points(tunes: Tunes, notes: np.ndarray, ticks: float) -> np.ndarray:
@@ -93,9 +108,10 @@ def nearest_shape(points: np.ndarray, shapes: np.ndarray) -> np.ndarray:
     )
 
 
-def _shape_distances(points: np.ndarray, shapes: np.ndarray) -> np.ndarray:
-    """Squared distances, less a constant per row."""
-    return _with_ones(points) @ _extended(shapes)
+def _nearest_files(points: np.ndarray, shapes: np.ndarray) -> np.ndarray:
+    distances = _with_ones(points) @ _extended(shapes)
+    files = np.argpartition(distances, _FILES_PROBED)[:, :_FILES_PROBED]
+    return np.take_along_axis(files, np.take_along_axis(distances, files, axis=1).argsort(axis=1), axis=1)
 
 
 def _with_ones(points: np.ndarray) -> np.ndarray:
@@ -105,6 +121,7 @@ def _with_ones(points: np.ndarray) -> np.ndarray:
 
 
 def _extended(shapes: np.ndarray) -> np.ndarray:
+    """`_with_ones(points)` times this is the squared distance to each shape, less a constant per point."""
     columns = shapes.T.astype(np.float32)
     return np.vstack([-2 * columns, np.square(columns).sum(axis=0)])
 
@@ -154,9 +171,13 @@ def _sample(
             if abs(samples[index] - mean) > 8:  # Likelier an octave error than the tune.
                 samples[index] -= 12 * np.rint((samples[index] - mean) / 12)
             folded_mean += samples[index] / (2 * POINTS)
+        variance = 0.0
         for index in range(POINTS):
-            height = (samples[2 * index] + samples[2 * index + 1]) / 2 - folded_mean
-            points[window, index] = np.rint(height * _LEVELS_PER_SEMITONE)
+            samples[index] = (samples[2 * index] + samples[2 * index + 1]) / 2 - folded_mean
+            variance += samples[index] ** 2 / POINTS
+        levels = _LEVELS_PER_SEMITONE * np.sqrt(2.3 / (np.sqrt(variance) + 0.3))
+        for index in range(POINTS):
+            points[window, index] = np.rint(samples[index] * levels)
 
 
 @kernel
@@ -189,13 +210,15 @@ def _vote(
                 filled += 1
                 if distance >= limit:
                     continue
+                both_open = probes.opens_phrase[probe] and windows.opens_phrase[window]
+                vote = votes[distance] * (_PHRASE_START_VOTES if both_open else 1.0)
                 middle = (windows.tick[window] + probes.to_middle[probe]) // _BIN_TICKS
                 for place in range(max(middle, 0), min(middle + 2, len(tally))):
-                    gain = votes[distance] - (tally[place, 3] if tally[place, 2] == anchor else 0)
+                    gain = vote - (tally[place, 3] if tally[place, 2] == anchor else 0)
                     if gain > 0:
                         tally[place, 0] += gain
                         tally[place, 1] += gain * probes.log_pace[probe]
-                        tally[place, 2], tally[place, 3] = anchor, votes[distance]
+                        tally[place, 2], tally[place, 3] = anchor, vote
 
 
 @kernel

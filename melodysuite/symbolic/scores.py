@@ -13,6 +13,7 @@ import numpy as np
 
 from melodysuite.errors import InputError
 from melodysuite.symbolic.parts import Arrangement, Part, in_sequence
+from melodysuite.text import as_text
 
 MAX_UNPACKED_BYTES = 64 * 2**20
 MAX_TUNES = 500
@@ -39,7 +40,9 @@ def _parse(path: Path, data: bytes, kind: str) -> list[Any]:
     # parseData, unlike parse, neither reads nor writes pickles in the temporary folder.
     from music21 import converter, stream
 
-    text = _decode(_unpack(path, data) if data.startswith(b"PK") else data)
+    text = as_text(_unpack(path, data) if data.startswith(b"PK") else data)
+    if text is None:
+        raise InputError(path, f"is not {_FORMAT_NAMES[kind]}", "export it again from a notation program")
     if kind == "musicxml":
         pieces = [re.sub(r"^\s*<\?xml[^>]*>", "", text)]
     else:
@@ -72,17 +75,6 @@ def _unpack(path: Path, data: bytes) -> bytes:
             cause = f"unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MB"
             raise InputError(path, cause, "split it into movements")
         return archive.read(largest)
-
-
-def _decode(data: bytes) -> str:
-    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
-        text = data.decode("utf-16")
-    else:
-        try:
-            text = data.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = data.decode("cp1252", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _arrangement(score: Any) -> Arrangement:

@@ -13,6 +13,7 @@ from melodysuite.symbolic.midi import read_midi
 from melodysuite.symbolic.parts import NOTE_FIELDS, Arrangement, as_notes, in_order, lowest_line, skyline
 from melodysuite.symbolic.scores import read_score
 from melodysuite.symbolic.track_choice import melody_probabilities
+from melodysuite.text import read_bytes
 
 MAX_MIDI_BYTES = 8 * 2**20
 MAX_SCORE_BYTES = 32 * 2**20
@@ -80,14 +81,7 @@ def read_symbolic(path: str | os.PathLike[str]) -> SymbolicSong:
 def read_arrangement(path: Path) -> Arrangement:
     kind = symbolic_format(path)
     limit = MAX_MIDI_BYTES if kind == "midi" else MAX_SCORE_BYTES
-    try:
-        with path.open("rb") as file:
-            data = file.read(limit + 1)
-    except OSError as error:
-        cause = f"cannot be opened ({error.strerror})"
-        raise InputError(path, cause, "check the name and the permissions") from error
-    if not data:
-        raise InputError(path, "is empty", "export or copy it again")
+    data = read_bytes(path, limit + 1)
     if kind is None:
         raise InputError(path, "is not MIDI, MusicXML, ABC or kern", "export it in one of these formats")
     if len(data) > limit:

@@ -5,12 +5,14 @@ with some seconds on either side. A song that nobody hummed is cut to half a min
 """
 
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 import pretty_midi
 
 from melodysuite.apps.humming.matching import candidates, sweep
 from melodysuite.apps.humming.query import Query
+from melodysuite.apps.humming.windows import POINTS
 from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.index import Line
 from training.analysis_cache import remembered
@@ -71,14 +73,14 @@ def _locate(hum: Hum, line: Line) -> tuple[float, float] | None:
     query = Query.of(hum.melody)
     if query is None:
         return None
-    shelf = shelf_of({hum.song: [line]}, np.zeros((1, 16)))
+    shelf = shelf_of({hum.song: [line]}, np.zeros((1, POINTS)))
     tunes = shelf.shard.tunes
     best = min(candidates(query, [shelf], [sweep(query, tunes, np.arange(1))]), key=lambda c: c.features[0])
     return tunes.seconds[best.note[0]] - MARGIN_SECONDS, tunes.seconds[best.note[-1]] + MARGIN_SECONDS
 
 
 def _perform(tunes: list[np.ndarray], random: np.random.Generator) -> list[np.ndarray]:
-    """The lead lies from 3 dB below to 3 dB above the band. Songs share a file, as FluidSynth starts slowly."""
+    """The lead lies from 3 dB below to 3 dB above the band. One file for all: FluidSynth starts slowly."""
     stems = [pretty_midi.PrettyMIDI(), pretty_midi.PrettyMIDI()]
     edges = np.cumsum([0, *(np.ceil(tune[:, 1].max()) + 2 for tune in tunes)])
     for tune, start in zip(tunes, edges, strict=False):
@@ -90,7 +92,7 @@ def _perform(tunes: list[np.ndarray], random: np.random.Generator) -> list[np.nd
     bounds = (edges * ANALYSIS_RATE).astype(int)
     return [
         mix_at(lead.padded(a, b), backing.padded(a, b), random.uniform(-3, 3)).astype(np.float16)
-        for a, b in zip(bounds, bounds[1:], strict=False)
+        for a, b in pairwise(bounds)
     ]
 
 

@@ -15,34 +15,21 @@ from melodysuite.apps.humming.model import (
     decoy_shelf,
     standing,
 )
-from melodysuite.apps.humming.windows import WINDOW_TICKS, anchors, nearest_shape, window_points
+from melodysuite.choice import fit_choice
 from melodysuite.classifiers import Classifier
 from melodysuite.model_files import write_model
 from melodysuite.models import shipped
-from training.choice import fit_choice
 from training.humming.corpus import HumCorpus
-from training.humming.shelves import tunes_of
+from training.humming.shelves import fit_shapes
 from training.humming.trials import Setting, Trial, trials
+from training.humming.twins import twins
 
-SHAPES = 1024
 DECOYS, DECOY_NOTES = 200, 150
 FALSE_ALARMS = 0.035
 
 # Some hums are of another song than their label says. They are left out once the ranker finds them hopeless.
 _HOPELESS_RANK = 30
 _RANKS_CALIBRATED = 5
-
-
-def fit_shapes(corpus: HumCorpus, random: np.random.Generator) -> np.ndarray:
-    """k-means over the windows of POP909's training songs."""
-    tunes = tunes_of(dict(list(corpus.songs("pop909").items())[:700]))
-    points = window_points(tunes, random.choice(anchors(tunes), 80_000), WINDOW_TICKS)
-    shapes = random.choice(np.unique(points, axis=0), SHAPES, replace=False).astype(np.float32)
-    for _ in range(8):
-        files = nearest_shape(points, shapes)
-        np.add.at(shapes, files, points.astype(np.float32))
-        shapes /= 1 + np.bincount(files, minlength=SHAPES)[:, None]
-    return np.rint(shapes).astype(np.int8)
 
 
 def fit_ranker(searches: Sequence[Trial]) -> np.ndarray:
@@ -96,11 +83,13 @@ def fit_model(shapes: np.ndarray, decoys: np.ndarray, searches: Sequence[Trial])
 
 def train(corpus: HumCorpus, settings: Sequence[Setting]) -> tuple[HumModel, list[Trial]]:
     random = np.random.default_rng(0)
-    shapes = fit_shapes(corpus, random)
+    shapes = fit_shapes(corpus)
     melodies = corpus.melody_chain().melodies(DECOYS, DECOY_NOTES, random)
     decoys = np.rint(melodies * [100, 100, 1]).astype(np.int16)
     shelf = decoy_shelf(decoys, shapes)
-    searches = [trial for setting in settings for trial in trials(setting, shapes, shelf, random)]
+    searches = [
+        trial for setting in settings for trial in trials(setting, twins(corpus), shapes, shelf, random)
+    ]
     model = fit_model(shapes, decoys, searches)
     arrays = {
         "shapes": shapes,
@@ -120,6 +109,4 @@ def report(model: HumModel, searches: Sequence[Trial]) -> None:
         probabilities, right = first_answers(model, chosen, absent=False)
         alarms = first_answers(model, chosen, absent=True)[0] >= model.found_above
         trusted = probabilities[right] >= model.found_above
-        print(
-            f"  {name}: first {right.mean():.3f}, found if right {trusted.mean():.3f}, if absent {alarms.mean():.3f}"
-        )
+        print(f"  {name}: first {right.mean():.3f}, found {trusted.mean():.3f}, absent {alarms.mean():.3f}")

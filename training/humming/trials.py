@@ -8,7 +8,7 @@ import numpy as np
 from melodysuite.apps.humming.matching import Candidate, candidates, proposals
 from melodysuite.apps.humming.model import decoy_candidates
 from melodysuite.apps.humming.query import Query
-from melodysuite.apps.humming.search_index import Shelf
+from melodysuite.apps.humming.search_index import REMOVED, Shelf
 from melodysuite.apps.humming.windows import Probes
 from melodysuite.index import Line
 from training.corpus import read_index
@@ -75,19 +75,25 @@ def _without_test_songs(corpus: HumCorpus, songs: Songs) -> Songs:
 
 
 def trials(
-    setting: Setting, shapes: np.ndarray, decoys: Shelf, random: np.random.Generator
+    setting: Setting,
+    twins: dict[str, set[str]],
+    shapes: np.ndarray,
+    decoys: Shelf,
+    random: np.random.Generator,
 ) -> Iterator[Trial]:
     """Each hum in the whole library, then in a few of its songs: of any kind, or of the hummed song's."""
     names = list(setting.songs)
     written = np.array([lines[0].has_notes for lines in setting.songs.values()])
-    whole = shelf_of(setting.songs, shapes)
+    shard, song_ids = shelf_of(setting.songs, shapes)
     for hum in setting.hums:
         if (query := Query.of(hum.melody)) is None:
             continue
         answer = names.index(hum.song)
-        pool = np.flatnonzero((written == written[answer]) | (random.random() < 0.3))
+        same = np.isin(names, list(twins[hum.song]))
+        pool = np.flatnonzero(((written == written[answer]) | (random.random() < 0.3)) & ~same)
         few = [answer, *random.choice(pool[pool != answer], random.choice(_SMALL_SIZES), replace=False)]
         small = shelf_of({names[song]: setting.songs[names[song]] for song in few}, shapes)
+        whole = Shelf(shard, np.where(same[song_ids], REMOVED, song_ids))
         probes = Probes.of(query, shapes)
         chance = decoy_candidates(query, probes, decoys)
         for name, shelf, song_id in ((setting.name, whole, answer), (f"{setting.name}, small", small, 0)):
