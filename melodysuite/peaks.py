@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,8 +16,7 @@ from melodysuite.spectra import HOP, fft_size_for, magnitude_blocks
 # Hz and dB of an average equal-loudness curve (Robinson and Dadson).
 _LOUDNESS_HZ = (200, 600, 1000, 1500, 2000, 3000, 3700, 5000, 7000)
 _LOUDNESS_DB = (0, 0, -3, -3, -1, 4, 6, 2, -8)
-# The upper edge in Hz of each band of the multi-resolution FFT, and its share of the window.
-_RESOLUTIONS = ((630.0, 1.0), (1480.0, 0.5), (3150.0, 0.25), (np.inf, 0.125))
+MULTI_RESOLUTION = (630.0, 1480.0, 3150.0)  # Edges of critical bands, as in Dressler's four windows.
 
 
 def equal_loudness(hz: np.ndarray) -> np.ndarray:
@@ -34,8 +35,8 @@ class FrontEnd:
     """Within the band of a recording at 8 kHz, so that the sample rate does not change the result."""
     weighting: Callable[[np.ndarray], np.ndarray] | None = equal_loudness
     """Gain as a function of Hz; `None` leaves the spectrum as it is."""
-    multi_resolution: bool = False
-    """Shorter windows for higher bands, which follow deep vibrato better."""
+    halve_above: tuple[float, ...] = ()
+    """The window halves above each of these frequencies, where partials move faster."""
     range_db: float = 35.0
     """Peaks further below the highest of their frame are dropped."""
 
@@ -50,60 +51,70 @@ class Peaks:
 
 def peak_blocks(audio: Audio, front_end: FrontEnd) -> Iterator[Peaks]:
     """The peaks of every frame in order of frequency, a block of frames at a time."""
-    size = fft_size_for(front_end.window, audio.sample_rate)
-    hz = np.fft.rfftfreq(size, 1 / audio.sample_rate)
-    gain = (front_end.weighting(hz) if front_end.weighting else np.ones_like(hz)).astype(np.float32)
-    bands = _RESOLUTIONS if front_end.multi_resolution else ((np.inf, 1.0),)
-    band_of_bin = np.searchsorted([edge for edge, _ in bands], hz)
-    streams = [
-        magnitude_blocks(
-            audio, window=front_end.window * share, hop=front_end.hop, fft_size=size, max_hz=front_end.max_hz
-        )
-        for _, share in bands
+    edges = [0, *(edge for edge in front_end.halve_above if edge < front_end.max_hz), front_end.max_hz]
+    bands = [
+        _band_blocks(audio, front_end, front_end.window / 2**n, *span)
+        for n, span in enumerate(pairwise(edges))
     ]
-    for spectra in zip(*streams, strict=True):
-        slots = np.zeros((2, len(spectra[0]), spectra[0].shape[1] // 2 + len(bands)), dtype=np.float32)
-        floor = 10 ** (-front_end.range_db / 20)
-        used = _pick_peaks(np.stack(spectra), band_of_bin, gain, hz[1], floor, slots[0], slots[1])
-        yield Peaks(slots[0, :, :used].copy(), slots[1, :, :used].copy())
+    for blocks in zip(*bands, strict=True):
+        highest = np.max([(block.spectra * block.gain).max(axis=1, initial=0) for block in blocks], axis=0)
+        floor = highest * np.float32(10 ** (-front_end.range_db / 20))
+        slots = 1 + sum(len(block.gain) // 2 for block in blocks)
+        hz, amplitude = np.zeros((2, len(floor), slots), dtype=np.float32)
+        used = np.zeros(len(floor), dtype=np.int64)
+        for block in blocks:
+            _add_peaks(*block, floor, used, hz, amplitude)
+        most = max(used.max(), 1)
+        yield Peaks(hz[:, :most].copy(), amplitude[:, :most].copy())
+
+
+class _Band(NamedTuple):
+    """Part of the spectra of a block of frames, with one spare bin on each side."""
+
+    spectra: np.ndarray
+    gain: np.ndarray
+    first_bin: int
+    bin_hz: float
+
+
+def _band_blocks(
+    audio: Audio, front_end: FrontEnd, window: float, low: float, high: float
+) -> Iterator[_Band]:
+    size = fft_size_for(window, audio.sample_rate)
+    bin_hz = audio.sample_rate / size
+    first = max(round(low / bin_hz) - 1, 1)
+    hz = np.fft.rfftfreq(size, 1 / audio.sample_rate)[first : round(high / bin_hz) + 1]
+    gain = (front_end.weighting or np.ones_like)(hz).astype(np.float32)
+    for block in magnitude_blocks(
+        audio, window=window, hop=front_end.hop, fft_size=size, max_hz=high + bin_hz
+    ):
+        yield _Band(np.ascontiguousarray(block[:, first : first + len(hz)]), gain, first, bin_hz)
 
 
 @kernel
-def _pick_peaks(
+def _add_peaks(
     spectra: np.ndarray,
-    band_of_bin: np.ndarray,
     gain: np.ndarray,
+    first_bin: int,
     bin_hz: float,
-    floor: float,
+    floor: np.ndarray,
+    used: np.ndarray,
     hz: np.ndarray,
     amplitude: np.ndarray,
-) -> int:
-    """Fill `hz` and `amplitude`, and return the most slots that any frame used."""
-    _, frames, bins = spectra.shape
-    maxima = np.empty(bins, dtype=np.int64)
-    most = 1
-    for frame in range(frames):
-        found, highest = 0, np.float32(0)
-        for k in range(2, bins - 1):  # Without branches, which noise would make unpredictable.
-            band = band_of_bin[k]
-            here = spectra[band, frame, k]
+) -> None:
+    maxima = np.empty(len(gain), dtype=np.int64)
+    for frame in range(len(spectra)):
+        row, found = spectra[frame], 0
+        for k in range(1, len(row) - 1):  # Without branches, which noise would make unpredictable.
             maxima[found] = k
-            found += (here > spectra[band, frame, k - 1]) & (here >= spectra[band, frame, k + 1])
-            highest = max(highest, here * gain[k])
-        used = 0
+            found += (row[k] > row[k - 1]) & (row[k] >= row[k + 1]) & (row[k] * gain[k] > floor[frame])
         for index in range(found):
             k = maxima[index]
-            band = band_of_bin[k]
-            here = spectra[band, frame, k]
-            if here * gain[k] <= floor * highest:
-                continue
             # The fourth root of a Hann lobe is close to a parabola, and is cheaper than its logarithm.
-            left = np.sqrt(np.sqrt(spectra[band, frame, k - 1] / here))
-            right = np.sqrt(np.sqrt(spectra[band, frame, k + 1] / here))
+            left, right = np.sqrt(np.sqrt(row[k - 1] / row[k])), np.sqrt(np.sqrt(row[k + 1] / row[k]))
             shift = 0.5 * (left - right) / min(left + right - 2, -1e-6)
-            height = 1 - 0.25 * (left - right) * shift
-            hz[frame, used] = (k + shift) * bin_hz
-            amplitude[frame, used] = here * gain[k] * height**4
-            used += 1
-        most = max(most, used)
-    return most
+            hz[frame, used[frame] + index] = (first_bin + k + shift) * bin_hz
+            amplitude[frame, used[frame] + index] = (
+                row[k] * gain[k] * (1 - 0.25 * (left - right) * shift) ** 4
+            )
+        used[frame] += found

@@ -6,8 +6,9 @@ keeps only their peaks, which is all that contour tracking needs.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -78,26 +79,44 @@ class HarmonicSum:
     """The weight of each harmonic relative to the one below."""
     compression: float = 1.0
     """Amplitudes are raised to this power."""
-    tilt: float = 0.0
-    """Below 440 Hz, salience grows with pitch to this power: low pitches collect more stray partials."""
+    even_weight: float = 1.0
+    """For even harmonics from the fourth on. They are all that supports the octave below a true pitch."""
+    between_weight: float = 0.0
+    """Partials halfway between the first harmonics belong to the octave below, and count against."""
+    pitch_weighting: Callable[[np.ndarray], np.ndarray] = np.ones_like
+    """Gain as a function of the pitch in Hz."""
 
     def blocks(self, audio: Audio, grid: PitchGrid) -> Iterator[np.ndarray]:
         return (self.of_peaks(peaks, grid) for peaks in peak_blocks(audio, self.front_end))
 
     def of_peaks(self, peaks: Peaks, grid: PitchGrid) -> np.ndarray:
-        numbers = np.arange(1, self.harmonics + 1, dtype=np.float32)
+        numbers, weights, gains = _comb(self, grid)
         positions = BINS_PER_OCTAVE * np.log2(np.maximum(peaks.hz, 1) / np.float32(grid.min_hz))
-        weights = np.float32(self.decay) ** (numbers - 1)
         block = np.zeros((len(positions), grid.bins), dtype=np.float32)
         amplitudes = peaks.amplitude ** np.float32(self.compression)
         _sum_harmonics(positions, amplitudes, BINS_PER_OCTAVE * np.log2(numbers), weights, block)
-        block *= (np.minimum(grid.hz / 440, 1) ** self.tilt).astype(np.float32)
+        block *= gains
         return block
 
     def salience(self, audio: Audio, grid: PitchGrid, *, peaks: int = 8) -> Salience:
         hop = self.front_end.hop
         frames = frame_count(audio, hop)
         return Salience.from_blocks(self.blocks(audio, grid), grid, frames=frames, hop=hop, peaks=peaks)
+
+
+@lru_cache(maxsize=16)
+def _comb(summation: HarmonicSum, grid: PitchGrid) -> tuple[np.ndarray, ...]:
+    """The multiples of a pitch that count, rising; their weights; and the gain of each pitch."""
+    weights = {
+        float(number): summation.decay ** (number - 1)
+        * (1 if number % 2 or number == 2 else summation.even_weight)
+        for number in range(1, summation.harmonics + 1)
+    }
+    if summation.between_weight:
+        weights |= {number + 0.5: -summation.between_weight for number in range(5)}
+    numbers = sorted(weights)
+    columns = numbers, [weights[number] for number in numbers], summation.pitch_weighting(grid.hz)
+    return tuple(np.asarray(column, dtype=np.float32) for column in columns)
 
 
 @kernel

@@ -18,14 +18,13 @@ def tonality(audio: Audio, *, window: float, step: float) -> np.ndarray:
 
     Noise of any colour and level gives about 5; a clear note gives 15 or more; silence gives 0.
     """
-    from scipy.ndimage import uniform_filter1d
-
-    size = fft_size_for(window, audio.sample_rate)
+    size, width = fft_size_for(window, audio.sample_rate), 2 * _NEIGHBOURS + 1
     values = [np.zeros(0)]
     for block in magnitude_blocks(audio, window=window, hop=step, fft_size=size, max_hz=3400):
         block = block / (block.max(axis=1, keepdims=True) + np.float32(1e-30))
         level = 20 * np.log10(block + np.float32(1e-4))
-        height = level - uniform_filter1d(level, 2 * _NEIGHBOURS + 1, mode="mirror")
+        totals = np.cumsum(np.pad(level, ((0, 0), (_NEIGHBOURS + 1, _NEIGHBOURS)), "reflect"), axis=1)
+        height = level - (totals[:, width:] - totals[:, :-width]) / width
         power = block[:, 5:] ** 2  # The lowest bins hold rumble and DC.
         values.append((power * height[:, 5:]).sum(axis=1) / (power.sum(axis=1) + 1e-12))
     return np.concatenate(values)

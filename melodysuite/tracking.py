@@ -21,13 +21,16 @@ class Tracking:
 
     frame_share: float = 0.9
     """A strong peak reaches this share of the highest in its frame..."""
-    deviations: float = 1.2
+    deviations: float = 1.35
     """...and lies at most this many standard deviations below the usual highest peak."""
     step_cents: float = 100.0
     """The largest move from one frame to the next."""
-    gap: float = 0.08
+    gap: float = 0.07
     """The longest stretch of weak peaks, in seconds."""
+    tail: float = 0.01
+    """Seconds of weak peaks kept at each end, where a note swells and fades."""
     min_duration: float = 0.06
+    """Tails not counted."""
 
 
 def track_contours(salience: Salience, tracking: Tracking | None = None) -> list[Contour]:
@@ -49,6 +52,7 @@ def track_contours(salience: Salience, tracking: Tracking | None = None) -> list
         seeds,
         2 ** (tracking.step_cents / 1200),
         round(tracking.gap / hop),
+        round(tracking.tail / hop),
         max(round(tracking.min_duration / hop), 1),
     )
     hz, strength = salience.hz.ravel()[path], strength.ravel()[path]
@@ -61,7 +65,13 @@ def track_contours(salience: Salience, tracking: Tracking | None = None) -> list
 
 @kernel
 def _follow_seeds(
-    hz: np.ndarray, state: np.ndarray, seeds: np.ndarray, max_ratio: float, max_gap: int, min_frames: int
+    hz: np.ndarray,
+    state: np.ndarray,
+    seeds: np.ndarray,
+    max_ratio: float,
+    max_gap: int,
+    tail: int,
+    min_frames: int,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The flat indices of the peaks of all contours, one contour after another, and their lengths."""
     frames, slots = hz.shape
@@ -74,11 +84,12 @@ def _follow_seeds(
         if state[frame, slot] != _STRONG:
             continue
         slot_at[frame] = slot
-        first = _follow(hz, state, slot_at, frame, -1, max_ratio, max_gap)
-        last = _follow(hz, state, slot_at, frame, 1, max_ratio, max_gap)
+        first, earliest = _follow(hz, state, slot_at, frame, -1, max_ratio, max_gap)
+        last, latest = _follow(hz, state, slot_at, frame, 1, max_ratio, max_gap)
         if last - first + 1 < min_frames:
             state[frame, slot] = _WEAK
             continue
+        first, last = max(first - tail, earliest), min(last + tail, latest)
         for at in range(first, last + 1):
             state[at, slot_at[at]] = _TAKEN
             path[used] = at * slots + slot_at[at]
@@ -97,8 +108,8 @@ def _follow(
     direction: int,
     max_ratio: float,
     max_gap: int,
-) -> int:
-    """Walk one way from a seed, noting each slot, and return the last frame with a strong peak."""
+) -> tuple[int, int]:
+    """Walk one way from a seed, noting each slot. Return the last frames with a strong peak and with any."""
     last_strong = frame
     while 0 <= frame + direction < len(hz) and abs(frame - last_strong) <= max_gap:
         pitch = hz[frame, slot_at[frame]]
@@ -109,8 +120,8 @@ def _follow(
                 found = slot
                 break
         if found < 0:
-            break
+            return last_strong, frame - direction
         slot_at[frame] = found
         if state[frame, found] == _STRONG:
             last_strong = frame
-    return last_strong
+    return last_strong, frame
