@@ -17,6 +17,7 @@ from melodysuite.index import Library
 from melodysuite.recording import Recording
 
 if TYPE_CHECKING:
+    from melodysuite.apps.covers import CoverSearcher
     from melodysuite.apps.humming import HumSearcher
     from melodysuite.apps.transcription import Transcription
 
@@ -53,17 +54,17 @@ def warm_up(index: Path) -> None:
     from melodysuite.melody import Melody
     from melodysuite.synthesis import synthesize
 
-    _searcher(index).refresh()
+    _hum_searcher(index).refresh()
     steps = np.repeat([0, 2, 4, 5, 7, 4, 9, 7, 5, 2, 4, 0], 35)
-    _searcher(index).search(synthesize(Melody.from_hz(220 * 2 ** (steps / 12), hop=0.01)))
+    _hum_searcher(index).search(synthesize(Melody.from_hz(220 * 2 ** (steps / 12), hop=0.01)))
 
 
 def hum(recording: Recording, *, index: Path, top: int, curves: bool) -> Answer:
-    return _searcher(index).search(recording, top=top).to_dict(curves=curves)
+    return _hum_searcher(index).search(recording, top=top).to_dict(curves=curves)
 
 
 def confirm(recording: Recording, *, index: Path, song_id: int) -> Answer:
-    return _searcher(index).confirm(recording, song_id).to_dict()
+    return _hum_searcher(index).confirm(recording, song_id).to_dict()
 
 
 def extract(recording: Recording, *, method: str, **options: Any) -> Answer:
@@ -94,9 +95,7 @@ def as_file(transcription: Transcription, format: str) -> bytes:
 
 
 def covers(recording: Recording, *, index: Path, top: int) -> Answer:
-    from melodysuite.apps.covers import find_covers
-
-    return find_covers(recording, library=_library(index), top=top).to_dict()
+    return _cover_searcher(index).search(recording, top=top).to_dict()
 
 
 def compare(first: Recording, second: Recording) -> Answer:
@@ -136,7 +135,14 @@ def _library(index: Path) -> Library:
 
 
 @cache
-def _searcher(index: Path) -> HumSearcher:
+def _hum_searcher(index: Path) -> HumSearcher:
     from melodysuite.apps.humming import HumSearcher
 
     return HumSearcher(_library(index))
+
+
+@cache
+def _cover_searcher(index: Path) -> CoverSearcher:
+    from melodysuite.apps.covers import CoverSearcher
+
+    return CoverSearcher(_library(index))

@@ -5,7 +5,7 @@ import { playButton } from "./player.js";
 export function matchCard(match, { best, actions = [] }) {
   const steps = Math.round(Math.abs(match.transpose));
   const key = steps ? `${count(steps, "semitone")} apart` : "same key";
-  const about = [match.artist, `${clock(match.start)}–${clock(match.end)}`, key].filter(Boolean).join(" · ");
+  const about = [match.artist, `${clock(match.start)}–${clock(match.end)}`, match.same_recording ? "the same recording" : key].filter(Boolean).join(" · ");
   return el(
     "li",
     { className: `${best ? "best" : ""} ${match.curves ? "" : "plain"}` },

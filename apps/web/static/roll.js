@@ -24,7 +24,9 @@ export function showRoll(overview, sources) {
   const waiting = [...sources];
   audio.onerror = async () => {
     const address = await waiting.shift()?.();
-    if (address && song.melody === overview.melody) audio.src = address;
+    if (!address || song.melody !== overview.melody) return;
+    audio.src = address;
+    seek(view.start);
   };
   audio.onerror();
   $("seek").max = song.duration;
