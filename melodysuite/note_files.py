@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from melodysuite.audio import MAX_HOURS
 from melodysuite.errors import InputError
 from melodysuite.notes import Note
 from melodysuite.tables import Table, read_table, write_table
@@ -50,6 +51,7 @@ def notes_from_table(table: Table) -> tuple[Note, ...]:
     _require(
         table, (onsets >= 0) & (offsets > onsets), "a note must start at 0 s or later, and end after that"
     )
+    _require(table, offsets <= 3600 * MAX_HOURS, f"the note ends past the limit of {MAX_HOURS} hours")
     _require(table, (hz >= _LOWEST_HZ) & (hz <= _HIGHEST_HZ), "the pitch is missing or out of range")
     midi = _optional(table, "midi", np.rint(hz_to_midi(hz)), 127)
     velocity, confidence = _optional(table, "velocity", 80, 127), _optional(table, "confidence", 1, 1)

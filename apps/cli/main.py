@@ -19,6 +19,7 @@ from melodysuite.errors import MelodySuiteWarning, UsageError
 COMMANDS: tuple[str, ...] = (
     # One to a line, in the order of `--help`.
     "extract",
+    "transcribe",
     "evaluate",
     "index",
     "hum",

@@ -31,6 +31,7 @@ def test_layouts_give_the_same_notes(tmp_path, text, encoding):
     ("text", "cause"),
     [
         ("onset,offset,hz\n0,1,220\n2,1,220\n", "line 3"),
+        ("onset,offset,hz\n0,1e20,220\n", "limit"),
         ("onset,offset,hz\n0,1,0\n", "pitch is missing"),
         ("onset,offset,hz\n0,,220\n", "time is missing"),
         ("onset,offset,midi\n0,1,1e300\n", "out of range"),

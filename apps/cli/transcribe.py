@@ -1,0 +1,159 @@
+"""`melodysuite transcribe` and `melodysuite train melody-model`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from melodysuite.apps.cli import batch, console
+from melodysuite.apps.cli.naming import OutputNames
+from melodysuite.apps.cli.options import AsJson, Inputs, Jobs, Lead, Method, OutDir, Output, Solo
+from melodysuite.apps.cli.train import train_group
+from melodysuite.apps.transcription.formats import SUFFIXES, format_of
+from melodysuite.errors import UsageError
+from melodysuite.inputs import SONIFICATION_SUFFIX, find_inputs
+from melodysuite.methods import DEFAULT_METHOD
+from melodysuite.outputs import refuse_to_overwrite
+
+_SONIFICATION = ".notes" + SONIFICATION_SUFFIX
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(transcribe)
+    train_group(app).command("melody-model")(train_melody_model)
+
+
+def transcribe(
+    inputs: Inputs,
+    output: Output = None,
+    out_dir: OutDir = None,
+    file_format: Annotated[
+        str | None,
+        typer.Option("--format", metavar="|".join(SUFFIXES), help="Default: the suffix of -o, or mid."),
+    ] = None,
+    tempo: Annotated[
+        float | None, typer.Option(metavar="BPM", help="Beats a minute, in place of the guess.")
+    ] = None,
+    meter: Annotated[str | None, typer.Option("--meter", metavar="N/D", help="Such as 3/4 or 6/8.")] = None,
+    key: Annotated[str | None, typer.Option("--key", metavar="KEY", help="Such as G, Bb or F#m.")] = None,
+    grid: Annotated[
+        str | None,
+        typer.Option(
+            metavar="4|8|16|32",
+            help="The shortest note value. Scores default to 16; MIDI is quantised only if asked.",
+        ),
+    ] = None,
+    quantize: Annotated[
+        bool, typer.Option("--quantize", "--quantise", help="Put MIDI notes on the grid.")
+    ] = False,
+    pitch_bends: Annotated[
+        bool, typer.Option("--pitch-bends", help="Follow the pitch curve in MIDI.")
+    ] = False,
+    instrument: Annotated[
+        str, typer.Option(metavar="NAME", help="For MIDI: a General MIDI name, or 0 to 127.")
+    ] = "0",
+    rescore: Annotated[
+        bool, typer.Option("--rescore/--no-rescore", help="Let the melody model settle doubtful pitches.")
+    ] = False,
+    melody_model: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Rescore with a model from `train melody-model`.")
+    ] = None,
+    method: Method = DEFAULT_METHOD,
+    lead: Lead = "auto",
+    solo: Solo = False,
+    plot: Annotated[bool, typer.Option("--plot", help="Also draw the piano roll, <stem>.notes.png.")] = False,
+    sonify: Annotated[
+        bool, typer.Option("--sonify", help=f"Also write <stem>{_SONIFICATION}, to listen to.")
+    ] = False,
+    as_json: AsJson = False,
+    jobs: Jobs = None,
+) -> None:
+    """Write the melody of each recording as MIDI, a score or a table of notes.
+
+    MIDI lines up with the recording and carries its tempo, key and metre. CSV has the notes as performed.
+
+    \b
+    melodysuite transcribe song.mp3 --instrument flute --pitch-bends
+    melodysuite transcribe hum.m4a -o hum.musicxml --meter 3/4 --grid 8
+    """
+    from melodysuite.apps import transcription
+    from melodysuite.apps.transcription.meter import DEFAULT_GRID, parse_grid
+    from melodysuite.apps.transcription.midi import program_number
+    from melodysuite.apps.transcription.score import require_verovio
+
+    chosen, program = format_of(output, file_format), program_number(instrument)
+    shortest = parse_grid(grid) if grid is not None else DEFAULT_GRID if quantize else None
+    if chosen == "svg":
+        require_verovio()
+    model = transcription.MelodyModel.load(melody_model) if melody_model else rescore
+    # In a folder only recordings count: its MIDI files and scores may be this command's own results.
+    files = batch.gather(inputs, kinds=("audio",))
+    names = OutputNames(files, output=output, out_dir=out_dir)
+
+    def work(path: Path) -> dict[str, Any]:
+        target = names.main(path, SUFFIXES[chosen])
+        picture = names.extra(path, ".notes.png") if plot else None
+        sound = names.extra(path, _SONIFICATION) if sonify else None
+        result = transcription.transcribe(
+            path, method=method, lead=lead, solo=solo, tempo=tempo, meter=meter, key=key, melody_model=model
+        )
+        result.save(target, format=chosen, grid=shortest, pitch_bends=pitch_bends, instrument=program)
+        if picture:
+            result.plot(picture)
+        if sound:
+            result.sonify(sound)
+        return {**result.to_dict(), "output": target, "plot": picture, "sonification": sound}
+
+    # The transcription itself may be going to stdout.
+    say = console.note if output and output.exists() and not output.is_file() else console.say
+    for _, result in batch.run_each(files, work, jobs=jobs, label="Transcribing"):
+        if as_json:
+            console.print_json(result)
+        else:
+            say(_sentence(result))
+
+
+def _sentence(result: dict[str, Any]) -> str:
+    timing = "free time" if result["free_time"] else f"{result['meter']}, {result['tempo']:.0f} bpm"
+    count = len(result["notes"])
+    found = f"{count} note{'s' * (count > 1)}, {result['key']}, {timing}" if count else "no notes"
+    paths = [console.shown(result[name]) for name in ("output", "plot", "sonification") if result[name]]
+    return f"{console.shown(result['file'])}: {found} -> {', '.join(paths)}"
+
+
+def train_melody_model(
+    inputs: Inputs,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="The model file to write.")
+    ] = Path("melody-model.npz"),
+    order: Annotated[
+        int, typer.Option(metavar="N", min=1, max=5, help="The length of the n-grams, in notes.")
+    ] = 3,
+    as_json: AsJson = False,
+) -> None:
+    """Learn what melodies are likely from MIDI files and scores.
+
+    \b
+    melodysuite train melody-model tunes/ -o folk.npz
+    melodysuite transcribe hum.m4a --melody-model folk.npz
+    """
+    from melodysuite.apps import transcription
+
+    if output.is_dir():
+        raise UsageError(f"-o {output} is a folder; name a file such as {output / 'melody-model.npz'}")
+    refuse_to_overwrite(output, find_inputs(inputs, kinds=("symbolic",)).files)
+    with console.progress("Reading") as update:
+        training = transcription.train_melody_model(inputs, order=order, progress=update)
+    for error in training.errors:
+        console.fail(error)
+    training.model.save(output)
+    if as_json:
+        console.print_json({"output": output.absolute(), **training.to_dict()})
+        return
+    rows = [
+        ("your model, on songs held out in turn", f"{training.perplexity:.1f}"),
+        ("its unigram", f"{training.unigram_perplexity:.1f}"),
+        ("the shipped model", f"{training.shipped_perplexity:.1f}"),
+    ]
+    title = f"{training.songs} songs, {training.notes} notes -> {console.shown(output)}"
+    console.print_table(("model", "perplexity (lower is better)"), rows, title=title)

@@ -1,0 +1,23 @@
+"""Transcription: from a recording to one line of notes, as MIDI, a score or a table."""
+
+from typing import TYPE_CHECKING
+
+from melodysuite.lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from melodysuite.apps.transcription.language_model import MelodyModel
+    from melodysuite.apps.transcription.model_training import MelodyTraining, train_melody_model
+    from melodysuite.apps.transcription.pipeline import transcribe
+    from melodysuite.apps.transcription.result import Transcription
+
+__all__ = ["MelodyModel", "MelodyTraining", "Transcription", "train_melody_model", "transcribe"]
+
+__getattr__ = lazy_exports(
+    __name__,
+    {
+        "language_model": ["MelodyModel"],
+        "model_training": ["MelodyTraining", "train_melody_model"],
+        "pipeline": ["transcribe"],
+        "result": ["Transcription"],
+    },
+)

@@ -1,0 +1,86 @@
+"""The key of a melody, and how its notes are spelled. Spellings lie on the line of fifths: F -1, C 0, G 1."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from melodysuite.errors import UsageError
+from melodysuite.notes import Note
+
+_LETTERS = "FCGDAEB"
+# The share of a melody's time on each semitone above the tonic, with room for wrong notes.
+_MAJOR_SHARES = (19, 0.6, 15, 1, 19, 8.5, 0.8, 18.5, 0.7, 10, 1.2, 5.5)
+_MINOR_SHARES = (19, 0.7, 12, 17, 0.7, 14, 0.7, 19, 4.5, 1.5, 8, 2.5)
+_ENDS_ON_TONIC_BONUS = 1.5
+_MINOR_COST = 0.3
+_KEY_PATTERN = re.compile(
+    r"\s*([A-Ga-g])[ -]?((?i:#|♯|b|♭|sharp|flat))?[ :]*(m|M|(?i:min|maj|minor|major))?\s*"
+)
+
+
+@dataclass(frozen=True)
+class Key:
+    sharps: int
+    """The signature; flats are negative."""
+    minor: bool = False
+
+    @classmethod
+    def parse(cls, text: str) -> Key:
+        """Read `G`, `Bb major`, `F#m` or `c sharp minor`."""
+        match = _KEY_PATTERN.fullmatch(text)
+        if not match:
+            raise UsageError(f"unknown key {text!r}; use for example G, Bb, F#m or 'E minor'")
+        letter, accidental, mode = (part or "" for part in match.groups())
+        alteration = 0 if not accidental else 1 if accidental.lower() in ("#", "♯", "sharp") else -1
+        minor = mode == "m" or mode.lower().startswith("min")
+        sharps = _LETTERS.index(letter.upper()) - 1 + 7 * alteration - 3 * minor
+        # G# major has no signature; A-flat major sounds the same.
+        return cls(sharps if abs(sharps) <= 7 else sharps - 12 * int(np.sign(sharps)), minor)
+
+    @property
+    def tonic(self) -> str:
+        letter, alteration = _letter_and_alteration(self.sharps + 3 * self.minor)
+        return letter + ("", "#", "b")[alteration]
+
+    @property
+    def mode(self) -> str:
+        return "minor" if self.minor else "major"
+
+    def __str__(self) -> str:
+        return f"{self.tonic} {self.mode}"
+
+    def spell(self, midi: int, following: int | None = None) -> tuple[str, int, int]:
+        """Letter, alteration and octave. A chromatic note leans towards the note that it steps to."""
+        centre = self.sharps + (3.4 if self.minor else 2.4)
+        if following is not None and abs(following - midi) == 1:
+            centre += 2 * (following - midi)
+        # From F-flat to B-sharp: double accidentals never help a reader of one line.
+        options = [fifths for fifths in range(-8, 13) if (7 * fifths - midi) % 12 == 0]
+        in_key = [fifths for fifths in options if -1 <= fifths - self.sharps <= 5]
+        letter, alteration = _letter_and_alteration(min(in_key or options, key=lambda f: abs(f - centre)))
+        return letter, alteration, (midi - alteration) // 12 - 1
+
+
+def _letter_and_alteration(fifths: int) -> tuple[str, int]:
+    alteration, letter = divmod(fifths + 1, 7)
+    return _LETTERS[letter], alteration
+
+
+def estimate_key(notes: Sequence[Note]) -> Key:
+    """The key under which the notes are likeliest; C major when there are none."""
+    if not notes:
+        return Key(0)
+    lengths = np.sqrt([note.offset - note.onset for note in notes])
+    counts = np.bincount([note.midi % 12 for note in notes], lengths / lengths.mean(), 12)
+
+    def likelihood(key: Key) -> float:
+        tonic = 7 * (key.sharps + 3 * key.minor) % 12
+        shares = np.roll(_MINOR_SHARES if key.minor else _MAJOR_SHARES, tonic)
+        ending = _ENDS_ON_TONIC_BONUS * (notes[-1].midi % 12 == tonic)
+        return float(counts @ np.log(shares / shares.sum())) + ending - _MINOR_COST * key.minor
+
+    return max((Key(sharps, minor) for sharps in range(-6, 6) for minor in (False, True)), key=likelihood)

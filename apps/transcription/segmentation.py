@@ -1,0 +1,180 @@
+"""Frames to notes: dynamic programming, then consolidation and retuning until nothing changes.
+
+The outline is that of Salamon (2013, section 6.5.2); the evidence comes from the note network.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from melodysuite.apps.transcription.evidence import BELL_FRAMES, Evidence
+from melodysuite.apps.transcription.features import Frames
+from melodysuite.apps.transcription.tuning import drifting_tuning, overall_tuning
+from melodysuite.notes import Note
+from melodysuite.runs import true_runs
+from melodysuite.smoothing import sliding_mean, sliding_sum
+from melodysuite.spectra import HOP
+from melodysuite.units import midi_to_hz
+
+# Scores are log odds.
+_NOTE_BONUS = 0.8
+_SOUNDING_WEIGHT = 0.25
+_OFFSET_WEIGHT = 0.5
+_PITCH_WEIGHT = 0.3
+_SHORT_NOTE_COST = 0.3
+_SHORTEST_FRAMES, _SHORT_FRAMES = 5, 10
+_VIBRATO_FRAMES = 17
+_FAINTEST_PEAK = 0.03
+_MOST_BOUNDARIES_IN_A_NOTE = 40
+_LONGEST_PIECE_FRAMES = 100
+_REPEATED_NOTE_ONSET = 0.35
+_VOICED_SHARE, _SURE_OF_PITCH = 0.1, 0.6
+_BREAK_FRAMES = 3
+_MOST_ROUNDS = 8
+_VELOCITY_PER_DB = 2.0
+
+
+@dataclass(frozen=True)
+class Segmentation:
+    notes: tuple[Note, ...]
+    tuning: np.ndarray
+    """At each note, in semitones above A = 440 Hz."""
+
+
+def segment(frames: Frames, evidence: Evidence, *, accompanied: bool) -> Segmentation:
+    if not frames.has_sound:
+        evidence = _with_breaks(evidence, frames.voiced)
+    onset = _chance_nearby(evidence.onset)
+    spans = [span for span in _best_spans(frames, evidence, onset) if _is_heard(frames, evidence, *span)]
+    if not spans:
+        return Segmentation((), np.zeros(0))
+    for remaining in reversed(range(_MOST_ROUNDS)):
+        pitches = np.array([_pitch_of(frames.pitch[a:b], evidence.on_pitch[a:b]) for a, b in spans])
+        weights = np.array([min(1.5, evidence.on_pitch[a:b].sum() * HOP / 0.25) for a, b in spans])
+        tuning = drifting_tuning(np.array(spans)[:, 0] * HOP, pitches, weights, accompanied=accompanied)
+        labels = np.rint(pitches - tuning).astype(int)
+        merged = _consolidated(spans, labels, onset)
+        if len(merged) == len(spans) or not remaining:
+            break
+        spans = merged
+
+    levels = np.array([np.quantile(frames.melody_db[a:b], 0.8) for a, b in spans])
+    velocities = np.clip(np.rint(84 + _VELOCITY_PER_DB * (levels - np.median(levels))), 30, 127)
+    notes = (
+        Note(
+            round(a * HOP, 3),
+            round(b * HOP, 3),
+            float(midi_to_hz(pitch)),
+            int(label),
+            int(velocity),
+            float(np.sqrt(onset[a] * evidence.on_pitch[a:b].max())),
+        )
+        for (a, b), pitch, label, velocity in zip(spans, pitches, labels, velocities, strict=True)
+    )
+    return Segmentation(tuple(notes), tuning)
+
+
+def _is_heard(frames: Frames, evidence: Evidence, start: int, stop: int) -> bool:
+    """A note that the extraction method took for no melody is kept only where the network is sure of it."""
+    if frames.voiced[start:stop].mean() > _VOICED_SHARE:
+        return True
+    return frames.has_sound and frames.voiced.any() and evidence.on_pitch[start:stop].mean() > _SURE_OF_PITCH
+
+
+def _with_breaks(evidence: Evidence, voiced: np.ndarray) -> Evidence:
+    """With no sound to say otherwise, a break in a pitch track parts two notes."""
+    runs = true_runs(voiced)
+    resumed = runs[1:, 0][runs[1:, 0] - runs[:-1, 1] >= _BREAK_FRAMES]
+    onset = evidence.onset.copy()
+    for distance in range(-4, 5):
+        near = (resumed + distance).clip(0, len(onset) - 1)
+        onset[near] = np.maximum(onset[near], 0.9 * np.exp(-((distance / BELL_FRAMES) ** 2) / 2))
+    return evidence._replace(onset=onset)
+
+
+def _chance_nearby(bells: np.ndarray) -> np.ndarray:
+    """The chance of an event within 40 ms. An event whose time is in doubt makes a wider, lower bell."""
+    return np.clip(sliding_sum(bells, 9) / (BELL_FRAMES * np.sqrt(2 * np.pi)), 0.01, 0.98)
+
+
+def _peaks(values: np.ndarray) -> np.ndarray:
+    padded = np.pad(values, 1)
+    return np.flatnonzero((values > padded[:-2]) & (values >= padded[2:]) & (values > _FAINTEST_PEAK))
+
+
+def _log_odds(chances: np.ndarray) -> np.ndarray:
+    return np.log(chances / (1 - chances))
+
+
+def _best_spans(frames: Frames, evidence: Evidence, onset: np.ndarray) -> list[tuple[int, int]]:
+    """The [start, stop) frames of the notes with the highest total score. Rests score 0."""
+    count = len(onset)
+    edges = np.flatnonzero(np.diff(evidence.sounding > 0.5)) + 1
+    onset_peaks = _peaks(evidence.onset)
+    regular = np.arange(0, count, _LONGEST_PIECE_FRAMES)
+    bounds = np.unique(np.r_[onset_peaks, _peaks(evidence.offset), edges, regular, count])
+    # A boundary on the flank of an onset's bell must not share in its score.
+    flank = evidence.onset / np.lib.stride_tricks.sliding_window_view(np.pad(evidence.onset, 4), 9).max(
+        axis=1
+    )
+    start_scores = _NOTE_BONUS + _log_odds(onset[bounds[:-1]] * np.maximum(flank[bounds[:-1]], 0.1))
+    start_scores -= 2.0 * ~np.isin(bounds[:-1], onset_peaks)
+    stop_scores = _OFFSET_WEIGHT * np.log(np.append(evidence.offset, 1)[bounds] + 0.1)
+    totals = _scores_by_semitone(frames, evidence, bounds)
+
+    best = np.zeros(len(bounds))
+    starts = np.full(len(bounds), -1)
+    for stop in range(1, len(bounds)):
+        earlier = slice(max(0, stop - _MOST_BOUNDARIES_IN_A_NOTE), stop)
+        lengths = bounds[stop] - bounds[earlier]
+        scores = best[earlier] + start_scores[earlier] + (totals[stop] - totals[earlier]).max(axis=1)
+        scores += stop_scores[stop] - _SHORT_NOTE_COST * np.maximum(_SHORT_FRAMES - lengths, 0)
+        scores[lengths < _SHORTEST_FRAMES] = -np.inf
+        best[stop] = max(best[stop - 1], scores.max())
+        if best[stop] > best[stop - 1]:
+            starts[stop] = earlier.start + scores.argmax()
+    spans, stop = [], len(bounds) - 1
+    while stop > 0:
+        if starts[stop] >= 0:
+            spans.append((int(bounds[starts[stop]]), int(bounds[stop])))
+        stop = starts[stop] if starts[stop] >= 0 else stop - 1
+    return spans[::-1]
+
+
+def _scores_by_semitone(frames: Frames, evidence: Evidence, bounds: np.ndarray) -> np.ndarray:
+    """Shape (bounds, 12): the running score of one note held on each pitch class of the overall tuning.
+
+    Pitch classes, because an octave jump within a note is nearly always the tracker's error.
+    """
+    weights = evidence.on_pitch * evidence.sounding
+    folded = np.unwrap(frames.pitch, period=12)
+    pitch = sliding_mean(folded, _VIBRATO_FRAMES, weights=weights + 1e-3)
+    pitch -= overall_tuning(pitch, weights)
+    sounding = _SOUNDING_WEIGHT * _log_odds(evidence.sounding.clip(0.02, 0.98))
+    totals = np.zeros((len(bounds), 12))
+    for semitone in range(12):
+        distance = np.abs((pitch - semitone + 6) % 12 - 6)
+        scores = sounding - _PITCH_WEIGHT * weights * np.clip(2 * (distance - 0.6), 0, 2)
+        totals[1:, semitone] = np.cumsum(scores)[bounds[1:] - 1]
+    return totals
+
+
+def _pitch_of(pitch: np.ndarray, on_pitch: np.ndarray) -> float:
+    """The mean around the weighted median: the centre of a vibrato, without scoops and stray frames."""
+    order = np.argsort(pitch)
+    shares = np.cumsum(on_pitch[order])
+    median = pitch[order[np.searchsorted(shares, shares[-1] / 2)]]
+    return float(np.average(pitch, weights=on_pitch * (np.abs(pitch - median) < 1.5)))
+
+
+def _consolidated(
+    spans: list[tuple[int, int]], labels: np.ndarray, onset: np.ndarray
+) -> list[tuple[int, int]]:
+    """Join touching notes of one pitch, unless the second has an attack or a syllable of its own."""
+    merged = spans[:1]
+    for (start, stop), label, before in zip(spans[1:], labels[1:], labels, strict=False):
+        if label == before and start - merged[-1][1] <= 2 and onset[start] < _REPEATED_NOTE_ONSET:
+            merged[-1] = (merged[-1][0], stop)
+        else:
+            merged.append((start, stop))
+    return merged

@@ -1,0 +1,67 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from melodysuite import InputError
+from melodysuite.apps.transcription import MelodyModel, language_model
+from melodysuite.apps.transcription.rescoring import rescore
+from melodysuite.model_files import write_model
+from melodysuite.units import midi_to_hz
+from support.tunes import BIRTHDAY, JIG, ODE, played
+
+TUNES = [played(tune, tempo=100, jitter=0) for tune in (ODE, BIRTHDAY, JIG)]
+
+
+@pytest.mark.parametrize("order", [1, 3, 5])
+@pytest.mark.parametrize("heard", [0, 1, 7])
+def test_the_chances_of_every_next_token_sum_to_one(order, heard):
+    model, history = MelodyModel.fit(TUNES, order=order), language_model.EMPTY_HISTORY
+    for symbol in language_model.tokens(TUNES[0])[:heard].ravel():
+        history = language_model.extended(history, symbol)
+    ratios = language_model.extended(history, np.arange(1, 14))
+    intervals = language_model.extended(ratios[:, None], language_model.interval_symbols(np.arange(-17, 18)))
+    assert model.chances(ratios) @ model.chances(intervals).sum(axis=1) == pytest.approx(1)
+
+
+@settings(max_examples=20, derandomize=True, deadline=None)
+@given(st.integers(-24, 24), st.floats(40, 200))
+def test_key_and_tempo_do_not_matter(semitones, tempo):
+    moved = played([(midi + semitones, length) for midi, length in ODE], tempo=tempo, jitter=0)
+    assert MelodyModel.default().log_probability(moved) == MelodyModel.default().log_probability(TUNES[0])
+
+
+def test_tunes_and_samples_are_likelier_than_scrambled_notes():
+    model, random = MelodyModel.default(), np.random.default_rng(0)
+    sample = model.sample(60, seed=1)
+    assert len(sample) == 60
+    assert sample == model.sample(60, seed=1) != model.sample(60, seed=2)
+    for notes in (*TUNES, sample):
+        scrambled = [replace(note, midi=int(random.integers(60, 73))) for note in notes]
+        assert 2 * model.perplexity([notes]) < model.perplexity([scrambled])
+
+
+def test_a_saved_model_is_the_same_model(tmp_path):
+    model = MelodyModel.fit(TUNES[:2], order=5)
+    model.save(tmp_path / "m.npz")
+    assert MelodyModel.load(tmp_path / "m.npz").perplexity(TUNES) == model.perplexity(TUNES)
+
+
+@pytest.mark.parametrize(
+    ("shape", "symbol", "count"), [((3, 4), 1, 1), ((2, 0), 1, 1), ((2, 4), 99, 1), ((2, 4), 1, 0)]
+)
+def test_impossible_models_are_refused(tmp_path, shape, symbol, count):
+    arrays = {"symbols": np.full(shape, symbol, np.uint8), "counts": np.full(shape[1], count, np.uint16)}
+    write_model(tmp_path / "m.npz", arrays, kind=language_model.MODEL_KIND, version=1)
+    with pytest.raises(InputError, match="impossible"):
+        MelodyModel.load(tmp_path / "m.npz")
+
+
+def test_rescoring_settles_a_note_between_semitones_and_leaves_sure_ones():
+    notes = list(TUNES[0])
+    notes[7] = replace(notes[7], midi=63, hz=float(midi_to_hz(63.47)))
+    rescored = rescore(notes, np.zeros(len(notes)), MelodyModel.default())
+    assert [note.midi for note in rescored] == [midi for midi, _ in ODE]
+    assert [note.hz for note in rescored] == [note.hz for note in notes]

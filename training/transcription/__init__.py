@@ -1,0 +1,1 @@
+"""Material for the transcription models and their benchmarks."""
