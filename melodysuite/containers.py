@@ -40,7 +40,8 @@ def open_sound(path: str | os.PathLike[str]) -> Iterator[tuple[InputContainer, A
                 container_options={"format_whitelist": _SELF_CONTAINED, "protocol_whitelist": "none"},
                 metadata_errors="surrogateescape",
             )
-        except (av.FFmpegError, OSError, ValueError) as error:
+        # A MemoryError here comes of a damaged header that claims a chunk of gigabytes.
+        except (av.FFmpegError, OSError, ValueError, MemoryError) as error:
             if head[4:8] == b"ftyp" and is_cut_short(path):
                 raise InputError(path, "is cut short before its index", "copy or record it again") from error
             remedy = "give a recording such as WAV, FLAC, MP3, Ogg or M4A"
