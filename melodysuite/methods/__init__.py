@@ -16,9 +16,11 @@ if TYPE_CHECKING:
     from melodysuite.audio import Audio
     from melodysuite.melody import Melody
 
-METHODS = ("learned", "melodia")
-DEFAULT_METHOD = "melodia"
+METHODS = ("learned", "melodia", "source-filter", "combined")
+DEFAULT_METHOD = "learned"
 LEADS = ("auto", "voice", "instrument", "bass")
+SALIENCE_FUNCTIONS = ("harmonic-sum", "source-filter", "cepstral")
+_SALIENCE_METHODS = ("melodia", "melodiness", "source-filter", "combined")
 _LOWEST_HZ = 20.0
 
 
@@ -35,6 +37,8 @@ class Settings:
     """From -1 (keep doubtful stretches) to 1 (keep only the surest)."""
     multi_resolution: bool = False
     """Shorter windows for higher partials, in the methods that sum harmonics."""
+    salience: str | None = None
+    """One of `SALIENCE_FUNCTIONS`, or several with weights: "source-filter=1,cepstral=0.5"."""
 
     def __post_init__(self) -> None:
         if self.lead not in LEADS:
@@ -44,12 +48,43 @@ class Settings:
         low, high = self.min_hz, self.max_hz
         if any(hz is not None and not 0 < hz < 1e5 for hz in (low, high)) or (low and high and low >= high):
             raise UsageError(f"the pitch range {low} to {high} Hz is empty; use for example 80 to 1000")
+        if self.salience is not None:
+            salience_weights(self.salience)
 
     def pitch_range(self, low: float, high: float) -> tuple[float, float]:
         """The range in Hz to search, given the method's own. An open end keeps at least an octave."""
         low = self.min_hz or min(low, (self.max_hz or high) / 2)
         high = self.max_hz or max(high, 2 * low)
         return max(low, _LOWEST_HZ), max(high, _LOWEST_HZ)
+
+
+def salience_weights(text: str) -> dict[str, float]:
+    """Read `Settings.salience`. The weights add up to 1."""
+    remedy = f"name some of {', '.join(SALIENCE_FUNCTIONS)}, as in source-filter=1,cepstral=0.5"
+    try:
+        terms = [term.partition("=") for term in text.split(",")]
+        weights = {name.strip(): float(weight) if sign else 1.0 for name, sign, weight in terms}
+    except (AttributeError, ValueError):
+        raise UsageError(f"cannot read the salience {text!r}; {remedy}") from None
+    if unknown := [name for name in weights if name not in SALIENCE_FUNCTIONS]:
+        raise UsageError(f"unknown salience function {unknown[0]!r}; {remedy}")
+    total = sum(weights.values())
+    if min(weights.values()) < 0 or not 0 < total < float("inf"):
+        raise UsageError(f"the weights in {text!r} must be 0 or more, and not all 0; {remedy}")
+    return {name: weight / total for name, weight in weights.items() if weight}
+
+
+def check_method(method: str, settings: Settings) -> None:
+    """Refuse an unknown method, and options that it would ignore."""
+    if method not in METHODS:
+        raise UsageError(f"unknown method {method!r}; use one of {', '.join(METHODS)}")
+    if (settings.salience or settings.multi_resolution) and (
+        method not in _SALIENCE_METHODS or settings.lead == "bass"
+    ):
+        raise UsageError(
+            "a salience function and multi-resolution are not options of the bass line or of every method; "
+            f"use one of the methods {', '.join(_SALIENCE_METHODS)}"
+        )
 
 
 def sample_rate_for(method: str, settings: Settings) -> int:
@@ -64,7 +99,6 @@ def run_method(method: str, audio: Audio, settings: Settings) -> Melody:
 
 
 def _module(method: str, settings: Settings) -> ModuleType:
-    if method not in METHODS:
-        raise UsageError(f"unknown method {method!r}; use one of {', '.join(METHODS)}")
+    check_method(method, settings)
     name = "bass" if settings.lead == "bass" else method.replace("-", "_")
     return import_module(f"{__name__}.{name}")

@@ -1,0 +1,130 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from melodysuite import Recording, extract
+from melodysuite.methods.learned import network
+from melodysuite.methods.learned.decoding import Path
+from melodysuite.runs import true_runs
+from support.band import chords, drums, played
+from support.sound import RATE, TUNE, pitch_per_sample, sing
+
+quick = settings(max_examples=6, deadline=None, derandomize=True)
+
+
+def learned(samples, **options):
+    return extract(samples, sample_rate=RATE, method="learned", **options)
+
+
+def cents_off(melody, truth):
+    """Per frame of the true melody; infinite where none was found."""
+    wanted = truth[:: RATE // 100]
+    with np.errstate(divide="ignore"):
+        return np.abs(1200 * np.log2(melody.hz[wanted > 0] / wanted[wanted > 0]))
+
+
+@quick
+@given(st.floats(-17, 14))
+def test_follows_a_voice_over_a_band_in_any_register(transpose):
+    voice = sing(transpose=transpose)
+    melody = learned(voice + voice.std() * 0.5 * (chords(len(voice)) + drums(len(voice))))
+    errors = cents_off(melody, pitch_per_sample(transpose=transpose))
+    assert np.mean(errors < 50) > 0.88
+    assert np.median(errors) < 5
+
+
+@pytest.mark.parametrize("hz", [82.4, 220, 440, 1318.5, 2350])
+def test_a_pure_held_tone_is_a_melody(hz):
+    melody = learned(np.sin(2 * np.pi * hz * np.arange(4 * RATE) / RATE))
+    assert np.mean(cents_off(melody, np.full(4 * RATE, hz)) < 10) > 0.95
+
+
+def test_deep_vibrato_keeps_its_extent():
+    melody = learned(sing([(None, 0.2), (67, 2.0)], vibrato_cents=110))
+    cents = 1200 * np.log2(melody.hz[50:200] / 392)
+    assert np.sqrt(2) * cents.std() == pytest.approx(110, rel=0.1)
+
+
+@pytest.mark.parametrize("kind", ["silence", "white", "brown", "drums", "click", "too short", "empty"])
+def test_no_melody_without_pitch(kind):
+    white = np.random.default_rng(0).normal(size=5 * RATE)
+    samples = {
+        "silence": 0 * white,
+        "white": white,
+        "brown": np.cumsum(white),
+        "drums": drums(len(white)),
+        "click": 1.0 * (np.arange(len(white)) == RATE),
+        "too short": sing()[RATE // 2 :][:300],
+        "empty": white[:0],
+    }[kind]
+    melody = learned(samples)
+    assert not melody.voiced.any()
+    assert len(melody.hz) == -(-len(samples) // 160)
+
+
+@quick
+@given(st.floats(-80, 40))
+def test_gain_changes_nothing(decibels):
+    np.testing.assert_allclose(learned(sing() * 10 ** (decibels / 20)).hz, learned(sing()).hz, rtol=1e-3)
+
+
+@pytest.mark.parametrize("block", [124, 400])
+def test_blocks_leave_no_seams(monkeypatch, block):
+    voice = sing(4 * TUNE)
+    samples = voice + voice.std() * chords(len(voice))
+    whole = learned(samples)
+    monkeypatch.setattr(network, "BLOCK_FRAMES", block)
+    pieced = learned(samples)
+    np.testing.assert_allclose(pieced.hz, whole.hz, rtol=1e-4)
+    np.testing.assert_allclose(pieced.confidence, whole.confidence, atol=1e-4)
+
+
+def test_contours_are_the_melody():
+    melody = learned(sing())
+    rebuilt = np.zeros_like(melody.hz)
+    for contour in melody.contours:
+        rebuilt[contour.frames] = contour.hz
+    assert melody.voiced.mean() > 0.7
+    np.testing.assert_array_equal(rebuilt, melody.hz)
+    assert set(melody.contours) <= set(melody.candidates)
+    assert melody.confidence[melody.voiced].mean() > 0.8 > 0.2 > np.median(melody.confidence[~melody.voiced])
+
+
+def test_the_lead_option_picks_the_source():
+    voice, keys = sing(2 * TUNE, vibrato_cents=45), played(3 * TUNE)
+    recording = Recording(np.concatenate([voice / voice.std(), keys]), sample_rate=RATE)
+    handover = len(voice) * 100 // RATE
+    for lead, wanted in {"auto": [True, True], "voice": [True, False], "instrument": [False, True]}.items():
+        voiced = recording.melody(method="learned", lead=lead).voiced
+        assert [part.mean() > 0.4 for part in np.split(voiced, [handover])] == wanted, lead
+
+
+def test_the_pitch_range_is_kept():
+    melody = learned(sing(), min_hz=310, max_hz=420)
+    assert melody.voiced.mean() > 0.3
+    assert 310 <= melody.hz[melody.voiced].min() < melody.hz.max() <= 420
+
+
+def test_a_range_beyond_the_network_gives_no_melody():
+    assert not learned(sing(), min_hz=5000, max_hz=7000).voiced.any()
+
+
+def test_stricter_settings_keep_less():
+    voice = sing()
+    recording = Recording(
+        voice + 3 * voice.std() * np.random.default_rng(0).normal(size=len(voice)), sample_rate=RATE
+    )
+    lax, usual, strict = (recording.melody(method="learned", strictness=s).voiced.sum() for s in (-1, 0, 1))
+    assert lax >= usual >= strict
+    assert lax > strict
+
+
+@settings(max_examples=25, deadline=None, derandomize=True)
+@given(st.integers(0, 2**32 - 1))
+def test_wavering_evidence_does_not_flicker(seed):
+    evidence = np.random.default_rng(seed).uniform(0.3, 0.7, 300)
+    voiced = np.zeros(300, dtype=bool)
+    for start, stop in Path(np.full(300, 60.0), evidence, evidence).spans(0.5):
+        voiced[start:stop] = True
+    assert len(true_runs(voiced)) < len(true_runs(evidence > 0.5)) / 5
