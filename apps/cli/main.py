@@ -21,9 +21,11 @@ COMMANDS: tuple[str, ...] = (
     "extract",
     "transcribe",
     "evaluate",
+    "tonic",
     "index",
     "hum",
     "serve",
+    "vocals",
 )
 
 FAILED, WRONG_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141

@@ -1,0 +1,34 @@
+"""The sung phrases as an Audacity label track and as a plot."""
+
+import os
+
+import numpy as np
+
+from melodysuite.apps.vocals.detection import VOCAL_FROM, VocalsResult
+from melodysuite.audio import Audio
+from melodysuite.outputs import atomic_output
+from melodysuite.plotting import MELODY_COLOUR, draw_contours, draw_spectrogram, figure, pitch_axis
+
+
+def write_audacity_labels(path: str | os.PathLike[str], result: VocalsResult) -> None:
+    """One line of start, end and "vocal" per phrase, for File > Import > Labels."""
+    with atomic_output(path) as scratch:
+        scratch.write_text("".join(f"{start:.6f}\t{end:.6f}\tvocal\n" for start, end in result.segments))
+
+
+def plot_vocals(path: str | os.PathLike[str], result: VocalsResult, *, audio: Audio | None = None) -> None:
+    """Sung and other contours, with the phrases shaded; over a spectrogram, given the `audio`."""
+    sung = [item.contour for item in result.contours if item.vocal_probability >= VOCAL_FROM]
+    others = [item.contour for item in result.contours if item.vocal_probability < VOCAL_FROM]
+    size = (float(np.clip(result.duration / 6, 14, 28)), 5.5)
+    with figure(path, title=result.file.name if result.file else "", size=size) as (axes,):
+        if audio is not None:
+            draw_spectrogram(axes, audio)
+        spans = [(start, end - start) for start, end in result.segments]
+        shade = {"color": MELODY_COLOUR, "alpha": 0.12, "linewidth": 0}
+        axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), label="sung phrase", **shade)
+        draw_contours(axes, others, label="not vocal")
+        draw_contours(axes, sung, label="vocal", color=MELODY_COLOUR, linewidth=1.6)
+        pitch_axis(axes, 55, 1760)
+        axes.set_xlim(0, max(result.duration, 0.1))
+        axes.legend(loc="upper right")

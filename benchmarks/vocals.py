@@ -1,0 +1,90 @@
+"""Vocal contour classification on unseen singers, and sung phrases against word timings.
+
+python -m benchmarks.vocals DATA [--parts contours phrases] [--groups]
+
+`--groups` also fits the timbre and the pitch features apart, which needs the stems of `training.vocals`.
+"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from melodysuite.apps.vocals import vocals
+from melodysuite.apps.vocals.examples import Examples, labelled_contours
+from melodysuite.apps.vocals.training import balanced_accuracy, fit_classifier
+from melodysuite.audio import ANALYSIS_RATE
+from melodysuite.melody import Melody
+from melodysuite.tables import read_table
+from melodysuite.timbre.classifier import VocalModel
+from melodysuite.timbre.features import TIMBRE_FEATURES
+from training import melody_sets
+from training.corpus import read_index
+from training.melody_net.material import DEFAULT_WORK
+from training.vocals import training_examples
+
+_HOP = 0.01
+
+
+def contours(data: Path, work: Path | None) -> None:
+    parts = []
+    for excerpt in melody_sets.mir1k(data, "test", 0):
+        hz = np.concatenate([[0], excerpt.hz])  # The labels start one hop in.
+        parts.append(
+            labelled_contours(excerpt.audio(ANALYSIS_RATE), Melody.from_hz(hz, hop=excerpt.times[0]), "")
+        )
+    test, model, guesses = Examples.join(parts), VocalModel.load(), {}
+    if work:
+        train = training_examples(data, work)
+        for name, columns in (
+            ("timbre", slice(TIMBRE_FEATURES)),
+            ("pitch and salience", slice(TIMBRE_FEATURES, None)),
+        ):
+            classifier = fit_classifier(train.features[:, columns], train)
+            guesses[name] = classifier.predict_proba(test.features[:, columns])[:, 1]
+    guesses["combined"] = model.probabilities(test.features)
+    guesses["combined, with the network"] = model.probabilities(test.features, test.evidence)
+    for method in np.unique(test.method):
+        own = test.method == method
+        print(f"{method}: {own.sum()} contours, {test.vocal[own].sum()} of them sung; balanced accuracy")
+        for name, probabilities in guesses.items():
+            print(f"  {name:28}{balanced_accuracy(test.vocal[own], probabilities[own]):.3f}", flush=True)
+
+
+def phrases(data: Path) -> None:
+    scores = []
+    for row in read_index(data, "songs"):
+        result, words = vocals(data / "songs" / row["audio"]), read_table(data / "songs" / row["words"])
+        sung = covered(np.column_stack([words.numbers(0), words.numbers(1)]), result.duration)
+        found = covered(np.reshape(result.segments, (-1, 2)), result.duration)
+        scores.append(balanced_accuracy(sung, found))
+        print(
+            f"{row['audio']}: {scores[-1]:.3f} ({found[sung].mean():.0%} of the words found)"
+        )
+    print(f"phrases against words, balanced frame accuracy: {np.mean(scores):.3f}")
+
+
+def covered(spans: np.ndarray, duration: float) -> np.ndarray:
+    frames = np.zeros(round(duration / _HOP), dtype=bool)
+    for start, stop in np.rint(spans / _HOP).astype(int):
+        frames[start:stop] = True
+    return frames
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument(
+        "--parts", nargs="+", choices=["contours", "phrases"], default=["contours", "phrases"]
+    )
+    parser.add_argument("--groups", action="store_true")
+    parser.add_argument("--work", type=Path, default=DEFAULT_WORK)
+    options = parser.parse_args()
+    if "contours" in options.parts:
+        contours(options.data, options.work if options.groups else None)
+    if "phrases" in options.parts:
+        phrases(options.data)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Telling sung contours from played ones (Ishwar 2014, chapter 3)."""

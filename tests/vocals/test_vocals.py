@@ -1,0 +1,96 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from melodysuite import Contour, Melody, extract
+from melodysuite.apps.vocals import vocals
+from melodysuite.apps.vocals.detection import phrases
+from melodysuite.audio import Audio
+from melodysuite.timbre.features import describe_contours
+from melodysuite.timbre.harmonics import follow_harmonics
+from support.band import chords, played
+from support.cli import melodysuite
+from support.sound import RATE, TUNE, sing, write_wav
+
+SINGING = (4.6, 8.6)
+
+
+@pytest.fixture(scope="module")
+def song():
+    """A keyboard plays the tune, a voice sings it, and the keyboard plays it again."""
+    voice = sing(vibrato_cents=45)
+    lead = np.concatenate([played(), voice / voice.std(), played()])
+    return (0.1 * (lead + 0.4 * chords(len(lead)))).astype(np.float32)
+
+
+@pytest.mark.parametrize("method", ["learned", "melodia"])
+def test_finds_the_sung_phrase_among_played_ones(song, method):
+    result = vocals(song, sample_rate=RATE, method=method)
+    assert list(result.segments) == [pytest.approx(SINGING, abs=0.2)]
+    played_ones = [item.vocal_probability for item in result.contours if item.contour.end < SINGING[0]]
+    assert len(played_ones) >= 3
+    assert max(played_ones) < 0.5
+
+
+def test_melodia_follows_only_the_voice_when_asked(song):
+    plain, sung = (extract(song, sample_rate=RATE, method="melodia", lead=lead) for lead in ("auto", "voice"))
+    during = (sung.times > SINGING[0]) & (sung.times < SINGING[1])
+    assert sung.voiced[during].mean() > 0.6
+    assert sung.voiced[~during].mean() < 0.1 < plain.voiced[~during].mean()
+
+
+def test_a_tonic_rules_out_contours_beyond_the_singer(song):
+    assert vocals(song, sample_rate=RATE, tonic_hz=260).segments
+    assert not vocals(song, sample_rate=RATE, tonic_hz=1500).segments
+
+
+def test_command_writes_json_labels_and_plot(song, tmp_path):
+    path = write_wav(tmp_path / "a [b]$x$.wav", song)
+    (row,) = melodysuite("vocals", path, "--json", "--labels", "--plot", "--out-dir", tmp_path).json
+    assert row["file"] == str(path)
+    assert set(row["contours"][0]) == {"start", "end", "hz", "vocal_probability"}
+    start, end, label = (tmp_path / "a [b]$x$.vocals.txt").read_text().split()
+    assert [[float(start), float(end)], label] == [*row["segments"], "vocal"]
+    assert (tmp_path / "a [b]$x$.vocals.png").read_bytes().startswith(b"\x89PNG")
+    assert "singing in" in melodysuite("vocals", path, "--contours").out
+
+
+@pytest.mark.parametrize("count", [10, RATE])
+def test_silence_has_no_singing(tmp_path, count):
+    (row,) = melodysuite("vocals", write_wav(tmp_path / "quiet.wav", np.zeros(count)), "--json").json
+    assert row["segments"] == row["contours"] == []
+
+
+def test_a_pitch_track_is_refused_in_one_line(tmp_path):
+    track = tmp_path / "a.f0.csv"
+    track.write_text("0,220\n0.01,220\n0.02,220\n")
+    (error,) = melodysuite("vocals", track, expect=1).errors
+    assert "a.f0.csv" in error
+
+
+def test_harmonics_are_measured_where_they_are():
+    times = np.arange(RATE) / RATE
+    samples = sum(np.sin(2 * np.pi * 200 * k * times) / k for k in (1, 2, 5)).astype(np.float32)
+    found = follow_harmonics(Audio(samples, RATE), np.arange(20, 80), np.full(60, 200 * 2 ** (-10 / 1200)))
+    amplitudes = found.amplitude.mean(axis=0)
+    np.testing.assert_allclose(amplitudes[:5] / amplitudes[0], [1, 1 / 2, 0, 0, 1 / 5], atol=0.04)
+    assert found.cents[:, 4].mean() == pytest.approx(10, abs=2)
+
+
+@settings(max_examples=5, deadline=None, derandomize=True)
+@given(st.floats(-60, 20), st.sampled_from([0.005, 0.01, 0.032]))
+def test_features_ignore_gain_at_any_hop(decibels, hop):
+    samples = sing(TUNE) + 0.01 * np.random.default_rng(0).normal(size=len(sing())).astype(np.float32)
+    contours = Melody.from_hz(np.repeat([0, 261.6, 392], round(0.35 / hop)), hop=hop).contours
+    usual, scaled = (
+        describe_contours(Audio(samples * gain, RATE), contours) for gain in (1, 10 ** (decibels / 20))
+    )
+    assert np.isfinite(usual).all()
+    np.testing.assert_allclose(scaled, usual, atol=0.02)
+
+
+def test_phrases_bridge_breaths_and_drop_blips():
+    spans = [(100, 50), (120, 10), (180, 50), (400, 10), (600, 100)]
+    contours = [Contour(first, 0.01, np.full(count, 220.0), np.ones(count)) for first, count in spans]
+    np.testing.assert_allclose(phrases(contours, 7.0), [(0.94, 2.36), (5.94, 7.0)])
