@@ -59,7 +59,7 @@ class Passages(NamedTuple):
     key: np.ndarray
     """The hum less the song at the start, in semitones; NaN if not known."""
 
-    def take(self, chosen: np.ndarray) -> Passages:
+    def take(self, chosen: np.ndarray | slice) -> Passages:
         return Passages(*(column[chosen] for column in self))
 
 

@@ -9,16 +9,18 @@ import numpy as np
 
 from melodysuite.apps.humming.alignment import COARSE_COSTS, Alignments, Passages, align
 from melodysuite.apps.humming.evidence import examine
+from melodysuite.apps.humming.interval_scan import scan
 from melodysuite.apps.humming.query import Query
 from melodysuite.apps.humming.search_index import REMOVED, Shelf
 from melodysuite.apps.humming.tunes import Tunes
-from melodysuite.apps.humming.windows import Probes, occurrence, propose
+from melodysuite.apps.humming.windows import Probes, propose
 
-SHORTLIST = 60
+SHORTLIST = 90
 
 _SWEEP_PACES = (0.7, 1.0, 1.4)
 _SWEEP_BELOW_NOTES = 8000
-_FEWEST_PASSAGES = 100
+_FEWEST_PASSAGES = 60
+_SCANNED_NOTES, _SWEPT_NOTES = 1_500_000, 16_000
 _PASSAGES_PER_SONG = 2
 _PROBING_BUDGET, _FEWEST_FILES = 24_000, 4
 
@@ -34,26 +36,44 @@ class Candidate(NamedTuple):
     note: np.ndarray
 
 
-def _passage_budget(query: Query, note_count: int) -> float:
-    """For a hum of 10 s: 2,000 passages among 1,000 songs, 5,600 among 100,000. A longer hum needs fewer."""
-    return (1500 + 0.7 * np.sqrt(note_count)) * min(1000 / query.ticks, 1.3) ** 1.5
-
-
 def proposals(query: Query, probes: Probes, shelves: Sequence[Shelf], *, at_least: int = 0) -> list[Passages]:
-    """Per shelf. A small one is swept whole, which is as quick as asking its index and misses nothing."""
-    note_count = sum(shelf.shard.note_count for shelf in shelves)
-    share = max(_passage_budget(query, note_count), at_least) / max(note_count, 1)
-    probes = probes.nearest(max(_FEWEST_FILES, round(_PROBING_BUDGET / np.sqrt(note_count + 1))))
-    return [
-        sweep(query, shard.tunes, np.arange(shard.tunes.line_count))
-        if shard.note_count < _SWEEP_BELOW_NOTES
-        else propose(query, probes, shard.tunes, shard.windows, _quota(share, shard.note_count))
-        for shard, _ in shelves
-    ]
+    """Per shelf, the passages to align. The effort grows slowly with the library and not with the hum.
+
+    The index names passages and the lines worth scanning; the scan names more passages. Either may have
+    the right line but the wrong place in it, so their best lines are swept whole, as is a small shelf.
+    """
+    note_count = max(sum(shelf.shard.note_count for shelf in shelves), 1)
+    brevity = min(1000 / query.ticks, 1.3)
+    aligned_per_note = max((300 + 0.2 * np.sqrt(note_count)) * brevity**1.5, at_least) / note_count
+    swept_per_note = brevity * (_SWEPT_NOTES + 4 * np.sqrt(note_count)) / note_count
+    scanned_share = min(1.0, brevity * (_SCANNED_NOTES + note_count / 20) / note_count)
+    probes = probes.nearest(max(_FEWEST_FILES, round(_PROBING_BUDGET / np.sqrt(note_count))))
+    proposed = []
+    for shard, song_ids in shelves:
+        tunes, lines = shard.tunes, np.flatnonzero(song_ids != REMOVED)
+        if shard.note_count < _SWEEP_BELOW_NOTES:
+            proposed.append(sweep(query, tunes, lines))
+            continue
+        quota = max(round(aligned_per_note * shard.note_count), _FEWEST_PASSAGES)
+        voted = propose(query, probes, tunes, shard.windows)
+        if scanned_share < 1:
+            lines = np.sort(voted.line[: max(round(scanned_share * len(lines)), quota)])
+        rankings = [one.take(slice(quota)) for one in (voted, scan(query, tunes, lines))]
+        swept = _worth_sweeping(tunes, rankings, swept_per_note * shard.note_count)
+        parts = [one.take(~np.isin(one.line, swept)) for one in rankings] + [sweep(query, tunes, swept)]
+        proposed.append(Passages(*map(np.concatenate, zip(*parts, strict=True))))
+    return proposed
 
 
-def _quota(share: float, note_count: int) -> int:
-    return max(round(share * note_count), _FEWEST_PASSAGES)
+def _worth_sweeping(tunes: Tunes, rankings: Sequence[Passages], notes: float) -> np.ndarray:
+    """The lines that promise most for their length, up to so many notes in all."""
+    promise = np.zeros(tunes.line_count)
+    for ranking in rankings:
+        promise[ranking.line] += 1 / (np.arange(len(ranking.line)) + 5)
+    lengths = np.diff(tunes.first_note)
+    lines = np.flatnonzero(promise)
+    lines = lines[np.argsort(-promise[lines] / (lengths[lines] + 30), kind="stable")]
+    return lines[np.cumsum(lengths[lines] + 30) <= notes]
 
 
 def sweep(query: Query, tunes: Tunes, lines: np.ndarray) -> Passages:
@@ -75,7 +95,7 @@ def shortlist(
     if not aligned:
         return []
     order = np.argsort(np.concatenate([paths.cost for _, _, paths in aligned]), kind="stable")
-    repeats = occurrence(np.concatenate([shelf.song_ids[lines] for shelf, lines, _ in aligned])[order])
+    repeats = _occurrence(np.concatenate([shelf.song_ids[lines] for shelf, lines, _ in aligned])[order])
     chosen = np.zeros(len(order), dtype=bool)
     chosen[order] = (np.cumsum(repeats == 0) <= count) & (repeats < _PASSAGES_PER_SONG)
     masks = np.split(chosen, np.cumsum([len(lines) for _, lines, _ in aligned])[:-1])
@@ -84,6 +104,14 @@ def shortlist(
         for (shelf, lines, paths), mask in zip(aligned, masks, strict=True)
         if mask.any()
     ]
+
+
+def _occurrence(values: np.ndarray) -> np.ndarray:
+    """For each value, how many times it has come before."""
+    order = np.argsort(values, kind="stable")
+    counts = np.empty(len(values), np.int64)
+    counts[order] = np.arange(len(values)) - np.searchsorted(values[order], values[order])
+    return counts
 
 
 def candidates(

@@ -8,19 +8,19 @@ from functools import cache
 
 import numpy as np
 
+from melodysuite.apps.humming.interval_scan import scan
 from melodysuite.apps.humming.matching import Candidate, candidates
 from melodysuite.apps.humming.query import Query
 from melodysuite.apps.humming.search_index import REMOVED, Shelf
 from melodysuite.apps.humming.shards import Shard
 from melodysuite.apps.humming.tunes import Tunes
-from melodysuite.apps.humming.windows import Probes, propose
 from melodysuite.classifiers import Classifier
 from melodysuite.model_files import read_model
 from melodysuite.models import shipped
 
 MODEL_FILE, MODEL_KIND, MODEL_VERSION = "humming.npz", "humming", 1
 
-_DECOYS_ALIGNED, _DECOYS_EXAMINED = 200, 12
+_DECOYS_ALIGNED, _DECOYS_EXAMINED = 100, 12
 _RIVAL_RANKS = slice(3, 12)  # Not the runners-up, which may well be other versions of the same song.
 
 
@@ -55,8 +55,8 @@ def decoy_shelf(notes: np.ndarray, shapes: np.ndarray) -> Shelf:
     return Shelf(Shard.of(ids, Tunes.of(list(tables), np.zeros(len(ids), bool)), shapes), ids)
 
 
-def decoy_candidates(query: Query, probes: Probes, decoys: Shelf) -> list[Candidate]:
-    passages = propose(query, probes, decoys.shard.tunes, decoys.shard.windows, _DECOYS_ALIGNED)
+def decoy_candidates(query: Query, decoys: Shelf) -> list[Candidate]:
+    passages = scan(query, decoys.shard.tunes, decoys.song_ids).take(slice(_DECOYS_ALIGNED))
     return candidates(query, [decoys], [passages], _DECOYS_EXAMINED)
 
 

@@ -52,15 +52,14 @@ class HumSearcher:
         if query is None:
             return HumResult(recording.path, False, (), f"{_TOO_FEW_NOTES}; {_HUM_MORE}")
         shelves, model = self._index.shelves(), self._model
-        probes = Probes.of(query, model.shapes)
         if exhaustive:
             proposed = [sweep(query, s.shard.tunes, np.flatnonzero(s.song_ids != REMOVED)) for s in shelves]
         else:
-            proposed = proposals(query, probes, shelves, at_least=3 * top)
+            proposed = proposals(query, Probes.of(query, model.shapes), shelves, at_least=3 * top)
         ranked, scores = model.ranked(candidates(query, shelves, proposed, max(top, SHORTLIST)))
         matches: tuple[HumMatch, ...] = ()
         if ranked:
-            _, decoy_scores = model.ranked(decoy_candidates(query, probes, model.decoys))
+            _, decoy_scores = model.ranked(decoy_candidates(query, model.decoys))
             probabilities = model.probabilities(standing(query, scores, decoy_scores, note_count(shelves)))
             matches = self._matches(query, shelves, ranked[:top], probabilities.tolist())
         if matches and matches[0].probability >= model.found_above:

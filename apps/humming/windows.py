@@ -23,12 +23,12 @@ PACES = 2 ** np.linspace(-0.9, 0.9, 11)
 
 _LEVELS_PER_SEMITONE = 6
 _MOST_ANCHORS = 48
-_FILES_PROBED = 16
+_FILES_PROBED = 12
 _NEIGHBOUR_SHARE = 2e-3
 _PHRASE_START_VOTES = 2.0
 _WORST_POINT = 3 * _LEVELS_PER_SEMITONE
 _BIN_TICKS = 128
-_PASSAGES_PER_LINE = 2
+_BLOCK = 64  # Measuring a few windows too many is quicker than leaving the vector loop early.
 
 
 class Windows(NamedTuple):
@@ -126,31 +126,20 @@ def _extended(shapes: np.ndarray) -> np.ndarray:
     return np.vstack([-2 * columns, np.square(columns).sum(axis=0)])
 
 
-def propose(query: Query, probes: Probes, tunes: Tunes, windows: Windows, count: int) -> Passages:
-    """The `count` passages with the most votes."""
+def propose(query: Query, probes: Probes, tunes: Tunes, windows: Windows) -> Passages:
+    """The passage of each line that has the most votes, best first. A line may get none."""
     tally = np.zeros((int(tunes.tick[-1]) // _BIN_TICKS + 4, 4), np.float32)
     sizes = np.diff(windows.first_window)[probes.files].sum(axis=1)
     neighbours = max(_NEIGHBOUR_SHARE * len(windows.tick), 50.0)
-    _vote(probes, windows, neighbours, np.zeros(sizes.max(), np.int16), tally)
-    votes = tally[:, 0].copy()
-    peaks = np.flatnonzero((votes[1:-1] > votes[:-2]) & (votes[1:-1] >= votes[2:])) + 1
-    if len(peaks) > 4 * count:
-        peaks = peaks[np.argpartition(-votes[peaks], 4 * count)[: 4 * count]]
-    peaks = peaks[np.argsort(-votes[peaks], kind="stable")]
-    middles = peaks * _BIN_TICKS
-    lines = np.searchsorted(tunes.tick[tunes.first_note[:-1]], middles, side="right") - 1
-    kept = np.flatnonzero(occurrence(lines) < _PASSAGES_PER_LINE)[:count]
-    pace = np.exp(tally[peaks, 1] / votes[peaks])
+    _vote(probes, windows, neighbours, np.zeros(sizes.max() + _BLOCK, np.int16), tally)
+    votes, first_bins = tally[:, 0].copy(), tunes.tick[tunes.first_note[:-1]] // _BIN_TICKS
+    most = np.maximum.reduceat(votes, first_bins)
+    peaks = np.flatnonzero(votes == np.repeat(most, np.diff(first_bins, append=len(votes))))
+    lines = np.argsort(-most, kind="stable")[: np.count_nonzero(most)]
+    peaks = peaks[np.searchsorted(peaks, first_bins[lines])]
+    middles, pace = peaks * _BIN_TICKS, np.exp(tally[peaks, 1] / votes[peaks])
     reach = 0.65 * query.ticks * pace + 1.5 * _BIN_TICKS
-    return Passages(lines, middles - reach, middles + reach, pace, np.full(len(lines), np.nan)).take(kept)
-
-
-def occurrence(values: np.ndarray) -> np.ndarray:
-    """For each value, how many times it has come before."""
-    order = np.argsort(values, kind="stable")
-    counts = np.empty(len(values), np.int64)
-    counts[order] = np.arange(len(values)) - np.searchsorted(values[order], values[order])
-    return counts
+    return Passages(lines, middles - reach, middles + reach, pace, np.full(len(lines), np.nan))
 
 
 @kernel
@@ -193,7 +182,8 @@ def _vote(
         filled = 0
         for file in probes.files[probe]:
             first, stop = windows.first_window[file], windows.first_window[file + 1]
-            _measure(probes.points[probe], windows.points, first, distances[filled : filled + stop - first])
+            whole_blocks = min((stop - first + _BLOCK - 1) // _BLOCK * _BLOCK, len(windows.tick) - first)
+            _measure(probes.points[probe], windows.points, first, distances[filled : filled + whole_blocks])
             filled += stop - first
         for distance in range(len(votes)):
             votes[distance] = 0
@@ -223,9 +213,10 @@ def _vote(
 
 @kernel
 def _measure(probe: np.ndarray, points: np.ndarray, first: int, distances: np.ndarray) -> None:
+    first = max(first, 0)  # Lets the compiler see that no index wraps around, and so vectorise.
     for index in range(len(distances)):
-        distances[index] = 0
-    for point in range(POINTS):
-        row, height = points[point, first : first + len(distances)], np.int16(probe[point])
-        for index in range(len(distances)):
-            distances[index] += min(np.int16(abs(np.int16(row[index] - height))), np.int16(_WORST_POINT))
+        total = np.int16(0)
+        for point in range(POINTS):
+            apart = np.int16(abs(np.int16(points[point, first + index] - probe[point])))
+            total = np.int16(total + min(apart, np.int16(_WORST_POINT)))
+        distances[index] = total

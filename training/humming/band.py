@@ -33,26 +33,26 @@ _SONGS_PER_RENDERING = 20
 
 def band_songs(corpus: HumCorpus, *, whole: bool = False) -> Songs:
     """Every ioacas song, by the melody that is extracted from its recording."""
-    written = corpus.songs("ioacas")
-    names, cut = list(written), "whole" if whole else "cut"
+    songs: Songs = {}
+    for first in range(0, len(corpus.songs("ioacas")), _SONGS_PER_RENDERING):
+        name = f"band-{'whole' if whole else 'cut'}-{first}"
+        lines = corpus.heard(name, partial(_recordings, corpus, name, first, whole), solo=False)
+        songs |= {song: [line] for song, line in lines.items()}
+    return songs
 
-    def render(first: int) -> dict[str, np.ndarray]:
+
+def _recordings(corpus: HumCorpus, name: str, first: int, whole: bool) -> dict[str, Audio]:
+    def render() -> dict[str, np.ndarray]:
         hums = [] if whole else corpus.hums("ioacas", "train") + corpus.hums("ioacas", "test")
-        tunes = {
-            name: _excerpt(written[name][0], [hum for hum in hums if hum.song == name], whole=whole)
-            for name in names[first : first + _SONGS_PER_RENDERING]
-        }
-        return dict(zip(tunes, _perform(list(tunes.values()), np.random.default_rng(first)), strict=True))
+        songs = dict(list(corpus.songs("ioacas").items())[first : first + _SONGS_PER_RENDERING])
+        tunes = [
+            _excerpt(lines[0], [hum for hum in hums if hum.song == song], whole=whole)
+            for song, lines in songs.items()
+        ]
+        return dict(zip(songs, _perform(tunes, np.random.default_rng(first)), strict=True))
 
-    def recordings(first: int) -> dict[str, Audio]:
-        sounds = remembered(corpus.cache / "band" / f"{cut}-{first}.pickle", partial(render, first))
-        return {name: Audio(sound.astype(np.float32), ANALYSIS_RATE) for name, sound in sounds.items()}
-
-    return {
-        name: [line]
-        for first in range(0, len(names), _SONGS_PER_RENDERING)
-        for name, line in corpus.heard(f"band-{cut}-{first}", partial(recordings, first), solo=False).items()
-    }
+    sounds = remembered(corpus.cache / f"{name}.pickle", render)
+    return {song: Audio(sound.astype(np.float32), ANALYSIS_RATE) for song, sound in sounds.items()}
 
 
 def _excerpt(line: Line, hums: list[Hum], *, whole: bool) -> np.ndarray:

@@ -10,7 +10,7 @@ from melodysuite.index import Line
 from melodysuite.methods import DEFAULT_METHOD
 from melodysuite.recording import ANALYSER_VERSION, Source
 from melodysuite.symbolic import read_symbolic
-from training.analysis_cache import DEFAULT_CACHE, melody_edition, remembered
+from training.analysis_cache import DEFAULT_CACHE, remembered
 from training.corpus import read_index
 from training.humming.generated import MelodyChain
 
@@ -48,7 +48,7 @@ class HumCorpus:
             recordings = ((key, Recording(source)) for key, source in sources().items())
             return {key: Line.of(one.melody(method=self.method, solo=solo)) for key, one in recordings}
 
-        edition = melody_edition() if self.method == "learned" else f"{self.method}-{ANALYSER_VERSION}"
+        edition = f"{self.method}-{ANALYSER_VERSION}"
         return remembered(self.cache / edition / f"{name}.pickle", extract)
 
     def hums(self, name: str, split: str, *, column: str = "query") -> list[Hum]:

@@ -95,7 +95,7 @@ def trials(
         small = shelf_of({names[song]: setting.songs[names[song]] for song in few}, shapes)
         whole = Shelf(shard, np.where(same[song_ids], REMOVED, song_ids))
         probes = Probes.of(query, shapes)
-        chance = decoy_candidates(query, probes, decoys)
+        chance = decoy_candidates(query, decoys)
         for name, shelf, song_id in ((setting.name, whole, answer), (f"{setting.name}, small", small, 0)):
             found = candidates(query, [shelf], proposals(query, probes, [shelf]))
             yield Trial(name, query, song_id, found, chance, shelf.shard.note_count)

@@ -1,0 +1,1 @@
+"""Search by humming: `accuracy`, `abstractions` and `scale` are commands."""

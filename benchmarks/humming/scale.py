@@ -1,0 +1,121 @@
+"""Time, memory and accuracy in a large library: python -m benchmarks.humming.scale DATA --songs 100000
+
+The library is ioacas, then POP909, then generated songs. The first run builds it in the cache and stops;
+later runs search it, so that building does not count towards their memory.
+"""
+
+import resource
+import subprocess
+import sys
+import time
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.humming.libraries import analyses, rank_of, summary
+from melodysuite import Recording
+from melodysuite.apps.humming import HumSearcher
+from melodysuite.apps.humming.matching import candidates, proposals, sweep
+from melodysuite.apps.humming.model import shipped_model
+from melodysuite.apps.humming.query import Query
+from melodysuite.apps.humming.search_index import SearchIndex
+from melodysuite.apps.humming.windows import Probes
+from melodysuite.index import Analysis, Library, Line
+from training.corpus import read_index
+from training.humming.corpus import HumCorpus
+from training.humming.twins import twins
+
+
+def peak_gigabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
+
+
+def build(corpus: HumCorpus, path: Path, size: int) -> None:
+    with Library(path, create=True) as library:
+        library.add_analyses(islice(analyses(corpus.songs("ioacas") | corpus.songs("pop909")), size))
+        tables = corpus.melody_chain().songs(size - len(library), np.random.default_rng(1))
+        library.add_analyses(
+            Analysis(Path(f"/generated/{number}"), [Line.of(table)], table[-1, 1])
+            for number, table in enumerate(tables)
+        )
+        started = time.process_time()
+        HumSearcher(library).refresh()
+        seconds = time.process_time() - started
+        megabytes = sum(file.stat().st_size for file in library.search_folder.rglob("*.shard")) / 1e6
+    print(f"index built in {seconds:.0f} s of CPU and {peak_gigabytes():.2f} GB; {megabytes:.0f} MB on disk")
+
+
+def could_be_found(library: Library, index: SearchIndex, recording: Recording, titles: set[str]) -> bool:
+    """Whether the song would be in the top ten had the index proposed all of it.
+
+    An exhaustive search does that and adds rivals too, so it can find no song that this does not.
+    """
+    query, model, shelves = Query.of(recording.melody(solo=True)), shipped_model(), index.shelves()
+    if query is None:
+        return False
+    ids = [song.id for title in titles if (song := library.song_at(Path("/", title)))]
+    whole = [sweep(query, shard.tunes, np.flatnonzero(np.isin(songs, ids))) for shard, songs in shelves]
+    proposed = proposals(query, Probes.of(query, model.shapes), shelves)
+    ranked, _ = model.ranked(candidates(query, shelves * 2, proposed + whole))
+    return any(candidate.song_id in ids for candidate in ranked[:10])
+
+
+def measure(corpus: HumCorpus, path: Path, count: int) -> None:
+    rows = read_index(corpus.data, "ioacas", split="test")
+    rows = [rows[index] for index in np.random.default_rng(0).permutation(len(rows))[:count]]
+    files = [corpus.data / "ioacas" / row["query"] for row in rows]
+    same = twins(corpus)
+    times, ranks, missed = [], [], []
+    with Library(path) as library:
+        searcher = HumSearcher(library)
+        searcher.search(files[0])
+        for row, file in zip(rows, files, strict=True):
+            recording, song = Recording(file), f"ioacas/{row['song']}"
+            wall, cpu = time.perf_counter(), time.process_time()
+            result = searcher.search(recording)
+            times.append((time.perf_counter() - wall, time.process_time() - cpu))
+            ranks.append(rank_of(result, {song, *same[song]}))
+            if ranks[-1] > 10:
+                missed.append((recording, {song, *same[song]}))
+        median, slow = np.percentile(times, [50, 95], axis=0)
+        print(f"{len(library)} songs, {len(rows)} ioacas test hums, twins counted right: {summary(ranks)}")
+        print(f"from file to answer: median {median[0]:.2f} s, 95th percentile {slow[0]:.2f} s")
+        print(
+            f"the same in CPU time: {median[1]:.2f} s, {slow[1]:.2f} s; peak memory {peak_gigabytes():.2f} GB"
+        )
+        index = SearchIndex(library, shipped_model().shapes)
+        lost = sum(could_be_found(library, index, *miss) for miss in missed)
+        print(f"top-10 lost against exhaustive search: at most {lost / len(rows):.3f}")
+
+
+def time_command(corpus: HumCorpus, path: Path) -> None:
+    hum = corpus.data / "ioacas" / read_index(corpus.data, "ioacas", split="test")[0]["query"]
+    seconds = []
+    for _ in range(4):
+        started = time.perf_counter()
+        command = [sys.executable, "-m", "melodysuite", "hum", str(hum), "--index", str(path)]
+        subprocess.run(command, check=True, capture_output=True)
+        seconds.append(time.perf_counter() - started)
+    print(f"one whole hum command: {np.median(seconds[1:]):.2f} s")
+
+
+def main() -> None:
+    parser = HumCorpus.parser(__doc__)
+    parser.add_argument("--songs", type=int, default=1000)
+    parser.add_argument("--hums", type=int, default=100)
+    parser.add_argument("--command", action="store_true", help="time a whole `hum` command instead")
+    arguments = parser.parse_args()
+    corpus = HumCorpus(arguments.data, arguments.cache, arguments.method)
+    path = corpus.cache / f"scale-{arguments.songs}.db"
+    if not path.exists():
+        build(corpus, path, arguments.songs)
+        print("run this command again to search")
+    elif arguments.command:
+        time_command(corpus, path)
+    else:
+        measure(corpus, path, arguments.hums)
+
+
+if __name__ == "__main__":
+    main()
