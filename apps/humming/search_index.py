@@ -31,7 +31,7 @@ class Shelf(NamedTuple):
 
     shard: Shard
     song_ids: np.ndarray
-    """Per line; `REMOVED` for one that has left the library."""
+    """Per line; `REMOVED` for one that has left the library or has no tune."""
 
 
 class SearchIndex:
@@ -80,7 +80,7 @@ class SearchIndex:
             kept[name] = Shelf(self._shards[name][0], song_ids[np.searchsorted(line_ids, shard.line_ids)])
         for name in self._shards.keys() - kept.keys():
             self._discard(name)
-        self._shelves, self._stamp = tuple(kept.values()), stamp
+        self._shelves, self._stamp = tuple(map(_without_silent_lines, kept.values())), stamp
 
     def _open_files(self) -> None:
         """Take up what this or another process has written, and drop what is damaged or foreign."""
@@ -119,3 +119,7 @@ class SearchIndex:
         self._shards.pop(name, None)
         with suppress(OSError):
             (self._folder / name).unlink()
+
+
+def _without_silent_lines(shelf: Shelf) -> Shelf:
+    return Shelf(shelf.shard, np.where(np.diff(shelf.shard.tunes.first_note) > 1, shelf.song_ids, REMOVED))

@@ -33,7 +33,8 @@ def symbolic_format(path: str | os.PathLike[str]) -> str | None:
         pass  # Whoever reads the file reports why it cannot be opened.
     if _MIDI_HEADER in head[:256]:  # RIFF and MacBinary wrappers put it a little way in.
         return "midi"
-    text = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")  # Enough to see through UTF-16.
+    # Dropping zeros and byte-order marks is enough to see through UTF-16.
+    text = head.replace(b"\r", b"\n").replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
     for name, sign in _TEXT_SIGNS.items():
         if sign.search(text):
             return name

@@ -14,6 +14,7 @@ from melodysuite.symbolic.midi_events import (
     TRACK_NAME,
     UNRELEASED,
     Track,
+    is_cut_short,
     parse_track,
     track_chunks,
 )
@@ -41,7 +42,9 @@ def read_midi(path: Path, data: bytes) -> Arrangement:
     if division == 0 or (division & 0x8000 and not division & 0xFF):
         raise InputError(path, "states a time resolution of 0", "export it again as a Standard MIDI File")
     tracks = [parse_track(chunk) for chunk in track_chunks(data[start:])]
-    if any(track.cut_short for track in tracks):
+    if not tracks:
+        raise InputError(path, "has no tracks", "export it again as a Standard MIDI File")
+    if is_cut_short(data):
         warnings.warn(f"{path}: is cut short; using the notes that are there", MelodySuiteWarning, 2)
     if file_type == 2:  # Each track is a piece with its own tempo.
         pieces = [_parts([track], _clock([track], division)) for track in tracks]

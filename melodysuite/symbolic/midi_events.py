@@ -6,6 +6,7 @@ leave notes hanging. mido refuses many of them and is several times slower, henc
 
 from collections import defaultdict, deque
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 TEXT, TRACK_NAME, LYRIC = 0x01, 0x03, 0x05
@@ -25,7 +26,6 @@ class Track:
     """(tick, microseconds per quarter note)."""
     texts: list[tuple[int, int, bytes]] = field(default_factory=list)
     """(tick, kind, text)."""
-    cut_short: bool = False
 
 
 def track_chunks(data: bytes) -> Iterator[bytes]:
@@ -38,12 +38,17 @@ def track_chunks(data: bytes) -> Iterator[bytes]:
         start = following
 
 
+def is_cut_short(data: bytes) -> bool:
+    """Whether the last track has no end mark, and lacks more bytes than that mark would take."""
+    start = data.rfind(b"MTrk")
+    missing = start + 8 + int.from_bytes(data[start + 4 : start + 8]) - len(data)
+    return missing > 4 and not data.endswith(bytes([0xFF, _END_OF_TRACK, 0]))
+
+
 def parse_track(data: bytes) -> Track:
     track = Track()
-    try:
+    with suppress(IndexError):  # The last event is incomplete.
         _read_events(data, track)
-    except IndexError:
-        track.cut_short = True
     return track
 
 

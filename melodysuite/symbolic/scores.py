@@ -4,51 +4,59 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from melodysuite.errors import InputError
+from melodysuite.errors import InputError, MelodySuiteWarning
 from melodysuite.symbolic.parts import Arrangement, Part, in_sequence
 from melodysuite.text import as_text
 
 MAX_UNPACKED_BYTES = 64 * 2**20
 MAX_TUNES = 500
 
+_REMEDY = "export it again from a notation program"
 _FORMAT_NAMES = {"musicxml": "MusicXML", "abc": "ABC", "kern": "kern"}
 _DEFAULT_QUARTERS_PER_MINUTE = 120.0
 
 
 def read_score(path: Path, data: bytes, kind: str) -> Arrangement:
     """Repeats are played out and ties joined. The tunes of a tune book follow one another."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # music21 remarks on engraving, which does not matter here.
-            return _joined([_arrangement(score) for score in _parse(path, data, kind)])
-    except InputError:
-        raise
-    except Exception as error:  # music21 lets errors of every type escape from a malformed score.
-        detail = " ".join(str(error).split())[:80] or type(error).__name__
-        cause = f"is not readable as {_FORMAT_NAMES[kind]} ({detail})"
-        raise InputError(path, cause, "export it again from a notation program") from error
+    pieces = _pieces(path, data, kind)
+    tunes, failures = [], []
+    for piece in pieces:
+        try:
+            tunes += map(_arrangement, _parse(piece, kind))
+        except Exception as error:  # music21 lets errors of every type escape from a malformed score.
+            failures.append(" ".join(str(error).split())[:80] or type(error).__name__)
+    if not tunes:
+        cause = f"is not readable as {_FORMAT_NAMES[kind]} ({failures[0] if failures else 'no music'})"
+        raise InputError(path, cause, _REMEDY)
+    if failures:
+        message = f"{path}: {len(failures)} of its {len(pieces)} tunes cannot be read and are left out"
+        warnings.warn(message, MelodySuiteWarning, 2)
+    return tunes[0] if len(tunes) == 1 else Arrangement(in_sequence([tune.parts for tune in tunes]))
 
 
-def _parse(path: Path, data: bytes, kind: str) -> list[Any]:
-    # parseData, unlike parse, neither reads nor writes pickles in the temporary folder.
-    from music21 import converter, stream
-
+def _pieces(path: Path, data: bytes, kind: str) -> list[str]:
     text = as_text(_unpack(path, data) if data.startswith(b"PK") else data)
     if text is None:
-        raise InputError(path, f"is not {_FORMAT_NAMES[kind]}", "export it again from a notation program")
+        raise InputError(path, f"is not {_FORMAT_NAMES[kind]}", _REMEDY)
     if kind == "musicxml":
-        pieces = [re.sub(r"^\s*<\?xml[^>]*>", "", text)]
-    else:
-        pieces = _abc_tunes(path, text) if kind == "abc" else [text.strip()]
-    parsed = [converter.parseData(piece, format="humdrum" if kind == "kern" else kind) for piece in pieces]
-    return [score for one in parsed for score in (one.scores if isinstance(one, stream.Opus) else [one])]
+        return [re.sub(r"^\s*<\?xml[^>]*>", "", text)]
+    lines = "\n".join(line.strip() for line in text.split("\n") if line.strip()) + "\n"
+    return _abc_tunes(path, lines) if kind == "abc" else [lines]
+
+
+def _parse(text: str, kind: str) -> list[Any]:
+    from music21 import converter, stream
+
+    warnings.filterwarnings("ignore", module="music21")  # Remarks on engraving, which does not matter here.
+    # parseData, unlike parse, neither reads nor writes pickles in the temporary folder.
+    parsed = converter.parseData(text, format="humdrum" if kind == "kern" else kind)
+    return list(parsed.scores) if isinstance(parsed, stream.Opus) else [parsed]
 
 
 def _abc_tunes(path: Path, text: str) -> list[str]:
@@ -58,10 +66,26 @@ def _abc_tunes(path: Path, text: str) -> list[str]:
         raise InputError(path, "holds no ABC tune", "start each tune with X: and end its header with K:")
     if len(tunes) > MAX_TUNES:
         raise InputError(path, f"holds more than the limit of {MAX_TUNES} tunes", "split it into several")
-    return tunes
+    return [_with_abc_defaults(tune) for tune in tunes]
+
+
+def _with_abc_defaults(tune: str) -> str:
+    """State what the standard assumes and music21 does not: lasting accidentals, and eighth notes."""
+    if not re.search(r"^(L:|M: *[C\d])", tune, re.MULTILINE):
+        tune = re.sub(r"^K:", "L:1/8\nK:", tune, count=1, flags=re.MULTILINE)
+    return f"%abc-2.1\n{tune}"
 
 
 def _unpack(path: Path, data: bytes) -> bytes:
+    try:
+        return _largest_score(path, data)
+    except InputError:
+        raise
+    except Exception as error:  # zipfile and each decompressor have their own errors.
+        raise InputError(path, "is a damaged archive", _REMEDY) from error
+
+
+def _largest_score(path: Path, data: bytes) -> bytes:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         scores = [
             member
@@ -127,9 +151,3 @@ def _staff_notes(staff: Any) -> tuple[list[tuple[float, float, int, int]], list[
             if note.tie and note.tie.type in ("start", "continue"):
                 tied[pitch] = index
     return rows, sung
-
-
-def _joined(tunes: Sequence[Arrangement]) -> Arrangement:
-    if len(tunes) == 1:
-        return tunes[0]
-    return Arrangement(in_sequence([tune.parts for tune in tunes]))
