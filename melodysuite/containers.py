@@ -52,7 +52,9 @@ def open_sound(path: str | os.PathLike[str]) -> Iterator[tuple[InputContainer, A
             readable = [stream for stream in container.streams.audio if stream.codec_context is not None]
             if not readable:
                 raise InputError(path, "is in an unknown or protected codec", "convert it to FLAC or WAV")
-            yield container, max(readable, key=lambda stream: bool(stream.disposition & Disposition.default))
+            main = max(readable, key=lambda stream: bool(stream.disposition & Disposition.default))
+            main.codec_context.thread_count = 1
+            yield container, main
 
 
 def has_moving_picture(container: InputContainer) -> bool:

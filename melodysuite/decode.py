@@ -120,7 +120,6 @@ class _Decoder:
     def _frames(self) -> Iterator[tuple[av.AudioFrame, int]]:
         """Each frame, with the ticks lost to undecodable packets just before it."""
         codec = self._stream.codec_context
-        codec.thread_count = 1
         lost = in_a_row = 0
         for packet in self._readable_packets():
             self._packets += 1

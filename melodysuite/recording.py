@@ -117,6 +117,7 @@ class Recording:
         max_hz: float | None = None,
         strictness: float = 0.0,
         multi_resolution: bool = False,
+        salience: str | None = None,
     ) -> Melody:
         """The melody; the options are those of `extract`."""
         settings = Settings(
@@ -126,6 +127,7 @@ class Recording:
             max_hz=max_hz,
             strictness=strictness,
             multi_resolution=multi_resolution,
+            salience=salience,
         )
         if method not in METHODS:
             raise UsageError(f"unknown method {method!r}; use one of {', '.join(METHODS)}")
@@ -211,6 +213,7 @@ def extract(
     max_hz: float | None = None,
     strictness: float = 0.0,
     multi_resolution: bool = False,
+    salience: str | None = None,
 ) -> Melody:
     """The melody of a recording.
 
@@ -225,6 +228,8 @@ def extract(
         max_hz: The highest pitch to consider.
         strictness: From -1 (keep doubtful stretches) to 1 (keep only the surest).
         multi_resolution: Shorter windows for higher bands, in the methods that pick spectral peaks.
+        salience: For the methods that track contours in a salience function: "harmonic-sum",
+            "source-filter", "cepstral", or a weighted mix such as "source-filter=1,cepstral=0.5".
     """
     return Recording.of(source, sample_rate=sample_rate).melody(
         method=method,
@@ -234,4 +239,5 @@ def extract(
         max_hz=max_hz,
         strictness=strictness,
         multi_resolution=multi_resolution,
+        salience=salience,
     )

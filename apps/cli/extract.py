@@ -8,8 +8,9 @@ import typer
 from melodysuite.apps.cli import batch, console
 from melodysuite.apps.cli.naming import OutputNames
 from melodysuite.apps.cli.options import AsJson, Inputs, Jobs, Lead, Method, OutDir, Output, Solo, one_of
+from melodysuite.errors import UsageError
 from melodysuite.inputs import SONIFICATION_SUFFIX
-from melodysuite.methods import DEFAULT_METHOD, Settings
+from melodysuite.methods import DEFAULT_METHOD, SALIENCE_FUNCTIONS, Settings
 
 _SUFFIXES = {"csv": ".f0.csv", "jams": ".jams"}
 
@@ -33,6 +34,17 @@ def extract(
     multi_resolution: Annotated[
         bool, typer.Option("--multi-resolution", help="Shorter windows for higher partials, in melodia.")
     ] = False,
+    salience: Annotated[
+        str | None,
+        typer.Option(
+            metavar="S",
+            help=f"For the salience methods: {', '.join(SALIENCE_FUNCTIONS)}, or a mix: NAME=1,NAME=0.5.",
+        ),
+    ] = None,
+    tonic: Annotated[
+        str | None,
+        typer.Option(metavar="auto|HZ", help="Add a column of cents above Sa, and keep to a singer's range."),
+    ] = None,
     file_format: Annotated[
         str | None,
         typer.Option(
@@ -68,7 +80,8 @@ def extract(
     from melodysuite.recording import Recording
     from melodysuite.synthesis import write_sonification
 
-    settings = Settings(lead, solo, min_hz, max_hz, strictness, multi_resolution)
+    settings = Settings(lead, solo, min_hz, max_hz, strictness, multi_resolution, salience)
+    given_hz = _tonic_hz(tonic)
     files = batch.gather(inputs, kinds=("audio", "symbolic"))
     names = OutputNames(files, output=output, out_dir=out_dir)
 
@@ -77,9 +90,22 @@ def extract(
         picture = names.extra(path, ".f0.png") if plot else None
         sound = names.extra(path, SONIFICATION_SUFFIX) if sonify else None
         recording = Recording(path)
-        melody = recording.melody(method=method, **vars(settings))
+        if tonic is None:
+            melody, tonic_hz = recording.melody(method=method, **vars(settings)), None
+        else:
+            from melodysuite.apps.tonic import melody_above_sa
+
+            melody, tonic_hz = melody_above_sa(recording, tonic_hz=given_hz, method=method, **vars(settings))
         tags = recording.tags if file_format == "jams" or track.suffix == ".jams" else None
-        write_pitch_track(track, melody, format=file_format, guess=guess, confidence=confidence, tags=tags)
+        write_pitch_track(
+            track,
+            melody,
+            format=file_format,
+            guess=guess,
+            confidence=confidence,
+            tonic_hz=tonic_hz,
+            tags=tags,
+        )
         audio = recording.audio if recording.has_audio and (picture or sound) else None
         if picture:
             plot_melody(picture, melody, audio=audio, title=path.name)
@@ -96,6 +122,7 @@ def extract(
             "hop": melody.hop,
             "voiced": round(len(sung) / max(1, len(melody.hz)), 4),
             "median_hz": round(float(np.median(sung)), 2) if len(sung) else None,
+            "tonic_hz": tonic_hz and round(tonic_hz, 2),
         }
 
     # The pitch track itself may be going to stdout.
@@ -107,9 +134,17 @@ def extract(
             say(_sentence(result))
 
 
+def _tonic_hz(option: str | None) -> float | None:
+    try:
+        return None if option in (None, "auto") else float(str(option))
+    except ValueError:
+        raise UsageError(f"--tonic {option} is neither auto nor Hz; use for example 146.8") from None
+
+
 def _sentence(result: dict[str, Any]) -> str:
     written = ", ".join(
         console.shown(result[key]) for key in ("output", "plot", "sonification") if result[key]
     )
     found = f"melody in {result['voiced']:.0%} of" if result["median_hz"] else "no melody in"
-    return f"{console.shown(result['file'])}: {found} {console.clock(result['duration'])} -> {written}"
+    tonic = f", Sa at {result['tonic_hz']:.1f} Hz" if result["tonic_hz"] else ""
+    return f"{console.shown(result['file'])}: {found} {console.clock(result['duration'])}{tonic} -> {written}"

@@ -1,0 +1,164 @@
+"""Fitting the tonic model to a user's own labelled recordings."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from melodysuite.apps.tonic.candidates import MAX_HZ, MIN_HZ
+from melodysuite.apps.tonic.identify import evidence_of
+from melodysuite.apps.tonic.model import Case, TonicModel, shipped_model
+from melodysuite.choice import fit_choice
+from melodysuite.errors import InputError, MelodySuiteWarning
+from melodysuite.inputs import absolute, find_inputs
+from melodysuite.labels import Labelled, read_labels
+from melodysuite.outputs import refuse_to_overwrite
+from melodysuite.recording import Recording
+from melodysuite.tables import parse_number
+from melodysuite.text import read_text
+
+MIN_GROUPS = 4
+_FOLDS = 5
+# How strongly the correction is held to the shipped model; a few recordings should not overturn it.
+_PENALTY = 3.0
+_LABEL = ("tonic_hz", "tonic", "sa", "hz", "label")
+_GROUP = ("artist", "singer", "recording", "group")
+
+
+@dataclass(frozen=True)
+class TonicTraining:
+    model: Path
+    recordings: int
+    accuracy: float
+    """Cross-validated: the share within 25 cents, octave included."""
+    shipped_accuracy: float
+    """The same for the shipped model, to show whether training helped."""
+    failures: tuple[InputError, ...]
+    """The recordings that were left out."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "model": str(self.model),
+            "recordings": self.recordings,
+            "accuracy": round(self.accuracy, 4),
+            "shipped_accuracy": round(self.shipped_accuracy, 4),
+            "failures": [str(failure) for failure in self.failures],
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class _Example:
+    case: Case
+    right: np.ndarray
+    group: str
+
+
+def train_tonic(
+    labels: str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    *,
+    jobs: int = 1,
+    progress: Callable[[int, int], object] | None = None,
+) -> TonicTraining:
+    """Write a model for `find_tonic` that corrects the shipped one where the user's recordings differ.
+
+    Args:
+        labels: A table with the columns `file` and `tonic_hz`, and perhaps `artist` or `recording`, whose
+            rows then stay together in cross-validation. Or a folder in which each recording has its
+            tonic in Hz in `<stem>.tonic` or `<stem>.ctonic.txt`, or that holds one such table.
+        output: The model file.
+        jobs: How many recordings to analyse at once.
+        progress: Called with the number done and the total.
+    """
+    table, rows = _rows(absolute(labels))
+    refuse_to_overwrite(output, [table, *(row.path for row in rows)])
+    tonics = [_tonic_hz(row, table) for row in rows]
+    examples, failures = [], []
+    pool = ThreadPoolExecutor(max(1, jobs))
+    try:
+        for done, outcome in enumerate(pool.map(_example, rows, tonics), 1):
+            if isinstance(outcome, InputError):
+                failures.append(outcome)
+            else:
+                examples.append(outcome)
+            if progress:
+                progress(done, len(rows))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    groups = sorted({example.group for example in examples})
+    if len(groups) < MIN_GROUPS:
+        for failure in failures:
+            warnings.warn(str(failure), MelodySuiteWarning, stacklevel=2)
+        cause = f"has {len(groups)} usable recordings or artists"
+        raise InputError(table, cause, f"label at least {MIN_GROUPS} different ones")
+    hits = 0
+    for fold in range(min(_FOLDS, len(groups))):
+        unseen = set(groups[fold::_FOLDS])
+        model = _adapted([example for example in examples if example.group not in unseen])
+        hits += _hits(model, [example for example in examples if example.group in unseen])
+    _adapted(examples).save(output)
+    count = len(examples)
+    return TonicTraining(
+        absolute(output), count, hits / count, _hits(shipped_model(), examples) / count, tuple(failures)
+    )
+
+
+def _rows(labels: Path) -> tuple[Path, list[Labelled]]:
+    if labels.is_dir():
+        if rows := [row for path in find_inputs([labels], kinds=["audio"]).files if (row := _sidecar(path))]:
+            return labels, rows
+        tables = [path for name in ("labels.csv", "index.csv") if (path := labels / name).is_file()]
+        if not tables:
+            raise InputError(labels, "holds no labels", "name a table with the header 'file,tonic_hz'")
+        labels = tables[0]
+    return labels, read_labels(labels, label=_LABEL, group=_GROUP)
+
+
+def _sidecar(path: Path) -> Labelled | None:
+    for beside in (path.with_suffix(".tonic"), path.with_suffix(".ctonic.txt")):
+        if beside.is_file():
+            return Labelled(path, read_text(beside, max_bytes=2**20).strip(), "", 0)
+    return None
+
+
+def _tonic_hz(row: Labelled, table: Path) -> float:
+    hz = parse_number(row.label.lower().removesuffix("hz"))
+    if hz is None or not MIN_HZ <= hz <= MAX_HZ:
+        where = f"line {row.line}" if row.line else row.path.name
+        remedy = f"give Hz from {MIN_HZ:g} to {MAX_HZ:g}"
+        raise InputError(table, f"{where}: {row.label[:40]!r} is not a usable tonic", remedy)
+    return hz
+
+
+def _example(row: Labelled, tonic_hz: float) -> _Example | InputError:
+    try:
+        evidence = evidence_of(Recording(row.path))
+    except InputError as error:
+        return error
+    if evidence is None:
+        return InputError(row.path, "has no lasting pitch", "leave it out")
+    case = Case.of(evidence)
+    return _Example(case, case.candidates.matching(tonic_hz), row.group or str(row.path))
+
+
+def _adapted(examples: Sequence[_Example]) -> TonicModel:
+    """The first feature is the shipped model's answer, so weights (1, 0, 0, ...) change nothing."""
+    base = shipped_model()
+    usable = [example for example in examples if example.right.any()]
+    if not usable:
+        return base
+    tables = [base.adaptation_features(example.case) for example in usable]
+    answers = [int(example.right.argmax()) for example in usable]
+    unchanged = np.eye(tables[0].shape[1])[0]
+    return replace(base, adaptation=fit_choice(tables, answers, penalty=_PENALTY, centre=unchanged))
+
+
+def _hits(model: TonicModel, examples: Sequence[_Example]) -> int:
+    return sum(bool(example.right[model.probabilities(example.case).argmax()]) for example in examples)

@@ -1,0 +1,163 @@
+"""From a recording to its tonic."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from melodysuite.apps.tonic.evidence import HISTOGRAM_GRID, RATE, Evidence, gather_evidence
+from melodysuite.apps.tonic.model import VOICES, Case, TonicModel, shipped_model
+from melodysuite.errors import MelodySuiteWarning, UsageError
+from melodysuite.excerpts import cut_excerpts
+from melodysuite.melody import Melody
+from melodysuite.methods import DEFAULT_METHOD, Settings
+from melodysuite.recording import Recording, Source
+from melodysuite.synthesis import synthesize
+from melodysuite.units import hz_to_midi, note_name
+
+EXCERPTS, EXCERPT_SECONDS = 12, 10.0
+LOWEST_HZ, HIGHEST_HZ = 40, 1000
+
+# From C upwards: the harmonium's white keys are numbered, and the black ones are halves.
+_KATTAI = (1, 1.5, 2, 2.5, 3, 4, 4.5, 5, 5.5, 6, 6.5, 7)
+_LISTED = 5
+# A note or two fit many tonics, whatever the classifier makes of them.
+_SECONDS_TO_BE_SURE = 3.0
+# A singer stays between these multiples of Sa (Ishwar 2014).
+_SINGERS_RANGE = (0.5, 4.0)
+
+
+@dataclass(frozen=True)
+class TonicCandidate:
+    hz: float
+    probability: float
+
+    @property
+    def note(self) -> str:
+        """The nearest note at A4 = 440 Hz, such as "C#3"."""
+        return note_name(self._midi)
+
+    @property
+    def cents(self) -> float:
+        """From that note, -50 to 50."""
+        return 100 * (float(hz_to_midi(self.hz)) - self._midi)
+
+    @property
+    def kattai(self) -> float:
+        """The Carnatic name of that note: 1 is C, 1.5 is C#, and so on to 7 for B."""
+        return _KATTAI[self._midi % 12]
+
+    @property
+    def _midi(self) -> int:
+        return round(float(hz_to_midi(self.hz)))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "hz": round(self.hz, 2),
+            "note": self.note,
+            "cents": round(self.cents, 1),
+            "kattai": self.kattai,
+            "probability": round(self.probability, 3),
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Tonic:
+    file: Path | None
+    candidates: tuple[TonicCandidate, ...]
+    """The answer, then the runners-up. Empty if nothing in the recording has a pitch."""
+    histogram_hz: np.ndarray = field(repr=False)
+    histogram: np.ndarray = field(repr=False)
+    """The share of frames in which each of `histogram_hz` is among the most salient pitches."""
+
+    @property
+    def tonic_hz(self) -> float | None:
+        return self.candidates[0].hz if self.candidates else None
+
+    @property
+    def confidence(self) -> float:
+        """From 0 to 1: how likely it is that `tonic_hz` is right, octave included."""
+        return self.candidates[0].probability if self.candidates else 0.0
+
+    def to_dict(self) -> dict[str, Any]:
+        candidates = [candidate.to_dict() for candidate in self.candidates]
+        best = candidates[0] if candidates else {}
+        return {
+            "file": self.file and str(self.file),
+            "tonic_hz": best.get("hz"),
+            **{key: best.get(key) for key in ("note", "cents", "kattai")},
+            "confidence": round(self.confidence, 3),
+            "candidates": candidates,
+        }
+
+
+def find_tonic(
+    source: Source,
+    *,
+    sample_rate: int | None = None,
+    voice: str | None = None,
+    model: str | os.PathLike[str] | None = None,
+) -> Tonic:
+    """The tonic of a performance. One that is longer than two minutes is sampled.
+
+    Args:
+        source: A recording. A pitch track or MIDI file is judged as a lead with no drone.
+        sample_rate: In Hz, for an array.
+        voice: "male", "female" or "instrument", if it is known who leads.
+        model: A file from `train_tonic`.
+    """
+    if voice is not None and voice not in VOICES:
+        raise UsageError(f"unknown voice {voice!r}; use one of {', '.join(VOICES)}")
+    chooser = shipped_model() if model is None else TonicModel.load(model)
+    recording = Recording.of(source, sample_rate=sample_rate)
+    evidence = evidence_of(recording)
+    if evidence is None:
+        text = f"{recording.path or 'the recording'}: has no lasting pitch, and so no tonic"
+        warnings.warn(text, MelodySuiteWarning, stacklevel=2)
+        return Tonic(recording.path, (), HISTOGRAM_GRID.hz, np.zeros(HISTOGRAM_GRID.bins))
+    case = Case.of(evidence)
+    enough = 1 - np.exp(-evidence.pitched_seconds / _SECONDS_TO_BE_SURE)
+    odds = chooser.probabilities(case, voice) * chooser.plausibility(case) * enough
+    best = (TonicCandidate(float(case.candidates.hz[i]), float(odds[i])) for i in np.argsort(-odds)[:_LISTED])
+    return Tonic(recording.path, tuple(best), HISTOGRAM_GRID.hz, evidence.histogram)
+
+
+def melody_above_sa(
+    source: Source,
+    *,
+    sample_rate: int | None = None,
+    tonic_hz: float | None = None,
+    method: str = DEFAULT_METHOD,
+    **options: Any,
+) -> tuple[Melody, float | None]:
+    """The melody and its tonic, which is found if it is not given. `options` are those of `extract`.
+
+    Unless the lead is an instrument or the bass, the search keeps to a singer's range, from an octave
+    below Sa to two above; `min_hz` and `max_hz` override that.
+    """
+    if tonic_hz is not None and not LOWEST_HZ <= tonic_hz <= HIGHEST_HZ:
+        raise UsageError(f"a tonic of {tonic_hz:g} Hz is out of range; use {LOWEST_HZ} to {HIGHEST_HZ} Hz")
+    recording, settings = Recording.of(source, sample_rate=sample_rate), Settings(**options)
+    if tonic_hz is None:
+        if recording.has_audio:
+            _ = recording.audio  # The melody needs it whole, so the excerpts may as well be cut from it.
+        tonic_hz = find_tonic(
+            recording, voice="instrument" if settings.lead == "instrument" else None
+        ).tonic_hz
+    if tonic_hz and settings.lead in ("auto", "voice"):
+        low, high = settings.pitch_range(_SINGERS_RANGE[0] * tonic_hz, _SINGERS_RANGE[1] * tonic_hz)
+        settings = replace(settings, min_hz=low, max_hz=high)
+    return recording.melody(method=method, **vars(settings)), tonic_hz
+
+
+def evidence_of(recording: Recording) -> Evidence | None:
+    if recording.has_audio:
+        return gather_evidence(recording.excerpts(EXCERPTS, EXCERPT_SECONDS))
+    melody = recording.melody()
+    hz = cut_excerpts(melody.hz, 1 / melody.hop, EXCERPTS, EXCERPT_SECONDS)
+    return gather_evidence(synthesize(Melody.from_hz(hz, hop=melody.hop), sample_rate=RATE))
