@@ -18,12 +18,14 @@ def frame_count(audio: Audio, hop: float) -> int:
     return -(-len(audio.samples) // round(hop * audio.sample_rate))
 
 
-def frame_blocks(audio: Audio, *, width: int, hop: float) -> Iterator[np.ndarray]:
+def frame_blocks(
+    audio: Audio, *, width: int, hop: float, block_frames: int = BLOCK_FRAMES
+) -> Iterator[np.ndarray]:
     """Frames of `width` samples, shape (frames, width). Frame `i` is centred on `i * hop` seconds."""
     step, frames = round(hop * audio.sample_rate), frame_count(audio, hop)
-    for first in range(0, frames, BLOCK_FRAMES):
+    for first in range(0, frames, block_frames):
         start = first * step - width // 2
-        count = min(BLOCK_FRAMES, frames - first)
+        count = min(block_frames, frames - first)
         yield sliding_window_view(audio.padded(start, start + (count - 1) * step + width), width)[::step]
 
 
@@ -33,7 +35,13 @@ def fft_size_for(window: float, sample_rate: int) -> int:
 
 
 def magnitude_blocks(
-    audio: Audio, *, window: float, hop: float, fft_size: int, max_hz: float = np.inf
+    audio: Audio,
+    *,
+    window: float,
+    hop: float,
+    fft_size: int,
+    max_hz: float = np.inf,
+    block_frames: int = BLOCK_FRAMES,
 ) -> Iterator[np.ndarray]:
     """Hann-windowed spectra up to `max_hz`, shape (frames, bins). A sinusoid peaks at its amplitude."""
     from scipy.fft import rfft
@@ -42,8 +50,8 @@ def magnitude_blocks(
     taper = np.hanning(width + 1)[:-1]
     taper = (2 * taper / taper.sum()).astype(np.float32)
     bins = int(min(max_hz / audio.sample_rate, 0.5) * fft_size) + 1
-    padded = np.zeros((BLOCK_FRAMES, fft_size), dtype=np.float32)
-    for frames in frame_blocks(audio, width=width, hop=hop):
+    padded = np.zeros((block_frames, fft_size), dtype=np.float32)
+    for frames in frame_blocks(audio, width=width, hop=hop, block_frames=block_frames):
         np.multiply(frames, taper, out=padded[: len(frames), :width])
         yield np.abs(rfft(padded[: len(frames)])[:, :bins])
 

@@ -29,6 +29,10 @@ class Excerpt:
     times: np.ndarray
     hz: np.ndarray
 
+    def hz_at(self, times: np.ndarray) -> np.ndarray:
+        """The true pitch of the row nearest to each time."""
+        return self.hz[np.rint(np.interp(times, self.times, np.arange(len(self.hz)))).astype(int)]
+
 
 def adc2004(data: Path, *, sung_only: bool = False) -> list[Excerpt]:
     rows = [row for row in read_index(data, "adc2004") if row["lead"] == "voice" or not sung_only]
@@ -40,8 +44,8 @@ def mir1k(data: Path, split: str, decibels: float) -> list[Excerpt]:
     return [_recorded(data / "mir1k", row["f0"], [row["lead"], row["backing"]], decibels) for row in rows]
 
 
-def musicdelta(data: Path, decibels: float) -> list[Excerpt]:
-    rows = read_index(data, "musicdelta")
+def musicdelta(data: Path, decibels: float, *, sung_only: bool = False) -> list[Excerpt]:
+    rows = [row for row in read_index(data, "musicdelta") if "singer" in row["lead_source"] or not sung_only]
     folder = data / "musicdelta"
     return [_recorded(folder, row["f0"], [row["lead"], row["backing"]], decibels) for row in rows]
 

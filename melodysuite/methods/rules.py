@@ -11,8 +11,7 @@ from melodysuite.contour_features import ContourFeatures, ContourPoints, contour
 from melodysuite.jit import kernel
 from melodysuite.melody import Contour, Melody
 from melodysuite.methods import Settings
-from melodysuite.methods.selection import assemble, of_lead
-from melodysuite.smoothing import local_level, sliding_mean
+from melodysuite.methods.selection import assemble, confidence_of, of_lead, pitch_trend, usual_best
 from melodysuite.spectra import HOP, frame_count
 
 _VOICING_SHARE = 0.6  # A melody contour reaches this share of the usual best strength.
@@ -21,7 +20,6 @@ _SOLO_SHARE = 0.12  # Only breath and room noise need removing.
 _GLIDE_CENTS = 50.0  # The pitch deviation at which a contour counts double.
 _VIBRATO_BONUS = 0.7
 _HEIGHT_BONUS = 0.05  # Doublings of strength per octave, up to 440 Hz.
-_TREND_SECONDS = 5.0
 _DUPLICATE_SHARE = 0.4  # The octave nearer to the trend wins, unless it has under this share of the other.
 _OUTLIER_CENTS = 1100.0
 
@@ -35,18 +33,16 @@ def select_melody(audio: Audio, contours: Sequence[Contour], settings: Settings)
     share *= (3 if settings.solo else 1.7) ** settings.strictness
 
     def margin_of(strength: np.ndarray) -> np.ndarray:
-        best = np.zeros(frames)
-        np.maximum.at(best, points.frame, points.spread(strength * wanted))
-        return strength / np.maximum(share * points.mean(local_level(best, HOP)[points.frame]), 1e-30)
+        return strength / (share * usual_best(points, strength * wanted, frames))
 
     strength = features.salience_mean if settings.solo else _melodic_strength(features)
     voiced = wanted & (margin_of(strength) >= 1)
-    chosen, trend = _follow_trend(points, features.pitch_mean, strength * features.duration, voiced, frames)
-    if chosen.any():
+    chosen, trend = _follow_trend(points, strength * features.duration, voiced, frames)
+    if chosen.any() and not settings.solo:
         strength = strength * np.exp(-((points.mean(points.cents - trend[points.frame]) / 1200) ** 2))
     margin = margin_of(strength)
     chosen = voiced if settings.solo else chosen & (margin >= 1)
-    confidence = (1 - 1 / (1 + np.minimum(margin, 10) ** 4)) * np.where(chosen, 1, 0.5)
+    confidence = confidence_of(margin, chosen)
     rank = strength * features.duration**0.1
     melody = assemble(contours, chosen=chosen, rank=rank, confidence=confidence, frames=frames, hop=HOP)
     unsure = (melody.guess_hz > 0) & ~melody.voiced & chosen.any()
@@ -64,18 +60,12 @@ def _melodic_strength(features: ContourFeatures) -> np.ndarray:
 
 
 def _follow_trend(
-    points: ContourPoints, pitch: np.ndarray, total: np.ndarray, voiced: np.ndarray, frames: int
+    points: ContourPoints, total: np.ndarray, voiced: np.ndarray, frames: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """The contours left without octave duplicates and outliers, and the melody's trend in cents."""
-    weight = total * np.where(
-        pitch < 1000, 0.3 * np.maximum(pitch, 1) / 1000, 1
-    )  # Under 98 Hz is likely bass.
 
     def trend_of(kept: np.ndarray) -> np.ndarray:
-        weights = points.spread(weight * kept)
-        mass = np.bincount(points.frame, weights, frames)
-        mean = np.bincount(points.frame, weights * points.cents, frames) / np.maximum(mass, 1e-300)
-        return sliding_mean(mean, round(_TREND_SECONDS / HOP), weights=mass > 0)
+        return pitch_trend(points, total * kept, frames)
 
     def distance_to(trend: np.ndarray) -> np.ndarray:
         return np.abs(points.mean(points.cents - trend[points.frame]))

@@ -6,10 +6,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from melodysuite.audio import Audio
+from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.contour_features import ContourPoints
 from melodysuite.melody import Contour, Melody
 from melodysuite.methods import Settings
+from melodysuite.smoothing import local_level, sliding_mean
+from melodysuite.spectra import HOP, resampled
+
+_TREND_SECONDS = 5.0
+_BASS_CENTS = 1000.0  # 98 Hz.
 
 
 def pitched_contours(contours: Sequence[Contour], pitched: np.ndarray) -> list[Contour]:
@@ -21,7 +26,34 @@ def pitched_contours(contours: Sequence[Contour], pitched: np.ndarray) -> list[C
 
 def of_lead(audio: Audio, contours: Sequence[Contour], settings: Settings) -> np.ndarray:
     """Which contours come from the kind of source that the user asked for."""
-    return np.ones(len(contours), dtype=bool)
+    if settings.lead == "auto" or settings.solo or not contours:
+        return np.ones(len(contours), dtype=bool)
+    from melodysuite.timbre.select import keep_lead
+
+    kept = set(keep_lead(resampled(audio, ANALYSIS_RATE), contours, settings.lead))
+    return np.array([contour in kept for contour in contours])
+
+
+def usual_best(points: ContourPoints, strength: np.ndarray, frames: int) -> np.ndarray:
+    """For each contour, the `strength` that the strongest contour of a frame usually has around it."""
+    best = np.zeros(frames)
+    np.maximum.at(best, points.frame, points.spread(strength))
+    return np.maximum(points.mean(local_level(best, HOP)[points.frame]), 1e-30)
+
+
+def pitch_trend(points: ContourPoints, weight: np.ndarray, frames: int) -> np.ndarray:
+    """The slow course of the weighted mean pitch, in cents per frame."""
+    pitch = points.mean(points.cents)
+    bass_penalty = np.where(pitch < _BASS_CENTS, 0.3 * np.maximum(pitch, 1) / _BASS_CENTS, 1)
+    weights = points.spread(weight * bass_penalty)
+    mass = np.bincount(points.frame, weights, frames)
+    mean = np.bincount(points.frame, weights * points.cents, frames) / np.maximum(mass, 1e-300)
+    return sliding_mean(mean, round(_TREND_SECONDS / HOP), weights=mass > 0)
+
+
+def confidence_of(margin: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+    """From strength over its threshold to a confidence that is at least a half just where `chosen`."""
+    return (1 - 1 / (1 + np.minimum(margin, 10) ** 4)) * np.where(chosen | (margin < 1), 1, 0.49)
 
 
 def assemble(

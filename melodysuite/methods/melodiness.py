@@ -1,0 +1,91 @@
+"""Melodia's contours, chosen by a likelihood ratio instead of rules (Salamon 2013, 4.3)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cache
+
+import numpy as np
+
+from melodysuite.audio import Audio
+from melodysuite.contour_features import ContourPoints, contour_features
+from melodysuite.melody import Contour, Melody
+from melodysuite.methods import Settings
+from melodysuite.methods.melodia import find_contours
+from melodysuite.methods.selection import assemble, confidence_of, of_lead, pitch_trend, usual_best
+from melodysuite.model_files import read_model
+from melodysuite.models import shipped
+from melodysuite.spectra import HOP, frame_count
+
+KIND, VERSION = "melodiness", 1
+_LOG_ODDS_PER_STRICTNESS = 3.0
+_LENIENT_LOG_ODDS = 2.0  # Once timbre has removed the other sources.
+
+
+@dataclass(frozen=True, eq=False)
+class MelodinessModel:
+    """One Gaussian for the rest (row 0) and one for melody (row 1), over Box-Cox transformed features."""
+
+    powers: np.ndarray
+    limits: np.ndarray
+    """The lowest and highest value of each feature. Far outside them the wider Gaussian would always win."""
+    means: np.ndarray
+    covariances: np.ndarray
+    threshold: np.ndarray
+    """The log ratio from which a contour is voiced."""
+
+    def log_ratio(self, features: np.ndarray) -> np.ndarray:
+        values = box_cox(np.clip(features, *self.limits), self.powers)
+        rest, melody = (
+            -(((values - mean) @ np.linalg.inv(covariance)) * (values - mean)).sum(axis=1) / 2
+            - np.linalg.slogdet(covariance)[1] / 2
+            for mean, covariance in zip(self.means, self.covariances, strict=True)
+        )
+        return melody - rest
+
+
+def box_cox(values: np.ndarray, powers: np.ndarray) -> np.ndarray:
+    return np.where(powers == 0, np.log(values), (values**powers - 1) / np.where(powers == 0, 1, powers))
+
+
+def describe(contours: Sequence[Contour], frames: int) -> np.ndarray:
+    """Positive features that do not depend on the recording's level, shape (contours, 7)."""
+    features, points = contour_features(contours), ContourPoints.of(contours)
+    trend = pitch_trend(points, features.salience_total * features.salience_mean, frames)
+    columns = (
+        np.maximum(features.pitch_mean, 1) / 1200,
+        features.pitch_deviation + 1,
+        features.duration,
+        features.salience_mean / usual_best(points, features.salience_mean, frames),
+        features.salience_deviation / features.salience_mean + 0.01,
+        np.abs(points.mean(points.cents - trend[points.frame])) / 1200 + 0.1,
+        points.mean(points.salience / _highest(points, frames)[points.frame]),
+    )
+    return np.column_stack(columns)
+
+
+def _highest(points: ContourPoints, frames: int) -> np.ndarray:
+    highest = np.zeros(frames)
+    np.maximum.at(highest, points.frame, points.salience)
+    return highest
+
+
+@cache
+def _shipped_model() -> MelodinessModel:
+    arrays = read_model(shipped("melodiness.npz"), kind=KIND, version=VERSION)
+    return MelodinessModel(*(arrays[field.name] for field in fields(MelodinessModel)))
+
+
+def extract(audio: Audio, settings: Settings) -> Melody:
+    contours, frames, model = find_contours(audio, settings), frame_count(audio, HOP), _shipped_model()
+    features, wanted = describe(contours, frames), of_lead(audio, contours, settings)
+    ratio = model.log_ratio(features)
+    if settings.solo:  # There is no accompaniment to tell from, only breath and room noise.
+        margin = features[:, 3] / (0.12 * 3**settings.strictness)
+    else:
+        needed = model.threshold + _LOG_ODDS_PER_STRICTNESS * settings.strictness
+        margin = np.exp(np.clip(ratio - needed + _LENIENT_LOG_ODDS * (not wanted.all()), -40, 40) / 4)
+    chosen = wanted & (margin >= 1)
+    confidence = confidence_of(margin, chosen)
+    return assemble(contours, chosen=chosen, rank=ratio, confidence=confidence, frames=frames, hop=HOP)

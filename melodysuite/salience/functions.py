@@ -1,0 +1,28 @@
+"""The salience functions by name."""
+
+from __future__ import annotations
+
+from melodysuite.audio import Audio
+from melodysuite.methods import Settings, salience_weights
+from melodysuite.salience.base import PitchGrid, Salience
+from melodysuite.salience.cepstral import CepstralProduct
+from melodysuite.salience.combination import combine, refine
+from melodysuite.salience.harmonic_sum import HarmonicSum, melody_summation
+from melodysuite.salience.source_filter import SourceFilter
+
+_PART_PEAKS = 10
+
+
+def salience_of(audio: Audio, settings: Settings, *, default: str, peaks: int = 8) -> Salience:
+    """The salience that `settings` name, or else `default`: one function, or several combined and refined."""
+    functions: dict[str, HarmonicSum | SourceFilter | CepstralProduct] = {
+        "harmonic-sum": melody_summation(multi_resolution=settings.multi_resolution),
+        "source-filter": SourceFilter(),
+        "cepstral": CepstralProduct(),
+    }
+    grid = PitchGrid(*settings.pitch_range(55, 1760))
+    weights = salience_weights(settings.salience or default)
+    if len(weights) == 1:
+        return functions[next(iter(weights))].salience(audio, grid, peaks=peaks)
+    parts = [(functions[name].salience(audio, grid, peaks=_PART_PEAKS), weights[name]) for name in weights]
+    return refine(combine(parts, grid, peaks=peaks))
