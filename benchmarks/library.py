@@ -8,7 +8,6 @@ python -m benchmarks.library DATA rescan    an unchanged folder of 10,000 files,
 import argparse
 import json
 import resource
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -83,7 +82,7 @@ def rescan(data: Path, scratch: Path, count: int = 10_000) -> None:
         library.add_analyses(replace(analysis, path=file, file=read_file_state(file)) for file in files)
     for status in ("unchanged", "moved"):
         if status == "moved":
-            folder = shutil.move(folder, scratch / "elsewhere")
+            folder = folder.rename(scratch / "elsewhere")
         run = index_add(library.path, [folder], jobs=2)
         assert run.statuses == {status: count}, run.statuses
         print(f"{count} files {status}: {run.seconds:.2f} s ({run.cpu_seconds:.2f} CPU seconds)")
@@ -96,7 +95,7 @@ def main() -> None:
     parser.add_argument("figure", choices=figures)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        figures[arguments.figure](arguments.data, Path(scratch).resolve())  # type: ignore[operator]
+        figures[arguments.figure](arguments.data, Path(scratch).resolve())
 
 
 if __name__ == "__main__":

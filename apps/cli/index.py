@@ -19,8 +19,11 @@ if TYPE_CHECKING:
 
 def register(app: typer.Typer) -> None:
     group = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
-    for name, command in {"add": add, "list": show, "remove": remove, "info": info, "check": check}.items():
-        group.command(name)(command)
+    group.command()(add)
+    group.command("list")(show)
+    group.command()(remove)
+    group.command()(info)
+    group.command()(check)
     app.add_typer(group, name="index", help="Keep the library of songs that hum and covers search.")
 
 
