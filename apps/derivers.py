@@ -1,7 +1,8 @@
 """What the command line and the web page have the library keep for the applications."""
 
+from melodysuite.apps.covers import COVER_DERIVERS
 from melodysuite.index import Deriver
 
 
 def song_derivers() -> tuple[Deriver, ...]:
-    return ()
+    return (*COVER_DERIVERS,)

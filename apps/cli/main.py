@@ -24,6 +24,8 @@ COMMANDS: tuple[str, ...] = (
     "tonic",
     "index",
     "hum",
+    "covers",
+    "compare",
     "serve",
     "vocals",
 )

@@ -1,0 +1,94 @@
+"""`melodysuite covers`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from melodysuite.apps.cli import batch, console
+from melodysuite.apps.cli.options import AsJson, IndexFile, Jobs, Top
+from melodysuite.errors import UsageError
+
+if TYPE_CHECKING:
+    from melodysuite.apps.covers import CoverResult, Work
+
+Queries = Annotated[
+    list[Path] | None, typer.Argument(metavar="[IN]...", help="Files or folders.", readable=False)
+]
+Everything = Annotated[bool, typer.Option("--all", help="Group the whole library into works instead.")]
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(covers)
+
+
+def covers(
+    inputs: Queries = None,
+    everything: Everything = False,
+    top: Top = 10,
+    index: IndexFile = None,
+    as_json: AsJson = False,
+    jobs: Jobs = None,
+) -> None:
+    """Find the other versions of a song in your library.
+
+    Give a recording or 20 seconds of one, a MIDI file or a score.
+
+    \b
+    melodysuite covers song.mp3
+    melodysuite covers --all
+    """
+    if everything == bool(inputs):
+        raise UsageError("give either songs to look for or --all")
+    from melodysuite.apps.covers import CoverSearcher, group_works
+    from melodysuite.index import Library
+
+    with Library(index) as library:
+        searcher = CoverSearcher(library)
+        with console.progress("Updating the search index") as update:
+            searcher.refresh(update)
+        if everything:
+            with console.progress("Comparing songs", len(library)) as update:
+                works = group_works(library, jobs=batch.cores(jobs), progress=update)
+            for work in works:
+                console.print_json(work.to_dict()) if as_json else _show_work(work)
+            alone = len(library) - sum(len(copies) for work in works for copies in work.recordings)
+            console.note(f"Works with several files: {len(works)}. Songs with no other version: {alone}.")
+            return
+        files = batch.gather(inputs or [])
+        results = batch.run_each(
+            files, lambda file: searcher.search(file, top=top), jobs=jobs, label="Searching"
+        )
+        for file, result in results:
+            console.print_json(result.to_dict()) if as_json else _show_matches(file, result)
+
+
+def _show_matches(file: Path, result: CoverResult) -> None:
+    rows = [
+        (
+            f"{match.probability:.0%}",
+            match.song.title + (" (same recording)" if match.same_recording else ""),
+            f"{console.clock(match.query_start)}-{console.clock(match.query_end)}",
+            f"{console.clock(match.start)}-{console.clock(match.end)}",
+            f"{match.transpose:+d}",
+            *(f"{value:+.1f}" for value in match.contributions.values()),
+            console.shown(match.song.path),
+        )
+        for match in result.matches
+    ]
+    header = ("probability", "title", "in query", "in song", "semitones", "melody", "bass", "harmony", "file")
+    verdict = result.matches[0].song.title if result.found else "no version found"
+    console.print_table(header, rows, title=f"{console.shown(file)}: {verdict}")
+
+
+def _show_work(work: Work) -> None:
+    rows = [
+        (number, song.title, song.artist, console.shown(song.path), "same recording" if copy else "")
+        for number, copies in enumerate(work.recordings, 1)
+        for copy, song in enumerate(copies)
+    ]
+    title = f"{work.title} ({work.probability:.0%})"
+    console.print_table(("recording", "title", "artist", "file", ""), rows, title=title)
+    console.say()

@@ -1,0 +1,35 @@
+"""Cover detection: find the versions of a song, compare two recordings, group a library into works."""
+
+from typing import TYPE_CHECKING
+
+from melodysuite.lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from melodysuite.apps.covers.candidates import COVER_DERIVERS
+    from melodysuite.apps.covers.comparing import compare
+    from melodysuite.apps.covers.grouping import group_works
+    from melodysuite.apps.covers.results import Comparison, CoverMatch, CoverResult, Work
+    from melodysuite.apps.covers.searching import CoverSearcher, find_covers
+
+__all__ = [
+    "COVER_DERIVERS",
+    "Comparison",
+    "CoverMatch",
+    "CoverResult",
+    "CoverSearcher",
+    "Work",
+    "compare",
+    "find_covers",
+    "group_works",
+]
+
+__getattr__ = lazy_exports(
+    __name__,
+    {
+        "candidates": ["COVER_DERIVERS"],
+        "comparing": ["compare"],
+        "grouping": ["group_works"],
+        "results": ["Comparison", "CoverMatch", "CoverResult", "Work"],
+        "searching": ["CoverSearcher", "find_covers"],
+    },
+)

@@ -1,0 +1,124 @@
+"""Aligning a query with a song: find the key and the tempo, then measure each part against chance."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from melodysuite.apps.covers.description import PARTS, Description
+from melodysuite.apps.covers.frames import (
+    COARSE_HOP,
+    COSTS,
+    FINE_HOP,
+    query_frames,
+    shapes,
+    song_frames,
+    transposed,
+)
+from melodysuite.apps.covers.qmax import Aligner
+
+STRETCHES = tuple(1.22**step for step in range(-3, 4))
+"""The song's length over the query's. A path bends enough to cover what lies between."""
+
+# The best few keys and tempi at the coarse hop are tried again at the fine one: more when that is cheap.
+_RETRIED_CELLS, _RETRIED = 500_000, (3, 16)
+_ALONE = np.ones(1, dtype=np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment:
+    """Scores are in seconds of perfect agreement: first of all parts together, then of each of `PARTS`."""
+
+    scores: np.ndarray
+    chance: np.ndarray
+    """The scores with the song played backwards. That keeps its key, its chords and its repetitiveness,
+    so a song that resembles everything scores as much."""
+    trust: np.ndarray
+    """For each part, from 0 to 1: how clearly it is there in the recording that has less of it."""
+    transpose: int
+    """Semitones from the query up to the song, from -6 to 5."""
+    stretch: float
+    query_span: tuple[float, float]
+    song_span: tuple[float, float]
+    durations: tuple[float, float]
+
+
+class KeyTempoSearch:
+    """A query in all twelve keys and at several tempi, at the coarse hop."""
+
+    def __init__(self, query: Description, stretches: Sequence[float] = STRETCHES) -> None:
+        versions = [query_frames(shapes(query, COARSE_HOP, stretch)) for stretch in stretches]
+        self.aligner = Aligner([transposed(frames, key) for frames in versions for key in range(12)], COSTS)
+        self._handicaps = _handicap(np.array(stretches))[:, None]
+
+    def scores(self, coarse_shapes: np.ndarray) -> np.ndarray:
+        """Shape (stretches, keys)."""
+        return self.aligner.scores(song_frames(coarse_shapes)).reshape(-1, 12) * self._handicaps
+
+
+class Query:
+    """A description, with whatever can be prepared once for aligning it with many songs."""
+
+    def __init__(self, description: Description) -> None:
+        self.description = description
+        self._shapes: dict[float, np.ndarray] = {}
+
+    @cached_property
+    def search(self) -> KeyTempoSearch:
+        return KeyTempoSearch(self.description)
+
+    def align(self, song: Description) -> Alignment:
+        heard = shapes(song, FINE_HOP)
+        together = song_frames(heard)
+        stretch, key = self._key_and_tempo(song, together)
+        played = np.roll(self._at(stretch), key, axis=2)
+        frames = query_frames(played)
+        aligner = Aligner([frames], COSTS)
+        end = aligner.peak(together)
+        # The same path, found from its end, shows where it starts.
+        back = Aligner([frames[end.query_frame :: -1]], COSTS).peak(together[end.song_frame :: -1].copy())
+
+        scores = [(end.score, aligner.scores(together[::-1].copy())[0])]
+        for part in range(len(PARTS)):
+            alone = query_frames(played[:, part : part + 1])
+            forwards_and_backwards = Aligner([alone, alone[::-1]], COSTS)
+            scores.append(
+                tuple(forwards_and_backwards.scores(song_frames(heard[:, part : part + 1], _ALONE)))
+            )
+        found, chance = np.array(scores).T * FINE_HOP / np.sqrt(stretch)
+        return Alignment(
+            found,
+            chance,
+            trust=np.minimum(self.description.presence, song.presence),
+            transpose=(key + 6) % 12 - 6,
+            stretch=stretch,
+            query_span=_span(end.query_frame, back.query_frame, FINE_HOP / stretch, self.description),
+            song_span=_span(end.song_frame, back.song_frame, FINE_HOP, song),
+            durations=(self.description.duration, song.duration),
+        )
+
+    def _at(self, stretch: float) -> np.ndarray:
+        if stretch not in self._shapes:
+            self._shapes[stretch] = shapes(self.description, FINE_HOP, stretch)
+        return self._shapes[stretch]
+
+    def _key_and_tempo(self, song: Description, together: np.ndarray) -> tuple[float, int]:
+        coarse = self.search.scores(shapes(song, COARSE_HOP))
+        count = int(np.clip(_RETRIED_CELLS / (len(together) * len(self._at(1.0))), *_RETRIED))
+        best = np.argsort(-coarse, axis=None, kind="stable")[:count]
+        tried = [(STRETCHES[index // 12], int(index % 12)) for index in best]
+        frames = {stretch: query_frames(self._at(stretch)) for stretch in {stretch for stretch, _ in tried}}
+        fine = Aligner([transposed(frames[stretch], key) for stretch, key in tried], COSTS).scores(together)
+        return tried[np.argmax(fine * _handicap(np.array([stretch for stretch, _ in tried])))]
+
+
+def _handicap(stretches: np.ndarray) -> np.ndarray:
+    """A stretched query has more frames to score with, and few versions halve or double the tempo."""
+    return (1 - 0.15 * np.log2(stretches) ** 2) / np.sqrt(stretches)
+
+
+def _span(last: int, frames_back: int, hop: float, within: Description) -> tuple[float, float]:
+    return (last - frames_back) * hop, min((last + 1) * hop, within.duration)

@@ -1,0 +1,52 @@
+"""A POP909 arrangement reduced to what a covering band would learn: tune, chords and beat."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pretty_midi
+
+CHORD_BEATS = 2
+MAJOR, MINOR = (0, 4, 7), (0, 3, 7)
+
+
+@dataclass(frozen=True)
+class LeadSheet:
+    """Each part has one row per note: onset and offset in beats, then MIDI number."""
+
+    seconds_per_beat: float
+    melody: np.ndarray
+    fills: np.ndarray
+    piano: np.ndarray
+    chords: np.ndarray
+    """One row per `CHORD_BEATS`: the root's pitch class, and 1 if minor."""
+
+
+def read_lead_sheet(path: Path) -> LeadSheet:
+    midi = pretty_midi.PrettyMIDI(str(path))
+    parts = {name: np.zeros((0, 3)) for name in ("MELODY", "BRIDGE", "PIANO")}
+    for track in midi.instruments:
+        ticks = [(midi.time_to_tick(n.start), midi.time_to_tick(n.end), n.pitch) for n in track.notes]
+        parts[track.name] = np.array(sorted(ticks)) / (midi.resolution, midi.resolution, 1)
+    piano = parts["PIANO"]
+    seconds_per_beat = midi.get_end_time() / max(part[:, 1].max(initial=0) for part in parts.values())
+    # The files are aligned to recordings, so bar lines are not on ticks: long low notes mark them.
+    weight = (piano[:, 1] - piano[:, 0]) * np.maximum(60 - piano[:, 2], 1)
+    phases = np.arange(0, CHORD_BEATS, 1 / 48)
+    fit = np.exp(40 * (np.cos(2 * np.pi * (piano[:, :1] - phases) / CHORD_BEATS) - 1))
+    for part in parts.values():
+        part[:, :2] += CHORD_BEATS - phases[np.argmax(weight @ fit)]
+    return LeadSheet(seconds_per_beat, parts["MELODY"], parts["BRIDGE"], piano, _chords(piano))
+
+
+def _chords(piano: np.ndarray) -> np.ndarray:
+    starts = np.arange(0, piano[:, 1].max(), CHORD_BEATS)[:, None]
+    held = np.clip(np.minimum(piano[:, 1], starts + CHORD_BEATS) - np.maximum(piano[:, 0], starts), 0, None)
+    classes = np.eye(12)[piano[:, 2].astype(int) % 12]
+    profile, low = held @ classes, (held * (piano[:, 2] < 52)) @ classes
+    fit = np.hstack([sum(np.roll(profile, -step, 1) for step in shape) + low for shape in (MAJOR, MINOR)])
+    last_sounding = np.maximum.accumulate(np.arange(len(fit)) * (fit.max(axis=1) > 0.5))
+    best = fit.argmax(axis=1)[last_sounding]
+    return np.column_stack([best % 12, best // 12])
