@@ -2,6 +2,7 @@
 
 python -m benchmarks.melody DATA [--methods melodia essentia] [--sets adc2004 mir1k] [--lead voice]
 
+`mismatch` and `correlogram` are two-estimator's parts, each alone.
 Essentia's output and the renderings are cached. `band` and `orchestra` need FluidSynth the first time.
 """
 
@@ -15,8 +16,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import peer
-from melodysuite import Melody, MelodySuiteWarning
-from melodysuite.methods import LEADS, METHODS, Settings, run_method, sample_rate_for
+from melodysuite import Audio, Melody, MelodySuiteWarning
+from melodysuite.methods import LEADS, METHODS, Settings, run_method, sample_rate_for, two_estimator
 from melodysuite.pitch_series import PitchSeries
 from melodysuite.scoring import MIREX_MEASURES, mean_with_interval, score_melody
 from training import melody_sets
@@ -41,6 +42,12 @@ def essentia(excerpt: Excerpt) -> Melody:
         stored.parent.mkdir(parents=True, exist_ok=True)
         np.save(stored, peer.essentia_melody(excerpt.audio(peer.RATE).samples))
     return Melody.from_hz(np.load(stored), hop=peer.HOP)
+
+
+def extract(method: str, audio_at: Callable[[int], Audio], settings: Settings) -> Melody:
+    if method in two_estimator.ESTIMATORS:
+        return two_estimator.extract_by((method,), audio_at(two_estimator.SAMPLE_RATE), settings)
+    return run_method(method, audio_at(sample_rate_for(method, settings)), settings)
 
 
 def measure(excerpt: Excerpt, melody: Melody) -> list[float]:
@@ -70,14 +77,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument(
-        "--methods", nargs="+", choices=[*METHODS, "essentia"], default=[*METHODS, "essentia"]
+        "--methods",
+        nargs="+",
+        choices=[*METHODS, *two_estimator.ESTIMATORS, "essentia"],
+        default=[*METHODS, "essentia"],
     )
     parser.add_argument("--sets", nargs="+", choices=[*SETS, *BASS_SETS], default=list(SETS))
     parser.add_argument("--lead", choices=LEADS, default="auto")
     parser.add_argument("--multi-resolution", action="store_true")
+    parser.add_argument("--salience")
     parser.add_argument("--each", action="store_true", help="also print every clip's scores")
     options = parser.parse_args()
-    settings = Settings(lead=options.lead, multi_resolution=options.multi_resolution)
+    settings = Settings(
+        lead=options.lead, multi_resolution=options.multi_resolution, salience=options.salience
+    )
     warnings.simplefilter("ignore", MelodySuiteWarning)
     known: dict[tuple[str, str], list[float]] = {}
     started = time.process_time()
@@ -87,10 +100,7 @@ def main() -> None:
         for excerpt in excerpts:
             audio_at = cache(excerpt.audio)
             for method in (method for method in options.methods if (excerpt.name, method) not in known):
-                if method == "essentia":
-                    melody = essentia(excerpt)
-                else:
-                    melody = run_method(method, audio_at(sample_rate_for(method, settings)), settings)
+                melody = essentia(excerpt) if method == "essentia" else extract(method, audio_at, settings)
                 known[excerpt.name, method] = measure(excerpt, melody)
                 if options.each:
                     print(excerpt.name, method, np.round(known[excerpt.name, method], 2))

@@ -20,6 +20,8 @@ from melodysuite.spectra import HOP, frame_count
 from training import melody_sets
 from training.melody_sets import Excerpt
 
+_POOLING = 0.7  # Drawing the covariances together keeps an unusual melody from being taken for the rest.
+
 
 def labelled_contours(excerpt: Excerpt) -> np.ndarray:
     """Per contour: its features, then its seconds in all, on the true pitch, and where the melody rests."""
@@ -42,6 +44,7 @@ def fit(table: np.ndarray) -> MelodinessModel:
     values, weights = box_cox(features, powers), (seconds - right, right)
     means = np.array([np.average(values, axis=0, weights=weight) for weight in weights])
     covariances = np.array([np.cov(values.T, aweights=weight) for weight in weights])
+    covariances += _POOLING * (covariances.mean(axis=0) - covariances)
     model = MelodinessModel(powers, limits, means, covariances, np.array(0.0))
     ratio, thresholds = model.log_ratio(features), np.arange(-4, 4, 0.1)
     gains = [(right - resting)[ratio >= threshold].sum() for threshold in thresholds]
@@ -53,8 +56,8 @@ def main() -> None:
     parser.add_argument("data", type=Path)
     data = parser.parse_args().data
     excerpts = [
-        *melody_sets.mir1k(data, "train", 0)[::7],
-        *melody_sets.mir1k(data, "train", 5)[3::14],
+        *melody_sets.mir1k(data, "train", 0)[::9],
+        *melody_sets.mir1k(data, "train", 5)[3::18],
         *melody_sets.musicdelta(data, 0),
         *melody_sets.rendered(data, "band", "train"),
     ]

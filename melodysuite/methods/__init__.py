@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from melodysuite.audio import Audio
     from melodysuite.melody import Melody
 
-METHODS = ("learned", "melodia", "melodiness", "source-filter", "combined")
+METHODS = ("learned", "melodia", "melodiness", "source-filter", "combined", "two-estimator")
 DEFAULT_METHOD = "learned"
 LEADS = ("auto", "voice", "instrument", "bass")
 SALIENCE_FUNCTIONS = ("harmonic-sum", "source-filter", "cepstral")

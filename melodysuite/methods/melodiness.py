@@ -13,7 +13,14 @@ from melodysuite.contour_features import ContourPoints, contour_features
 from melodysuite.melody import Contour, Melody
 from melodysuite.methods import Settings
 from melodysuite.methods.melodia import find_contours
-from melodysuite.methods.selection import assemble, confidence_of, of_lead, pitch_trend, usual_best
+from melodysuite.methods.selection import (
+    assemble,
+    confidence_of,
+    melodic_strength,
+    of_lead,
+    pitch_trend,
+    usual_best,
+)
 from melodysuite.model_files import read_model
 from melodysuite.models import shipped
 from melodysuite.spectra import HOP, frame_count
@@ -52,23 +59,21 @@ def box_cox(values: np.ndarray, powers: np.ndarray) -> np.ndarray:
 def describe(contours: Sequence[Contour], frames: int) -> np.ndarray:
     """Positive features that do not depend on the recording's level, shape (contours, 7)."""
     features, points = contour_features(contours), ContourPoints.of(contours)
-    trend = pitch_trend(points, features.salience_total * features.salience_mean, frames)
+    strength = melodic_strength(features)
+    strength /= usual_best(points, strength, frames)
+    weight = features.duration * strength**2
+    trend = pitch_trend(points, weight * strength**2, frames)
+    usual_deviation = features.pitch_deviation @ weight / (weight.sum() + 1e-30)
     columns = (
+        strength,
         np.maximum(features.pitch_mean, 1) / 1200,
         features.pitch_deviation + 1,
+        features.pitch_deviation / (usual_deviation + 1) + 0.05,
         features.duration,
-        features.salience_mean / usual_best(points, features.salience_mean, frames),
         features.salience_deviation / features.salience_mean + 0.01,
         np.abs(points.mean(points.cents - trend[points.frame])) / 1200 + 0.1,
-        points.mean(points.salience / _highest(points, frames)[points.frame]),
     )
     return np.column_stack(columns)
-
-
-def _highest(points: ContourPoints, frames: int) -> np.ndarray:
-    highest = np.zeros(frames)
-    np.maximum.at(highest, points.frame, points.salience)
-    return highest
 
 
 @cache
@@ -82,7 +87,7 @@ def extract(audio: Audio, settings: Settings) -> Melody:
     features, wanted = describe(contours, frames), of_lead(audio, contours, settings)
     ratio = model.log_ratio(features)
     if settings.solo:  # There is no accompaniment to tell from, only breath and room noise.
-        margin = features[:, 3] / (0.12 * 3**settings.strictness)
+        margin = features[:, 0] / (0.12 * 3**settings.strictness)
     else:
         needed = model.threshold + _LOG_ODDS_PER_STRICTNESS * settings.strictness
         margin = np.exp(np.clip(ratio - needed + _LENIENT_LOG_ODDS * (not wanted.all()), -40, 40) / 4)

@@ -7,19 +7,23 @@ from collections.abc import Sequence
 import numpy as np
 
 from melodysuite.audio import Audio
-from melodysuite.contour_features import ContourFeatures, ContourPoints, contour_features
+from melodysuite.contour_features import ContourPoints, contour_features
 from melodysuite.jit import kernel
 from melodysuite.melody import Contour, Melody
 from melodysuite.methods import Settings
-from melodysuite.methods.selection import assemble, confidence_of, of_lead, pitch_trend, usual_best
+from melodysuite.methods.selection import (
+    assemble,
+    confidence_of,
+    melodic_strength,
+    of_lead,
+    pitch_trend,
+    usual_best,
+)
 from melodysuite.spectra import HOP, frame_count
 
 _VOICING_SHARE = 0.6  # A melody contour reaches this share of the usual best strength.
 _LENIENT_SHARE = 0.35  # Once timbre has removed the other sources.
 _SOLO_SHARE = 0.12  # Only breath and room noise need removing.
-_GLIDE_CENTS = 50.0  # The pitch deviation at which a contour counts double.
-_VIBRATO_BONUS = 0.7
-_HEIGHT_BONUS = 0.05  # Doublings of strength per octave, up to 440 Hz.
 _DUPLICATE_SHARE = 0.4  # The octave nearer to the trend wins, unless it has under this share of the other.
 _OUTLIER_CENTS = 1100.0
 
@@ -35,7 +39,7 @@ def select_melody(audio: Audio, contours: Sequence[Contour], settings: Settings)
     def margin_of(strength: np.ndarray) -> np.ndarray:
         return strength / (share * usual_best(points, strength * wanted, frames))
 
-    strength = features.salience_mean if settings.solo else _melodic_strength(features)
+    strength = features.salience_mean if settings.solo else melodic_strength(features)
     voiced = wanted & (margin_of(strength) >= 1)
     chosen, trend = _follow_trend(points, strength * features.duration, voiced, frames)
     if chosen.any() and not settings.solo:
@@ -48,15 +52,6 @@ def select_melody(audio: Audio, contours: Sequence[Contour], settings: Settings)
     unsure = (melody.guess_hz > 0) & ~melody.voiced & chosen.any()
     melody.guess_hz[unsure] *= 2 ** np.rint(trend[unsure] / 1200 - np.log2(melody.guess_hz[unsure] / 55))
     return melody
-
-
-def _melodic_strength(features: ContourFeatures) -> np.ndarray:
-    """Mean salience, raised by what marks a melody: a moving pitch, vibrato, height and some length."""
-    expression = (
-        np.minimum(features.pitch_deviation / _GLIDE_CENTS, 1) + _VIBRATO_BONUS * features.has_vibrato
-    )
-    height = 2 ** (_HEIGHT_BONUS * np.minimum(features.pitch_mean / 1200, 3))
-    return features.salience_mean * (1 + expression) * height * np.minimum(features.duration / 0.3, 1) ** 0.1
 
 
 def _follow_trend(

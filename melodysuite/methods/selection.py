@@ -7,12 +7,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from melodysuite.audio import ANALYSIS_RATE, Audio
-from melodysuite.contour_features import ContourPoints
+from melodysuite.contour_features import ContourFeatures, ContourPoints
 from melodysuite.melody import Contour, Melody
 from melodysuite.methods import Settings
 from melodysuite.smoothing import local_level, sliding_mean
 from melodysuite.spectra import HOP, resampled
 
+_GLIDE_CENTS = 50.0  # The pitch deviation at which a contour counts double.
+_VIBRATO_BONUS = 0.7
+_HEIGHT_BONUS = 0.05  # Doublings of strength per octave, up to 440 Hz.
 _TREND_SECONDS = 5.0
 _BASS_CENTS = 1000.0  # 98 Hz.
 
@@ -32,6 +35,15 @@ def of_lead(audio: Audio, contours: Sequence[Contour], settings: Settings) -> np
 
     kept = set(keep_lead(resampled(audio, ANALYSIS_RATE), contours, settings.lead))
     return np.array([contour in kept for contour in contours])
+
+
+def melodic_strength(features: ContourFeatures) -> np.ndarray:
+    """Mean salience, raised by what marks a melody: a moving pitch, vibrato, height and some length."""
+    expression = (
+        np.minimum(features.pitch_deviation / _GLIDE_CENTS, 1) + _VIBRATO_BONUS * features.has_vibrato
+    )
+    height = 2 ** (_HEIGHT_BONUS * np.minimum(features.pitch_mean / 1200, 3))
+    return features.salience_mean * (1 + expression) * height * np.minimum(features.duration / 0.3, 1) ** 0.1
 
 
 def usual_best(points: ContourPoints, strength: np.ndarray, frames: int) -> np.ndarray:
