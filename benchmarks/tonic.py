@@ -48,7 +48,9 @@ def agree(found: np.ndarray, wanted: np.ndarray) -> np.ndarray:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    folder = parser.parse_args().data / "tonic"
+    parser.add_argument("--quick", action="store_true", help="leave out the transpositions")
+    arguments = parser.parse_args()
+    folder = arguments.data / "tonic"
     rows = read_index(folder.parent, "tonic")
     sounds = [load_audio(folder / row["audio"], sample_rate=RATE).samples for row in rows]
     truth = np.array([float(row["tonic_hz"]) for row in rows])
@@ -60,6 +62,8 @@ def main() -> None:
     for name, hz, pace in (("melodysuite", found, speed), ("Essentia", peer, peer_speed)):
         print(f"{name}: {agree(hz, truth).sum()} of {len(rows)} right, {pace:.0f}x real time")
     print(f"speed against Essentia: {speed / peer_speed:.1f}x")
+    if arguments.quick:
+        return
 
     ratios = 2 ** (np.array(SEMITONES) / 12)
     moved = np.array([[ours(soxr.resample(s, RATE * r, RATE, "MQ")) / r for s in sounds] for r in ratios])

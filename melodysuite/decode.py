@@ -47,7 +47,7 @@ def decode_stream(
     path: str | os.PathLike[str], container: InputContainer, stream: AudioStream, seconds: float
 ) -> Audio:
     """Somewhat more than `seconds` from where an open container stands, or as much as is left."""
-    return _Decoder(path, container, stream, Downmix(ANALYSIS_RATE)).run(seconds + 0.1)
+    return _Decoder(path, container, stream, Downmix(ANALYSIS_RATE)).run(seconds + 0.1, from_start=False)
 
 
 def audio_from_array(samples: ArrayLike, source_rate: int, *, sample_rate: int = ANALYSIS_RATE) -> Audio:
@@ -91,13 +91,13 @@ class _Decoder:
         self._silence = 0.0
         self._packets = 0
 
-    def run(self, seconds: float = np.inf) -> Audio:
+    def run(self, seconds: float = np.inf, *, from_start: bool = True) -> Audio:
         tick = float(self._stream.time_base or 0)
         due: float | None = None
         for frame, lost in self._frames():
             rate = frame.sample_rate
             time = None if frame.pts is None else frame.pts * tick
-            if self._format is None:
+            if self._format is None and from_start:
                 self._align_start(frame, time)
             elif time is not None and due is not None and _MIN_GAP < time - due < _MAX_GAP:
                 self._fill(time - due, rate)

@@ -4,10 +4,15 @@ import os
 
 import av
 import numpy as np
+from av.audio.stream import AudioStream
+from av.container import InputContainer
 
 from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.containers import is_cut_short, open_sound
 from melodysuite.decode import decode_stream, refuse_if_too_long
+
+# A seek lands on an earlier index point; much earlier, and the excerpts would no longer cover the whole.
+_MAX_MISS_SECONDS = 12
 
 
 def excerpt_starts(duration: float, count: int, seconds: float) -> np.ndarray:
@@ -32,12 +37,19 @@ def seek_excerpts(path: str | os.PathLike[str], count: int, seconds: float) -> A
             return None
         parts = []
         for start in excerpt_starts(duration, count, seconds):
-            try:
-                container.seek(int(start * av.time_base) + (container.start_time or 0))
-            except (av.FFmpegError, OSError):
+            if not _seek(container, stream, start + (container.start_time or 0) / av.time_base):
                 return None
             samples = decode_stream(path, container, stream, seconds).samples
             if len(samples) < seconds * ANALYSIS_RATE:
                 return None
             parts.append(samples[: round(seconds * ANALYSIS_RATE)])
     return Audio(np.concatenate(parts), ANALYSIS_RATE)
+
+
+def _seek(container: InputContainer, stream: AudioStream, seconds: float) -> bool:
+    try:
+        container.seek(int(seconds * av.time_base))
+        packet = next(container.demux(stream))
+    except (av.FFmpegError, OSError, StopIteration):
+        return False
+    return packet.pts is not None and abs(packet.pts * (stream.time_base or 0) - seconds) < _MAX_MISS_SECONDS
