@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -43,6 +44,8 @@ def read_labels(
         if table.header and table.width > 2:
             raise InputError(path, f"has no column '{label[0]}'", remedy)
         labels = int(files == 0)
+    if labels == files:
+        raise InputError(path, "has no column of files", remedy)
     if not table.header and group and table.width > 2:
         groups = 2
     columns = table.texts(files), table.texts(labels), table.texts(table.width if groups is None else groups)
@@ -57,5 +60,7 @@ def read_labels(
 
 
 def locate(folder: Path, name: str) -> Path:
-    """A table made on Windows has backslashes, but elsewhere they may be part of a name."""
-    return absolute(folder / (name if os.path.lexists(folder / name) else name.replace("\\", "/")))
+    """Tables from Windows or the web may spell a name with backslashes, no-break spaces or other accents."""
+    plain = name.replace("\\", "/").replace("\xa0", " ")
+    spellings = (name, plain, unicodedata.normalize("NFC", plain), unicodedata.normalize("NFD", plain))
+    return absolute(folder / next((each for each in spellings if os.path.lexists(folder / each)), plain))

@@ -51,7 +51,7 @@ class Recording:
             self._kind, self._track = "pitch track", source
         else:
             if isinstance(source, Audio):
-                source, sample_rate = source.samples, source.sample_rate
+                sample_rate, source = source.sample_rate, source.samples
             if sample_rate is None:
                 raise UsageError("an array needs its rate; pass for example sample_rate=44100")
             self._kind, self._array = "audio", (source, sample_rate)

@@ -79,7 +79,7 @@ def score_notes(
     from mir_eval.util import f_measure
 
     ref, est = _note_table(reference), _note_table(estimate)
-    scores = {}
+    scores: dict[str, float] = {}
     for suffix, offset_ratio in (("", None), ("_with_offsets", 0.2)):
         hits = sum(
             _matches(a, b, onset_tolerance, offset_ratio, any_octave)

@@ -52,11 +52,10 @@ def encoding_of(content: bytes) -> str:
         return "utf-16-le"
     if even.count(0) > len(even) / 2 > odd.count(0):
         return "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(content)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    # Legacy text is almost never valid UTF-8 by chance, so a few stray bytes do not outvote the rest.
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(content)
+    invalid = text.count("\ufffd")
+    return "cp1252" if invalid and 2 * invalid > len(text) - len(text.encode("ascii", "ignore")) else "utf-8"
 
 
 def as_text(content: bytes) -> str | None:

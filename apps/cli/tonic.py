@@ -42,7 +42,7 @@ def tonic(
 
     if model:
         TonicModel.load(model)  # A bad model is one error, not one for each input.
-    files = batch.gather(inputs, kinds=("audio",))
+    files = batch.gather(inputs, kinds=["audio"])
     names = OutputNames(files, out_dir=out_dir)
 
     def work(path: Path) -> dict[str, Any]:

@@ -20,6 +20,7 @@ def labels(tmp_path, content):
             "cp1252"
         ),
         "path\tlabel\tartist\r\n#1 café.mp3\thard rock\tA\r\nb/c.wav\tjazz\tB\r\n".encode("utf-16"),
+        "file,genre,artist\n#1\xa0café.mp3,hard rock,A\nb/c.wav,jazz,B\n# ñ ".encode() + b"\xff\n",
         ',"file","genre","artist"\n,"#1 café.mp3","hard rock","A"\n,"b/c.wav","jazz","B"\n',
     ],
 )
@@ -36,6 +37,7 @@ def test_unlabelled_rows_are_left_out_with_a_warning(tmp_path):
     ("content", "cause"),
     [
         ("file,genre\n", "no labelled"),
+        ("genre,artist\npop,A\n", "no column of files"),
         ("file,year,artist\na.wav,1990,A\n", "no column"),
         (b"PK\3\4..", "workbook"),
     ],
