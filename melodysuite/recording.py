@@ -13,7 +13,7 @@ from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.errors import InputError, UsageError
 from melodysuite.inputs import Kind, absolute, kind_of
 from melodysuite.melody import Melody
-from melodysuite.methods import DEFAULT_METHOD, METHODS, Settings, run_method, sample_rate_for
+from melodysuite.methods import DEFAULT_METHOD, Settings, check_method, run_method, sample_rate_for
 from melodysuite.notes import Note, melody_from_notes
 from melodysuite.tags import Tags
 from melodysuite.units import hz_to_midi
@@ -129,8 +129,7 @@ class Recording:
             multi_resolution=multi_resolution,
             salience=salience,
         )
-        if method not in METHODS:
-            raise UsageError(f"unknown method {method!r}; use one of {', '.join(METHODS)}")
+        check_method(method, settings)
         if (method, settings) not in self._melodies:
             if self.has_audio:
                 rate = sample_rate_for(method, settings)

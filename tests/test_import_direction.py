@@ -1,4 +1,4 @@
-"""Imports run one way: cli -> web -> applications -> index -> core -> models."""
+"""Imports run one way: cli -> web -> their list of derivers -> applications -> index -> core -> models."""
 
 import ast
 from importlib.util import resolve_name
@@ -25,11 +25,11 @@ def place(module):
         case ["melodysuite", "index", *_]:
             return 2, ""
         case ["melodysuite", "apps", name, *_]:
-            return {"web": 4, "cli": 5}.get(name, 3), name
+            return {"derivers": 4, "web": 5, "cli": 6}.get(name, 3), name
         case ["melodysuite", *_]:
             return 1, ""
         case ["training" | "benchmarks" | "support" | "apps" | "index" | "models" | "essentia" | "torch", *_]:
-            return 6, ""
+            return 7, ""
     return None
 
 

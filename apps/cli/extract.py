@@ -10,7 +10,7 @@ from melodysuite.apps.cli.naming import OutputNames
 from melodysuite.apps.cli.options import AsJson, Inputs, Jobs, Lead, Method, OutDir, Output, Solo, one_of
 from melodysuite.errors import UsageError
 from melodysuite.inputs import SONIFICATION_SUFFIX
-from melodysuite.methods import DEFAULT_METHOD, SALIENCE_FUNCTIONS, Settings
+from melodysuite.methods import DEFAULT_METHOD, SALIENCE_FUNCTIONS, Settings, check_method
 
 _SUFFIXES = {"csv": ".f0.csv", "jams": ".jams"}
 
@@ -81,6 +81,7 @@ def extract(
     from melodysuite.synthesis import write_sonification
 
     settings = Settings(lead, solo, min_hz, max_hz, strictness, multi_resolution, salience)
+    check_method(method, settings)
     given_hz = _tonic_hz(tonic)
     files = batch.gather(inputs, kinds=("audio", "symbolic"))
     names = OutputNames(files, output=output, out_dir=out_dir)

@@ -93,6 +93,7 @@ def test_midi_stands_in_for_audio_whatever_it_is_called(song):
         ["--strictness", 2],
         ["--strictness", "nan"],
         ["--min-hz", 500, "--max-hz", 100],
+        ["--method", "learned", "--salience", "cepstral"],
         ["--jobs", 0],
         ["-o", "a", "--out-dir", "b"],
         ["-o", "."],
