@@ -10,6 +10,7 @@ from melodysuite.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from melodysuite.audio import Audio
+    from melodysuite.contour_features import ContourFeatures
     from melodysuite.errors import InputError, MelodySuiteError, MelodySuiteWarning, UsageError
     from melodysuite.evaluation import Evaluation, evaluate
     from melodysuite.melody import Contour, Melody
@@ -17,12 +18,16 @@ if TYPE_CHECKING:
     from melodysuite.pitch_tracks import read_pitch_track, write_pitch_track
     from melodysuite.plotting import plot_melody
     from melodysuite.recording import Recording, extract
+    from melodysuite.salience import Salience
+    from melodysuite.salience.analysis import pitch_salience
     from melodysuite.synthesis import write_sonification
+    from melodysuite.tracking import track_contours
 
 __version__ = "0.1.0"
 __all__ = [
     "Audio",
     "Contour",
+    "ContourFeatures",
     "Evaluation",
     "InputError",
     "Melody",
@@ -30,11 +35,14 @@ __all__ = [
     "MelodySuiteWarning",
     "Note",
     "Recording",
+    "Salience",
     "UsageError",
     "evaluate",
     "extract",
+    "pitch_salience",
     "plot_melody",
     "read_pitch_track",
+    "track_contours",
     "write_pitch_track",
     "write_sonification",
 ]
@@ -43,6 +51,7 @@ __getattr__ = lazy_exports(
     __name__,
     {
         "audio": ["Audio"],
+        "contour_features": ["ContourFeatures"],
         "errors": ["InputError", "MelodySuiteError", "MelodySuiteWarning", "UsageError"],
         "evaluation": ["Evaluation", "evaluate"],
         "melody": ["Contour", "Melody"],
@@ -50,6 +59,9 @@ __getattr__ = lazy_exports(
         "pitch_tracks": ["read_pitch_track", "write_pitch_track"],
         "plotting": ["plot_melody"],
         "recording": ["Recording", "extract"],
+        "salience": ["Salience"],
+        "salience.analysis": ["pitch_salience"],
         "synthesis": ["write_sonification"],
+        "tracking": ["track_contours"],
     },
 )

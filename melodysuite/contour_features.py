@@ -39,6 +39,10 @@ class ContourFeatures:
     vibrato_coverage: np.ndarray
     """The share of the contour that has vibrato, from 0 to 1."""
 
+    @classmethod
+    def of(cls, contours: Sequence[Contour]) -> ContourFeatures:
+        return contour_features(contours)
+
     @property
     def has_vibrato(self) -> np.ndarray:
         return self.vibrato_coverage > 0

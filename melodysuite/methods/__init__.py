@@ -51,6 +51,11 @@ class Settings:
         if self.salience is not None:
             salience_weights(self.salience)
 
+    @property
+    def by_timbre(self) -> bool:
+        """Whether the lead must be told from other sources by its sound."""
+        return self.lead in ("voice", "instrument") and not self.solo
+
     def pitch_range(self, low: float, high: float) -> tuple[float, float]:
         """The range in Hz to search, given the method's own. An open end keeps at least an octave."""
         low = self.min_hz or min(low, (self.max_hz or high) / 2)

@@ -12,12 +12,13 @@ from melodysuite.tonality import pitched_frames
 from melodysuite.tracking import Tracking, track_contours
 
 _SOLO_TRACKING = Tracking(deviations=5, tail=0)  # Nothing competes with a soft note.
+_TIMBRE_TRACKING = Tracking(frame_share=0.82, deviations=1.6, gap=0.05)  # The lead may not be the loudest.
 
 
 def find_contours(audio: Audio, settings: Settings) -> list[Contour]:
     salience = salience_of(audio, settings, default="harmonic-sum")
-    contours = track_contours(salience, _SOLO_TRACKING if settings.solo else None)
-    return pitched_contours(contours, pitched_frames(audio, salience.hop))
+    tracking = _SOLO_TRACKING if settings.solo else _TIMBRE_TRACKING if settings.by_timbre else Tracking()
+    return pitched_contours(track_contours(salience, tracking), pitched_frames(audio, salience.hop))
 
 
 def extract(audio: Audio, settings: Settings) -> Melody:

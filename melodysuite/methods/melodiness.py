@@ -90,7 +90,7 @@ def extract(audio: Audio, settings: Settings) -> Melody:
         margin = features[:, 0] / (0.12 * 3**settings.strictness)
     else:
         needed = model.threshold + _LOG_ODDS_PER_STRICTNESS * settings.strictness
-        margin = np.exp(np.clip(ratio - needed + _LENIENT_LOG_ODDS * (not wanted.all()), -40, 40) / 4)
+        margin = np.exp(np.clip(ratio - needed + _LENIENT_LOG_ODDS * settings.by_timbre, -40, 40) / 4)
     chosen = wanted & (margin >= 1)
     confidence = confidence_of(margin, chosen)
     return assemble(contours, chosen=chosen, rank=ratio, confidence=confidence, frames=frames, hop=HOP)

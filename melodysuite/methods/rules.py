@@ -14,15 +14,17 @@ from melodysuite.methods import Settings
 from melodysuite.methods.selection import (
     assemble,
     confidence_of,
+    lead_chances,
     melodic_strength,
-    of_lead,
     pitch_trend,
     usual_best,
 )
+from melodysuite.salience.base import DEFAULT_RANGE
 from melodysuite.spectra import HOP, frame_count
 
 _VOICING_SHARE = 0.6  # A melody contour reaches this share of the usual best strength.
-_LENIENT_SHARE = 0.35  # Once timbre has removed the other sources.
+_LEAST_CHANCE = 0.25
+_LENIENT_SHARE = 0.3  # Once timbre has removed the other sources.
 _SOLO_SHARE = 0.12  # Only breath and room noise need removing.
 _DUPLICATE_SHARE = 0.4  # The octave nearer to the trend wins, unless it has under this share of the other.
 _OUTLIER_CENTS = 1100.0
@@ -32,14 +34,15 @@ def select_melody(audio: Audio, contours: Sequence[Contour], settings: Settings)
     """Drop weak contours, octave duplicates and outliers, and give each frame to the strongest left."""
     frames = frame_count(audio, HOP)
     features, points = contour_features(contours), ContourPoints.of(contours)
-    wanted = of_lead(audio, contours, settings)
-    share = _SOLO_SHARE if settings.solo else _VOICING_SHARE if wanted.all() else _LENIENT_SHARE
+    chances = lead_chances(audio, contours, settings)
+    wanted = chances >= _LEAST_CHANCE
+    share = _SOLO_SHARE if settings.solo else _LENIENT_SHARE if settings.by_timbre else _VOICING_SHARE
     share *= (3 if settings.solo else 1.7) ** settings.strictness
 
     def margin_of(strength: np.ndarray) -> np.ndarray:
         return strength / (share * usual_best(points, strength * wanted, frames))
 
-    strength = features.salience_mean if settings.solo else melodic_strength(features)
+    strength = features.salience_mean if settings.solo else melodic_strength(features) * chances
     voiced = wanted & (margin_of(strength) >= 1)
     chosen, trend = _follow_trend(points, strength * features.duration, voiced, frames)
     if chosen.any() and not settings.solo:
@@ -49,9 +52,17 @@ def select_melody(audio: Audio, contours: Sequence[Contour], settings: Settings)
     confidence = confidence_of(margin, chosen)
     rank = strength * features.duration**0.1
     melody = assemble(contours, chosen=chosen, rank=rank, confidence=confidence, frames=frames, hop=HOP)
-    unsure = (melody.guess_hz > 0) & ~melody.voiced & chosen.any()
-    melody.guess_hz[unsure] *= 2 ** np.rint(trend[unsure] / 1200 - np.log2(melody.guess_hz[unsure] / 55))
+    if chosen.any():
+        _move_guesses(melody, trend, *settings.pitch_range(*DEFAULT_RANGE))
     return melody
+
+
+def _move_guesses(melody: Melody, trend: np.ndarray, low: float, high: float) -> None:
+    """Put unvoiced guesses in the octave nearest the trend, where the pitch range allows."""
+    unsure = np.flatnonzero((melody.guess_hz > 0) & ~melody.voiced)
+    guess = melody.guess_hz[unsure]
+    moved = guess * 2 ** np.rint(trend[unsure] / 1200 - np.log2(guess / 55))
+    melody.guess_hz[unsure] = np.where((moved >= low) & (moved <= high), moved, guess)
 
 
 def _follow_trend(

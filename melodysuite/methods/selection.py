@@ -27,14 +27,19 @@ def pitched_contours(contours: Sequence[Contour], pitched: np.ndarray) -> list[C
     return [contour for contour, share in zip(contours, shares, strict=True) if share > 0.5]
 
 
-def of_lead(audio: Audio, contours: Sequence[Contour], settings: Settings) -> np.ndarray:
-    """Which contours come from the kind of source that the user asked for."""
-    if settings.lead == "auto" or settings.solo or not contours:
-        return np.ones(len(contours), dtype=bool)
-    from melodysuite.timbre.select import keep_lead
+def lead_chances(audio: Audio, contours: Sequence[Contour], settings: Settings) -> np.ndarray:
+    """How likely each contour is to come from the kind of source that the user asked for."""
+    if not settings.by_timbre or not contours:
+        return np.ones(len(contours))
+    from melodysuite.timbre.classifier import vocal_probabilities
 
-    kept = set(keep_lead(resampled(audio, ANALYSIS_RATE), contours, settings.lead))
-    return np.array([contour in kept for contour in contours])
+    sung = vocal_probabilities(resampled(audio, ANALYSIS_RATE), contours)
+    return sung if settings.lead == "voice" else 1 - sung
+
+
+def of_lead(audio: Audio, contours: Sequence[Contour], settings: Settings) -> np.ndarray:
+    """Which contours come from that kind of source."""
+    return lead_chances(audio, contours, settings) >= 0.5
 
 
 def melodic_strength(features: ContourFeatures) -> np.ndarray:

@@ -14,14 +14,15 @@ import numpy as np
 from melodysuite.jit import kernel
 
 BINS_PER_OCTAVE = 120
+DEFAULT_RANGE = (55.0, 1760.0)
 
 
 @dataclass(frozen=True)
 class PitchGrid:
     """Pitches at equal intervals, 10 cents by default, from `min_hz` up to `max_hz`."""
 
-    min_hz: float = 55.0
-    max_hz: float = 1760.0
+    min_hz: float = DEFAULT_RANGE[0]
+    max_hz: float = DEFAULT_RANGE[1]
     bins_per_octave: int = BINS_PER_OCTAVE
 
     @property

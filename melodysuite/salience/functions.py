@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from melodysuite.audio import Audio
 from melodysuite.methods import Settings, salience_weights
-from melodysuite.salience.base import PitchGrid, Salience
+from melodysuite.salience.base import DEFAULT_RANGE, PitchGrid, Salience
 from melodysuite.salience.cepstral import CepstralProduct
 from melodysuite.salience.combination import combine, refine
 from melodysuite.salience.harmonic_sum import HarmonicSum, melody_summation
@@ -16,11 +16,13 @@ _PART_PEAKS = 10
 def salience_of(audio: Audio, settings: Settings, *, default: str, peaks: int = 8) -> Salience:
     """The salience that `settings` name, or else `default`: one function, or several combined and refined."""
     functions: dict[str, HarmonicSum | SourceFilter | CepstralProduct] = {
-        "harmonic-sum": melody_summation(multi_resolution=settings.multi_resolution),
+        "harmonic-sum": melody_summation(
+            multi_resolution=settings.multi_resolution, sung=settings.by_timbre and settings.lead == "voice"
+        ),
         "source-filter": SourceFilter(),
         "cepstral": CepstralProduct(),
     }
-    grid = PitchGrid(*settings.pitch_range(55, 1760))
+    grid = PitchGrid(*settings.pitch_range(*DEFAULT_RANGE))
     weights = salience_weights(settings.salience or default)
     if len(weights) == 1:
         return functions[next(iter(weights))].salience(audio, grid, peaks=peaks)

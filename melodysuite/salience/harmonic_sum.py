@@ -13,6 +13,7 @@ from melodysuite.jit import kernel
 from melodysuite.peaks import MULTI_RESOLUTION, FrontEnd, Peaks, peak_blocks
 from melodysuite.salience.base import BINS_PER_OCTAVE, PitchGrid, Salience
 from melodysuite.spectra import frame_count
+from melodysuite.steady_partials import damp_steady_partials
 
 _LOBE_BINS = 10  # A partial counts towards pitches up to a semitone away.
 _LOBE = (np.cos(np.arange(1 - _LOBE_BINS, _LOBE_BINS) * np.pi / 2 / _LOBE_BINS) ** 2).astype(np.float32)
@@ -34,9 +35,14 @@ class HarmonicSum:
     """Partials halfway between the first harmonics belong to the octave below, and count against."""
     pitch_weighting: Callable[[np.ndarray], np.ndarray] = np.ones_like
     """Gain as a function of the pitch in Hz."""
+    steady_gain: float = 1.0
+    """For partials that hold still. Below 1 it favours a voice over instruments."""
 
     def blocks(self, audio: Audio, grid: PitchGrid) -> Iterator[np.ndarray]:
-        return (self.of_peaks(peaks, grid) for peaks in peak_blocks(audio, self.front_end))
+        blocks = peak_blocks(audio, self.front_end)
+        if self.steady_gain != 1:
+            blocks = damp_steady_partials(blocks, self.steady_gain)
+        return (self.of_peaks(peaks, grid) for peaks in blocks)
 
     def of_peaks(self, peaks: Peaks, grid: PitchGrid) -> np.ndarray:
         numbers, weights, gains = _comb(self, grid)
@@ -53,7 +59,7 @@ class HarmonicSum:
         return Salience.from_blocks(self.blocks(audio, grid), grid, frames=frames, hop=hop, peaks=peaks)
 
 
-def melody_summation(*, multi_resolution: bool = False) -> HarmonicSum:
+def melody_summation(*, multi_resolution: bool = False, sung: bool = False) -> HarmonicSum:
     """The settings that suit a melody."""
     return HarmonicSum(
         FrontEnd(window=0.064, halve_above=MULTI_RESOLUTION if multi_resolution else (1000,)),
@@ -62,6 +68,7 @@ def melody_summation(*, multi_resolution: bool = False) -> HarmonicSum:
         even_weight=0.6,
         between_weight=0.33,
         pitch_weighting=_pitch_preference,
+        steady_gain=0.2 if sung else 1.0,
     )
 
 
