@@ -45,6 +45,8 @@ def load_arrays(path: str | os.PathLike[str], *, kind: str, version: int) -> dic
         raise ModelFileError(f"cannot be opened ({error.strerror})") from error
     except Exception as error:  # zipfile, zlib and numpy each have their own errors for a damaged file.
         raise ModelFileError("is damaged or is not a melodysuite model") from error
+    if any(array.dtype.kind not in "biufU" for array in arrays.values()):
+        raise ModelFileError("is damaged: it holds values that are neither real numbers nor text")
     if found_kind != kind:
         raise ModelFileError(f"is a {found_kind[:40]!r} model, not a {kind!r} model")
     if found_version > version:
@@ -53,11 +55,13 @@ def load_arrays(path: str | os.PathLike[str], *, kind: str, version: int) -> dic
 
 
 @cache
-def onnx_session(file_name: str) -> Any:
-    """A shipped network, on one thread: work is spread over files, not within one."""
+def onnx_session(path: Path) -> Any:
+    """A network, on one thread: work is spread over files, not within one."""
     import onnxruntime
 
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.enable_cpu_mem_arena = False  # The arena would keep several times what a block needs.
+    options.enable_mem_pattern = False
     options.log_severity_level = 3
-    return onnxruntime.InferenceSession(str(shipped(file_name)), options, providers=["CPUExecutionProvider"])
+    return onnxruntime.InferenceSession(str(path), options, providers=["CPUExecutionProvider"])

@@ -9,12 +9,10 @@ import numpy as np
 
 from melodysuite.audio import Audio
 from melodysuite.melody import Melody
-from melodysuite.methods import Settings, run_method
+from melodysuite.methods import Settings, learned, melodia
 from melodysuite.timbre.classifier import network_evidence
 from melodysuite.timbre.features import describe_contours
 from melodysuite.units import hz_to_midi
-
-_METHODS = ("learned", "melodia")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +42,11 @@ class Examples:
 def labelled_contours(mixture: Audio, voice: Melody, group: str) -> Examples:
     """The candidates of both the learned method and Melodia, so that one model serves either."""
     parts = []
-    for method in _METHODS:
-        contours = run_method(method, mixture, Settings()).candidates
+    for method, contours in (
+        ("learned", learned.extract(mixture, Settings()).candidates),
+        ("melodia", melodia.find_contours(mixture, Settings())),
+        ("melodia --lead voice", melodia.find_contours(mixture, Settings(lead="voice"))),
+    ):
         shares = [
             np.mean(np.abs(hz_to_midi(c.hz) - hz_to_midi(voice.hz_at(c.times))) < 0.5) for c in contours
         ]

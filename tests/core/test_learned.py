@@ -7,7 +7,7 @@ from melodysuite import Recording, extract
 from melodysuite.methods.learned import network
 from melodysuite.methods.learned.decoding import Path
 from melodysuite.runs import true_runs
-from support.band import chords, drums, played
+from support.band import chords, drums, played, singer
 from support.sound import RATE, TUNE, pitch_per_sample, sing
 
 quick = settings(max_examples=6, deadline=None, derandomize=True)
@@ -69,7 +69,7 @@ def test_gain_changes_nothing(decibels):
     np.testing.assert_allclose(learned(sing() * 10 ** (decibels / 20)).hz, learned(sing()).hz, rtol=1e-3)
 
 
-@pytest.mark.parametrize("block", [124, 400])
+@pytest.mark.parametrize("block", [136, 260, 2000])
 def test_blocks_leave_no_seams(monkeypatch, block):
     voice = sing(4 * TUNE)
     samples = voice + voice.std() * chords(len(voice))
@@ -92,8 +92,8 @@ def test_contours_are_the_melody():
 
 
 def test_the_lead_option_picks_the_source():
-    voice, keys = sing(2 * TUNE, vibrato_cents=45), played(3 * TUNE)
-    recording = Recording(np.concatenate([voice / voice.std(), keys]), sample_rate=RATE)
+    voice, keys = singer(2 * TUNE), played(3 * TUNE)
+    recording = Recording(np.concatenate([voice, keys]), sample_rate=RATE)
     handover = len(voice) * 100 // RATE
     for lead, wanted in {"auto": [True, True], "voice": [True, False], "instrument": [False, True]}.items():
         voiced = recording.melody(method="learned", lead=lead).voiced
@@ -125,6 +125,6 @@ def test_stricter_settings_keep_less():
 def test_wavering_evidence_does_not_flicker(seed):
     evidence = np.random.default_rng(seed).uniform(0.3, 0.7, 300)
     voiced = np.zeros(300, dtype=bool)
-    for start, stop in Path(np.full(300, 60.0), evidence, evidence).spans(0.5):
-        voiced[start:stop] = True
+    for span in Path(np.full(300, 60.0), evidence, evidence).contours(0.5):
+        voiced[span] = True
     assert len(true_runs(voiced)) < len(true_runs(evidence > 0.5)) / 5

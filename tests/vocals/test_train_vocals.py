@@ -4,17 +4,18 @@ import pytest
 from melodysuite import InputError
 from melodysuite.apps.vocals.stems import find_stems
 from melodysuite.model_files import write_model
+from melodysuite.models import shipped
 from melodysuite.timbre.classifier import VocalModel
-from support.band import chords, played
+from support.band import chords, played, singer
 from support.cli import melodysuite
-from support.sound import sing, write_wav
+from support.sound import write_wav
 
 
 @pytest.fixture(scope="module")
 def stems(tmp_path_factory):
     folder = tmp_path_factory.mktemp("stems")
     for shift in (-7, -2, 3):
-        voice = sing(transpose=shift, vibrato_cents=40)
+        voice = 0.1 * singer(transpose=shift)
         backing = np.concatenate([np.zeros(len(voice)), played()]) + 0.6 * chords(2 * len(voice))
         write_wav(folder / f"song{shift}.lead.wav", voice)
         write_wav(folder / f"song{shift}.backing.wav", 0.1 * backing)
@@ -70,4 +71,14 @@ def test_a_table_without_pairs_is_refused(tmp_path, text):
 def test_another_kind_of_model_is_refused(tmp_path, kind, version):
     write_model(tmp_path / "m.npz", {"x": [1]}, kind=kind, version=version)
     with pytest.raises(InputError, match=r"m\.npz"):
+        VocalModel.load(tmp_path / "m.npz")
+
+
+@pytest.mark.parametrize("dtype", ["complex64", "S8", "m8[s]"])
+def test_a_model_of_other_values_than_numbers_is_refused(tmp_path, dtype):
+    arrays = dict(np.load(shipped("vocals.npz")))
+    np.savez(
+        tmp_path / "m.npz", **arrays | {"features_mean": np.ones_like(arrays["features_mean"], dtype=dtype)}
+    )
+    with pytest.raises(InputError, match="neither real numbers"):
         VocalModel.load(tmp_path / "m.npz")

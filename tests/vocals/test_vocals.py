@@ -9,7 +9,7 @@ from melodysuite.apps.vocals.detection import phrases
 from melodysuite.audio import Audio
 from melodysuite.timbre.features import describe_contours
 from melodysuite.timbre.harmonics import follow_harmonics
-from support.band import chords, played
+from support.band import chords, played, singer
 from support.cli import melodysuite
 from support.sound import RATE, TUNE, sing, write_wav
 
@@ -19,8 +19,7 @@ SINGING = (4.6, 8.6)
 @pytest.fixture(scope="module")
 def song():
     """A keyboard plays the tune, a voice sings it, and the keyboard plays it again."""
-    voice = sing(vibrato_cents=45)
-    lead = np.concatenate([played(), voice / voice.std(), played()])
+    lead = np.concatenate([played(), singer(), played()])
     return (0.1 * (lead + 0.4 * chords(len(lead)))).astype(np.float32)
 
 

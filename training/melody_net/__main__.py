@@ -1,6 +1,6 @@
 """Rebuilds the network of the `learned` method. Run it again to resume.
 
-python -m training.melody_net DATA [--work build/melody-net] [--output models/melody_net.onnx]
+python -m training.melody_net DATA [--work build/melody-net] [--output models]
 
 It needs the `train` extra, FluidSynth and the three sound fonts that models/melody_net.md names.
 """
@@ -8,11 +8,10 @@ It needs the `train` extra, FluidSynth and the three sound fonts that models/mel
 import argparse
 from functools import partial
 from pathlib import Path
-from typing import Any
 
-import onnxruntime
 import torch
 
+from melodysuite.methods.learned.network import DECODER_FILE
 from training.analysis_cache import remembered
 from training.melody_net.fit import Trainer
 from training.melody_net.made_stems import rapped_stems
@@ -26,17 +25,11 @@ ROUNDS = (4000, 8000, 14000)
 LEARNING_RATES = ([0, 60, 9000, 14000], [2e-4, 4e-3, 3e-3, 1e-4])
 
 
-def open_network(path: Path) -> Any:
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = 1
-    return onnxruntime.InferenceSession(str(path), options)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("--work", type=Path, default=DEFAULT_WORK, help="stems and checkpoints")
-    parser.add_argument("--output", type=Path, default=Path("models/melody_net.onnx"))
+    parser.add_argument("--output", type=Path, default=Path("models"))
     options = parser.parse_args()
     data, work = options.data, options.work
     torch.set_num_threads(1)
@@ -45,13 +38,11 @@ def main() -> None:
     pools = labelled_pools(data, work)
     trainer, teacher = Trainer(work / "checkpoint.pt", SEED), None
     for last_step in ROUNDS:
-        snapshot = work / f"step{last_step}.onnx"
-        if not snapshot.exists():
+        snapshot = work / f"step{last_step}"
+        if not (snapshot / DECODER_FILE).exists():
             if teacher:
                 unlabelled = remembered(work / "unlabelled.pkl", partial(unlabelled_stems, data))
-                labels = remembered(
-                    teacher.with_suffix(".pkl"), partial(self_labels, open_network(teacher), unlabelled)
-                )
+                labels = remembered(teacher.with_suffix(".pkl"), partial(self_labels, teacher, unlabelled))
                 pools |= self_labelled_pools(unlabelled, labels)
                 pools |= remembered(work / "rapped.pkl", partial(rapped_stems, pools["karaoke voice"], SEED))
             print({name: len(stems) for name, stems in pools.items()}, flush=True)
@@ -60,7 +51,7 @@ def main() -> None:
         teacher = snapshot
     trainer.export(options.output)
 
-    print(report(open_network(options.output), validation_clips(labelled_pools(data, work, validation=True))))
+    print(report(options.output, validation_clips(labelled_pools(data, work, validation=True))))
 
 
 if __name__ == "__main__":

@@ -1,8 +1,8 @@
 """Gradient descent on random mixtures, resumable at any checkpoint."""
 
 import time
-import warnings
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 import torch
@@ -13,6 +13,7 @@ from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.methods.learned import features
 from melodysuite.outputs import atomic_output
 from melodysuite.units import hz_to_midi
+from training.melody_net.export import export_network
 from training.melody_net.mixing import FRAMES, Example, Mixer
 from training.melody_net.network import MelodyNet
 
@@ -88,17 +89,8 @@ class Trainer:
             self.average.update_parameters(self.network)
         return loss.item()
 
-    def export(self, path: Path) -> None:
-        with atomic_output(path) as scratch, warnings.catch_warnings(action="ignore"):
-            torch.onnx.export(
-                self.average.module.eval(),
-                (torch.zeros(1, features.CHANNELS, FRAMES, features.SPECTRUM_BINS),),
-                str(scratch),
-                dynamo=False,
-                input_names=["spectra"],
-                output_names=["logits"],
-                dynamic_axes={"spectra": {2: "frames"}, "logits": {2: "frames"}},
-            )
+    def export(self, folder: Path) -> None:
+        export_network(cast(MelodyNet, self.average.module), folder)
 
 
 def _spectra(samples: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -63,6 +63,10 @@ class MelodyNet(nn.Module):
             nn.init.kaiming_normal_(layer.weight)
 
     def forward(self, spectra: Tensor) -> Tensor:
+        return self.decode(*self.encode(spectra))
+
+    def encode(self, spectra: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
+        """Maps at three resolutions, and a summary over pitch at the coarsest."""
         stack = mix_harmonics(self.partials(spectra).relu_(), self.harmonics).relu_()
         middle = (self.to_middle(stack) + self.register_height).relu_()
         middle = (middle + self.middle(middle)).relu_()
@@ -71,16 +75,21 @@ class MelodyNet(nn.Module):
         coarse = (coarse + self.coarse[0](coarse)).relu_()
         early = _strongest(coarse)
         coarse = (coarse + self.coarse[1](coarse) + self.rivals(early)).relu_()
-        context = self.gather(torch.cat([early, _strongest(coarse)], dim=1))
+        return self.skip(stack), middle, coarse, self.gather(torch.cat([early, _strongest(coarse)], dim=1))
+
+    def decode(
+        self, skip: Tensor, middle: Tensor, coarse: Tensor, context: Tensor, rows: Tensor | None = None
+    ) -> Tensor:
+        """`context` may span more time than the maps; then `rows` are those that go with them."""
         for layer in self.context:
             context = context + layer(context.relu())
-        context = context.relu()
+        context = (context if rows is None else context.index_select(2, rows)).relu()
         coarse = (coarse + self.spread(context)).relu_()
         coarse = (coarse + self.coarse[2](coarse)).relu_()
 
         middle = (middle + _doubled(self.from_coarse(coarse))).relu_()
         middle = (middle + self.middle_up(middle)).relu_()
-        fine = self.fine((self.skip(stack) + _doubled(self.from_middle(middle))).relu_()).relu_()
+        fine = self.fine((skip + _doubled(self.from_middle(middle))).relu_()).relu_()
         slow = functional.interpolate(self.rest_context(context), scale_factor=(4.0, 1.0))
         rest = self.rest((slow + self.rest_detail(_strongest(fine))).relu_())
         return torch.cat([self.pitch(fine), rest + math.log(PITCH_BINS)], dim=3)

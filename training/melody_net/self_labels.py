@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
@@ -28,13 +27,13 @@ def unlabelled_stems(data: Path) -> Pools:
     return dict(pools)
 
 
-def self_labels(session: Any, unlabelled: Pools) -> dict[str, list[tuple[np.ndarray, np.ndarray]]]:
+def self_labels(weights: Path, unlabelled: Pools) -> dict[str, list[tuple[np.ndarray, np.ndarray]]]:
     """For each stem, the labels of the voice and those of whoever leads."""
     labels = defaultdict(list)
     for kind, stems in unlabelled.items():
         for stem in stems:
             audio = Audio(stem.samples.astype(np.float32), ANALYSIS_RATE)
-            heads = learned.learned_salience(audio, session, *learned.PITCH_RANGE)
+            heads = learned.learned_salience(audio, *learned.PITCH_RANGE, weights)
             sung, led = (learned.decode(audio, heads, s) for s in (Settings("voice"), Settings(solo=True)))
             labels[kind].append((_sure_labels(sung), _sure_labels(led)))
     return dict(labels)

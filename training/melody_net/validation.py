@@ -1,7 +1,7 @@
 """Scores on singers, songs and passages that are not trained on. Every setting is chosen by these."""
 
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
 
 import numpy as np
 
@@ -37,10 +37,11 @@ def validation_clips(pools: Pools) -> list[Clip]:
     return clips
 
 
-def report(session: Any, clips: list[Clip]) -> str:
+def report(weights: Path, clips: list[Clip]) -> str:
     scores: dict[str, list[dict[str, float]]] = {}
     for clip in clips:
-        melody = learned.extract_with(session, clip.audio, Settings())
+        heads = learned.learned_salience(clip.audio, *learned.PITCH_RANGE, weights)
+        melody = learned.decode(clip.audio, heads, Settings())
         scores.setdefault(clip.group, []).append(score_melody(clip.reference, melody))
     lines = []
     for group, rows in scores.items():

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -14,17 +13,16 @@ from melodysuite.methods import Settings
 from melodysuite.methods.learned.decoding import Path, best_path, leading
 from melodysuite.methods.learned.network import learned_salience
 from melodysuite.methods.learned.refinement import refine
-from melodysuite.models import onnx_session
 from melodysuite.runs import true_runs
 from melodysuite.salience import Salience
 from melodysuite.spectra import HOP, frame_count
 from melodysuite.units import midi_to_hz
 
 PITCH_RANGE = (60.0, 3100.0)
-_THRESHOLD = 0.4
-_CANDIDATE_THRESHOLD = 0.12
+# The mean probability that a contour needs, at a strictness of -1, 0 and 1.
+_THRESHOLDS = (0.15, 0.5, 0.9)
+_CANDIDATE_THRESHOLD = 0.15
 _MIN_SECONDS = 0.064
-_UPSAMPLING = 2
 
 # One pass of the network answers for every lead, for as long as the audio lives.
 _heard: WeakKeyDictionary[Audio, dict[tuple[float, float], Mapping[str, Salience]]] = WeakKeyDictionary()
@@ -40,64 +38,41 @@ def heads(audio: Audio, pitch_range: tuple[float, float] = PITCH_RANGE) -> Mappi
     """The salience of whoever leads ("auto"), of the "voice" and of a played lead ("instrument")."""
     known = _heard.setdefault(audio, {})
     if pitch_range not in known:
-        known[pitch_range] = learned_salience(audio, onnx_session("melody_net.onnx"), *pitch_range)
+        known[pitch_range] = learned_salience(audio, *pitch_range)
     return known[pitch_range]
 
 
-def extract_with(session: Any, audio: Audio, settings: Settings) -> Melody:
-    """The melody by other weights than the shipped ones."""
-    return decode(audio, learned_salience(audio, session, *settings.pitch_range(*PITCH_RANGE)), settings)
-
-
 def decode(audio: Audio, saliences: Mapping[str, Salience], settings: Settings) -> Melody:
-    salience = saliences[settings.lead]
+    paths = {head: best_path(salience, frame_count(audio, HOP)) for head, salience in saliences.items()}
+    path = paths[settings.lead]
     if settings.lead == "auto" and not settings.solo:
-        salience = leading(salience, saliences["voice"])
-    path, frames = best_path(salience), frame_count(audio, HOP)
-    odds = _THRESHOLD / (1 - _THRESHOLD) * 8**settings.strictness
-    spans = _fine(path.spans(odds / (1 + odds)), frames)
-    guess, confidence = _upsampled(path, frames)
-    hz = np.zeros(frames, dtype=np.float32)
+        path = leading(path, paths["voice"])
+    spans = path.contours(float(np.interp(settings.strictness, (-1, 0, 1), _THRESHOLDS)))
+    guess = midi_to_hz(path.midi).astype(np.float32)
+    hz = np.zeros_like(guess)
     for span in spans:
         hz[span] = guess[span]
     hz = refine(audio, hz)
     low, high = settings.pitch_range(*PITCH_RANGE)
     hz[(hz < low) | (hz > high)] = 0
-    spans = [
-        slice(span.start + int(a), span.start + int(b)) for span in spans for a, b in true_runs(hz[span] > 0)
+    chosen = [
+        Contour(span.start + start, HOP, hz[span][start:stop], path.probability[span][start:stop])
+        for span in spans
+        for start, stop in true_runs(hz[span] > 0).tolist()
     ]
-    chosen = [Contour(span.start, HOP, hz[span], confidence[span]) for span in spans]
-    rivals = _rivals([path, best_path(saliences["instrument"]), best_path(saliences["voice"])], hz)
-    candidates = sorted(chosen + rivals, key=lambda contour: contour.first_frame)
-    return Melody(HOP, hz, np.where(hz > 0, hz, guess), confidence, tuple(chosen), tuple(candidates))
+    candidates = sorted(chosen + _rivals(paths.values(), hz), key=lambda contour: contour.first_frame)
+    return Melody(HOP, hz, np.where(hz > 0, hz, guess), path.probability, tuple(chosen), tuple(candidates))
 
 
-def _upsampled(path: Path, frames: int) -> tuple[np.ndarray, np.ndarray]:
-    """Hz and probability every `HOP` seconds. Pitch is not interpolated across a leap."""
-    midi = np.repeat(path.midi, _UPSAMPLING)
-    before, now, then, after = (
-        np.pad(path.midi, (1, 2), mode="edge")[k:][: len(path.midi)] for k in range(4)
-    )
-    # A cubic keeps the crests of vibrato that a straight line would cut.
-    curve = np.clip((now + then - before - after) / 16, -0.1, 0.1)
-    midi[1::2] = np.where(np.abs(then - now) > 1.5, now, (now + then) / 2 + curve)
-    probability = np.interp(np.arange(frames) / _UPSAMPLING, np.arange(len(now)), path.probability)
-    return midi_to_hz(midi[:frames]).astype(np.float32), probability.astype(np.float32)
-
-
-def _fine(spans: list[tuple[int, int]], frames: int) -> list[slice]:
-    return [slice(start * _UPSAMPLING, min(stop * _UPSAMPLING, frames)) for start, stop in spans]
-
-
-def _rivals(paths: list[Path], melody_hz: np.ndarray) -> list[Contour]:
+def _rivals(paths: Iterable[Path], melody_hz: np.ndarray) -> list[Contour]:
     """The contours that the network considered, apart from those that the melody or an earlier path has."""
     rivals, taken = [], [melody_hz]
     for path in paths:
-        hz, probability = _upsampled(path, len(melody_hz))
+        hz = midi_to_hz(path.midi).astype(np.float32)
         repeated = np.any([np.abs(hz - other) < 0.05 * hz for other in taken], axis=0)
         taken.append(np.zeros_like(hz))
-        for span in _fine(path.spans(_CANDIDATE_THRESHOLD), len(hz)):
+        for span in path.contours(_CANDIDATE_THRESHOLD):
             if span.stop - span.start >= _MIN_SECONDS / HOP and not repeated[span].any():
                 taken[-1][span] = hz[span]
-                rivals.append(Contour(span.start, HOP, hz[span], probability[span]))
+                rivals.append(Contour(span.start, HOP, hz[span], path.probability[span]))
     return rivals

@@ -1,27 +1,33 @@
 """From the network's peaks to one line of pitch, and the stretches of it that are melody."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from melodysuite.jit import kernel
 from melodysuite.runs import true_runs
 from melodysuite.salience import Salience
 from melodysuite.smoothing import sliding_sum
+from melodysuite.spectra import HOP
 from melodysuite.units import hz_to_midi
 
 # Costs are in units of log probability.
 _LEAP_COST_PER_SEMITONE, _MAX_LEAP_COST = 0.6, 4.0
-_VOICING_SWITCH_COST = 1.5
-_CONTOUR_BREAK_SEMITONES = 2.0
-_MIN_CONTOUR_FRAMES = 3
-_SINGER_REACH_SECONDS = 4.0
-_SINGER_SHARE = 0.5
+_VOICING_SWITCH_COST = 2.0
+_LEAP_SEMITONES = 1.8
+# Lengths in frames of `HOP` seconds.
+_SHORTEST_RUN, _EDGE_REACH, _SINGER_REACH = 5, 25, 600
+# A contour ends where the evidence falls to this share of the best nearby, however sure the network is there.
+_EDGE_SHARE = 0.7
+# Between these shares of the lead being sung, the voice gradually takes over from whoever leads.
+_SINGER_SHARES = (0.4, 0.9)
 
 
 @dataclass(frozen=True, eq=False)
 class Path:
-    """The likeliest pitch of every frame. Arrays have shape (frames,)."""
+    """The likeliest pitch every `HOP` seconds. Arrays have shape (frames,)."""
 
     midi: np.ndarray
     probability: np.ndarray
@@ -29,34 +35,53 @@ class Path:
     presence: np.ndarray
     """That it sounds at any pitch."""
 
-    def spans(self, threshold: float) -> list[tuple[int, int]]:
-        """The [start, stop) frames of the contours in which melody is likelier than `threshold`."""
-        evidence = np.clip((self.probability + self.presence) / 2, 1e-3, 1 - 1e-3)
-        voiced = _smooth_voicing(np.log(evidence / (1 - evidence) * (1 - threshold) / threshold))
-        leaps = np.abs(np.diff(self.midi, prepend=self.midi[:1])) > _CONTOUR_BREAK_SEMITONES
+    def contours(self, threshold: float) -> list[slice]:
+        """Voicing is decided for whole runs of frames: those whose mean probability reaches `threshold`."""
+        evidence = (self.probability + self.presence) / 2
+        nearby = sliding_window_view(np.pad(evidence, _EDGE_REACH), 2 * _EDGE_REACH + 1).max(axis=1)
+        share = np.clip(evidence / np.maximum(nearby, threshold), 1e-3, 1 - 1e-3)
+        voiced = _smooth_voicing(np.log(share / (1 - share) * (1 - _EDGE_SHARE) / _EDGE_SHARE))
         spans = []
-        for start, stop in true_runs(voiced):
-            if stop - start >= _MIN_CONTOUR_FRAMES:
-                edges = [start, *(start + 1 + np.flatnonzero(leaps[start + 1 : stop])), stop]
-                spans += list(zip(map(int, edges), map(int, edges[1:]), strict=False))
+        for start, stop in true_runs(voiced).tolist():
+            if stop - start >= _SHORTEST_RUN and self.probability[start:stop].mean() >= threshold:
+                leaps = start + 1 + np.flatnonzero(np.abs(np.diff(self.midi[start:stop])) > _LEAP_SEMITONES)
+                spans += [slice(*edges) for edges in pairwise([start, *leaps.tolist(), stop])]
         return spans
 
 
-def best_path(salience: Salience) -> Path:
+def best_path(salience: Salience, frames: int) -> Path:
+    """The network's frames are twice as long as the path's."""
     presence = np.minimum(salience.strength.sum(axis=1), 1)
-    midi = hz_to_midi(salience.hz)
-    slots = _cheapest_slots(midi, -np.log(salience.strength / presence[:, None] + 1e-6), presence)[:, None]
-    chosen = (np.take_along_axis(values, slots, axis=1)[:, 0] for values in (midi, salience.strength))
-    return Path(*chosen, presence)
+    peaks = hz_to_midi(salience.hz)
+    slots = _cheapest_slots(peaks, -np.log(salience.strength / presence[:, None] + 1e-6), presence)[:, None]
+    midi, probability = (
+        np.take_along_axis(values, slots, axis=1)[:, 0] for values in (peaks, salience.strength)
+    )
+    times = np.arange(frames) * HOP
+    finer = (
+        np.interp(times, salience.times, values).astype(np.float32) for values in (probability, presence)
+    )
+    return Path(_halve_steps(midi)[:frames], *finer)
 
 
-def leading(anyone: Salience, voice: Salience) -> Salience:
+def leading(anyone: Path, voice: Path) -> Path:
     """The voice while a singer is about, so that fills between phrases stay out; else whoever leads."""
-    width = round(2 * _SINGER_REACH_SECONDS / voice.hop)
-    sung, led = (sliding_sum(head.strength[:, 0] ** 2, width) for head in (voice, anyone))
-    singer = (sung > _SINGER_SHARE * led)[:, None]
-    hz, strength = np.where(singer, voice.hz, anyone.hz), np.where(singer, voice.strength, anyone.strength)
-    return Salience(voice.hop, hz, strength)
+    sung, led = (sliding_sum(path.probability**2, 2 * _SINGER_REACH) for path in (voice, anyone))
+    singer = np.interp(sung / (led + 1e-6), _SINGER_SHARES, (0, 1)).astype(np.float32)
+    as_voice, as_other = singer * voice.probability, (1 - singer) * anyone.probability
+    agreed = np.abs(voice.midi - anyone.midi) < 0.5
+    return Path(
+        np.where(as_voice > as_other, voice.midi, anyone.midi),
+        np.where(agreed, as_voice + as_other, np.maximum(as_voice, as_other)),
+        singer * voice.presence + (1 - singer) * anyone.presence,
+    )
+
+
+def _halve_steps(midi: np.ndarray) -> np.ndarray:
+    """Put a frame after each one. A cubic keeps the crests of vibrato; a leap is left as a leap."""
+    before, now, then, after = sliding_window_view(np.pad(midi, (1, 2), mode="edge"), len(midi))
+    between = (now + then) / 2 + np.clip((now + then - before - after) / 16, -0.1, 0.1)
+    return np.column_stack([now, np.where(np.abs(then - now) > _LEAP_SEMITONES, now, between)]).ravel()
 
 
 @kernel

@@ -1,48 +1,92 @@
-"""Runs the network over a recording, in blocks, and keeps the peaks of its salience."""
+"""Runs the network over a recording, in blocks, and keeps the peaks of its salience.
 
-from collections.abc import Mapping
-from typing import Any
+The network is two graphs. Only its thin `context` map reaches far in time, so the blocks can be short,
+and with the overlaps below they leave no seams.
+"""
+
+from collections.abc import Iterator, Mapping
+from itertools import chain
+from pathlib import Path
 
 import numpy as np
 
 from melodysuite.audio import Audio
 from melodysuite.jit import kernel
 from melodysuite.methods.learned import features
+from melodysuite.models import onnx_session, shipped
 from melodysuite.salience import Salience
 from melodysuite.units import hz_to_midi, midi_to_hz
 
-BLOCK_FRAMES = 1500
-# The network sees this far to each side, so with this much overlap the blocks leave no seams.
-_REACH_FRAMES = 160
+ENCODER_FILE, DECODER_FILE = "melody_net_encoder.onnx", "melody_net_decoder.onnx"
+SHIPPED = shipped(ENCODER_FILE).parent
+MAPS = {"skip": 1, "middle": 2, "coarse": 4, "context": 4}
+"""What passes from the encoder to the decoder, and how many frames one row of each stands for."""
+BLOCK_FRAMES = 200
+_ENCODER_REACH, _DECODER_REACH, _CONTEXT_REACH = 20, 28, 136
 _STRIDE = 4
 _PEAKS = 4
 _BINS_PER_SEMITONE = features.BINS_PER_OCTAVE / 12
 
+Maps = dict[str, np.ndarray]
 
-def learned_salience(audio: Audio, session: Any, min_hz: float, max_hz: float) -> Mapping[str, Salience]:
+
+def learned_salience(
+    audio: Audio, min_hz: float, max_hz: float, weights: Path = SHIPPED
+) -> Mapping[str, Salience]:
     """For each head, the likeliest pitches. Strength is the probability that the melody sounds there."""
-    power = features.local_power(audio)
-    frames = len(power)
-    power = np.pad(power, (0, -frames % _STRIDE), mode="edge")
     low, high = (hz_to_midi([min_hz, max_hz]) - features.LOWEST_PITCH_MIDI) * _BINS_PER_SEMITONE
-    outside = np.flatnonzero(
-        np.abs(np.arange(features.PITCH_BINS) - (low + high) / 2) > (high - low) / 2 + 0.5
-    )
-    position, strength = np.zeros((2, len(features.HEADS), len(power), _PEAKS), dtype=np.float32)
-    for start in range(0, len(power), BLOCK_FRAMES):
-        stop = min(start + BLOCK_FRAMES, len(power))
-        first, last = max(start - _REACH_FRAMES, 0), min(stop + _REACH_FRAMES, len(power))
-        (logits,) = session.run(None, {"spectra": features.spectra(audio, first, power[first:last])[None]})
-        logits = logits[0, :, start - first : stop - first]
+    bins, frames = np.arange(features.PITCH_BINS), features.frame_count(audio)
+    outside = bins[(bins < low - 0.5) | (bins > high + 0.5)]
+    hz, strength = np.zeros((2, len(features.HEADS), frames, _PEAKS), dtype=np.float32)
+    for block, logits in enumerate(_logits(audio, weights)):
+        rows = slice(block * BLOCK_FRAMES, (block + 1) * BLOCK_FRAMES)
         logits[..., outside] = -np.inf
         odds = np.exp(np.maximum(logits - logits.max(axis=-1, keepdims=True), -60))
         for head, probabilities in enumerate(odds / odds.sum(axis=-1, keepdims=True)):
-            _take_peaks(probabilities[:, :-1].copy(), position[head, start:stop], strength[head, start:stop])
-    hz = midi_to_hz(features.LOWEST_PITCH_MIDI + position / _BINS_PER_SEMITONE).astype(np.float32)
+            _take_peaks(
+                probabilities[: frames - rows.start, :-1].copy(), hz[head, rows], strength[head, rows]
+            )
+        hz[:, rows] = midi_to_hz(features.LOWEST_PITCH_MIDI + hz[:, rows] / _BINS_PER_SEMITONE)
     return {
-        name: Salience(features.HOP, hz[head, :frames], strength[head, :frames])
-        for head, name in enumerate(features.HEADS)
+        name: Salience(features.HOP, hz[head], strength[head]) for head, name in enumerate(features.HEADS)
     }
+
+
+def _logits(audio: Audio, weights: Path) -> Iterator[np.ndarray]:
+    """Block by block, shape (heads, frames, PITCH_BINS + 1); the last class is "no melody"."""
+    blocks = chain(_encoded(audio, weights), [{}])
+    before: Maps = {}
+    now = next(blocks)
+    for after in blocks:
+        inputs, lead_in = {}, {}
+        for name, stride in MAPS.items():
+            reach = (_CONTEXT_REACH if name == "context" else _DECODER_REACH) // stride
+            nothing = now[name][:, :, :0]
+            parts = [
+                before.get(name, nothing)[:, :, -reach:],
+                now[name],
+                after.get(name, nothing)[:, :, :reach],
+            ]
+            inputs[name], lead_in[name] = np.concatenate(parts, axis=2), parts[0].shape[2]
+        inputs["rows"] = (
+            lead_in["context"] - lead_in["coarse"] + np.arange(inputs["coarse"].shape[2], dtype=np.int64)
+        )
+        (logits,) = onnx_session(weights / DECODER_FILE).run(None, inputs)
+        yield logits[0, :, lead_in["skip"] :][:, : now["skip"].shape[2]]
+        before, now = now, after
+
+
+def _encoded(audio: Audio, weights: Path) -> Iterator[Maps]:
+    power = features.local_power(audio)
+    power = np.pad(power, (0, -len(power) % _STRIDE), mode="edge")
+    for start in range(0, len(power), BLOCK_FRAMES):
+        first, stop = max(start - _ENCODER_REACH, 0), start + BLOCK_FRAMES
+        spectra = features.spectra(audio, first, power[first : stop + _ENCODER_REACH])
+        maps = onnx_session(weights / ENCODER_FILE).run(list(MAPS), {"spectra": spectra[None]})
+        yield {
+            name: values[:, :, (start - first) // stride : (stop - first) // stride]
+            for (name, stride), values in zip(MAPS.items(), maps, strict=True)
+        }
 
 
 @kernel

@@ -6,11 +6,11 @@ from melodysuite.audio import Audio
 from melodysuite.jit import kernel
 from melodysuite.spectra import HOP, magnitude_blocks
 
-_WINDOW, _FFT_SIZE = 0.044, 1024
+_WINDOW, _FFT_SIZE = 0.052, 1024
 _HARMONICS, _MAX_HZ = 10, 4000.0
 # A partial much further than this from where the line expects it belongs to something else.
-_TRUST_CENTS = 30.0
-_PRIOR_SHARE = 0.1
+_TRUST_CENTS = 18.0
+_PRIOR_SHARE = 0.25
 
 
 def refine(audio: Audio, hz: np.ndarray) -> np.ndarray:
