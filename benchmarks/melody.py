@@ -40,7 +40,7 @@ def essentia(excerpt: Excerpt) -> Melody:
     stored = melody_sets.CACHE / f"{excerpt.name}.essentia.npy"
     if not stored.exists():
         stored.parent.mkdir(parents=True, exist_ok=True)
-        np.save(stored, peer.essentia_melody(excerpt.audio(peer.RATE).samples))
+        np.save(stored, peer.essentia_melody(excerpt.audio(peer.RATE).samples, guess=True))
     return Melody.from_hz(np.load(stored), hop=peer.HOP)
 
 

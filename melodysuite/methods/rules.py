@@ -23,8 +23,8 @@ from melodysuite.salience.base import DEFAULT_RANGE
 from melodysuite.spectra import HOP, frame_count
 
 _VOICING_SHARE = 0.6  # A melody contour reaches this share of the usual best strength.
-_LEAST_CHANCE = 0.25
-_LENIENT_SHARE = 0.3  # Once timbre has removed the other sources.
+_LEAST_CHANCE = 0.1
+_LENIENT_SHARE = 0.22  # Once timbre has removed the other sources.
 _SOLO_SHARE = 0.12  # Only breath and room noise need removing.
 _DUPLICATE_SHARE = 0.4  # The octave nearer to the trend wins, unless it has under this share of the other.
 _OUTLIER_CENTS = 1100.0
