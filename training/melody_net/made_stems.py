@@ -51,9 +51,14 @@ def plain_tones(seed: int, count: int = 60) -> Pools:
         )
         return [(a, b - gap, pitch) for a, b, pitch in zip(edges, edges[1:], pitches, strict=False)]
 
+    tunes = [line(39, 96) for _ in range(2 * count)]
+    # Low held notes are the ones most like mains hum.
+    tunes += [[(0, bands.FRAMES, int(pitch))] for pitch in rng.integers(40, 58, count)]
     return {
-        "tone": [Stem.of(*singers.synthesiser(rng, line(39, 96), bands.FRAMES)) for _ in range(2 * count)],
-        "plain voice": [Stem.of(*singers.plain_voice(rng, line(45, 79), bands.FRAMES)) for _ in range(count)],
+        "tone": [Stem.of(*singers.synthesiser(rng, tune, bands.FRAMES)) for tune in tunes],
+        "plain voice": [
+            Stem.of(*singers.plain_voice(rng, line(45, 79), bands.FRAMES)) for _ in range(2 * count)
+        ],
     }
 
 

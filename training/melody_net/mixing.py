@@ -19,27 +19,32 @@ _LABELS = _SIZE // LABEL_SAMPLES
 
 # The share of examples that each pool leads. Pools that are absent are skipped.
 LEAD_SHARES = {
-    **{
-        "karaoke voice": 27,
-        "band voice": 5,
-        "synthetic voice": 11,
-        "resynthesised voice": 7,
-        "solo voice": 7,
-    },
-    **{"rendered instrument": 18, "band instrument": 1, "chorale instrument": 3, "synthesiser": 1.5},
-    **{
-        "whistle": 1.5,
-        "tone": 1.5,
-        "plain voice": 1.5,
-        "rapped voice": 2.5,
-        "sung song": 16,
-        "played song": 5,
-        "": 7,
-    },
+    "karaoke voice": 29,
+    "band voice": 5,
+    "solo voice": 7,
+    "sung song": 14,
+    "synthetic voice": 10,
+    "resynthesised voice": 7,
+    "rapped voice": 2,
+    "plain voice": 2.5,
+    "rendered instrument": 17,
+    "band instrument": 1.5,
+    "chorale instrument": 3,
+    "played song": 5,
+    "synthesiser": 1,
+    "tone": 2.5,
+    "whistle": 1.2,
+    "": 6,
 }
 BACKING_SHARES = {
-    **{"karaoke backing": 36, "band backing": 12, "rendered backing": 26, "instrumental": 14},
-    **{"more instrumental": 16, "drone": 3, "drums": 2, "noise": 2},
+    "karaoke backing": 36,
+    "band backing": 12,
+    "rendered backing": 26,
+    "instrumental": 14,
+    "more instrumental": 16,
+    "drone": 3,
+    "drums": 2,
+    "noise": 2,
 }
 _NO_LEAD_SHARES = BACKING_SHARES | {"drums": 12, "noise": 12, "instrumental": 30, "more instrumental": 40}
 _UNACCOMPANIED_SHARES = {
@@ -48,6 +53,8 @@ _UNACCOMPANIED_SHARES = {
     "whistle": 0.5,
     "synthesiser": 0.3,
     "tone": 0.7,
+    "plain voice": 0.5,
+    "synthetic voice": 0.15,
 }
 # These are full of tunes that would outplay an added instrument.
 _BUSY_POOLS = ("instrumental", "more instrumental")
