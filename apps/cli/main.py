@@ -18,6 +18,7 @@ from melodysuite.errors import MelodySuiteWarning, UsageError
 # Each is a module of this package with `register(app)`, and imports nothing heavy until it runs.
 COMMANDS: tuple[str, ...] = (
     # One to a line, in the order of `--help`.
+    "demo",
     "extract",
     "transcribe",
     "evaluate",
@@ -26,6 +27,7 @@ COMMANDS: tuple[str, ...] = (
     "hum",
     "covers",
     "compare",
+    "genre",
     "serve",
     "vocals",
 )

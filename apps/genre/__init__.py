@@ -1,0 +1,35 @@
+"""Genre from melody, timbre, rhythm and harmony."""
+
+from typing import TYPE_CHECKING
+
+from melodysuite.lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from melodysuite.apps.genre.classifying import GENRE_DERIVER, GenreResult, classify_genre
+    from melodysuite.apps.genre.explaining import Reason
+    from melodysuite.apps.genre.features import FeatureTable, feature_table
+    from melodysuite.apps.genre.learning import GenreTraining, train_genre
+    from melodysuite.apps.genre.model import GenreModel
+
+__all__ = [
+    "GENRE_DERIVER",
+    "FeatureTable",
+    "GenreModel",
+    "GenreResult",
+    "GenreTraining",
+    "Reason",
+    "classify_genre",
+    "feature_table",
+    "train_genre",
+]
+
+__getattr__ = lazy_exports(
+    __name__,
+    {
+        "classifying": ["GENRE_DERIVER", "GenreResult", "classify_genre"],
+        "explaining": ["Reason"],
+        "features": ["FeatureTable", "feature_table"],
+        "learning": ["GenreTraining", "train_genre"],
+        "model": ["GenreModel"],
+    },
+)

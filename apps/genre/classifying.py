@@ -1,0 +1,76 @@
+"""The genre of a recording."""
+
+from __future__ import annotations
+
+import os
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from melodysuite.apps.genre.explaining import Reason, explain
+from melodysuite.apps.genre.features import FeatureTable, mean_features, passage_features
+from melodysuite.apps.genre.model import MODEL_FILE, GenreModel
+from melodysuite.index import Analysis, Deriver
+from melodysuite.models import shipped
+from melodysuite.recording import Recording, Source
+
+
+@dataclass(frozen=True, eq=False)
+class GenreResult:
+    file: Path | None
+    genre: str | None
+    """None for silence, and for less than a second of sound."""
+    probabilities: Mapping[str, float]
+    """Of every genre that the model knows, likeliest first."""
+    reasons: tuple[Reason, ...]
+    features: FeatureTable = field(repr=False)
+
+    def to_dict(self, *, explain: bool = False) -> dict[str, Any]:
+        result: dict[str, Any] = {
+            "file": None if self.file is None else str(self.file),
+            "genre": self.genre,
+            "probabilities": {genre: round(share, 6) for genre, share in self.probabilities.items()},
+        }
+        if explain:
+            result["explanation"] = [
+                {"text": one.text, "weight": round(one.weight, 2)} for one in self.reasons
+            ]
+        return result
+
+
+def classify_genre(
+    source: Source, *, model: GenreModel | str | os.PathLike[str] | None = None
+) -> GenreResult:
+    """Judge a recording over its whole length.
+
+    Args:
+        source: A recording. A MIDI file or a pitch track has too little to go by, and is refused.
+        model: One from `train_genre`, or its file; by default, the shipped one.
+    """
+    model = model if isinstance(model, GenreModel) else GenreModel.load(model)
+    recording = Recording.of(source)
+    _ = recording.audio  # Raises for what has no sound.
+    passages = passage_features(recording)
+    row = mean_features(passages)
+    table = FeatureTable((recording.path,), row[None])
+    if len(passages) == 0:
+        return GenreResult(
+            recording.path, None, dict.fromkeys(model.genres, 1 / len(model.genres)), (), table
+        )
+    shares = model.probabilities(row[None])[0]
+    probabilities = {
+        model.genres[index]: float(shares[index]) for index in np.argsort(-shares, kind="stable")
+    }
+    return GenreResult(recording.path, next(iter(probabilities)), probabilities, explain(model, row), table)
+
+
+def _derive_genre(recording: Recording, analysis: Analysis) -> str | None:
+    return classify_genre(recording).genre if recording.has_audio else None
+
+
+GENRE_DERIVER = Deriver("genre", zlib.crc32(shipped(MODEL_FILE).read_bytes()), _derive_genre)
+"""For `add_files`, so that a library keeps each song's genre. It reuses the extracted melody."""

@@ -1,0 +1,52 @@
+"""A user's labelled recordings: one subfolder per genre, or a table."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from melodysuite.errors import InputError
+from melodysuite.inputs import absolute, find_inputs
+from melodysuite.labels import Labelled, read_labels
+
+_TABLE_NAMES = ("labels.csv", "index.csv")
+
+
+def find_examples(source: str | os.PathLike[str]) -> tuple[list[Labelled], list[InputError]]:
+    """The labelled files, each once, and what could not be listed. `group` is the artist, if known."""
+    path, errors = absolute(source), []
+    table = (
+        next((path / name for name in _TABLE_NAMES if (path / name).is_file()), None)
+        if path.is_dir()
+        else path
+    )
+    if table:
+        examples = read_labels(
+            table, label=("genre", "label", "style", "class"), group=("artist", "performer", "group")
+        )
+    else:
+        found = find_inputs([path], kinds=("audio",))
+        examples, errors = (
+            [one for file in found.files if (one := _by_folder(path, file))],
+            list(found.errors),
+        )
+
+    # "Jazz" and "jazz" in a table are one genre, and likewise one artist.
+    spelling: dict[str, str] = {}
+    unique: dict[Path, Labelled] = {}
+    for example in examples:
+        label = spelling.setdefault(example.label.casefold(), example.label)
+        earlier = unique.setdefault(
+            example.path, replace(example, label=label, group=example.group.casefold())
+        )
+        if earlier.label != label:
+            cause = f"lines {earlier.line} and {example.line} give {example.path.name} different genres"
+            raise InputError(table or path, cause, "give each file one genre")
+    return list(unique.values()), errors
+
+
+def _by_folder(root: Path, file: Path) -> Labelled | None:
+    """From `genre/file` or `genre/artist/.../file`."""
+    folders = file.relative_to(root).parts[:-1]
+    return Labelled(file, folders[0], folders[1] if len(folders) > 1 else "", 0) if folders else None

@@ -1,0 +1,151 @@
+"""Every feature of a recording, by name, as the mean over passages spread along it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from melodysuite.apps.genre.harmonic import harmonic_features
+from melodysuite.apps.genre.melodic import melodic_features
+from melodysuite.apps.genre.spectral import Spectrogram, mfcc_features, rhythm_features, texture_features
+from melodysuite.audio import ANALYSIS_RATE, Audio
+from melodysuite.chroma import chroma_from_audio
+from melodysuite.melody import Contour
+from melodysuite.recording import Recording, Source
+from melodysuite.tables import write_table
+
+GROUPS = ("melody", "vocals", "mfcc", "texture", "rhythm", "harmony")
+PASSAGE_SECONDS = 24
+_MAX_PASSAGES = 16
+_SHORTEST_SECONDS = 1.0
+_QUIET = 1e-3  # A passage with less than this share of the loudest one's power is a gap or a fade.
+
+
+@dataclass(frozen=True, eq=False)
+class FeatureTable:
+    """One row per recording and one named column per feature. NaN marks what a recording does not have."""
+
+    files: tuple[Path | None, ...]
+    values: np.ndarray
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(feature_groups())
+
+    @property
+    def groups(self) -> tuple[str, ...]:
+        """For each column: melody, vocals, mfcc, texture, rhythm or harmony."""
+        return tuple(feature_groups().values())
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return dict(zip(self.names, self.values.T, strict=True))[name]
+
+    def to_csv(self, path: str | os.PathLike[str]) -> None:
+        rows = (
+            [str(file or ""), *("" if np.isnan(value) else float(f"{value:.6g}") for value in row)]
+            for file, row in zip(self.files, self.values, strict=True)
+        )
+        write_table(path, ["file", *self.names], rows)
+
+
+def feature_table(sources: Source | Iterable[Source]) -> FeatureTable:
+    """The features of one recording or several. A MIDI file, score or pitch track has only the melody's."""
+    single = isinstance(sources, str | np.ndarray) or not isinstance(sources, Iterable)
+    files, rows = [], []
+    for source in [sources] if single else sources:  # type: ignore[union-attr]
+        recording = Recording.of(source)  # type: ignore[arg-type]
+        files.append(recording.path)
+        rows.append(mean_features(passage_features(recording)))
+    return FeatureTable(tuple(files), np.array(rows).reshape(-1, len(feature_groups())))
+
+
+def passage_features(recording: Recording) -> np.ndarray:
+    """Shape (passages, features). Silence, and sound too short to judge, has no passages."""
+    if not recording.has_audio:
+        melody = recording.melody()
+        written = melodic_features(melody.contours, max(melody.duration, melody.hop))
+        return np.array([[written.get(name, np.nan) for name in feature_groups()]])
+    rows = [describe_passage(audio, contours) for audio, contours in _passages(recording)]
+    return np.array(rows).reshape(-1, len(feature_groups()))
+
+
+def mean_features(passages: np.ndarray) -> np.ndarray:
+    known = np.isfinite(passages)
+    counts = known.sum(axis=0)
+    return np.where(counts > 0, np.where(known, passages, 0).sum(axis=0) / np.maximum(counts, 1), np.nan)
+
+
+def describe_passage(audio: Audio, contours: Sequence[Contour]) -> np.ndarray:
+    return np.array([value for group in _by_group(audio, contours) for value in group.values()], dtype=float)
+
+
+@cache
+def feature_groups() -> dict[str, str]:
+    """The group of each feature, in the order of the columns."""
+    noise = Audio(np.random.default_rng(0).standard_normal(ANALYSIS_RATE, np.float32), ANALYSIS_RATE)
+    return {name: group for group, names in zip(GROUPS, _by_group(noise, ()), strict=True) for name in names}
+
+
+def _by_group(audio: Audio, contours: Sequence[Contour]) -> tuple[dict[str, float], ...]:
+    sound = Spectrogram.of(audio)
+    return (
+        melodic_features(contours, audio.duration),
+        _vocal_features(audio, contours),
+        mfcc_features(sound),
+        texture_features(sound),
+        rhythm_features(sound),
+        harmonic_features(chroma_from_audio(audio)),
+    )
+
+
+def _vocal_features(audio: Audio, contours: Sequence[Contour]) -> dict[str, float]:
+    from melodysuite.timbre.classifier import vocal_probabilities
+
+    seconds = np.array([contour.end - contour.start for contour in contours])
+    sung = float(seconds @ vocal_probabilities(audio, contours)) if contours else 0.0
+    return {"vocal_share": sung / audio.duration, "sung_melody": sung / seconds.sum() if contours else np.nan}
+
+
+def _passages(recording: Recording) -> Iterator[tuple[Audio, Sequence[Contour]]]:
+    """Pieces as long as the clips that models learn from. A very long recording is sampled."""
+    audio = recording.audio
+    rate = audio.sample_rate
+    first, stop = _sounding(audio.samples)
+    if stop - first < _SHORTEST_SECONDS * rate:
+        return
+    count = max(1, round((stop - first) / rate / PASSAGE_SECONDS))
+    edges = np.linspace(first, stop, count + 1).astype(int)
+    power = np.array([np.square(audio.samples[a:b]).mean() for a, b in pairwise(edges)])
+    heard = np.flatnonzero(power >= _QUIET * power.max())
+    for index in heard[np.linspace(0, len(heard) - 1, min(len(heard), _MAX_PASSAGES)).round().astype(int)]:
+        passage = Audio(audio.samples[edges[index] : edges[index + 1]], rate)
+        if count > _MAX_PASSAGES:
+            yield passage, Recording(passage).melody().contours
+        else:
+            yield passage, _within(recording.melody().contours, edges[index] / rate, edges[index + 1] / rate)
+
+
+def _sounding(samples: np.ndarray) -> tuple[int, int]:
+    """Without the silence at either end, which would count as dynamics."""
+    block = 400
+    blocks = samples[: len(samples) // block * block].reshape(-1, block)
+    power = np.einsum("ij,ij->i", blocks, blocks) / block
+    loud = np.flatnonzero(power > max(1e-5 * power.max(initial=0), 1e-12))
+    return (int(loud[0]) * block, int(loud[-1] + 1) * block) if len(loud) else (0, 0)
+
+
+def _within(contours: Sequence[Contour], start: float, end: float) -> list[Contour]:
+    """What lies of the contours in a passage, timed from its start."""
+    inside = []
+    for contour in contours:
+        offset = contour.first_frame - round(start / contour.hop)
+        kept = slice(max(0, -offset), max(0, int((end - start) / contour.hop) - offset))
+        if len(contour.hz[kept]):
+            inside.append(Contour(max(0, offset), contour.hop, contour.hz[kept], contour.salience[kept]))
+    return inside

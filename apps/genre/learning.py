@@ -1,0 +1,158 @@
+"""A genre model from the user's own labels."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from melodysuite.apps.genre.examples import find_examples
+from melodysuite.apps.genre.features import GROUPS, mean_features, passage_features
+from melodysuite.apps.genre.fitting import Examples, cross_validate, fit
+from melodysuite.apps.genre.model import GenreModel
+from melodysuite.errors import InputError, MelodySuiteWarning, UsageError
+from melodysuite.inputs import absolute
+from melodysuite.labels import Labelled
+from melodysuite.outputs import refuse_to_overwrite
+from melodysuite.recording import Recording
+
+_LEAST_PER_GENRE = 2
+
+
+@dataclass(frozen=True, eq=False)
+class GenreTraining:
+    model: GenreModel
+    output: Path | None
+    confusion: np.ndarray
+    """Cross-validated counts. Rows are true genres and columns answers, ordered as `model.genres`."""
+    artists: int
+    """How many groups were kept apart in the folds. A file with no known artist is a group."""
+    failures: tuple[InputError, ...]
+    """Files that were left out."""
+
+    @property
+    def accuracy(self) -> float:
+        return float(self.confusion.trace() / self.confusion.sum())
+
+    @property
+    def balanced_accuracy(self) -> float:
+        sizes = self.confusion.sum(axis=1)
+        return float((self.confusion.diagonal()[sizes > 0] / sizes[sizes > 0]).mean())
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "model": None if self.output is None else str(self.output),
+            "genres": list(self.model.genres),
+            "recordings": int(self.confusion.sum()),
+            "artists": self.artists,
+            "accuracy": round(self.accuracy, 4),
+            "balanced_accuracy": round(self.balanced_accuracy, 4),
+            "confusion": self.confusion.tolist(),
+        }
+
+
+def train_genre(
+    labelled: str | os.PathLike[str],
+    output: str | os.PathLike[str] | None = None,
+    *,
+    groups: Collection[str] = GROUPS,
+    jobs: int = 1,
+    progress: Callable[[int, int], None] | None = None,
+) -> GenreTraining:
+    """Learn genres from recordings, and cross-validate by artist.
+
+    Args:
+        labelled: A folder with one subfolder per genre, or a table with the columns `file`, `genre` and
+            perhaps `artist`. Otherwise the artist is the folder below the genre's, or the file's tag.
+        output: Where to write the model.
+        groups: The groups of features to use, as `FeatureTable.groups` names them.
+        jobs: How many cores to use.
+        progress: Called with the number of files done and their total.
+    """
+    if not groups or not set(groups) <= set(GROUPS):
+        raise UsageError(f"cannot use the features {', '.join(groups)!r}; choose among {', '.join(GROUPS)}")
+    if jobs < 1:
+        raise UsageError(f"cannot work with {jobs} jobs; use 1 or more")
+    listed, failures = find_examples(labelled)
+    if output is not None:
+        refuse_to_overwrite(output, [labelled, *(one.path for one in listed)])
+    listed = _with_enough(labelled, listed, failures)
+    rows: dict[Labelled, np.ndarray] = {}
+    pool = ThreadPoolExecutor(jobs)
+    try:
+        for done, outcome in enumerate(pool.map(_analyse, listed), 1):
+            failures.append(outcome) if isinstance(outcome, InputError) else rows.update([outcome])
+            if progress:
+                progress(done, len(listed))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+    kept = _with_enough(labelled, list(rows), failures)
+    labels = np.array([one.label for one in kept])
+    examples = Examples(np.array([rows[one] for one in kept]), labels, _artists(labelled, kept))
+    probabilities = cross_validate(examples, groups)
+    tested = np.isfinite(probabilities[:, 0])
+    if not tested.any():
+        raise InputError(labelled, "has too few recordings to test a model on", "add more of each genre")
+    model = fit(examples, groups)
+    confusion = np.zeros((len(model.genres),) * 2, dtype=int)
+    np.add.at(
+        confusion, (np.searchsorted(model.genres, labels[tested]), probabilities[tested].argmax(axis=1)), 1
+    )
+    if output is not None:
+        model.save(output)
+    written = None if output is None else absolute(output)
+    return GenreTraining(model, written, confusion, len(set(examples.artists)), tuple(failures))
+
+
+def _analyse(example: Labelled) -> tuple[Labelled, np.ndarray] | InputError:
+    recording = Recording(example.path)
+    try:
+        _ = recording.audio
+        passages = passage_features(recording)
+        artist = example.group or (recording.tags.artist or "").casefold()
+    except InputError as error:
+        return error
+    if len(passages) == 0:
+        return InputError(example.path, "is silent or under a second long", "leave it out")
+    return replace(example, group=artist), mean_features(passages)
+
+
+def _with_enough(
+    source: str | os.PathLike[str], examples: Sequence[Labelled], failures: Sequence[InputError]
+) -> list[Labelled]:
+    counts = Counter(one.label for one in examples)
+    thin = sorted(label for label, count in counts.items() if count < _LEAST_PER_GENRE)
+    if len(counts) - len(thin) < 2:
+        cause = f"needs two genres with {_LEAST_PER_GENRE} or more readable recordings each"
+        cause += (
+            f" ({len(failures)} failed, first {failures[0].path}: {failures[0].cause})" if failures else ""
+        )
+        raise InputError(
+            source, cause, "give one subfolder per genre, or a table with the header 'file,genre'"
+        )
+    if thin:
+        text = f"{source}: leaving out genres with only one recording: {', '.join(thin)}"
+        warnings.warn(text, MelodySuiteWarning, stacklevel=3)
+    return [one for one in examples if one.label not in thin]
+
+
+def _artists(source: str | os.PathLike[str], examples: Sequence[Labelled]) -> np.ndarray:
+    """A genre with one artist could never be learnt and tested apart, so it is split by file."""
+    names = [one.group or str(one.path) for one in examples]
+    counts = Counter(
+        label for label, _ in {(one.label, name) for one, name in zip(examples, names, strict=True)}
+    )
+    if lone := sorted(label for label, count in counts.items() if count == 1):
+        text = f"{source}: only one artist in {', '.join(lone)}, so the accuracy will be lower on others"
+        warnings.warn(text, MelodySuiteWarning, stacklevel=3)
+    return np.array(
+        [str(one.path) if one.label in lone else name for one, name in zip(examples, names, strict=True)]
+    )

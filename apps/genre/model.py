@@ -1,0 +1,84 @@
+"""A genre model: a linear classifier of the features that it chose."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from melodysuite.apps.genre.features import feature_groups
+from melodysuite.classifiers import Classifier
+from melodysuite.errors import InputError
+from melodysuite.model_files import read_model, write_model
+from melodysuite.models import shipped
+
+MODEL_FILE = "genre.npz"
+_KIND, _FORMAT_VERSION = "genre", 1
+
+
+@dataclass(frozen=True, eq=False)
+class GenreModel:
+    features: tuple[str, ...]
+    classifier: Classifier
+
+    @property
+    def genres(self) -> tuple[str, ...]:
+        return tuple(map(str, self.classifier.classes))
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str] | None = None) -> GenreModel:
+        """A model from `train genre`, or the shipped one."""
+        if path is None:
+            return _shipped_model()
+        arrays = read_model(path, kind=_KIND, version=_FORMAT_VERSION, required=["features"])
+        features, remedy = tuple(map(str, arrays["features"].ravel())), "train the model again"
+        try:
+            classifier = Classifier.from_arrays(arrays)
+        except ValueError as error:
+            raise InputError(path, f"is damaged ({error})", remedy) from error
+        fits = classifier.mean.shape == (len(features),) and len(classifier.weights) == 1
+        if not fits or not set(features) <= set(feature_groups()):
+            raise InputError(path, "expects features that this release does not have", remedy)
+        return cls(features, classifier)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        arrays = {"features": np.array(self.features), **self.classifier.to_arrays()}
+        write_model(path, arrays, kind=_KIND, version=_FORMAT_VERSION)
+
+    def probabilities(self, rows: np.ndarray) -> np.ndarray:
+        """From the `values` of a `FeatureTable` to shape (recordings, genres)."""
+        return self.classifier.predict_proba(self._inputs(rows))
+
+    def logits(self, rows: np.ndarray) -> np.ndarray:
+        return self.classifier.logits(self._inputs(rows))
+
+    def _inputs(self, rows: np.ndarray) -> np.ndarray:
+        names = list(feature_groups())
+        return tamed(rows)[:, [names.index(name) for name in self.features]]
+
+    def drivers(self, row: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Per feature: its standard score, and the log odds that it gives the best genre over its rivals."""
+        inputs = self._inputs(row[None])
+        logits, weights = self.classifier.logits(inputs)[0], self.classifier.weights[0]
+        if weights.shape[1] == 1:
+            weights = np.hstack([np.zeros_like(weights), weights])
+        best = int(logits.argmax())
+        others = np.delete(logits, best)
+        rivals = np.exp(others - others.max())
+        scores = self.classifier.standardise(inputs)[0]
+        return scores, scores * (weights[:, best] - np.delete(weights, best, axis=1) @ rivals / rivals.sum())
+
+
+def tamed(rows: np.ndarray) -> np.ndarray:
+    """Skewness, kurtosis and lengths have long tails, which would rule a linear model."""
+    names = list(feature_groups())
+    rows = np.where([name.endswith(("skewness", "kurtosis")) for name in names], np.arcsinh(rows), rows)
+    lengths = [name.endswith(("duration_mean", "duration_deviation")) for name in names]
+    return np.where(lengths, np.log(np.abs(rows) + 0.05), rows)
+
+
+@cache
+def _shipped_model() -> GenreModel:
+    return GenreModel.load(shipped(MODEL_FILE))

@@ -1,0 +1,132 @@
+"""Genre accuracy on unseen artists: `python -m benchmarks.genre DATA [--cache DIR] [--repeats N]`."""
+
+from __future__ import annotations
+
+import argparse
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import soxr
+from sklearn.metrics import balanced_accuracy_score
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.svm import SVC
+
+from melodysuite.apps.genre import classify_genre
+from melodysuite.apps.genre.features import GROUPS, feature_groups
+from melodysuite.apps.genre.fitting import Examples, cross_validate, fit, folds
+from melodysuite.audio import Audio
+from melodysuite.decode import load_audio
+from training.analysis_cache import DEFAULT_CACHE
+from training.corpus import read_index
+from training.genre import genre_examples
+
+LARGE = ("blues", "classical", "electronic", "jazz", "pop", "rock")
+_FEATURE_SETS = {
+    "melody": ("melody",),
+    "MFCC": ("mfcc",),
+    "MFCC and melody": ("mfcc", "melody"),
+    **{f"all but {left}": tuple(g for g in GROUPS if g != left) for left in GROUPS},
+    "all": GROUPS,
+}
+
+
+def report_feature_sets(examples: Examples, repeats: int) -> None:
+    print(f"Balanced accuracy over the six large genres: mean and range of {repeats} splits by artist")
+    mfcc = examples.rows[:, [group == "mfcc" for group in feature_groups().values()]]
+    svm = make_pipeline(StandardScaler(), SVC(class_weight="balanced"))
+    for name, groups in {"MFCC with an SVM": None, **_FEATURE_SETS}.items():
+        scores = []
+        for seed in range(repeats):
+            if groups:
+                answers = np.array(LARGE)[cross_validate(examples, groups, seed=seed).argmax(axis=1)]
+            else:
+                answers = examples.labels.copy()
+                for train, test in folds(examples, seed):
+                    answers[test] = svm.fit(mfcc[train], examples.labels[train]).predict(mfcc[test])
+            scores.append(balanced_accuracy_score(examples.labels, answers))
+        print(f"  {name:18} {np.mean(scores):.3f} ({min(scores):.3f} to {max(scores):.3f})", flush=True)
+
+
+def report_all_genres(examples: Examples, sources: np.ndarray, repeats: int) -> None:
+    genres = np.unique(examples.labels)
+    probabilities = np.vstack([cross_validate(examples, seed=seed) for seed in range(repeats)])
+    labels, sources = np.tile(examples.labels, repeats), np.tile(sources, repeats)
+    right, sure = genres[probabilities.argmax(axis=1)] == labels, probabilities.max(axis=1)
+    print(
+        f"All {len(genres)} genres, as shipped. Six large: "
+        f"{np.mean([right[labels == g].mean() for g in LARGE]):.3f}"
+    )
+    for genre in genres:
+        shares = (
+            f"{s} {right[(labels == genre) & (sources == s)].mean():.2f}"
+            for s in sorted(set(sources[labels == genre]))
+        )
+        print(f"  {genre:11} {right[labels == genre].mean():.2f} ({', '.join(shares)})")
+    for low, high in ((0, 0.4), (0.4, 0.6), (0.6, 0.8), (0.8, 1.01)):
+        chosen = (sure >= low) & (sure < high)
+        print(
+            f"  {chosen.mean():.0%} of answers have a mean probability of {sure[chosen].mean():.2f}; "
+            f"{right[chosen].mean():.2f} are right"
+        )
+
+
+def report_other_source(examples: Examples, sources: np.ndarray) -> None:
+    """If the model went by the collection, these clips would all be called blues or jazz."""
+    crossing = (sources == "gtzan") & np.isin(examples.labels, ("classical", "pop", "rock"))
+    model = fit(examples[~crossing])
+    answers = np.array(model.genres)[model.probabilities(examples.rows[crossing]).argmax(axis=1)]
+    print(
+        f"{crossing.sum()} GTZAN clips of genres learnt from Emotify alone: "
+        f"{(answers == examples.labels[crossing]).mean():.2f} "
+        f"right, {np.isin(answers, ('blues', 'jazz')).mean():.2f} called blues or jazz"
+    )
+
+
+def as_mp3(audio: Audio) -> Audio:
+    import av
+
+    with tempfile.TemporaryDirectory() as folder:
+        with av.open(f"{folder}/clip.mp3", "w") as container:
+            stream = container.add_stream("libmp3lame", rate=audio.sample_rate, layout="mono", bit_rate=32000)
+            frame = av.AudioFrame.from_ndarray(audio.samples[None], format="flt", layout="mono")
+            frame.sample_rate = audio.sample_rate
+            container.mux([*stream.encode(frame), *stream.encode(None)])
+        return load_audio(f"{folder}/clip.mp3")
+
+
+def report_invariance(data: Path) -> None:
+    changes = {
+        "30 dB quieter": lambda audio: Audio(audio.samples * 0.0316, audio.sample_rate),
+        "sampled at 8 kHz": lambda audio: Audio(soxr.resample(audio.samples, audio.sample_rate, 8000), 8000),
+        "MP3 at 32 kbit/s": as_mp3,
+    }
+    clips = [load_audio(data / "genre" / row["audio"]) for row in read_index(data, "genre")[::24]]
+    before = [classify_genre(clip) for clip in clips]
+    for name, change in changes.items():
+        pairs = [(old, classify_genre(change(clip))) for old, clip in zip(before, clips, strict=True)]
+        moved = [max(abs(a.probabilities[g] - b.probabilities[g]) for g in a.probabilities) for a, b in pairs]
+        same = sum(a.genre == b.genre for a, b in pairs)
+        print(
+            f"{name}: {same} of {len(clips)} answers unchanged; "
+            f"the probability that moves most moves {np.mean(moved):.3f}"
+        )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--cache", type=Path, default=DEFAULT_CACHE)
+    parser.add_argument("--repeats", type=int, default=3)
+    arguments = parser.parse_args()
+    examples, sources = genre_examples(arguments.data, arguments.cache)
+    large = np.isin(examples.labels, LARGE)
+    report_feature_sets(examples[large], arguments.repeats)
+    report_all_genres(examples, sources, arguments.repeats)
+    report_other_source(examples[large], sources[large])
+    report_invariance(arguments.data)
+
+
+if __name__ == "__main__":
+    main()

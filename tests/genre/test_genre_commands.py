@@ -1,0 +1,108 @@
+import numpy as np
+import pytest
+
+from melodysuite import Audio, InputError
+from melodysuite.apps.genre import GENRE_DERIVER, GenreModel, classify_genre
+from melodysuite.apps.genre.examples import find_examples
+from melodysuite.apps.genre.features import feature_groups, passage_features
+from melodysuite.apps.genre.fitting import Examples, cross_validate
+from melodysuite.index import analyse
+from melodysuite.model_files import write_model
+from melodysuite.recording import Recording
+from support.band import drums
+from support.cli import melodysuite
+from support.songs import compose, write_score
+from support.sound import RATE, sing, write_wav
+
+VIBRATO_CENTS = {"opera": 90, "chant": 14}
+
+
+def clip(genre, seed):
+    return sing(
+        [(float(midi), 1.0) for midi, _ in compose(seed)[0][:3]], vibrato_cents=VIBRATO_CENTS[genre] + seed
+    )
+
+
+@pytest.fixture(scope="module")
+def collection(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("genres")
+    for genre in VIBRATO_CENTS:
+        (folder / genre).mkdir()
+        for seed in range(5):
+            write_wav(folder / genre / f"{seed}.wav", clip(genre, seed))
+    return folder
+
+
+def test_own_genres_are_learnt_used_and_explained(collection, tmp_path):
+    model = tmp_path / "mine.npz"
+    (report,) = melodysuite("train", "genre", collection, "-o", model, "--use", "melody", "--json").json
+    assert (report["genres"], report["confusion"]) == (["chant", "opera"], [[5, 0], [0, 5]])
+    aria = write_wav(tmp_path / "aria.wav", clip("opera", 8))
+    (answer,) = melodysuite("genre", aria, "--model", model, "--explain", "--json").json
+    assert answer["genre"] == "opera"
+    assert any("wide" in reason["text"] and "vibrato" in reason["text"] for reason in answer["explanation"])
+
+
+def test_a_table_trains_past_a_missing_file(collection, tmp_path):
+    rows = [
+        f"{collection}/{g}/{n}.wav;{g.title() if n else g};singer {n // 2}"
+        for g in VIBRATO_CENTS
+        for n in (0, 1, 2, 9)
+    ]
+    (tmp_path / "labels.csv").write_text("\n".join(["File;Genre;Artist", *rows]), encoding="utf-16")
+    outcome = melodysuite("train", "genre", tmp_path / "labels.csv", "-o", tmp_path / "m.npz", expect=1)
+    assert len(outcome.errors) == 2 and "Confusion matrix" in outcome.out and "2 artists" in outcome.out
+    assert GenreModel.load(tmp_path / "m.npz").genres == ("chant", "opera")
+
+
+def test_labels_that_cannot_work_are_refused(collection, tmp_path):
+    assert (
+        "two genres"
+        in melodysuite("train", "genre", collection / "opera", "-o", tmp_path / "m", expect=1).err
+    )
+    melodysuite("train", "genre", collection, "--use", "lyrics", expect=2)
+    (tmp_path / "twice.csv").write_text("file,genre\na.wav,pop\na.wav,jazz\n")
+    with pytest.raises(InputError, match="one genre"):
+        find_examples(tmp_path / "twice.csv")
+
+
+def test_cross_validation_gains_nothing_from_recognising_artists():
+    rng = np.random.default_rng(0)
+    artists = np.repeat(np.arange(30), 3)
+    rows = rng.normal(size=(30, len(feature_groups())))[artists]
+    probabilities = cross_validate(Examples(rows, (artists % 2).astype(str), artists))
+    assert (probabilities.argmax(axis=1) == artists % 2).mean() < 0.72
+
+
+def test_the_shipped_model_answers_without_a_melody_but_not_for_silence(tmp_path):
+    files = (
+        write_wav(tmp_path / "drums.wav", 0.1 * drums(4 * RATE)),
+        write_wav(tmp_path / "zero.wav", np.zeros(RATE)),
+    )
+    beat, silence = melodysuite("genre", *files, "--json", "--features", tmp_path / "table.csv").json
+    assert beat["genre"] == max(beat["probabilities"], key=beat["probabilities"].get)
+    assert sum(beat["probabilities"].values()) == pytest.approx(1, abs=1e-4)
+    assert silence["genre"] is None
+    assert len((tmp_path / "table.csv").read_text().splitlines()) == 3
+
+
+def test_a_song_is_judged_over_its_length():
+    samples = np.concatenate([0.1 * drums(24 * RATE), np.zeros(24 * RATE), np.tile(clip("opera", 1), 8)])
+    passages = passage_features(Recording(Audio(samples, RATE)))
+    beat, sung = passages[:, list(feature_groups()).index("voiced_share")]
+    assert beat < 0.5 < sung
+
+
+def test_the_library_keeps_a_genre_for_audio_only(collection, tmp_path):
+    song, score = collection / "opera" / "0.wav", write_score(tmp_path / "a.mid", 1)
+    kept = [next(iter(analyse(path, derivers=[GENRE_DERIVER]).values.values())) for path in (song, score)]
+    assert kept == [classify_genre(song).genre, None]
+    assert "not audio" in melodysuite("genre", score, expect=1).err
+
+
+def test_a_model_for_other_features_is_refused(tmp_path):
+    shipped = GenreModel.load()
+    arrays = {**shipped.classifier.to_arrays(), "features": np.array(["lyrics", *shipped.features[1:]])}
+    write_model(tmp_path / "odd.npz", arrays, kind="genre", version=1)
+    with pytest.raises(InputError, match="expects features"):
+        GenreModel.load(tmp_path / "odd.npz")
