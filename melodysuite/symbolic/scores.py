@@ -41,7 +41,12 @@ def read_score(path: Path, data: bytes, kind: str) -> Arrangement:
 
 
 def _pieces(path: Path, data: bytes, kind: str) -> list[str]:
-    text = as_text(_unpack(path, data) if data.startswith(b"PK") else data)
+    if data.startswith(b"PK"):
+        data = _unpack(path, data)
+    if declared := re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data):
+        with suppress(LookupError, ValueError):  # If the declaration is wrong, the content decides.
+            data = data.decode(declared[1].decode()).encode()
+    text = as_text(data)
     if text is None:
         raise InputError(path, f"is not {_FORMAT_NAMES[kind]}", _REMEDY)
     if kind == "musicxml":

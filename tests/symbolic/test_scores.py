@@ -48,6 +48,14 @@ def test_every_format_plays_the_same_tune_however_it_is_saved(tmp_path, name, en
     assert is_symbolic(path.rename(tmp_path / "unnamed"))
 
 
+@pytest.mark.parametrize("encoding", ["gbk", "shift_jis", "koi8-r"])
+def test_musicxml_in_the_encoding_that_it_declares(tmp_path, encoding):
+    (tmp_path / "a.xml").write_bytes(
+        MUSICXML.replace("UTF-8", encoding).replace("Frère", "Яр").encode(encoding)
+    )
+    assert read_symbolic(tmp_path / "a.xml").title == "Яр"
+
+
 def test_compressed_musicxml(tmp_path):
     with zipfile.ZipFile(tmp_path / "tune.mxl", "w") as archive:
         archive.writestr("META-INF/container.xml", "<container/>")
