@@ -1,7 +1,7 @@
 """Train the note network: python -m training.note_network DATA
 
-In three stages: on known notes as `melodia` hears them; also as `learned` hears them; and also on karaoke
-mixes, whose notes the network itself labels from the voice alone.
+In two stages: on known notes as `melodia` hears them; then also as `learned` hears them, and on karaoke
+mixes, whose notes the first stage labels from the voice alone.
 """
 
 import argparse
@@ -20,7 +20,7 @@ from training.analysis_cache import DEFAULT_CACHE, remembered
 from training.transcription.note_examples import Example, Material
 
 # Steps and the highest learning rate.
-_STAGES = ((2500, 6e-3), (3000, 4e-3), (5000, 3e-3))
+_STAGES = ((2500, 6e-3), (4500, 4e-3))
 _CHANNELS = 48
 _BATCH, _FRAMES = 10, 450
 _REACH = 1 + sum(DILATIONS)
@@ -100,7 +100,7 @@ def trained(data: Path, cache: Path, stage: int) -> NoteNetwork:
         network = trained(data, cache, stage - 1) if stage else NoteNetwork()
         material = [Material(data, cache, method) for method in ("melodia", "learned")[: stage + 1]]
         examples = [example for heard in material for example in (*heard.sight_singing(), *heard.pop_leads())]
-        if stage == 2:
+        if stage:
             examples += material[1].lyrics(network.arrays())
         train(network, examples, *_STAGES[stage])
         return network.state_dict()
@@ -114,7 +114,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("--cache", type=Path, default=DEFAULT_CACHE)
-    parser.add_argument("--stages", type=int, choices=(1, 2, 3), default=3)
+    parser.add_argument("--stages", type=int, choices=(1, 2), default=2)
     arguments = parser.parse_args()
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)

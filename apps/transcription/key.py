@@ -53,6 +53,16 @@ class Key:
     def __str__(self) -> str:
         return f"{self.tonic} {self.mode}"
 
+    @property
+    def log_shares(self) -> np.ndarray:
+        """How likely each pitch class is in this key, from C."""
+        shares = np.roll(_MINOR_SHARES if self.minor else _MAJOR_SHARES, self.tonic_class)
+        return np.log(shares / shares.sum())
+
+    @property
+    def tonic_class(self) -> int:
+        return 7 * (self.sharps + 3 * self.minor) % 12
+
     def spell(self, midi: int, following: int | None = None) -> tuple[str, int, int]:
         """Letter, alteration and octave. A chromatic note leans towards the note that it steps to."""
         centre = self.sharps + (3.4 if self.minor else 2.4)
@@ -78,9 +88,7 @@ def estimate_key(notes: Sequence[Note]) -> Key:
     counts = np.bincount([note.midi % 12 for note in notes], lengths / lengths.mean(), 12)
 
     def likelihood(key: Key) -> float:
-        tonic = 7 * (key.sharps + 3 * key.minor) % 12
-        shares = np.roll(_MINOR_SHARES if key.minor else _MAJOR_SHARES, tonic)
-        ending = _ENDS_ON_TONIC_BONUS * (notes[-1].midi % 12 == tonic)
-        return float(counts @ np.log(shares / shares.sum())) + ending - _MINOR_COST * key.minor
+        ending = _ENDS_ON_TONIC_BONUS * (notes[-1].midi % 12 == key.tonic_class)
+        return float(counts @ key.log_shares) + ending - _MINOR_COST * key.minor
 
     return max((Key(sharps, minor) for sharps in range(-6, 6) for minor in (False, True)), key=likelihood)

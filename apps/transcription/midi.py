@@ -65,18 +65,20 @@ class Timeline:
 
 
 def following_timeline(pulse: Pulse, first_onset: float) -> Timeline:
-    """One tempo per beat. The time before the melody's first full bar is fitted to whole bars."""
+    """One tempo per beat. The time before the first downbeat becomes one bar at a tempo of its own."""
     meter, beat = pulse.meter, pulse.meter.beat_ticks * _PER_TICK
     starts = pulse.downbeats[pulse.times[pulse.downbeats] > -_SHORTEST_BEAT_SECONDS]
-    first = int(starts[max(0, np.searchsorted(pulse.times[starts], first_onset) - 1)])
-    lead_in, bar_seconds = pulse.times[first], meter.beats * 60 / pulse.tempo
+    # A downbeat soon after time 0 would squeeze the lead-in, so the next one serves if the melody can wait.
+    squeezed = _SHORTEST_BEAT_SECONDS <= pulse.times[starts[0]] < meter.beats * 30 / pulse.tempo
+    first = int(starts[int(squeezed and pulse.times[starts[1]] <= first_onset + _SHORTEST_BEAT_SECONDS)])
+    lead_in = pulse.times[first]
     seconds = pulse.times[first:].copy()
     if lead_in < _SHORTEST_BEAT_SECONDS:
         seconds[0], bars = 0, []
     elif lead_in < meter.beats * _SHORTEST_BEAT_SECONDS:
         seconds, bars = np.r_[0, seconds], [1]
     else:
-        bars = [meter.beats] * max(1, round(lead_in / bar_seconds))
+        bars = [meter.beats]
         # The notes of a pickup keep their beats; the silence before them takes up the difference.
         pickup = pulse.times[max(0, int(pulse.beats_at(first_onset))) : first][-(meter.beats - 1) :]
         pickup = pickup[pickup >= meter.beats * _SHORTEST_BEAT_SECONDS]
@@ -132,7 +134,10 @@ def to_midi(
         start = max(start, free_from)
         free_from = stop = max(stop, start + 1)
         curve = [] if bends is None else list(_bend_events(note, bends, start, stop))
-        events += [*curve[:1], (start, mido.Message("note_on", note=note.midi, velocity=note.velocity))]
+        events += [
+            *curve[:1],
+            (start, mido.Message("note_on", note=note.midi, velocity=max(1, note.velocity))),
+        ]
         events += [*curve[1:], (stop, mido.Message("note_off", note=note.midi))]
     conductor = sorted(_conductor_events(timeline, key, free_from), key=lambda event: event[0])
     file = io.BytesIO()

@@ -95,7 +95,7 @@ def _stop_tick(start: int, note: Note, following: tuple[int, Note] | None, pulse
         return following[0]
     beat, triplets = meter.beat_ticks, meter.triplet_ticks(grid)
     end = float(pulse.beats_at(note.offset + _RELEASE_SECONDS)) * beat
-    coarse = end - start > 1.75 * beat or start % beat in triplets or WHOLE // grid > eighth
+    coarse = end - start > 1.75 * beat or start % beat in (0, *triplets) or WHOLE // grid > eighth
     unit = beat if coarse else max(eighth, beat // (3 if meter.compound else 2))
     stop = unit * max(math.floor(end / unit + 0.6), start // unit + 1)
     if following is None:

@@ -134,6 +134,18 @@ def require_verovio() -> Any:
     return verovio
 
 
+def _with_plain_tempo(musicxml: str) -> str:
+    """Verovio sets a metronome mark in an embedded font, which only browsers show."""
+    root = ElementTree.fromstring(musicxml)
+    for direction in root.findall(".//direction-type[metronome]"):
+        unit = {"half": "half note", "quarter": "♩", "eighth": "♪"}[direction.findtext(".//beat-unit", "")]
+        dot = "." * len(direction.findall(".//beat-unit-dot"))
+        text = f"{unit}{dot} = {direction.findtext('.//per-minute')}"
+        direction.clear()
+        ElementTree.SubElement(direction, "words").text = text
+    return ElementTree.tostring(root, encoding="unicode")
+
+
 def engrave(musicxml: str) -> str:
     """The whole score as one SVG page."""
     from importlib.resources import files
@@ -144,7 +156,7 @@ def engrave(musicxml: str) -> str:
     toolkit = verovio.toolkit(False)
     toolkit.setResourcePath(str(files("verovio") / "data"))
     toolkit.setOptions({**_PAGE, "scale": 45, "footer": "none", "svgViewBox": True, "xmlIdSeed": 1})
-    if not toolkit.loadData(musicxml):
+    if not toolkit.loadData(_with_plain_tempo(musicxml)):
         raise MelodySuiteError("Verovio could not engrave the score; write MusicXML instead")
     if toolkit.getPageCount() > 1:
         raise MelodySuiteError("the score is too long for one SVG page; write MusicXML instead")

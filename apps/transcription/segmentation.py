@@ -17,11 +17,11 @@ from melodysuite.spectra import HOP
 from melodysuite.units import midi_to_hz
 
 # Scores are log odds.
-_NOTE_BONUS = 0.8
+_NOTE_BONUS = 0.5
 _SOUNDING_WEIGHT = 0.25
 _OFFSET_WEIGHT = 0.5
 _PITCH_WEIGHT = 0.3
-_SHORT_NOTE_COST = 0.3
+_SHORT_NOTE_COST = 0.45
 _SHORTEST_FRAMES, _SHORT_FRAMES = 5, 10
 _VIBRATO_FRAMES = 17
 _FAINTEST_PEAK = 0.03
@@ -45,7 +45,8 @@ def segment(frames: Frames, evidence: Evidence, *, accompanied: bool) -> Segment
     if not frames.has_sound:
         evidence = _with_breaks(evidence, frames.voiced)
     onset = _chance_nearby(evidence.onset)
-    spans = [span for span in _best_spans(frames, evidence, onset) if _is_heard(frames, evidence, *span)]
+    spans = _best_spans(frames, evidence, onset)
+    spans = [span for span in spans if _is_heard(frames, evidence, slice(*span), accompanied)]
     if not spans:
         return Segmentation((), np.zeros(0))
     for remaining in reversed(range(_MOST_ROUNDS)):
@@ -74,11 +75,12 @@ def segment(frames: Frames, evidence: Evidence, *, accompanied: bool) -> Segment
     return Segmentation(tuple(notes), tuning)
 
 
-def _is_heard(frames: Frames, evidence: Evidence, start: int, stop: int) -> bool:
-    """A note that the extraction method took for no melody is kept only where the network is sure of it."""
-    if frames.voiced[start:stop].mean() > _VOICED_SHARE:
+def _is_heard(frames: Frames, evidence: Evidence, span: slice, accompanied: bool) -> bool:
+    """Extraction can take a soloist's quiet notes for backing. They are kept if the network is sure."""
+    if frames.voiced[span].mean() > _VOICED_SHARE:
         return True
-    return frames.has_sound and frames.voiced.any() and evidence.on_pitch[start:stop].mean() > _SURE_OF_PITCH
+    is_soloist = frames.has_sound and not accompanied and frames.voiced.any()
+    return bool(is_soloist and evidence.on_pitch[span].mean() > _SURE_OF_PITCH)
 
 
 def _with_breaks(evidence: Evidence, voiced: np.ndarray) -> Evidence:

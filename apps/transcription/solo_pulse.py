@@ -67,7 +67,7 @@ def _fit(
 
     # For each gap, tempo and distance within the bar, the number of whole bars that fits best.
     total = style.start_costs[:, None] + tempo_costs
-    pointers = np.empty((len(gaps), *total.shape, 2), np.int16)
+    pointers = np.empty((len(gaps), *total.shape, 2), np.uint8)
     for index, (gap, spread) in enumerate(zip(gaps, spreads, strict=True)):
         bars = np.maximum(0, np.rint((gap / periods - ticks_apart[:, None]) / meter.beats))
         errors = ((ticks_apart[:, None] + bars * meter.beats) * periods - gap) / spread

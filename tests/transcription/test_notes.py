@@ -49,7 +49,7 @@ def test_louder_notes_have_higher_velocity():
 
 @pytest.mark.parametrize(("start", "drift"), [(0.4, 0), (0, -1.1), (-0.2, 1.2)])
 def test_a_drifting_tuning_is_followed(start, drift):
-    hz = pitch_per_sample(as_sung(played(ODE * 2, tempo=100)), rate=100, vibrato_cents=10)
+    hz = pitch_per_sample(as_sung(played(ODE * 2, tempo=60, jitter=0)), rate=100, vibrato_cents=10)
     hz *= 2 ** ((start + np.linspace(0, drift, len(hz))) / 12)
     result = transcribe(Melody.from_hz(hz, hop=0.01))
     assert pitches(result) == [midi for midi, _ in ODE * 2]

@@ -27,8 +27,8 @@ from training.transcription.takes import Take
 
 # Every seventh clip of ssvd's training split is kept back, to choose the decoder's settings on.
 _VALIDATION_STEP = 7
-_POP_LEADS = {"melodia": 80, "learned": 160}
-_LYRIC_CLIPS = 300
+_POP_LEADS = {"melodia": 80, "learned": 110}
+_LYRIC_CLIPS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +62,7 @@ class Material:
 
     def sight_singing(self, *, validation: bool = False) -> Iterator[Example]:
         """ssvd as it is, then bent and run together, alone and over backings."""
-        variants = (
-            ("plain", "solo", "band", "legato band") if self.method == "learned" else ("plain", "legato band")
-        )
+        variants = ("plain", "solo", "band") if self.method == "learned" else ("plain", "legato band")
         for index, row in enumerate(read_index(self.data, "ssvd", split="train")):
             if (index % _VALIDATION_STEP == 0) == validation:
                 for variant in variants:
