@@ -23,7 +23,7 @@ _CONTROL_RATE = 400
 
 
 def sing(notes: Sequence[Note], duration: float, *, seed: int, humming: bool = False) -> np.ndarray:
-    """With scoops, vibrato and a wandering pitch; a hummer also misses each note a little."""
+    """With scoops, vibrato, and a pitch and timbre that waver; a hummer also misses each note a little."""
     random = np.random.default_rng(seed)
     vowels = _CLOSED_LIPS if humming else _VOWELS
     times = np.arange(round(duration * _CONTROL_RATE)) / _CONTROL_RATE
@@ -40,15 +40,18 @@ def sing(notes: Sequence[Note], duration: float, *, seed: int, humming: bool = F
         level[held & (times < note.offset - 0.05)] = random.uniform(0.8, 1)
         resonances[held] = vowels[random.integers(len(vowels))]
     pitch = _smoothed(pitch, 0.05) + 0.5 * _smoothed(random.normal(size=len(times)), 0.15)
-    hz, level = midi_to_hz(pitch), _smoothed(level, 0.06)
+    pitch += 0.4 * _smoothed(random.normal(size=len(times)), 0.03)
+    tremor = np.exp(0.8 * _smoothed(random.normal(size=len(times)), 0.2))
+    hz, level = midi_to_hz(pitch), _smoothed(level, 0.06) * tremor
 
     fine = np.arange(round(duration * RATE)) / RATE
     phase = 2 * np.pi * (np.cumsum(np.interp(fine, times, hz)) / RATE % 1).astype(np.float32)
-    samples = 0.004 * random.normal(size=len(fine)) * np.interp(fine, times, level)
+    samples = 0.01 * random.normal(size=len(fine)) * np.interp(fine, times, level)
     centres, widths, strengths = resonances.T
     for partial in range(1, int(4500 / hz.min())):
-        gain = (strengths / (1 + ((partial * hz - centres) / widths) ** 2)).sum(axis=0) + 0.35 / partial
-        strength = _smoothed(gain, 0.03) * level * (partial * hz < 5000) / partial**0.6
+        gain = (strengths / (1 + ((partial * hz - centres) / widths) ** 2)).sum(axis=0) + 0.35 / partial**2
+        gain *= np.exp(1.5 * _smoothed(random.normal(size=len(times)), 0.12))
+        strength = _smoothed(gain, 0.12) * level * (partial * hz < 5000) / partial**0.6
         samples += np.interp(fine, times, strength) * np.sin(partial * phase)
     return 0.5 * samples / np.abs(samples).max()
 
