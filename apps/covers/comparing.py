@@ -60,7 +60,7 @@ def judge(query: Description, song: Description, alignment: Alignment, *, songs:
     same_recording = (
         abs(alignment.transpose) <= 1
         and alignment.stretch == 1
-        and alignment.scores[0] > fusion.LEAST_SCORE
+        and alignment.scores.max() > fusion.LEAST_SCORE
         and likeness(query.chroma, song.chroma) >= SAME_RECORDING
     )
     if same_recording:

@@ -17,6 +17,8 @@ HOP = 0.25
 # How unevenly the pitch classes are filled (deviation over mean): in noise, and in clearly pitched sound.
 _NOISE_CONTRAST, _CLEAR_CONTRAST = 0.25, 0.4
 _CONTRAST_SECONDS = 0.75
+# The share of its time that a bass spends on the melody's pitch class: at most in a band, and in a solo.
+_SHADOWING = (0.4, 0.6)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,10 +71,14 @@ def describe_parts(melody: Melody | None, bass: Melody | None, chroma: Chroma | 
     duration = max((part.duration for part in (melody, bass, chroma) if part is not None), default=0)
     values = np.zeros((int(duration / HOP) + 1, len(PARTS), 12), dtype=np.float32)
     tuning = chroma.tuning_cents / 100 if chroma else _tuning_of(melody)
-    for index, line in enumerate((melody, bass)):
-        if line is not None:
-            classes = _pitch_classes(line, tuning, len(values))
-            values[:, index] = classes
+    if melody is not None:
+        # Doubtful stretches count for as much as they are believed, so a backing track has a faint melody.
+        # The confidences in a pitch-track file may be on any scale.
+        belief = melody.confidence if chroma else melody.voiced
+        values[:, 0] = _pitch_classes(melody.guess_hz, belief, melody.hop, tuning, len(values))
+    if bass is not None:
+        line = _pitch_classes(bass.hz, bass.voiced, bass.hop, tuning, len(values))
+        values[:, 1] = line * _independence(line, values[:, 0])
     if chroma is None:
         values[:, 2] = values[:, 0]
     elif len(chroma.values):
@@ -101,16 +107,22 @@ def _tuning_of(melody: Melody | None) -> float:
     return float(np.angle(np.nansum(np.exp(2j * np.pi * hz_to_midi(melody.hz))))) / (2 * np.pi)
 
 
-def _pitch_classes(line: Melody, tuning: float, frames: int) -> np.ndarray:
+def _pitch_classes(hz: np.ndarray, belief: np.ndarray, hop: float, tuning: float, frames: int) -> np.ndarray:
     """The share of each frame spent on each pitch class. A pitch between two semitones counts for both."""
-    voiced = np.flatnonzero(line.hz)
-    midi = hz_to_midi(line.hz[voiced]) - tuning
+    voiced = np.flatnonzero(hz)
+    midi = hz_to_midi(hz[voiced]) - tuning
     lower = np.floor(midi).astype(int)
     upper_share = np.clip(2 * (midi - lower) - 0.5, 0, 1)
-    cell = 12 * (voiced * line.hop / HOP).astype(int)
-    below = np.bincount(cell + lower % 12, 1 - upper_share, 12 * frames)
-    above = np.bincount(cell + (lower + 1) % 12, upper_share, 12 * frames)
-    return (below + above).reshape(-1, 12) * min(line.hop / HOP, 1)
+    cell = 12 * (voiced * hop / HOP).astype(int)
+    below = np.bincount(cell + lower % 12, (1 - upper_share) * belief[voiced], 12 * frames)
+    above = np.bincount(cell + (lower + 1) % 12, upper_share * belief[voiced], 12 * frames)
+    return (below + above).reshape(-1, 12) * min(hop / HOP, 1)
+
+
+def _independence(bass: np.ndarray, melody: np.ndarray) -> float:
+    """From 1 for a true bass line to 0 for one that only shadows the melody, as it does in a solo."""
+    shadowed = (bass * melody / (melody.sum(axis=1, keepdims=True) + 0.1)).sum() / max(bass.sum(), 1)
+    return float(np.interp(shadowed, _SHADOWING, (1, 0)))
 
 
 def _without_noise(harmony: np.ndarray) -> np.ndarray:

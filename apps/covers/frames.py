@@ -9,7 +9,7 @@ from melodysuite.apps.covers.qmax import Costs
 
 FINE_HOP, COARSE_HOP = 0.5, 1.0
 COSTS = Costs(warp=0.4, gap=2.0)
-WEIGHTS = np.array([0.3, 0.1, 0.6], dtype=np.float32)
+WEIGHTS = np.array([0.4, 0.1, 0.5], dtype=np.float32)
 """Of melody, bass and harmony, when the three are aligned together."""
 
 # Unrelated songs in one key share their scale and their held chords; versions share the changes too.

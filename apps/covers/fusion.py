@@ -14,9 +14,9 @@ from melodysuite.model_files import read_model
 from melodysuite.models import shipped
 
 MODEL_FILE, MODEL_KIND, MODEL_VERSION = "covers.npz", "covers", 1
-_PAIR_PRIOR_SONGS = 20
+_PAIR_PRIOR_SONGS = 8
 # Under this many seconds of agreement there is nothing to judge: silence, noise, one chord.
-LEAST_SCORE = 1.5
+LEAST_SCORE = 0.75
 _NOTHING = -10.0
 
 
@@ -63,6 +63,6 @@ def features(alignment: Alignment) -> np.ndarray:
 
 
 def probability(evidence: float, songs: int = 1) -> float:
-    """Beforehand, about one of `songs` is taken to be a version, and never more than one in twenty."""
+    """Beforehand, about one of `songs` is taken to be a version, and never more than one in eight."""
     log_odds = evidence - np.log(max(songs, _PAIR_PRIOR_SONGS))
     return float(1 / (1 + np.exp(-np.clip(log_odds, -30, 30))))
