@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import unicodedata
 from dataclasses import replace
 from pathlib import Path
 
@@ -25,6 +26,8 @@ def find_examples(source: str | os.PathLike[str]) -> tuple[list[Labelled], list[
         examples = read_labels(
             table, label=("genre", "label", "style", "class"), group=("artist", "performer", "group")
         )
+        if examples and all(one.label == one.group for one in examples):
+            raise InputError(table, "has artists but no genres", "add a column 'genre'")
     else:
         found = find_inputs([path], kinds=("audio",))
         examples, errors = (
@@ -36,14 +39,18 @@ def find_examples(source: str | os.PathLike[str]) -> tuple[list[Labelled], list[
     spelling: dict[str, str] = {}
     unique: dict[Path, Labelled] = {}
     for example in examples:
-        label = spelling.setdefault(example.label.casefold(), example.label)
+        label = spelling.setdefault(_tidy(example.label).casefold(), _tidy(example.label))
         earlier = unique.setdefault(
-            example.path, replace(example, label=label, group=example.group.casefold())
+            example.path, replace(example, label=label, group=_tidy(example.group).casefold())
         )
         if earlier.label != label:
             cause = f"lines {earlier.line} and {example.line} give {example.path.name} different genres"
             raise InputError(table or path, cause, "give each file one genre")
     return list(unique.values()), errors
+
+
+def _tidy(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", name).split())
 
 
 def _by_folder(root: Path, file: Path) -> Labelled | None:

@@ -66,6 +66,15 @@ def test_labels_that_cannot_work_are_refused(collection, tmp_path):
         find_examples(tmp_path / "twice.csv")
 
 
+def test_spellings_of_a_genre_are_one_and_artists_are_not_genres(tmp_path):
+    table = tmp_path / "labels.csv"
+    table.write_text("file,genre\na.wav,Són cubano\nb.wav,so\u0301n\u00a0 cubano\n", encoding="utf-8")
+    assert {one.label for one in find_examples(table)[0]} == {"Són cubano"}
+    table.write_text("file,artist\na.wav,Ann\nb.wav,Bo\n")
+    with pytest.raises(InputError, match="genre"):
+        find_examples(table)
+
+
 def test_cross_validation_gains_nothing_from_recognising_artists():
     rng = np.random.default_rng(0)
     artists = np.repeat(np.arange(30), 3)
