@@ -33,7 +33,9 @@ SETS: dict[str, Callable[[Path], list[Excerpt]]] = {
     "bach10": partial(melody_sets.bach10, split="test"),
 }
 # For `--lead bass`.
-BASS_SETS = {"band-bass": partial(melody_sets.rendered, style="band", split="test", line="bass_hz")}
+BASS_SETS: dict[str, Callable[[Path], list[Excerpt]]] = {
+    "band-bass": partial(melody_sets.rendered, style="band", split="test", line="bass_hz")
+}
 
 
 def essentia(excerpt: Excerpt) -> Melody:

@@ -62,8 +62,8 @@ def peak_blocks(audio: Audio, front_end: FrontEnd) -> Iterator[Peaks]:
         slots = 1 + sum(len(block.gain) // 2 for block in blocks)
         hz, amplitude = np.zeros((2, len(floor), slots), dtype=np.float32)
         used = np.zeros(len(floor), dtype=np.int64)
-        for block in blocks:
-            _add_peaks(*block, floor, used, hz, amplitude)
+        for spectra, gain, first_bin, bin_hz in blocks:
+            _add_peaks(spectra, gain, first_bin, bin_hz, floor, used, hz, amplitude)
         most = max(used.max(), 1)
         yield Peaks(hz[:, :most].copy(), amplitude[:, :most].copy())
 

@@ -43,7 +43,7 @@ def band(song: Path, sample_rate: int) -> Performance:
     """One instrument over chords, bass and drums, from 4 dB below to 3 dB above them."""
     random = np.random.default_rng(int(song.stem))
     melody, bridge, chords = _passage(song)
-    melody = _centred(melody, random.integers(60, 76))
+    melody = _centred(melody, int(random.integers(60, 76)))
     bass = _bass_under(chords)
     beats = np.arange(0, SECONDS, 0.25)
     drums = np.column_stack([beats, beats + 0.1, np.resize([36, 42, 38, 42], len(beats))])

@@ -25,8 +25,8 @@ def mismatch_estimates(audio: Audio, low: float, high: float) -> Estimates:
     blocks = [np.zeros((0, 3))]
     for peaks in peak_blocks(cancellation.cancel_semitones(audio), front_end):
         order = np.argsort(-peaks.amplitude, axis=1)[:, :_MEASURED]
-        strongest = [np.take_along_axis(values, order, axis=1) for values in (peaks.hz, peaks.amplitude)]
-        blocks.append(_best_pitches(*strongest, low, high))
+        hz, amplitude = (np.take_along_axis(part, order, axis=1) for part in (peaks.hz, peaks.amplitude))
+        blocks.append(_best_pitches(hz, amplitude, low, high))
     hz, error, level = np.concatenate(blocks).T
     # What is left of a cancelled instrument can match well, but it is faint.
     loudness = np.sqrt(np.minimum(level / (local_level(level, HOP) + 1e-30), 1))
