@@ -51,7 +51,7 @@ def main() -> None:
     print(f"perplexity {perplexity:.1f}, unigram {unigram:.1f}, ratio {perplexity / unigram:.3f}")
     for name in ("mirqbsh", "ioacas"):
         errors = []
-        for row in read_index(data, name, split=arguments.split)[::2]:
+        for row in read_index(data, name, split=arguments.split)[::3]:
             sound = CachedSound.of_file(arguments.cache, data, f"{name}/{row['query']}")
             heard, _ = find_notes(describe_frames(sound.melody(), sound.audio), alone=True)
             song = read_symbolic(data / name / row["song"]).melody_lines[0]

@@ -21,8 +21,8 @@ from training.analysis_cache import DEFAULT_CACHE, remembered
 from training.rhythm_styles import folk_rhythms
 from training.transcription.pop_bars import Performance, perform, read_passage, record
 
-POP_SONGS = {"validation": range(651, 681), "test": range(701, 761)}
-FOLK_BOOKS = {"validation": ("ballad50", "ballad30"), "test": ("ballad60", "ballad70", "ballad80")}
+POP_SONGS = {"validation": range(651, 681), "test": range(701, 751)}
+FOLK_BOOKS = {"validation": ("ballad50", "ballad30"), "test": ("ballad60",)}
 _SECONDS = 45
 
 

@@ -27,7 +27,7 @@ from melodysuite.units import midi_to_hz
 from training.analysis_cache import DEFAULT_CACHE, CachedSound
 from training.corpus import read_index
 
-SETS = ("ssvd", "vocadito", "violin", "karaoke")
+SETS = ("ssvd", "vocadito", "violin", "all-violin", "karaoke")
 _ESSENTIA_RATE, _ESSENTIA_HOP = 44100, 128
 
 
@@ -40,15 +40,15 @@ class Clip:
 def clips(data: Path, name: str) -> list[Clip]:
     if name == "vocadito":
         return [Clip("vocadito/1.flac", ("vocadito/1.notes-1.csv", "vocadito/1.notes-2.csv"))]
-    folder = "bach10" if name == "violin" else name
+    folder = "bach10" if "violin" in name else name
     rows = read_index(data, folder, split="test" if name == "ssvd" else None)
-    if name == "violin":
+    if "violin" in name:
         # The melody network was trained on the first four pieces.
-        rows = [row for row in rows if row["instrument"] == "violin"][4:]
+        rows = [row for row in rows if row["instrument"] == "violin"][4 * (name == "violin") :]
     return [Clip(f"{folder}/{row['audio']}", (f"{folder}/{row['notes']}",)) for row in rows]
 
 
-def ours(sound: CachedSound, *, written: bool = False, rescored: bool = False) -> Sequence[Note]:
+def ours(sound: CachedSound, *, written: bool = False, rescored: bool = True) -> Sequence[Note]:
     heard, _ = find_notes(describe_frames(sound.melody(), sound.audio))
     notes = rescore(heard.notes, heard.tuning, MelodyModel.default()) if rescored else heard.notes
     return [replace(note, hz=float(midi_to_hz(note.midi))) for note in notes] if written else notes
@@ -115,7 +115,7 @@ def main() -> None:
     systems: dict[str, Callable[[CachedSound], Sequence[Note]]] = {
         "melodysuite": ours,
         "  written pitch": partial(ours, written=True),
-        "  written pitch, rescored": partial(ours, written=True, rescored=True),
+        "  written pitch, not rescored": partial(ours, written=True, rescored=False),
     }
     print(f"{'set':10}clips  {'system':32}{'P':>8}{'R':>8}{'F':>8}{'F+off':>8}")
     for name in arguments.sets:

@@ -54,7 +54,7 @@ def transcribe(
     ] = "0",
     rescore: Annotated[
         bool, typer.Option("--rescore/--no-rescore", help="Let the melody model settle doubtful pitches.")
-    ] = False,
+    ] = True,
     melody_model: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Rescore with a model from `train melody-model`.")
     ] = None,
@@ -85,7 +85,7 @@ def transcribe(
     shortest = parse_grid(grid) if grid is not None else DEFAULT_GRID if quantize else None
     if chosen == "svg":
         require_verovio()
-    model = transcription.MelodyModel.load(melody_model) if melody_model else rescore
+    model = transcription.MelodyModel.load(melody_model) if melody_model and rescore else rescore
     # In a folder only recordings count: its MIDI files and scores may be this command's own results.
     files = batch.gather(inputs, kinds=("audio",))
     names = OutputNames(files, output=output, out_dir=out_dir)

@@ -31,7 +31,7 @@ def transcribe(
     tempo: float | None = None,
     meter: str | None = None,
     key: str | None = None,
-    melody_model: MelodyModel | bool = False,
+    melody_model: MelodyModel | bool = True,
 ) -> Transcription:
     """The melody of a recording as notes, with its tempo, metre and key.
 

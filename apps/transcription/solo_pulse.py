@@ -21,8 +21,8 @@ _TIMING_SPREAD_SECONDS, _TIMING_SPREAD_SHARE = 0.032, 0.05
 _BREATH_SECONDS, _BREATH_SPREAD_SHARE = 0.25, 0.1
 _STRAY_ONSET_COST = 6.0
 _STEADY_SECONDS = 0.04
-# Above this median log ratio between played and written note lengths, there is no pulse to speak of.
-_FREE_TIME_ERROR = 0.105
+# Sight-singers stay under this cost per note, and notes of random length do not.
+_FREE_TIME_COST, _FEWEST_FREE_NOTES = 2.6, 10
 _FEWEST_NOTES = 3
 
 
@@ -40,16 +40,16 @@ def pulse_from_notes(
         _TIMING_SPREAD_SECONDS, gaps * np.where(breaths, _BREATH_SPREAD_SHARE, _TIMING_SPREAD_SHARE)
     )
     fits = (_fit(gaps, spreads, style, tempo) for meter in meters for style in styles_of(meter))
-    _, meter, beats, periods = min(fits, key=lambda fit: fit[0])
+    cost, meter, beats, periods = min(fits, key=lambda fit: fit[0])
 
     distinct = np.diff(beats, prepend=-1) > 0
     whole = np.arange(np.floor(beats[0]), np.floor(beats[-1]) + 2)
     anchors = np.r_[beats[0] - 2, beats[distinct], beats[-1] + 2]
     seconds = np.r_[onsets[0] - 2 * periods[0], onsets[distinct], onsets[-1] + 2 * periods[-1]]
     pulse = Pulse.regular(meter, np.interp(whole, anchors, seconds), int(whole[0]))
-    written = np.maximum(np.diff(beats) * np.median(periods), 1e-3)
-    free_time = np.median(np.abs(np.log(np.maximum(gaps, 1e-3) / written))) > _FREE_TIME_ERROR
-    return pulse.steadied(_STEADY_SECONDS), bool(free_time)
+    guessed = tempo is None and len(meters) > 1
+    free_time = guessed and len(notes) >= _FEWEST_FREE_NOTES and cost / len(gaps) > _FREE_TIME_COST
+    return pulse.steadied(_STEADY_SECONDS), free_time
 
 
 def _fit(

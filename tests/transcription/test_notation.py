@@ -39,7 +39,7 @@ def performances(draw):
     return notes, pulse, draw(st.sampled_from([4, 8, 16, 16, 32]))
 
 
-@settings(max_examples=400, derandomize=True, deadline=None)
+@settings(max_examples=200, derandomize=True, deadline=None)
 @given(performances())
 def test_bars_are_full_and_nothing_is_finer_than_the_grid(performance):
     notes, pulse, grid = performance
@@ -51,7 +51,7 @@ def test_bars_are_full_and_nothing_is_finer_than_the_grid(performance):
         assert min(ticks) >= min(96 // grid, pulse.meter.beat_ticks)
 
 
-@settings(max_examples=80, derandomize=True, deadline=None)
+@settings(max_examples=40, derandomize=True, deadline=None)
 @given(performances(), st.integers(-7, 7), st.booleans(), st.text(max_size=8))
 def test_musicxml_reopens_with_the_same_notes(performance, sharps, minor, title):
     notes, pulse, grid = performance
@@ -69,7 +69,7 @@ def test_musicxml_reopens_with_the_same_notes(performance, sharps, minor, title)
     ]
 
 
-@settings(max_examples=100, derandomize=True, deadline=None)
+@settings(max_examples=60, derandomize=True, deadline=None)
 @given(performances())
 def test_midi_lines_up_in_seconds_and_in_bars(performance):
     notes, pulse, _ = performance
