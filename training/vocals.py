@@ -13,7 +13,7 @@ from melodysuite.apps.vocals.training import fit_vocal_model
 from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.melody import Melody
 from melodysuite.methods.learned.features import HEADS, HOP
-from training.analysis_cache import melody_edition, remembered
+from training.analysis_cache import MELODY_EDITION, remembered
 from training.melody_net.material import DEFAULT_WORK, SEED, labelled_pools
 from training.melody_net.mixing import Mixer
 from training.melody_net.stems import LABEL_HOP, Pools
@@ -24,7 +24,7 @@ _RANDOM_MIXTURES = 700
 
 def training_examples(data: Path, work: Path) -> Examples:
     return remembered(
-        work / f"contours-{melody_edition()}.pkl", lambda: _examples(labelled_pools(data, work))
+        work / f"contours-{MELODY_EDITION}.pkl", lambda: _examples(labelled_pools(data, work))
     )
 
 

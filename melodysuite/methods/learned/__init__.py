@@ -20,7 +20,7 @@ from melodysuite.units import midi_to_hz
 
 PITCH_RANGE = (60.0, 3100.0)
 # The mean probability that a contour needs, at a strictness of -1, 0 and 1.
-_THRESHOLDS = (0.15, 0.5, 0.9)
+_THRESHOLDS = (0.15, 0.45, 0.9)
 _CANDIDATE_THRESHOLD = 0.15
 _MIN_SECONDS = 0.064
 

@@ -20,9 +20,9 @@ _LEAP_SEMITONES = 1.8
 # Lengths in frames of `HOP` seconds.
 _SHORTEST_RUN, _EDGE_REACH, _SINGER_REACH = 5, 25, 600
 # A contour ends where the evidence falls to this share of the best nearby, however sure the network is there.
-_EDGE_SHARE = 0.7
+_EDGE_SHARE = 0.62
 # Between these shares of the lead being sung, the voice gradually takes over from whoever leads.
-_SINGER_SHARES = (0.4, 0.9)
+_SINGER_SHARES = (0.5, 0.95)
 
 
 @dataclass(frozen=True, eq=False)
