@@ -32,7 +32,8 @@ def folk_rhythms(books: Sequence[str]) -> Iterator[tuple[Meter, np.ndarray]]:
 
 
 def _rhythm(abc: str, bar: int) -> np.ndarray | None:
-    now, notes, bar_lines = 0, [], []
+    notes: list[list[int]] = []
+    now, bar_lines = 0, []
     for token in abcFormat.ABCFile().readstr(abc).tokens:
         if isinstance(token, abcFormat.ABCBar):
             bar_lines.append(now)

@@ -87,7 +87,7 @@ def transcribe(
         require_verovio()
     model = transcription.MelodyModel.load(melody_model) if melody_model and rescore else rescore
     # In a folder only recordings count: its MIDI files and scores may be this command's own results.
-    files = batch.gather(inputs, kinds=("audio",))
+    files = batch.gather(inputs, kinds=["audio"])
     names = OutputNames(files, output=output, out_dir=out_dir)
 
     def work(path: Path) -> dict[str, Any]:
@@ -141,7 +141,7 @@ def train_melody_model(
 
     if output.is_dir():
         raise UsageError(f"-o {output} is a folder; name a file such as {output / 'melody-model.npz'}")
-    refuse_to_overwrite(output, find_inputs(inputs, kinds=("symbolic",)).files)
+    refuse_to_overwrite(output, find_inputs(inputs, kinds=["symbolic"]).files)
     with console.progress("Reading") as update:
         training = transcription.train_melody_model(inputs, order=order, progress=update)
     for error in training.errors:

@@ -51,7 +51,7 @@ def train_melody_model(
 ) -> MelodyTraining:
     """Learn from the melodies of MIDI files and scores, or folders of them. Copies of a tune count once."""
     check_order(order)
-    found = find_inputs([paths] if isinstance(paths, str | os.PathLike) else paths, kinds=("symbolic",))
+    found = find_inputs([paths] if isinstance(paths, str | os.PathLike) else paths, kinds=["symbolic"])
     distinct: dict[bytes, tuple[Note, ...]] = {}
     for done, path in enumerate(found.files, 1):
         try:

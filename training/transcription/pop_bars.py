@@ -172,7 +172,7 @@ def record(performance: Performance, random: np.random.Generator) -> Audio:
         bass = passage.piano[_is_bass(passage.piano)]
         bass[:, 1] = np.minimum(np.append(bass[1:, 0], np.inf) - 0.5, bass[:, 0] + 8)
         bass[:, 2] = 28 + (bass[:, 2] - 28) % 12
-        band.instruments += [track(random.integers(32, 36), bass)]
+        band.instruments += [track(int(random.integers(32, 36)), bass)]
         band.instruments += [track(random.choice([0, 8, 16, 32]), _drums(passage, random), is_drum=True)]
     stems = (render_midi(midi, reverb=False).padded(0, round(end * ANALYSIS_RATE)) for midi in (lead, band))
     return Audio(mix_at(next(stems), next(stems), random.uniform(0, 4)), ANALYSIS_RATE)
