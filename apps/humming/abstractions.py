@@ -46,7 +46,7 @@ def local_similarity(hum: np.ndarray, song: np.ndarray, abstraction: str) -> flo
     if "interval" in steps:
         keys = np.zeros(1)
     elif "octave" in steps:
-        keys = np.arange(12)
+        keys = np.arange(12.0)
     else:
         keys = np.rint(np.median(song) - np.median(hum)) + np.arange(-7, 8)
     hums = (np.asarray(hum) + keys[:, None]).astype(np.float32)
@@ -63,7 +63,7 @@ def _steps(abstraction: str) -> list[str]:
 
 
 @kernel
-def _align_locally(hums: np.ndarray, song: np.ndarray, period: float, rows: np.ndarray) -> None:
+def _align_locally(hums: np.ndarray, song: np.ndarray, period: np.float32, rows: np.ndarray) -> None:
     """The first three `rows` take turns; the last keeps each column's best score."""
     for hum in hums:
         for row in range(3):

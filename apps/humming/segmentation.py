@@ -48,7 +48,7 @@ def segment(midi: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _mark_steps(midi: np.ndarray, grid: np.ndarray, new_note_cost: float, begins: np.ndarray) -> None:
+def _mark_steps(midi: np.ndarray, grid: np.ndarray, new_note_cost: np.float32, begins: np.ndarray) -> None:
     """Viterbi over pitch levels. Each level remembers when its note began, so no table is kept."""
     cost = np.zeros(len(grid), np.float32)
     began = np.zeros(len(grid), np.int64)

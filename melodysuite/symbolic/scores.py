@@ -25,7 +25,8 @@ _DEFAULT_QUARTERS_PER_MINUTE = 120.0
 def read_score(path: Path, data: bytes, kind: str) -> Arrangement:
     """Repeats are played out and ties joined. The tunes of a tune book follow one another."""
     pieces = _pieces(path, data, kind)
-    tunes, failures = [], []
+    tunes: list[Arrangement] = []
+    failures = []
     for piece in pieces:
         try:
             tunes += map(_arrangement, _parse(piece, kind))

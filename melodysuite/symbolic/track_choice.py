@@ -47,7 +47,7 @@ def part_features(parts: Sequence[Part], lines: Sequence[np.ndarray]) -> np.ndar
     return np.column_stack([rows, [_share_under_a_twin(line, lines) for line in lines]])
 
 
-def _line_features(part: Part, line: np.ndarray, span: float) -> list[float]:
+def _line_features(part: Part, line: np.ndarray, span: float) -> list[float | np.floating]:
     pitch = line["pitch"].astype(np.float64)
     steps = np.abs(np.diff(pitch, append=pitch[-1]))
     gaps = np.diff(line["onset"], append=line["offset"][-1])
