@@ -5,7 +5,6 @@ The library holds the covers, and as distractors songs and clips by artists that
 
 from __future__ import annotations
 
-import argparse
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
@@ -20,12 +19,12 @@ from benchmarks import covers_peer
 from melodysuite.apps.covers import group_works
 from melodysuite.apps.covers.candidates import Candidates
 from melodysuite.apps.covers.comparing import align_pair, judge
-from melodysuite.apps.covers.description import PARTS, Description
+from melodysuite.apps.covers.description import PARTS, Description, describe
 from melodysuite.apps.covers.searching import SEARCH_EFFORT, rank
 from melodysuite.index import Analysis, Library, Line, PackedChroma
-from training.analysis_cache import DEFAULT_CACHE, CachedSound
+from training.analysis_cache import CachedSound, data_and_cache
 from training.corpus import read_index
-from training.covers.material import EXCERPT_SECONDS, describe_sound, unrelated_sounds
+from training.covers.material import EXCERPT_SECONDS, describe_sound, tune_files, unrelated_sounds
 
 # From a query and the name of its own recording to a score for each name. Names left out rank last.
 Ranker = Callable[[CachedSound, str], Mapping[str, float]]
@@ -83,7 +82,7 @@ def stored(sound: CachedSound) -> Analysis:
     )
 
 
-def report_pairs(collection: Collection) -> None:
+def report_pairs(collection: Collection, data: Path) -> None:
     described = {sound.name: describe_sound(sound) for sound in collection.covers}
     others = [describe_sound(sound) for sound in collection.distractors]
     songs = [one for one in others if one.duration > 60]
@@ -99,6 +98,8 @@ def report_pairs(collection: Collection) -> None:
     pairs["unrelated, a cover and a clip"] = [
         (a, others[index]) for a in described.values() for index in rng.choice(len(others), 12, replace=False)
     ]
+    tunes = [describe(path) for path in tune_files(data, reporting=True)]
+    pairs["unrelated, short folk tunes as MIDI"] = list(combinations(tunes, 2))
     everything: list[tuple[float, bool]] = []
     for kind, members in pairs.items():
         verdicts = [judge(a, b, align_pair(a, b)) for a, b in members]
@@ -157,16 +158,14 @@ def report_searches(library: Library, collection: Collection, parts: Sequence[st
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path)
-    parser.add_argument("--cache", type=Path, default=DEFAULT_CACHE)
+    parser = data_and_cache(__doc__)
     parser.add_argument("--quick", action="store_true", help="leave out the single descriptions and --all")
     arguments = parser.parse_args()
     collection = Collection.read(arguments.data, arguments.cache)
     with tempfile.TemporaryDirectory() as folder, Library(Path(folder, "covers.db"), create=True) as library:
         library.add_analyses(map(stored, collection.covers + collection.distractors))
         report_searches(library, collection, () if arguments.quick else PARTS)
-        report_pairs(collection)
+        report_pairs(collection, arguments.data)
         if not arguments.quick:
             report_groups(library, collection)
 

@@ -5,7 +5,6 @@ The large library holds the real covers among POP909 songs at many tempi. It is 
 
 from __future__ import annotations
 
-import argparse
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -23,7 +22,7 @@ from melodysuite.chroma import chroma_from_notes
 from melodysuite.index import Analysis, Library, Line, PackedChroma
 from melodysuite.notes import Note
 from melodysuite.symbolic import read_symbolic
-from training.analysis_cache import DEFAULT_CACHE
+from training.analysis_cache import data_and_cache
 from training.covers.material import EXCERPT_SECONDS, describe_sound, pop909_file
 
 
@@ -88,9 +87,7 @@ def report_search(library: Library, collection: Collection, every: int) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path)
-    parser.add_argument("--cache", type=Path, default=DEFAULT_CACHE)
+    parser = data_and_cache(__doc__)
     parser.add_argument("--songs", type=int, default=10_000)
     parser.add_argument("--every", type=int, default=2, help="take every Nth query")
     arguments = parser.parse_args()

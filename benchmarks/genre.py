@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import argparse
 import tempfile
 from pathlib import Path
 
@@ -18,7 +17,7 @@ from melodysuite.apps.genre.features import GROUPS, feature_groups
 from melodysuite.apps.genre.fitting import Examples, cross_validate, fit, folds
 from melodysuite.audio import Audio
 from melodysuite.decode import load_audio
-from training.analysis_cache import DEFAULT_CACHE
+from training.analysis_cache import data_and_cache
 from training.corpus import read_index
 from training.genre import genre_examples
 
@@ -115,9 +114,7 @@ def report_invariance(data: Path) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path)
-    parser.add_argument("--cache", type=Path, default=DEFAULT_CACHE)
+    parser = data_and_cache(__doc__)
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
     examples, sources = genre_examples(arguments.data, arguments.cache)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 import pickle
 from collections.abc import Callable
 from functools import cached_property
@@ -19,8 +20,14 @@ from melodysuite.outputs import atomic_output
 from melodysuite.recording import ANALYSER_VERSION, Recording
 
 Value = TypeVar("Value")
-DEFAULT_CACHE = Path("build/analysis-cache")
 MELODY_EDITION = f"{DEFAULT_METHOD}-{ANALYSER_VERSION}"
+
+
+def data_and_cache(description: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--cache", type=Path, default=Path("build/analysis-cache"))
+    return parser
 
 
 def remembered(path: Path, make: Callable[[], Value]) -> Value:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import argparse
 import zlib
 from functools import partial
 from pathlib import Path
@@ -13,7 +12,7 @@ from melodysuite.apps.genre.features import feature_groups, mean_features, passa
 from melodysuite.apps.genre.fitting import Examples, fit
 from melodysuite.apps.genre.model import MODEL_FILE
 from melodysuite.models import shipped
-from training.analysis_cache import DEFAULT_CACHE, MELODY_EDITION, CachedSound
+from training.analysis_cache import MELODY_EDITION, CachedSound, data_and_cache
 from training.corpus import read_index
 
 
@@ -34,9 +33,7 @@ def _features(sound: CachedSound) -> np.ndarray:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path)
-    parser.add_argument("--cache", type=Path, default=DEFAULT_CACHE)
+    parser = data_and_cache(__doc__)
     arguments = parser.parse_args()
     model = fit(genre_examples(arguments.data, arguments.cache)[0])
     model.save(shipped(MODEL_FILE))

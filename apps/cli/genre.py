@@ -53,7 +53,7 @@ def genre(
     from melodysuite.outputs import refuse_to_overwrite
 
     loaded = GenreModel.load(model)
-    files = batch.gather(inputs, kinds=("audio",))
+    files = batch.gather(inputs, kinds=["audio"])
     if features:
         refuse_to_overwrite(features, [*files, *filter(None, [model])])
     rows = {}

@@ -92,7 +92,8 @@ class Candidates:
 
     def _fill_gaps(self, progress: Progress | None) -> dict[int, np.ndarray]:
         """Derive what songs lack. Returns the sketches that a read-only library could not take."""
-        library, unsaved = self._library, {}
+        library = self._library
+        unsaved: dict[int, np.ndarray] = {}
         self._unsaved_outlines = {}
         missing = sorted(
             {song for one in COVER_DERIVERS for song in library.songs_without(one.name, _VERSION)}

@@ -18,6 +18,7 @@ _PAIR_PRIOR_SONGS = 8
 # Under this many seconds of agreement there is nothing to judge: silence, noise, one chord.
 LEAST_SCORE = 0.75
 _NOTHING = -10.0
+_DEFINITION_RANGE = (0.4, 0.8)  # From a dense mix to bare notes: what the weights were fitted on.
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,8 @@ def cover_model() -> CoverModel:
 
 def features(alignment: Alignment) -> np.ndarray:
     """Each part's lead over chance times its trust, the lead of all together, then the circumstances."""
-    found, chance = np.sqrt(alignment.scores + 0.5), np.sqrt(alignment.chance + 0.5)
+    definition = np.clip(alignment.definition, *_DEFINITION_RANGE)
+    found, chance = np.sqrt(np.array([alignment.scores, alignment.chance]) * 0.3 / definition + 0.5)
     lead = found - chance
     shorter, longer = sorted(alignment.durations)
     return np.array(
@@ -54,6 +56,7 @@ def features(alignment: Alignment) -> np.ndarray:
             *(lead[1:] * np.sqrt(alignment.trust)),
             lead[0],
             chance[0],
+            definition,
             np.log(np.clip(shorter, 15, 300)),
             np.log(np.clip(longer, 15, 300)),
             np.log2(alignment.stretch) ** 2,
@@ -63,6 +66,6 @@ def features(alignment: Alignment) -> np.ndarray:
 
 
 def probability(evidence: float, songs: int = 1) -> float:
-    """Beforehand, about one of `songs` is taken to be a version, and never more than one in eight."""
-    log_odds = evidence - np.log(max(songs, _PAIR_PRIOR_SONGS))
+    """The prior odds are 1 to 8 for one pair, and fall so that a library expects about one version."""
+    log_odds = evidence - np.log(max(songs, 1) - 1 + _PAIR_PRIOR_SONGS)
     return float(1 / (1 + np.exp(-np.clip(log_odds, -30, 30))))

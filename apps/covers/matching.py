@@ -13,6 +13,7 @@ from melodysuite.apps.covers.frames import (
     COARSE_HOP,
     COSTS,
     FINE_HOP,
+    WEIGHTS,
     query_frames,
     shapes,
     song_frames,
@@ -38,6 +39,8 @@ class Alignment:
     so a song that resembles everything scores as much."""
     trust: np.ndarray
     """For each part, from 0 to 1: how clearly it is there in the recording that has less of it."""
+    definition: float
+    """How sharply the two recordings' frames are drawn. Bare notes score more than a mix, by chance too."""
     transpose: int
     """Semitones from the query up to the song, from -6 to 5."""
     stretch: float
@@ -93,6 +96,7 @@ class Query:
             found,
             chance,
             trust=np.minimum(self.description.presence, song.presence),
+            definition=float(np.sqrt(_definition(self._at(1.0)) * _definition(heard))),
             transpose=(key + 6) % 12 - 6,
             stretch=stretch,
             query_span=_span(end.query_frame, back.query_frame, FINE_HOP / stretch, self.description),
@@ -113,6 +117,12 @@ class Query:
         frames = {stretch: query_frames(self._at(stretch)) for stretch in {stretch for stretch, _ in tried}}
         fine = Aligner([transposed(frames[stretch], key) for stretch, key in tried], COSTS).scores(together)
         return tried[np.argmax(fine * _handicap(np.array([stretch for stretch, _ in tried])))]
+
+
+def _definition(values: np.ndarray) -> float:
+    """The mean squared length of the frames, over the parts that are there."""
+    energy = (values**2).sum(axis=2).mean(axis=0)
+    return float(WEIGHTS @ energy / (WEIGHTS @ (energy > 0.01) + 1e-6))
 
 
 def _handicap(stretches: np.ndarray) -> np.ndarray:

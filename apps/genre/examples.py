@@ -29,7 +29,7 @@ def find_examples(source: str | os.PathLike[str]) -> tuple[list[Labelled], list[
         if examples and all(one.label == one.group for one in examples):
             raise InputError(table, "has artists but no genres", "add a column 'genre'")
     else:
-        found = find_inputs([path], kinds=("audio",))
+        found = find_inputs([path], kinds=["audio"])
         examples, errors = (
             [one for file in found.files if (one := _by_folder(path, file))],
             list(found.errors),

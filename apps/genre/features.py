@@ -105,10 +105,15 @@ def _by_group(audio: Audio, contours: Sequence[Contour]) -> tuple[dict[str, floa
 
 
 def _vocal_features(audio: Audio, contours: Sequence[Contour]) -> dict[str, float]:
-    from melodysuite.timbre.classifier import vocal_probabilities
+    from melodysuite.timbre.classifier import VocalModel
+    from melodysuite.timbre.features import describe_contours
 
     seconds = np.array([contour.end - contour.start for contour in contours])
-    sung = float(seconds @ vocal_probabilities(audio, contours)) if contours else 0.0
+    sung = (
+        float(seconds @ VocalModel.load().probabilities(describe_contours(audio, contours)))
+        if contours
+        else 0.0
+    )
     return {"vocal_share": sung / audio.duration, "sung_melody": sung / seconds.sum() if contours else np.nan}
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -63,7 +64,7 @@ def mfcc_features(sound: Spectrogram) -> dict[str, float]:
 
 def texture_features(sound: Spectrogram) -> dict[str, float]:
     """For each band: its weight, how far partials stand above the noise, and how long they hold."""
-    features = {}
+    features: dict[str, Any] = {}
     for band, (low, high) in _BANDS.items():
         power = sound.power[::4, (sound.hz >= low) & (sound.hz < high)]
         level, loudness = np.log(power), np.log(power.mean(axis=1))
@@ -85,7 +86,8 @@ def texture_features(sound: Spectrogram) -> dict[str, float]:
 
 def rhythm_features(sound: Spectrogram) -> dict[str, float]:
     """How sharply notes start, at which rates the sound pulses, and how exactly it repeats."""
-    features, onsets = {}, []
+    features: dict[str, Any] = {}
+    onsets = []
     for band, (low, high) in _BANDS.items():
         level = sound.mel_db[:, (sound.mel_hz >= low) & (sound.mel_hz < high)]
         change = level[3:] - level[:-3]
@@ -146,5 +148,5 @@ def _skewness(values: np.ndarray) -> float:
     return float(np.arcsinh((_standard(values) ** 3).mean()))
 
 
-def _log(values: np.ndarray) -> np.ndarray:
+def _log(values: Any) -> Any:
     return np.log(np.maximum(values, 0) + 1e-3)

@@ -1,3 +1,5 @@
+from itertools import combinations
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,8 +9,9 @@ from melodysuite import Audio, Melody, Recording
 from melodysuite.apps.covers import compare
 from support.cli import melodysuite
 from support.media import encode
-from support.songs import noise, perform, write_score
-from support.sound import RATE, write_wav
+from support.songs import compose, noise, perform, write_score
+from support.sound import RATE, pitch_per_sample, write_wav
+from support.tunes import BIRTHDAY, JIG, ODE
 
 
 @pytest.fixture(scope="module")
@@ -41,6 +44,15 @@ def test_a_midi_file_matches_the_recording_in_any_key_and_tempo(song, folder, tr
 
 def test_other_songs_in_the_same_key_are_not_versions(song, folder):
     assert not any(compare(song, write_score(folder / "other.mid", seed)).same_work for seed in range(2, 10))
+
+
+def test_short_simple_tunes_are_seldom_taken_for_each_other():
+    def written(tune):
+        return Melody.from_hz(pitch_per_sample(tune, rate=100, vibrato_cents=0), hop=0.01)
+
+    known = [ODE, BIRTHDAY, JIG, *(compose(seed, bars=8)[0] for seed in range(9))]
+    tunes = [written([(float(midi), 0.5 * beats) for midi, beats in tune]) for tune in known]
+    assert np.mean([compare(a, b).same_work for a, b in combinations(tunes, 2)]) < 0.08
 
 
 def test_a_part_that_one_side_lacks_counts_for_nothing(song):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import argparse
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,7 +15,7 @@ from melodysuite.apps.covers.matching import Alignment, Query
 from melodysuite.apps.covers.sketch import window_spectra
 from melodysuite.model_files import write_model
 from melodysuite.models import shipped
-from training.analysis_cache import DEFAULT_CACHE
+from training.analysis_cache import data_and_cache
 from training.covers import material
 from training.covers.material import Take
 
@@ -47,6 +46,9 @@ def make_pairs(data: Path, cache: Path) -> list[Pair]:
     songs = [take for take in real if take.description.duration > 60]
     excerpts = [take.excerpt(int(rng.integers(10, 35))) for take in rendered]
 
+    tunes = material.simple_tunes(data)
+    written_excerpts = [take.excerpt(40) for take in written]
+
     def align(
         queries: Sequence[Take], among: Sequence[Take], unrelated: int, real: bool = False
     ) -> Iterator[Pair]:
@@ -65,6 +67,11 @@ def make_pairs(data: Path, cache: Path) -> list[Pair]:
         *align(excerpts, originals, 3),
         *align(excerpts, [take.excerpt(20) for take in rendered], 2),
         *align(written[::2], written[1::2], 4),
+        *align(written_excerpts[::2], written[1::2], 2),
+        *align(written_excerpts, written_excerpts, 2),
+        *align(tunes, tunes, 20),
+        *align(tunes, written_excerpts + originals, 8),
+        *align(tunes, real + rendered, 8),
         *align(real, real, 3, real=True),
         *align(real, songs, 3, real=True),
         *align(songs, songs + rendered[:20], 30, real=True),
@@ -117,7 +124,7 @@ def report(pairs: Sequence[Pair]) -> None:
     for fold in range(_FOLDS):
         weights = fit_weights([pair for pair, own in zip(pairs, folds, strict=True) if own != fold])
         model = fusion.CoverModel(weights, np.empty(0), np.empty(0))
-        for index in np.flatnonzero(folds == fold):
+        for index in np.flatnonzero(folds == fold).tolist():
             called[index] = fusion.probability(model.evidence(pairs[index].alignment)[0]) >= 0.5
     same, real = np.array([(pair.same, pair.real) for pair in pairs]).T
     groups = {"generated versions": same, "generated, unrelated": ~same & ~real, "real, unrelated": real}
@@ -126,10 +133,7 @@ def report(pairs: Sequence[Pair]) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path)
-    parser.add_argument("--cache", type=Path, default=DEFAULT_CACHE)
-    arguments = parser.parse_args()
+    arguments = data_and_cache(__doc__).parse_args()
     pairs = make_pairs(arguments.data, arguments.cache)
     report(pairs)
     mean, projection = fit_sketch(pairs)

@@ -78,6 +78,15 @@ def original_takes(data: Path) -> Iterator[Take]:
     return (Take(str(work), describe(pop909_file(data, work))) for work in RENDERED_WORKS)
 
 
+def simple_tunes(data: Path) -> list[Take]:
+    """Nursery and folk tunes, which resemble each other far more than songs do."""
+    return [Take(path.name, describe(path)) for path in tune_files(data, reporting=False)]
+
+
+def tune_files(data: Path, *, reporting: bool) -> list[Path]:
+    return sorted((data / "mirqbsh" / "midi").glob("*.mid"))[int(reporting) :: 2]
+
+
 def written_takes(data: Path, cache: Path, works: range = WRITTEN_WORKS, count: int = 2) -> list[Take]:
     """Versions at full length, as notes: rendering them would take an hour."""
 

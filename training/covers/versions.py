@@ -14,6 +14,7 @@ from training.covers.lead_sheet import CHORD_BEATS, MAJOR, MINOR, LeadSheet
 from training.rendering import render_midi
 
 _SECTION_BEATS = 16
+_RHYTHMS = ((0,), (0, 1), (0, 1.5), (0, 0.75, 1.5), (0, 0.5, 1, 1.5))
 # General MIDI programs.
 _LEADS = (52, 53, 54, 53, 54, 85, 40, 56, 65, 66, 68, 71, 73, 22, 26, 29, 0)
 _COMPING = (0, 4, 16, 18, 21, 24, 25, 27, 29, 30, 46, 48, 50, 61, 89)
@@ -147,7 +148,7 @@ def _intonation(melody: np.ndarray, rng: np.random.Generator) -> list[pretty_mid
 
 def _rhythm(rng: np.random.Generator) -> list[tuple[float, float]]:
     """Strokes within one chord, as onset and offset in beats."""
-    onsets = [[0], [0, 1], [0, 1.5], [0, 0.75, 1.5], [0, 0.5, 1, 1.5]][rng.integers(5)]
+    onsets = _RHYTHMS[int(rng.integers(len(_RHYTHMS)))]
     return [(onset, offset - 0.05) for onset, offset in pairwise([*onsets, CHORD_BEATS])]
 
 
