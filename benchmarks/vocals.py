@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from melodysuite.apps.vocals import vocals
-from melodysuite.apps.vocals.examples import Examples, labelled_contours
+from melodysuite.apps.vocals.examples import Examples, labelled_contours, sung_share
 from melodysuite.apps.vocals.training import balanced_accuracy, fit_classifier
 from melodysuite.audio import ANALYSIS_RATE
 from melodysuite.melody import Melody
@@ -27,12 +27,16 @@ _HOP = 0.01
 
 
 def contours(data: Path, work: Path | None) -> None:
-    parts = []
+    parts, listed = [], []
     for excerpt in melody_sets.mir1k(data, "test", 0):
         hz = np.concatenate([[0], excerpt.hz])  # The labels start one hop in.
-        parts.append(
-            labelled_contours(excerpt.audio(ANALYSIS_RATE), Melody.from_hz(hz, hop=excerpt.times[0]), "")
-        )
+        audio, voice = excerpt.audio(ANALYSIS_RATE), Melody.from_hz(hz, hop=excerpt.times[0])
+        parts.append(labelled_contours(audio, voice, ""))
+        listed += [
+            (sung_share(item.contour, voice), item.vocal_probability) for item in vocals(audio).contours
+        ]
+    shares, claims = np.transpose(listed)
+    print(f"as `vocals` lists them: {len(listed)} contours, {balanced_accuracy(shares >= 0.5, claims):.3f}")
     test, model, guesses = Examples.join(parts), VocalModel.load(), {}
     if work:
         train = training_examples(data, work)
@@ -58,9 +62,7 @@ def phrases(data: Path) -> None:
         sung = covered(np.column_stack([words.numbers(0), words.numbers(1)]), result.duration)
         found = covered(np.reshape(result.segments, (-1, 2)), result.duration)
         scores.append(balanced_accuracy(sung, found))
-        print(
-            f"{row['audio']}: {scores[-1]:.3f} ({found[sung].mean():.0%} of the words found)"
-        )
+        print(f"{row['audio']}: {scores[-1]:.3f} ({found[sung].mean():.0%} of the words found)")
     print(f"phrases against words, balanced frame accuracy: {np.mean(scores):.3f}")
 
 

@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from melodysuite.contour_features import ContourPoints
 from melodysuite.errors import UsageError
 from melodysuite.melody import Contour
-from melodysuite.methods import DEFAULT_METHOD
+from melodysuite.methods import DEFAULT_METHOD, Settings, melodia
 from melodysuite.recording import Recording, Source
-from melodysuite.timbre.classifier import VocalModel, network_evidence
-from melodysuite.timbre.features import describe_contours
+from melodysuite.timbre.classifier import VocalModel, vocal_probabilities
 
-VOCAL_FROM = 0.5
+VOCAL_FROM, _SURELY_VOCAL = 0.5, 0.85
 # In seconds. A phrase goes on through consonants and breaths, which have no pitch.
-_LONGEST_BREATH, _CONSONANT, _LEAST_SINGING = 0.6, 0.06, 0.25
+_LONGEST_BREATH, _CONSONANT, _LEAST_SINGING = 0.4, 0.03, 0.2
 # A singer reaches an octave below the tonic and two above it (Ishwar 2014, 3.6).
 _RANGE_AROUND_TONIC = (0.5, 4.0)
 
@@ -72,23 +73,34 @@ def vocals(
         raise UsageError(f"a tonic of {tonic_hz} Hz is out of range; use for example 146.8")
     classifier = VocalModel.load(model)
     recording = Recording.of(source, sample_rate=sample_rate)
-    audio, contours = recording.audio, recording.melody(method=method).candidates
-    probabilities = classifier.probabilities(
-        describe_contours(audio, contours), network_evidence(audio, contours)
-    )
+    audio, contours = recording.audio, list(recording.melody(method=method).candidates)
+    probabilities = vocal_probabilities(audio, contours, classifier)
+    if method == "learned" and len(audio.samples):
+        # The network tracks only what might lead. Harmonic summation adds the lines of the accompaniment.
+        others = melodia.find_contours(audio, Settings())
+        new = untracked(others, contours)
+        probabilities = np.append(probabilities, vocal_probabilities(audio, others, classifier)[new])
+        contours += compress(others, new)
     if tonic_hz is not None:
         low, high = _RANGE_AROUND_TONIC
         probabilities *= [low <= np.median(contour.hz) / tonic_hz <= high for contour in contours]
-    judged = tuple(VocalContour(c, float(p)) for c, p in zip(contours, probabilities, strict=True))
-    sung = (item.contour for item in judged if item.vocal_probability >= VOCAL_FROM)
-    return VocalsResult(recording.path, audio.duration, phrases(sung, audio.duration), judged)
+    judged = sorted(map(VocalContour, contours, probabilities.tolist()), key=lambda item: item.contour.start)
+    return VocalsResult(recording.path, audio.duration, phrases(judged, audio.duration), tuple(judged))
 
 
-def phrases(sung: Iterable[Contour], duration: float) -> tuple[tuple[float, float], ...]:
-    """Join contours across short gaps, and drop what is too brief to be a phrase."""
+def untracked(contours: Sequence[Contour], known: Sequence[Contour]) -> np.ndarray:
+    """Which of `contours` never come within a semitone or so of a `known` one. All have the same hop."""
+    new, old = ContourPoints.of(contours), ContourPoints.of(known)
+    new_cells, old_cells = (1000 * points.frame + np.rint(points.cents / 100) for points in (new, old))
+    return new.mean(np.isin(new_cells, old_cells[:, None] + [-1, 0, 1]).astype(float)) == 0
+
+
+def phrases(contours: Iterable[VocalContour], duration: float) -> tuple[tuple[float, float], ...]:
+    """Join the sung contours across short gaps. A phrase needs some length of contours that are surely sung."""
     joined: list[tuple[float, float, float]] = []
-    for contour in sorted(sung, key=lambda contour: contour.start):
-        start, end, singing = contour.start, contour.end, contour.end - contour.start
+    for item in (item for item in contours if item.vocal_probability >= VOCAL_FROM):
+        start, end = item.contour.start, item.contour.end
+        singing = end - start if item.vocal_probability >= _SURELY_VOCAL else 0.0
         if joined and start - joined[-1][1] <= _LONGEST_BREATH:
             start, last_end, earlier = joined.pop()
             end, singing = max(end, last_end), singing + earlier

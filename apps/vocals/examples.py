@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from melodysuite.audio import Audio
-from melodysuite.melody import Melody
+from melodysuite.melody import Contour, Melody
 from melodysuite.methods import Settings, learned, melodia
 from melodysuite.timbre.classifier import network_evidence
 from melodysuite.timbre.features import describe_contours
@@ -47,17 +47,18 @@ def labelled_contours(mixture: Audio, voice: Melody, group: str) -> Examples:
         ("melodia", melodia.find_contours(mixture, Settings())),
         ("melodia --lead voice", melodia.find_contours(mixture, Settings(lead="voice"))),
     ):
-        shares = [
-            np.mean(np.abs(hz_to_midi(c.hz) - hz_to_midi(voice.hz_at(c.times))) < 0.5) for c in contours
-        ]
         parts.append(
             Examples(
                 describe_contours(mixture, contours),
                 network_evidence(mixture, contours),
-                np.array(shares),
+                np.array([sung_share(contour, voice) for contour in contours]),
                 np.array([contour.end - contour.start for contour in contours]),
                 np.full(len(contours), method),
                 np.full(len(contours), group),
             )
         )
     return Examples.join(parts)
+
+
+def sung_share(contour: Contour, voice: Melody) -> float:
+    return float(np.mean(np.abs(hz_to_midi(contour.hz) - hz_to_midi(voice.hz_at(contour.times))) < 0.5))

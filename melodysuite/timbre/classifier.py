@@ -62,9 +62,12 @@ def _shipped_model() -> VocalModel:
     return VocalModel.load(shipped("vocals.npz"))
 
 
-def vocal_probabilities(audio: Audio, contours: Sequence[Contour]) -> np.ndarray:
-    """That each of one method's contours is sung, by its features alone: the network does not run."""
-    return VocalModel.load().probabilities(describe_contours(audio, contours))
+def vocal_probabilities(
+    audio: Audio, contours: Sequence[Contour], model: VocalModel | None = None
+) -> np.ndarray:
+    """That each of one method's contours is sung."""
+    features, evidence = describe_contours(audio, contours), network_evidence(audio, contours)
+    return (model or VocalModel.load()).probabilities(features, evidence)
 
 
 def network_evidence(audio: Audio, contours: Sequence[Contour]) -> np.ndarray:

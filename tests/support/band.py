@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from support.sound import RATE, TUNE, pitch_per_sample
+from support.sound import RATE, TUNE, pitch_per_sample, voice
 
 
 def struck(midi, seconds):
@@ -36,19 +36,8 @@ def drums(count):
 
 
 def singer(tune=TUNE, *, transpose=0):
-    """Closer to a person than `sing`: the notes are scooped, the pitch drifts and the vowels change."""
-    rng = np.random.default_rng(2)
-    hz = pitch_per_sample(tune, transpose=transpose, vibrato_cents=30)
-    ages = [np.arange(round(seconds * RATE)) / RATE for _, seconds in tune]
-    age, times = np.concatenate(ages), np.arange(len(hz)) / RATE
-    drift = np.interp(times / 0.06, np.arange(1000), rng.normal(0, 0.12, 1000))
-    hz = hz * 2 ** ((drift - 1.5 * np.exp(-age / 0.05)) / 12)
-    vowels = np.array([[700, 1150, 2600], [350, 2000, 2700], [480, 850, 2600], [520, 1750, 2500]])
-    formants = vowels[np.repeat(np.arange(len(tune)) % 4, [len(note) for note in ages])].astype(float)
-    formants[:, 0] *= 1 - 0.5 * np.exp(-age / 0.06)
-    phase, signal = 2 * np.pi * np.cumsum(hz) / RATE, np.zeros(len(hz))
-    for k in range(1, 25):
-        gain = (1 / (1 + ((k * hz[:, None] - formants) / 110) ** 2)).sum(axis=1) + 0.3 / k
-        signal += (k * hz < 7500) * gain / k * np.sin(k * phase)
-    signal *= (hz > 0) * np.minimum(0.2 + age / 0.05, 1)
+    """`sing` steps from note to note as a keyboard does. This glides, as a person does."""
+    hz, glide = pitch_per_sample(tune, transpose=transpose, vibrato_cents=45), np.hanning(1200)
+    weight = np.maximum(np.convolve(hz > 0, glide, "same"), 1e-9)
+    signal = voice(np.convolve(hz, glide, "same") / weight * (hz > 0))
     return signal / signal.std()

@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from melodysuite import Contour, Melody, extract
-from melodysuite.apps.vocals import vocals
-from melodysuite.apps.vocals.detection import phrases
+from melodysuite.apps.vocals import VocalContour, vocals
+from melodysuite.apps.vocals.detection import phrases, untracked
 from melodysuite.audio import Audio
 from melodysuite.timbre.features import describe_contours
 from melodysuite.timbre.harmonics import follow_harmonics
@@ -89,7 +89,24 @@ def test_features_ignore_gain_at_any_hop(decibels, hop):
     np.testing.assert_allclose(scaled, usual, atol=0.02)
 
 
-def test_phrases_bridge_breaths_and_drop_blips():
-    spans = [(100, 50), (120, 10), (180, 50), (400, 10), (600, 100)]
-    contours = [Contour(first, 0.01, np.full(count, 220.0), np.ones(count)) for first, count in spans]
-    np.testing.assert_allclose(phrases(contours, 7.0), [(0.94, 2.36), (5.94, 7.0)])
+def line(first, count, hz=220.0):
+    return Contour(first, 0.01, np.full(count, hz), np.ones(count))
+
+
+def test_phrases_bridge_breaths_and_drop_blips_and_doubts():
+    spans = [
+        (100, 50, 0.9),
+        (120, 10, 0.9),
+        (180, 50, 0.6),
+        (240, 50, 0.2),
+        (400, 10, 1),
+        (480, 50, 0.6),
+        (600, 100, 1),
+    ]
+    contours = [VocalContour(line(first, count), probability) for first, count, probability in spans]
+    np.testing.assert_allclose(phrases(contours, 7.0), [(0.97, 2.33), (5.97, 7.0)])
+
+
+def test_a_line_is_listed_once():
+    others = [line(40, 30, 225), line(40, 30, 330), line(50, 30)]
+    assert untracked(others, [line(0, 50)]).tolist() == [False, True, True]

@@ -1,0 +1,63 @@
+"""The manual's examples run, its links lead somewhere, and every shipped model has a card."""
+
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+from melodysuite.apps.demo import make_demo
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("models/*.md"))]
+
+
+def examples(page):
+    return re.findall(r"(?ms)^```python\n(.*?)^```", page.read_text(encoding="utf-8"))
+
+
+def name(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    """What the examples take for granted: three recordings, and a folder of MIDI files."""
+    demo = make_demo(tmp_path_factory.mktemp("manual"))
+    demo.song.rename(demo.folder / "song.wav")
+    demo.cover.rename(demo.folder / "cover.wav")
+    for recording in demo.music.glob("*.wav"):
+        recording.unlink()
+    return demo.folder
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=name)
+def test_examples_run(page, files, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(files, tmp_path / "work"))
+    monkeypatch.setattr("platformdirs.user_data_path", lambda *_, **__: tmp_path / "data")
+    names = {"__name__": "__main__"}
+    for example in examples(page):
+        exec(compile(example, name(page), "exec"), names)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"(?ms)^```.*?^```|`[^`\n]*`", "", page.read_text(encoding="utf-8"))
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
+            assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
+
+
+def test_the_readme_lists_every_page():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert [name(page) for page in ROOT.glob("docs/*.md") if f"({name(page)})" not in readme] == []
+
+
+def test_shipped_weights_are_small_and_have_cards():
+    weights = [*ROOT.glob("models/*.npz"), *ROOT.glob("models/*.onnx")]
+    cards = "".join(card.read_text(encoding="utf-8") for card in ROOT.glob("models/*.md"))
+    assert [file.name for file in weights if file.name not in cards] == []
+    assert 0 < sum(file.stat().st_size for file in weights) < 5e6
