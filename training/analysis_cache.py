@@ -20,13 +20,14 @@ from melodysuite.outputs import atomic_output
 from melodysuite.recording import ANALYSER_VERSION, Recording
 
 Value = TypeVar("Value")
+DEFAULT_CACHE = Path("build/analysis-cache")
 MELODY_EDITION = f"{DEFAULT_METHOD}-{ANALYSER_VERSION}"
 
 
 def data_and_cache(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--cache", type=Path, default=Path("build/analysis-cache"))
+    parser.add_argument("--cache", type=Path, default=DEFAULT_CACHE)
     return parser
 
 

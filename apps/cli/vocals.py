@@ -49,7 +49,7 @@ def vocals(
     from melodysuite.timbre.classifier import VocalModel
 
     VocalModel.load(model)  # A bad model is one error, not one per input.
-    files = batch.gather(inputs, kinds=("audio",))
+    files = batch.gather(inputs, kinds=["audio"])
     names = OutputNames(files, out_dir=out_dir)
 
     def work(path: Path) -> VocalsResult:

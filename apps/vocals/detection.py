@@ -96,7 +96,7 @@ def untracked(contours: Sequence[Contour], known: Sequence[Contour]) -> np.ndarr
 
 
 def phrases(contours: Iterable[VocalContour], duration: float) -> tuple[tuple[float, float], ...]:
-    """Join the sung contours across short gaps. A phrase needs some length of contours that are surely sung."""
+    """Join the sung contours across short gaps. A phrase needs some that are surely sung."""
     joined: list[tuple[float, float, float]] = []
     for item in (item for item in contours if item.vocal_probability >= VOCAL_FROM):
         start, end = item.contour.start, item.contour.end

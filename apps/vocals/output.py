@@ -1,6 +1,7 @@
 """The sung phrases as an Audacity label track and as a plot."""
 
 import os
+from typing import Any
 
 import numpy as np
 
@@ -25,7 +26,7 @@ def plot_vocals(path: str | os.PathLike[str], result: VocalsResult, *, audio: Au
         if audio is not None:
             draw_spectrogram(axes, audio)
         spans = [(start, end - start) for start, end in result.segments]
-        shade = {"color": MELODY_COLOUR, "alpha": 0.12, "linewidth": 0}
+        shade: dict[str, Any] = {"color": MELODY_COLOUR, "alpha": 0.12, "linewidth": 0}
         axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), label="sung phrase", **shade)
         draw_contours(axes, others, label="not vocal")
         draw_contours(axes, sung, label="vocal", color=MELODY_COLOUR, linewidth=1.6)

@@ -44,7 +44,7 @@ def find_stems(source: str | os.PathLike[str]) -> list[SongStems]:
 def _in_folder(folder: Path) -> list[SongStems]:
     voices: dict[Path, Path] = {}
     backings: dict[Path, list[Path]] = defaultdict(list)
-    for file in find_inputs([folder], kinds=("audio",)).files:
+    for file in find_inputs([folder], kinds=["audio"]).files:
         if match := _STEM_NAME.fullmatch(file.stem):
             song = file.parent / (match[1] or "")
             if match[2].lower() in _VOICE:

@@ -28,7 +28,7 @@ def mix_harmonics(partials: Tensor, layer: nn.Conv2d) -> Tensor:
         return layer(gathered.view(*gathered.shape[:2], PITCH_BINS, -1).permute(0, 3, 1, 2))
     padded = functional.pad(partials, (0, int(_SHIFTS[-1]) + PITCH_BINS - SPECTRUM_BINS))
     weights = layer.weight.view(-1, len(HARMONICS), PARTIAL_CHANNELS, 1).permute(0, 2, 3, 1)
-    sums = []
+    sums: list[Tensor] = []
     for series in _EVENLY_SPACED:
         indices = [HARMONICS.index(harmonic) for harmonic in series]
         first, second, last = (int(_SHIFTS[indices[k]]) for k in (0, 1, -1))

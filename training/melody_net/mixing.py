@@ -81,10 +81,10 @@ class Mixer:
     def example(self, rng: np.random.Generator, pool: str | None = None) -> Example:
         pool = self._choose_pool(rng, LEAD_SHARES) if pool is None else pool
         if not pool:
-            backing = self._choose(rng, self._choose_pool(rng, _NO_LEAD_SHARES))
-            unsure = np.nan if backing.may_have_lead else 0
+            alone = self._choose(rng, self._choose_pool(rng, _NO_LEAD_SHARES))
+            unsure = np.nan if alone.may_have_lead else 0
             hz = np.repeat([[0 if head == "voice" else unsure] for head in HEADS], FRAMES, axis=1)
-            return Example(self._master(rng, self._unrelated(rng, backing)), hz)
+            return Example(self._master(rng, self._unrelated(rng, alone)), hz)
 
         lead = self._choose(rng, pool)
         is_mix = pool.endswith("song")
@@ -103,8 +103,9 @@ class Mixer:
         spectrum = self._treated(rng, samples, reverb=0.25 if is_mix else 0.65)
         spectrum *= np.float32(np.sqrt(max(np.mean(hz != 0), 0.1)))
 
+        backing: Stem | None = None
         if rng.random() < _UNACCOMPANIED_SHARES.get(pool, 0.07):
-            backing, under = None, self._unrelated(rng, self._choose(rng, "noise"))
+            under = self._unrelated(rng, self._choose(rng, "noise"))
             balance = 12 + 70 * rng.random() ** 1.5
         else:
             shares = {k: v for k, v in BACKING_SHARES.items() if "voice" in pool or k not in _BUSY_POOLS}

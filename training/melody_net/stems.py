@@ -69,7 +69,7 @@ def through_codec(samples: np.ndarray, bit_rate: int) -> np.ndarray:
         stream.bit_rate = bit_rate
         container.mux([*stream.encode(frame), *stream.encode(None)])
     file.seek(0)
-    with av.open(file) as reader:
+    with av.open(file, "r") as reader:
         resampler = av.AudioResampler("flt", "mono", ANALYSIS_RATE)
         frames = [out for piece in reader.decode(audio=0) for out in resampler.resample(piece)]
     return np.concatenate([out.to_ndarray()[0] for out in frames] + [np.zeros(1024)])[: len(samples)]

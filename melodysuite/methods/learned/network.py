@@ -94,7 +94,7 @@ def _take_peaks(probabilities: np.ndarray, position: np.ndarray, strength: np.nd
     """Each peak takes the probability of the five bins around it, and lies at their centre of mass."""
     for frame, row in enumerate(probabilities):
         for slot in range(position.shape[1]):
-            peak = np.argmax(row)
+            peak = int(np.argmax(row))
             mass, moment = 1e-30, 1e-30 * peak
             for index in range(max(peak - 2, 0), min(peak + 3, len(row))):
                 mass += row[index]
