@@ -23,9 +23,7 @@ _RANDOM_MIXTURES = 700
 
 
 def training_examples(data: Path, work: Path) -> Examples:
-    return remembered(
-        work / f"contours-{MELODY_EDITION}.pkl", lambda: _examples(labelled_pools(data, work))
-    )
+    return remembered(work / f"contours-{MELODY_EDITION}.pkl", lambda: _examples(labelled_pools(data, work)))
 
 
 def _examples(pools: Pools) -> Examples:
