@@ -8,7 +8,8 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations
+from functools import partial
+from itertools import combinations, starmap
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,9 @@ from benchmarks import covers_peer
 from benchmarks.covers import Collection, average_precision, stored
 from melodysuite.apps.covers.candidates import Candidates
 from melodysuite.apps.covers.comparing import align_pair
+from melodysuite.apps.covers.description import Description
+from melodysuite.apps.covers.frames import COSTS, FINE_HOP, query_frames, shapes, song_frames
+from melodysuite.apps.covers.qmax import Aligner
 from melodysuite.apps.covers.searching import SEARCH_EFFORT, rank
 from melodysuite.chroma import chroma_from_notes
 from melodysuite.index import Analysis, Library, Line, PackedChroma
@@ -37,12 +41,19 @@ def report_alignment(collection: Collection) -> None:
     ours = list(combinations(map(describe_sound, songs), 2))
     theirs = list(combinations(map(covers_peer.hpcp, songs), 2))
     align_pair(*ours[0]), covers_peer.similarity(*theirs[0])
-    our_rate = len(ours) / seconds(lambda: [align_pair(*pair) for pair in ours])
     their_rate = len(theirs) / seconds(lambda: [covers_peer.similarity(*pair) for pair in theirs])
-    print(
-        f"Pairs of pop songs per CPU second: "
-        f"{our_rate:.0f}, Essentia {their_rate:.1f} ({our_rate / their_rate:.0f}×)"
-    )
+    print(f"Pairs of pop songs per CPU second, Essentia: {their_rate:.1f}")
+    for name, align in (("harmony in one key", align_once), ("the whole comparison", align_pair)):
+        rate = len(ours) / seconds(partial(list, starmap(align, ours)))
+        print(f"  {name}: {rate:.0f} ({rate / their_rate:.0f}×)")
+
+
+def align_once(query: Description, song: Description) -> float:
+    """The work that Essentia does: harmony alone, at one tempo, in the key where the mean profiles agree."""
+    ours, theirs = (shapes(one, FINE_HOP)[:, 2:] for one in (query, song))
+    key = np.argmax([np.vdot(np.roll(ours.mean(axis=0), k), theirs.mean(axis=0)) for k in range(12)])
+    aligner = Aligner([query_frames(np.roll(ours, key, axis=2))], COSTS)
+    return aligner.peak(song_frames(theirs, np.ones(1, dtype=np.float32))).score
 
 
 def filler(data: Path, count: int) -> Iterator[Analysis]:
@@ -89,7 +100,7 @@ def report_search(library: Library, collection: Collection, every: int) -> None:
 def main() -> None:
     parser = data_and_cache(__doc__)
     parser.add_argument("--songs", type=int, default=10_000)
-    parser.add_argument("--every", type=int, default=2, help="take every Nth query")
+    parser.add_argument("--every", type=int, default=3, help="take every Nth query")
     arguments = parser.parse_args()
     collection = Collection.read(arguments.data, arguments.cache)
     report_alignment(collection)

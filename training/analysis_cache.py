@@ -21,7 +21,6 @@ from melodysuite.recording import ANALYSER_VERSION, Recording
 
 Value = TypeVar("Value")
 DEFAULT_CACHE = Path("build/analysis-cache")
-DEFAULT_CACHE = Path("build/analysis-cache")
 MELODY_EDITION = f"{DEFAULT_METHOD}-{ANALYSER_VERSION}"
 
 

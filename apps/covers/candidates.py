@@ -28,7 +28,7 @@ _BATCH = 200
 @dataclass(frozen=True)
 class Effort:
     cells: float
-    """Of coarse alignment; a core does about 1.5 billion a second."""
+    """Of coarse alignment, which is most of the time of a search."""
     finalists: int
 
 

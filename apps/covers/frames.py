@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 import numpy as np
 
 from melodysuite.apps.covers.description import HOP, Description, presence, resample
@@ -51,10 +53,15 @@ def query_frames(values: np.ndarray) -> np.ndarray:
 
 def transposed(frames: np.ndarray, semitones: int) -> np.ndarray:
     """Query frames in another key."""
-    columns = np.arange(frames.shape[1])
-    pitched = columns[: 12 * (len(columns) // 13)]
+    return frames.T[_rotation(frames.shape[1], semitones)].T
+
+
+@cache
+def _rotation(width: int, semitones: int) -> np.ndarray:
+    columns = np.arange(width)
+    pitched = columns[: 12 * (width // 13)]
     pitched[:] = pitched // 12 * 12 + (pitched - semitones) % 12
-    return frames[:, columns]
+    return columns
 
 
 def _lengths(values: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ import numpy as np
 from melodysuite.jit import kernel
 
 _MARGIN = 2  # The longest step: this many dead columns keep paths from crossing between variants.
-_BLOCK_CELLS = 2**18
+_BLOCK_CELLS, _LEAST_ROWS = 2**18, 48  # With fewer rows, a matrix product spends its time on packing.
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Aligner:
     def _sweep(self, song: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         rows = np.zeros((3, self.width), dtype=np.float32)
         best, best_row = np.zeros((2, self.width), dtype=np.float32)
-        height = max(_BLOCK_CELLS // self.width, 16)
+        height = max(_BLOCK_CELLS // self.width, _LEAST_ROWS)
         for first in range(0, len(song), height):
             cells = song[first : first + height] @ self._columns
             _advance(cells, first, rows, self._alive, best, best_row, *self._costs)

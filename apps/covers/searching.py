@@ -18,7 +18,7 @@ from melodysuite.index import Library
 from melodysuite.recording import Recording, Source
 
 LibrarySource: TypeAlias = "Library | str | os.PathLike[str] | None"
-SEARCH_EFFORT = Effort(cells=9e8, finalists=40)
+SEARCH_EFFORT = Effort(cells=5e8, finalists=40)
 
 
 class CoverSearcher:

@@ -27,6 +27,7 @@ def test_variants_side_by_side_score_as_each_does_alone(lengths, block):
     song, *variants = (rng.standard_normal((length, 3), np.float32) for length in lengths)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(qmax, "_BLOCK_CELLS", block)
+        patch.setattr(qmax, "_LEAST_ROWS", 1)
         scores, peak = Aligner(variants, COSTS).scores(song), Aligner(variants[:1], COSTS).peak(song)
     assert scores == pytest.approx([by_the_book(variant, song).max() for variant in variants], abs=1e-3)
     assert by_the_book(variants[0], song)[peak.query_frame, peak.song_frame] == pytest.approx(
