@@ -74,10 +74,10 @@ def _values(start: int, stop: int, bar: int, beat: int, sounding: bool) -> Itera
         if in_beat % _THIRTY_SECOND:  # Part of a triplet.
             value = in_beat
         else:
-            fitting = (v for v in _VALUES if v <= stop - start and (stop - start - v) % _THIRTY_SECOND == 0)
-            whole_beats = (v for v in _VALUES if v <= stop - start and v % beat == 0)
-            candidates = sorted({*fitting, *whole_beats}, reverse=True)
-            value = next(v for v in candidates if _is_readable(start, v, stop, bar, beat, sounding))
+            # Plain values go only as far as the beat in which a triplet ends the span.
+            end = stop // beat * beat if stop % _THIRTY_SECOND else stop
+            fitting = (v for v in _VALUES if v <= end - start)
+            value = next(v for v in fitting if _is_readable(start, v, end, bar, beat, sounding))
         yield value
         start += value
 

@@ -1,6 +1,6 @@
 import io
 from fractions import Fraction
-from itertools import pairwise
+from itertools import combinations, pairwise
 from xml.etree import ElementTree
 
 import music21
@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from melodysuite import UsageError
 from melodysuite.apps.transcription import transcribe
-from melodysuite.apps.transcription.bars import lay_out_bars
+from melodysuite.apps.transcription.bars import _values, lay_out_bars
 from melodysuite.apps.transcription.key import Key, estimate_key
 from melodysuite.apps.transcription.meter import Meter, Pulse
 from melodysuite.apps.transcription.midi import following_timeline, program_number, to_midi
@@ -49,6 +49,18 @@ def test_bars_are_full_and_nothing_is_finer_than_the_grid(performance):
         ticks = [symbol.ticks for symbol in bar.symbols]
         assert sum(ticks) + bar.missing_ticks == bar.meter.beats * bar.meter.beat_ticks
         assert min(ticks) >= min(96 // grid, pulse.meter.beat_ticks)
+
+
+@pytest.mark.parametrize("meter", [Meter.parse(text) for text in METERS[:-1]], ids=str)
+@pytest.mark.parametrize("grid", [4, 8, 16, 32])
+def test_every_span_of_a_bar_can_be_written(meter, grid):
+    beat, triplets = meter.beat_ticks, meter.triplet_ticks(grid)
+    bar, allowed = meter.beats * beat, {0, *meter.divisions(grid), *triplets}
+    for start, stop in combinations([tick for tick in range(bar + 1) if tick % beat in allowed], 2):
+        inner = {tick % beat in triplets for tick in (start, stop) if tick % beat}
+        if start // beat < stop // beat or len(inner) < 2:  # No beat mixes triplets with plain values.
+            for sounding in (True, False):
+                assert sum(_values(start, stop, bar, beat, sounding)) == stop - start
 
 
 @settings(max_examples=40, derandomize=True, deadline=None)
