@@ -1,5 +1,6 @@
 """The `melodysuite` command."""
 
+import gc
 import io
 import os
 import signal
@@ -89,7 +90,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # Importing numba makes objects by the hundred thousand; collecting among them is much of a short command.
+    gc.set_threshold(50_000)
     code = run(sys.argv[1:])
+    gc.freeze()
     try:
         sys.stdout.flush()
     except OSError:
