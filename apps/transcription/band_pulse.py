@@ -27,6 +27,8 @@ _OTHER_BEAT_CLASSES = [2, 4, 6, 10, 12, 17]
 _CONTEXT_SIXTEENTHS = 16
 _SHORT_BAR_COST, _LOST_COUNT_COST = 50.0, 70.0
 _SMOOTHED_EIGHTHS = 7
+# Nobody counts below 40 to the minute: such a 6/8 is a waltz whose beats were taken for eighths.
+_LONGEST_BEAT_SECONDS = 1.5
 _STEADY_SECONDS = 0.025
 
 
@@ -69,7 +71,8 @@ def pulse_from_accents(
             for option in (option for option, own in zip(meters, eighths, strict=True) if own == eighth):
                 cost, places = _count(_place_costs(chances, option), option, strictly=meter is not None)
                 if np.sum(places % eighths_per_beat(option) == 0) >= 2:
-                    readings.append((cost / len(chain), option, chain, places))
+                    too_slow = np.diff(chain).mean() * eighths_per_beat(option) > _LONGEST_BEAT_SECONDS
+                    readings.append(((too_slow and tempo is None, cost / len(chain)), option, chain, places))
     return _pulse(*min(readings, key=lambda reading: reading[0])[1:]) if readings else None
 
 

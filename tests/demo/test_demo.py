@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import pytest
 
-from melodysuite.apps.demo import tunes
+from melodysuite.apps.demo import performers, tunes
+from melodysuite.apps.transcription import transcribe
 from support.cli import melodysuite
 
 
@@ -35,3 +38,8 @@ def test_the_demo_leaves_a_folder_in_use_alone(tmp_path):
     (tmp_path / "hum.wav").write_text("mine")
     assert "new or empty folder" in melodysuite("demo", tmp_path, expect=1).err
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+@pytest.mark.parametrize("tempo", [80, 100, 115])
+def test_a_waltz_is_never_counted_slower_than_anyone_would(tempo):
+    assert transcribe(performers.perform(replace(tunes.AMAZING_GRACE, tempo=tempo), seed=1)).tempo >= 40
