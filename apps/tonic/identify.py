@@ -18,7 +18,7 @@ from melodysuite.melody import Melody
 from melodysuite.methods import DEFAULT_METHOD, Settings
 from melodysuite.recording import Recording, Source
 from melodysuite.synthesis import synthesize
-from melodysuite.units import hz_to_midi, note_name
+from melodysuite.units import SINGERS_RANGE, hz_to_midi, note_name
 
 EXCERPTS, EXCERPT_SECONDS = 12, 10.0
 LOWEST_HZ, HIGHEST_HZ = 40, 1000
@@ -28,8 +28,6 @@ _KATTAI = (1, 1.5, 2, 2.5, 3, 4, 4.5, 5, 5.5, 6, 6.5, 7)
 _LISTED = 5
 # A note or two fit many tonics, whatever the classifier makes of them.
 _SECONDS_TO_BE_SURE = 3.0
-# A singer stays between these multiples of Sa (Ishwar 2014).
-_SINGERS_RANGE = (0.5, 4.0)
 
 
 @dataclass(frozen=True)
@@ -150,7 +148,7 @@ def melody_above_sa(
             recording, voice="instrument" if settings.lead == "instrument" else None
         ).tonic_hz
     if tonic_hz and settings.lead in ("auto", "voice"):
-        low, high = settings.pitch_range(_SINGERS_RANGE[0] * tonic_hz, _SINGERS_RANGE[1] * tonic_hz)
+        low, high = settings.pitch_range(SINGERS_RANGE[0] * tonic_hz, SINGERS_RANGE[1] * tonic_hz)
         settings = replace(settings, min_hz=low, max_hz=high)
     return recording.melody(method=method, **vars(settings)), tonic_hz
 

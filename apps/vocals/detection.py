@@ -17,12 +17,11 @@ from melodysuite.melody import Contour
 from melodysuite.methods import DEFAULT_METHOD, Settings, melodia
 from melodysuite.recording import Recording, Source
 from melodysuite.timbre.classifier import VocalModel, vocal_probabilities
+from melodysuite.units import SINGERS_RANGE
 
 VOCAL_FROM, _SURELY_VOCAL = 0.5, 0.85
 # In seconds. A phrase goes on through consonants and breaths, which have no pitch.
 _LONGEST_BREATH, _CONSONANT, _LEAST_SINGING = 0.4, 0.03, 0.2
-# A singer reaches an octave below the tonic and two above it (Ishwar 2014, 3.6).
-_RANGE_AROUND_TONIC = (0.5, 4.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +81,7 @@ def vocals(
         probabilities = np.append(probabilities, vocal_probabilities(audio, others, classifier)[new])
         contours += compress(others, new)
     if tonic_hz is not None:
-        low, high = _RANGE_AROUND_TONIC
+        low, high = SINGERS_RANGE
         probabilities *= [low <= np.median(contour.hz) / tonic_hz <= high for contour in contours]
     judged = sorted(map(VocalContour, contours, probabilities.tolist()), key=lambda item: item.contour.start)
     return VocalsResult(recording.path, audio.duration, phrases(judged, audio.duration), tuple(judged))
