@@ -22,9 +22,9 @@ from melodysuite.apps.covers.description import Description
 from melodysuite.apps.covers.frames import COSTS, FINE_HOP, query_frames, shapes, song_frames
 from melodysuite.apps.covers.qmax import Aligner
 from melodysuite.apps.covers.searching import SEARCH_EFFORT, rank
-from melodysuite.chroma import chroma_from_notes
 from melodysuite.index import Analysis, Library, Line, PackedChroma
 from melodysuite.notes import Note
+from melodysuite.spectrum.chroma import chroma_from_notes
 from melodysuite.symbolic import read_symbolic
 from training.analysis_cache import data_and_cache
 from training.covers.material import EXCERPT_SECONDS, describe_sound, pop909_file

@@ -16,7 +16,7 @@ from melodysuite.apps.genre import classify_genre
 from melodysuite.apps.genre.features import GROUPS, feature_groups
 from melodysuite.apps.genre.fitting import Examples, cross_validate, fit, folds
 from melodysuite.audio import Audio
-from melodysuite.decode import load_audio
+from melodysuite.audio.decode import load_audio
 from training.analysis_cache import data_and_cache
 from training.corpus import read_index
 from training.genre import genre_examples

@@ -10,7 +10,7 @@ import numpy as np
 
 from melodysuite import extract
 from melodysuite.audio import ANALYSIS_RATE
-from melodysuite.runs import true_runs
+from melodysuite.melody import true_runs
 from melodysuite.units import hz_to_midi
 from training import melody_sets
 

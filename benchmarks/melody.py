@@ -17,9 +17,9 @@ import numpy as np
 
 from benchmarks import peer
 from melodysuite import Audio, Melody, MelodySuiteWarning
+from melodysuite.evaluation.measures import MIREX_MEASURES, mean_with_interval, score_melody
+from melodysuite.formats.pitch_series import PitchSeries
 from melodysuite.methods import LEADS, METHODS, Settings, run_method, sample_rate_for, two_estimator
-from melodysuite.pitch_series import PitchSeries
-from melodysuite.scoring import MIREX_MEASURES, mean_with_interval, score_melody
 from training import melody_sets
 from training.melody_sets import Excerpt
 

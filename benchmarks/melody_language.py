@@ -13,8 +13,8 @@ from melodysuite.apps.transcription.features import describe_frames
 from melodysuite.apps.transcription.language_model import MelodyModel, unigram_perplexity
 from melodysuite.apps.transcription.pipeline import find_notes
 from melodysuite.apps.transcription.rescoring import rescore
+from melodysuite.evaluation.measures import mean_with_interval
 from melodysuite.notes import Note
-from melodysuite.scoring import mean_with_interval
 from melodysuite.symbolic import read_symbolic
 from training.analysis_cache import DEFAULT_CACHE, CachedSound
 from training.corpus import read_index

@@ -18,7 +18,7 @@ from pathlib import Path
 
 import soundfile
 
-from melodysuite.decode import load_audio
+from melodysuite.audio.decode import load_audio
 from melodysuite.methods import DEFAULT_METHOD, METHODS
 from training.melody_sets import CACHE
 

@@ -13,7 +13,7 @@ import soxr
 
 from melodysuite.apps.tonic import find_tonic
 from melodysuite.apps.tonic.candidates import TOLERANCE_CENTS
-from melodysuite.decode import load_audio
+from melodysuite.audio.decode import load_audio
 from training.corpus import read_index
 
 RATE = 44100

@@ -17,12 +17,12 @@ from melodysuite.apps.transcription.features import describe_frames
 from melodysuite.apps.transcription.language_model import MelodyModel
 from melodysuite.apps.transcription.pipeline import find_notes
 from melodysuite.apps.transcription.rescoring import rescore
-from melodysuite.decode import load_audio
-from melodysuite.note_files import read_notes
+from melodysuite.audio.decode import load_audio
+from melodysuite.audio.synthesis import write_wav
+from melodysuite.evaluation.measures import score_notes
+from melodysuite.formats.note_files import read_notes
+from melodysuite.formats.tables import read_table
 from melodysuite.notes import Note
-from melodysuite.scoring import score_notes
-from melodysuite.synthesis import write_wav
-from melodysuite.tables import read_table
 from melodysuite.units import midi_to_hz
 from training.analysis_cache import DEFAULT_CACHE, CachedSound
 from training.corpus import read_index

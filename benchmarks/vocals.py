@@ -14,10 +14,10 @@ from melodysuite.apps.vocals import vocals
 from melodysuite.apps.vocals.examples import Examples, labelled_contours, sung_share
 from melodysuite.apps.vocals.training import balanced_accuracy, fit_classifier
 from melodysuite.audio import ANALYSIS_RATE
+from melodysuite.contours.timbre import TIMBRE_FEATURES
+from melodysuite.contours.vocal_model import VocalModel
+from melodysuite.formats.tables import read_table
 from melodysuite.melody import Melody
-from melodysuite.tables import read_table
-from melodysuite.timbre.classifier import VocalModel
-from melodysuite.timbre.features import TIMBRE_FEATURES
 from training import melody_sets
 from training.corpus import read_index
 from training.melody_net.material import DEFAULT_WORK

@@ -20,9 +20,9 @@ import httpx
 import platformdirs
 import psutil
 
-from melodysuite.decode import load_audio
+from melodysuite.audio.decode import load_audio
+from melodysuite.audio.synthesis import write_wav
 from melodysuite.index import Library, add_files
-from melodysuite.synthesis import write_wav
 from tests.support.serving import browser_hearing, running_server
 from training.corpus import read_index
 

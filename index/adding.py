@@ -10,15 +10,15 @@ from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 from melodysuite.errors import InputError, UsageError
+from melodysuite.formats.inputs import find_inputs
 from melodysuite.index import storage
 from melodysuite.index.analysis import analyser_name
 from melodysuite.index.files import KnownFile, glance, looks_unchanged, match_files, read_file_state
 from melodysuite.index.library import Library
 from melodysuite.index.songs import Analysis, Deriver, FileState
 from melodysuite.index.workers import Task, cluster_workers, local_workers
-from melodysuite.inputs import find_inputs
 from melodysuite.methods import DEFAULT_METHOD, METHODS
-from melodysuite.pool import WorkerPool
+from melodysuite.runtime.workers import WorkerPool
 
 Status: TypeAlias = Literal["added", "updated", "moved", "unchanged", "failed"]
 

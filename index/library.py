@@ -21,7 +21,7 @@ from melodysuite.index.values import Value, decode_value
 from melodysuite.melody import Melody
 
 if TYPE_CHECKING:
-    from melodysuite.chroma import Chroma
+    from melodysuite.spectrum.chroma import Chroma
 
 _SONGS = "SELECT id, path, title, artist, kind, duration, fingerprint, revision FROM songs"
 _LINES = "SELECT hop, has_notes, data, id, song_id, rank, confirmed FROM lines"

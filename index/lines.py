@@ -15,7 +15,7 @@ from melodysuite.notes import Note
 from melodysuite.units import hz_to_midi, midi_to_hz
 
 if TYPE_CHECKING:
-    from melodysuite.chroma import Chroma
+    from melodysuite.spectrum.chroma import Chroma
 
 FINEST_HOP = 0.01
 _CONFIDENCE_STEPS = 15
@@ -110,7 +110,7 @@ class PackedChroma:
         )
 
     def unpack(self) -> Chroma:
-        from melodysuite.chroma import Chroma
+        from melodysuite.spectrum.chroma import Chroma
 
         return Chroma(self.hop, self.values(), self.tuning_cents)
 

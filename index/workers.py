@@ -13,7 +13,7 @@ from typing import TypeAlias
 from melodysuite.errors import InputError, MelodySuiteError, UsageError
 from melodysuite.index.files import read_file_state
 from melodysuite.index.songs import Analysis, Deriver
-from melodysuite.pool import WorkerError, WorkerPool, available_cores, restart_clock
+from melodysuite.runtime.workers import WorkerError, WorkerPool, available_cores, restart_clock
 
 _READING_SECONDS = 120
 _READING_SECONDS_PER_MB = 2

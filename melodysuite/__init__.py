@@ -6,22 +6,21 @@ under `melodysuite.apps`. Everything else may change between releases.
 
 from typing import TYPE_CHECKING
 
-from melodysuite.lazy import lazy_exports
+from melodysuite.runtime.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from melodysuite.audio import Audio
-    from melodysuite.contour_features import ContourFeatures
+    from melodysuite.audio.synthesis import write_sonification
+    from melodysuite.contours.features import ContourFeatures
+    from melodysuite.contours.tracking import track_contours
     from melodysuite.errors import InputError, MelodySuiteError, MelodySuiteWarning, UsageError
-    from melodysuite.evaluation import Evaluation, evaluate
+    from melodysuite.evaluation.files import Evaluation, evaluate
+    from melodysuite.formats.pitch_tracks import read_pitch_track, write_pitch_track
     from melodysuite.melody import Contour, Melody
     from melodysuite.notes import Note
-    from melodysuite.pitch_tracks import read_pitch_track, write_pitch_track
-    from melodysuite.plotting import plot_melody
-    from melodysuite.recording import Recording, extract
+    from melodysuite.plots.melody import plot_melody
+    from melodysuite.recording import Recording, extract, pitch_salience
     from melodysuite.salience import Salience
-    from melodysuite.salience.analysis import pitch_salience
-    from melodysuite.synthesis import write_sonification
-    from melodysuite.tracking import track_contours
 
 __version__ = "0.1.0"
 __all__ = [
@@ -51,17 +50,16 @@ __getattr__ = lazy_exports(
     __name__,
     {
         "audio": ["Audio"],
-        "contour_features": ["ContourFeatures"],
+        "contours.features": ["ContourFeatures"],
         "errors": ["InputError", "MelodySuiteError", "MelodySuiteWarning", "UsageError"],
-        "evaluation": ["Evaluation", "evaluate"],
+        "evaluation.files": ["Evaluation", "evaluate"],
         "melody": ["Contour", "Melody"],
         "notes": ["Note"],
-        "pitch_tracks": ["read_pitch_track", "write_pitch_track"],
-        "plotting": ["plot_melody"],
-        "recording": ["Recording", "extract"],
+        "formats.pitch_tracks": ["read_pitch_track", "write_pitch_track"],
+        "plots.melody": ["plot_melody"],
+        "recording": ["Recording", "extract", "pitch_salience"],
         "salience": ["Salience"],
-        "salience.analysis": ["pitch_salience"],
-        "synthesis": ["write_sonification"],
-        "tracking": ["track_contours"],
+        "audio.synthesis": ["write_sonification"],
+        "contours.tracking": ["track_contours"],
     },
 )

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from melodysuite.errors import UsageError
-from melodysuite.runs import true_runs
 from melodysuite.units import hz_to_midi
 
 # A larger step between two frames starts a new contour in a pitch track that came without any.
@@ -87,6 +86,11 @@ class Melody:
         """The pitch of the frame nearest to each time; 0 outside the melody."""
         frames = np.rint(np.asarray(times) / self.hop).astype(np.int64)
         return np.pad(self.hz, 1)[np.clip(frames + 1, 0, len(self.hz) + 1)]
+
+
+def true_runs(mask: np.ndarray) -> np.ndarray:
+    """The [start, stop) frames of each run of true values, shape (runs, 2)."""
+    return np.flatnonzero(np.diff(np.asarray(mask, dtype=bool), prepend=False, append=False)).reshape(-1, 2)
 
 
 def _split_into_contours(hz: np.ndarray, strength: np.ndarray, hop: float) -> tuple[Contour, ...]:

@@ -11,19 +11,21 @@ import numpy as np
 
 from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.errors import InputError, UsageError
-from melodysuite.inputs import Kind, absolute, kind_of
+from melodysuite.formats.inputs import Kind, absolute, kind_of
+from melodysuite.formats.tags import Tags
 from melodysuite.melody import Melody
 from melodysuite.methods import DEFAULT_METHOD, Settings, check_method, run_method, sample_rate_for
 from melodysuite.notes import Note, melody_from_notes
-from melodysuite.tags import Tags
 from melodysuite.units import hz_to_midi
 
 if TYPE_CHECKING:
-    from melodysuite.chroma import Chroma
+    from melodysuite.salience import Salience
+    from melodysuite.spectrum.chroma import Chroma
     from melodysuite.symbolic import SymbolicSong
 
 # Raise this whenever the same file would be analysed differently.
 ANALYSER_VERSION = 1
+_MAX_TOP = 50
 
 Source: TypeAlias = "str | os.PathLike[str] | np.ndarray | Audio | Melody | Recording"
 
@@ -82,7 +84,7 @@ class Recording:
 
     def excerpts(self, count: int, seconds: float) -> Audio:
         """Evenly spaced excerpts, end to end; a short recording whole. A long file is not decoded in full."""
-        from melodysuite.excerpts import cut_excerpts, seek_excerpts
+        from melodysuite.audio.excerpts import cut_excerpts, seek_excerpts
 
         if self._audio is None and self.has_audio and (found := seek_excerpts(self._file, count, seconds)):
             return found
@@ -103,7 +105,7 @@ class Recording:
             return Tags(self.score.title or None, self.score.artist or None)
         if self.path is None or not self.has_audio:
             return Tags()
-        from melodysuite.containers import read_tags
+        from melodysuite.audio.tags import read_tags
 
         return read_tags(self.path)
 
@@ -148,7 +150,7 @@ class Recording:
     def chroma(self) -> Chroma:
         """The strength of the twelve pitch classes over time."""
         if self._chroma is None:
-            from melodysuite.chroma import chroma_from_audio, chroma_from_notes
+            from melodysuite.spectrum.chroma import chroma_from_audio, chroma_from_notes
 
             if self.has_audio:
                 self._chroma = chroma_from_audio(self.audio)
@@ -166,11 +168,11 @@ class Recording:
             lines = (self.score.bass_line,) if lead == "bass" else self.score.melody_lines
             return melody_from_notes(lines[0] if lines else ())
         if self._track is None and self.kind == "notes":
-            from melodysuite.note_files import read_notes
+            from melodysuite.formats.note_files import read_notes
 
             self._track = melody_from_notes(read_notes(self._file))
         if self._track is None:
-            from melodysuite.pitch_tracks import read_pitch_track
+            from melodysuite.formats.pitch_tracks import read_pitch_track
 
             self._track = read_pitch_track(self._file)
         if lead == "bass":
@@ -178,7 +180,7 @@ class Recording:
         return self._track
 
     def _decode(self, sample_rate: int) -> Audio:
-        from melodysuite.decode import audio_from_array, load_audio
+        from melodysuite.audio.decode import audio_from_array, load_audio
 
         if self._array is not None:
             return audio_from_array(*self._array, sample_rate=sample_rate)
@@ -239,4 +241,29 @@ def extract(
         strictness=strictness,
         multi_resolution=multi_resolution,
         salience=salience,
+    )
+
+
+def pitch_salience(
+    source: Source,
+    *,
+    sample_rate: int | None = None,
+    salience: str = "harmonic-sum",
+    top: int = 10,
+    min_hz: float | None = None,
+    max_hz: float | None = None,
+    multi_resolution: bool = False,
+) -> Salience:
+    """The `top` likeliest pitches of every 10 ms.
+
+    `salience` is "harmonic-sum", "source-filter" or "cepstral", or several with weights, as in
+    "source-filter=1,cepstral=0.5". The range is 55 to 1760 Hz unless given.
+    """
+    from melodysuite.salience.functions import salience_of
+
+    if not 1 <= top <= _MAX_TOP:
+        raise UsageError(f"top={top} is out of range; use a value from 1 to {_MAX_TOP}")
+    settings = Settings(min_hz=min_hz, max_hz=max_hz, multi_resolution=multi_resolution, salience=salience)
+    return salience_of(
+        Recording.of(source, sample_rate=sample_rate).audio, settings, default=salience, peaks=top
     )

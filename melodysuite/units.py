@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+MAX_HOURS = 12  # The longest input, of any kind.
 NOTE_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 # As multiples of the tonic: a singer reaches an octave below it and two above (Ishwar 2014, 3.6).
 SINGERS_RANGE = (0.5, 4.0)

@@ -12,12 +12,12 @@ from typing import Any, TypeVar
 import numpy as np
 
 from melodysuite.audio import ANALYSIS_RATE, Audio
-from melodysuite.chroma import Chroma, chroma_from_audio
-from melodysuite.decode import load_audio
+from melodysuite.audio.decode import load_audio
+from melodysuite.formats.outputs import atomic_output
 from melodysuite.melody import Melody
 from melodysuite.methods import DEFAULT_METHOD
-from melodysuite.outputs import atomic_output
 from melodysuite.recording import ANALYSER_VERSION, Recording
+from melodysuite.spectrum.chroma import Chroma, chroma_from_audio
 
 Value = TypeVar("Value")
 DEFAULT_CACHE = Path("build/analysis-cache")

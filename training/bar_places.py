@@ -12,11 +12,11 @@ from melodysuite.apps.transcription import band_pulse
 from melodysuite.apps.transcription.accents import accent_curves, eighth_chains
 from melodysuite.apps.transcription.features import describe_frames
 from melodysuite.apps.transcription.meter import Meter
-from melodysuite.chroma import chroma_from_audio
-from melodysuite.classifiers import Classifier
-from melodysuite.model_files import write_model
+from melodysuite.learning.classifiers import Classifier
+from melodysuite.learning.model_files import write_model
 from melodysuite.models import shipped
 from melodysuite.notes import melody_from_notes
+from melodysuite.spectrum.chroma import chroma_from_audio
 from training.analysis_cache import DEFAULT_CACHE, remembered
 from training.transcription.pop_bars import Performance, perform, read_passage, record
 

@@ -10,10 +10,10 @@ import soxr
 from scipy.fft import irfft, next_fast_len, rfft
 
 from melodysuite.apps.tonic.evidence import RATE
-from melodysuite.decode import load_audio
-from melodysuite.pitch_tracks import read_pitch_track
-from melodysuite.runs import true_runs
-from melodysuite.smoothing import sliding_mean
+from melodysuite.audio.decode import load_audio
+from melodysuite.formats.pitch_tracks import read_pitch_track
+from melodysuite.melody import true_runs
+from melodysuite.spectrum.smoothing import sliding_mean
 from melodysuite.units import NOTE_NAMES, midi_to_hz
 from training import ensemble
 from training.corpus import read_index

@@ -3,7 +3,7 @@
 import numpy as np
 
 from melodysuite.apps.tonic.evidence import RATE
-from melodysuite.smoothing import sliding_mean
+from melodysuite.spectrum.smoothing import sliding_mean
 from training.ragas import HOP, Line
 
 _TABLE = 2048

@@ -11,12 +11,12 @@ import numpy as np
 from scipy.stats import boxcox_normmax
 
 from melodysuite.audio import ANALYSIS_RATE
+from melodysuite.learning.model_files import write_model
 from melodysuite.methods import Settings
 from melodysuite.methods.melodia import find_contours
 from melodysuite.methods.melodiness import KIND, VERSION, MelodinessModel, box_cox, describe
-from melodysuite.model_files import write_model
 from melodysuite.models import shipped
-from melodysuite.spectra import HOP, frame_count
+from melodysuite.spectrum.stft import HOP, frame_count
 from training import melody_sets
 from training.melody_sets import Excerpt
 

@@ -11,8 +11,8 @@ import numpy as np
 import platformdirs
 
 from melodysuite.audio import Audio
-from melodysuite.decode import load_audio
-from melodysuite.spectra import resampled
+from melodysuite.audio.decode import load_audio
+from melodysuite.spectrum.stft import resampled
 from training import arrangements
 from training.corpus import read_index
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from melodysuite.choice import fit_choice
-from melodysuite.model_files import write_model
+from melodysuite.learning.choice import fit_choice
+from melodysuite.learning.model_files import write_model
 from melodysuite.models import shipped
 from melodysuite.symbolic.parts import Part, in_order, lowest_line, skyline
 from melodysuite.symbolic.song import read_arrangement

@@ -14,7 +14,7 @@ from torch import Tensor, nn
 
 from melodysuite.apps.transcription.evidence import DILATIONS, MODEL_FILE, MODEL_KIND, MODEL_VERSION, Evidence
 from melodysuite.apps.transcription.features import COLUMNS, CONFIDENCE_COLUMN, PITCH_COLUMNS
-from melodysuite.model_files import write_model
+from melodysuite.learning.model_files import write_model
 from melodysuite.models import shipped
 from training.analysis_cache import DEFAULT_CACHE, remembered
 from training.transcription.note_examples import Example, Material

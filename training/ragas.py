@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from melodysuite.smoothing import sliding_mean
+from melodysuite.spectrum.smoothing import sliding_mean
 
 HOP = 0.005
 

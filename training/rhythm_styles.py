@@ -12,7 +12,7 @@ from music21 import abcFormat, common
 
 from melodysuite.apps.transcription import rhythm_styles
 from melodysuite.apps.transcription.meter import COMMON_METERS, QUARTER, Meter
-from melodysuite.model_files import write_model
+from melodysuite.learning.model_files import write_model
 from melodysuite.models import shipped
 from training.transcription.pop_bars import read_passage
 

@@ -13,7 +13,7 @@ from melodysuite.apps.tonic.candidates import TOLERANCE_CENTS
 from melodysuite.apps.tonic.evidence import RATE, cents_of, gather_evidence
 from melodysuite.apps.tonic.model import VOICES, Case, TonicModel
 from melodysuite.audio import Audio
-from melodysuite.classifiers import Classifier
+from melodysuite.learning.classifiers import Classifier
 from melodysuite.models import shipped
 from training.analysis_cache import remembered
 from training.concerts import Cast, mock_concert

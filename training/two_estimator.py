@@ -11,10 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from melodysuite import MelodySuiteWarning
-from melodysuite.methods import Settings
-from melodysuite.methods.two_estimator import ESTIMATORS, KIND, SAMPLE_RATE, TEAMS, VERSION, estimate
-from melodysuite.methods.two_estimator.estimates import Estimates
-from melodysuite.methods.two_estimator.fusion import (
+from melodysuite.contours.fusion import (
     RELIABILITY_LEVELS,
     RIGHT,
     SILENT,
@@ -22,9 +19,12 @@ from melodysuite.methods.two_estimator.fusion import (
     fuse,
     reliability_level,
 )
-from melodysuite.model_files import write_model
+from melodysuite.learning.model_files import write_model
+from melodysuite.methods import Settings
+from melodysuite.methods.two_estimator import ESTIMATORS, KIND, SAMPLE_RATE, TEAMS, VERSION, estimate
 from melodysuite.models import shipped
-from melodysuite.spectra import HOP
+from melodysuite.salience.estimators.estimates import Estimates
+from melodysuite.spectrum.stft import HOP
 from training import melody_sets
 
 Example = tuple[list[Estimates], np.ndarray]  # Each estimator's output, and the true Hz.

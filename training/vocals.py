@@ -12,7 +12,7 @@ from melodysuite.apps.vocals.examples import Examples, labelled_contours
 from melodysuite.apps.vocals.training import fit_vocal_model
 from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.melody import Melody
-from melodysuite.methods.learned.features import HEADS, HOP
+from melodysuite.spectrum.log_spectra import HEADS, HOP
 from training.analysis_cache import MELODY_EDITION, remembered
 from training.melody_net.material import DEFAULT_WORK, SEED, labelled_pools
 from training.melody_net.mixing import Mixer

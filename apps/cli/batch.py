@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from melodysuite.apps.cli import console
 from melodysuite.errors import MelodySuiteError, UsageError
-from melodysuite.inputs import ALL_KINDS, Kind, find_inputs
+from melodysuite.formats.inputs import ALL_KINDS, Kind, find_inputs
 
 Result = TypeVar("Result")
 

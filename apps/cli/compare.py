@@ -44,7 +44,7 @@ def compare(
     melodysuite compare studio.flac live.mp3 --plot
     """
     from melodysuite.apps import covers
-    from melodysuite.outputs import stem_of
+    from melodysuite.formats.outputs import stem_of
 
     if output and output.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise UsageError(f"cannot plot to {output.name}; use a name that ends in .png, .svg or .pdf")

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from melodysuite.errors import InputError, MelodySuiteError
-from melodysuite.text import printable
+from melodysuite.formats.text import printable
 
 _FIGURE = re.compile(r"[-+]?[\d.:]+ ?(%|s|Hz)?|-?")
 

@@ -9,10 +9,10 @@ import typer
 from melodysuite.apps.cli import batch, console
 from melodysuite.apps.cli.options import AsJson, Jobs
 from melodysuite.errors import UsageError
-from melodysuite.outputs import distinct_stems
+from melodysuite.formats.outputs import distinct_stems
 
 if TYPE_CHECKING:
-    from melodysuite.evaluation import Evaluation
+    from melodysuite.evaluation.files import Evaluation
 
 _ABBREVIATIONS = {
     "voicing_recall": "VR",
@@ -61,7 +61,7 @@ def evaluate(
     melodysuite evaluate truth.f0.csv song.f0.csv
     melodysuite evaluate truth/ results/ --json
     """
-    from melodysuite import evaluation
+    from melodysuite.evaluation import files as evaluation
 
     folders = reference.is_dir() or estimate.is_dir()
     if folders and (reference.is_file() or estimate.is_file()):

@@ -9,7 +9,7 @@ from melodysuite.apps.cli import batch, console
 from melodysuite.apps.cli.naming import OutputNames
 from melodysuite.apps.cli.options import AsJson, Inputs, Jobs, Lead, Method, OutDir, Output, Solo, one_of
 from melodysuite.errors import UsageError
-from melodysuite.inputs import SONIFICATION_SUFFIX
+from melodysuite.formats.inputs import SONIFICATION_SUFFIX
 from melodysuite.methods import DEFAULT_METHOD, SALIENCE_FUNCTIONS, Settings, check_method
 
 _SUFFIXES = {"csv": ".f0.csv", "jams": ".jams"}
@@ -75,10 +75,10 @@ def extract(
     """
     import numpy as np
 
-    from melodysuite.pitch_tracks import write_pitch_track
-    from melodysuite.plotting import plot_melody
+    from melodysuite.audio.synthesis import write_sonification
+    from melodysuite.formats.pitch_tracks import write_pitch_track
+    from melodysuite.plots.melody import plot_melody
     from melodysuite.recording import Recording
-    from melodysuite.synthesis import write_sonification
 
     settings = Settings(lead, solo, min_hz, max_hz, strictness, multi_resolution, salience)
     check_method(method, settings)

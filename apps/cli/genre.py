@@ -50,7 +50,7 @@ def genre(
     import numpy as np
 
     from melodysuite.apps.genre import FeatureTable, GenreModel, classify_genre
-    from melodysuite.outputs import refuse_to_overwrite
+    from melodysuite.formats.outputs import refuse_to_overwrite
 
     loaded = GenreModel.load(model)
     files = batch.gather(inputs, kinds=["audio"])

@@ -107,7 +107,7 @@ def main() -> None:
 def _abandon_workers(code: int) -> None:
     """Threads cannot be interrupted, and an ordinary exit would wait for their files."""
     from melodysuite.apps.cli.batch import workers_are_busy
-    from melodysuite.outputs import discard_unfinished
+    from melodysuite.formats.outputs import discard_unfinished
 
     if workers_are_busy():
         discard_unfinished()

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from melodysuite.errors import UsageError
-from melodysuite.inputs import absolute
-from melodysuite.outputs import distinct_stems, file_identity, refuse_to_overwrite, stem_of
+from melodysuite.formats.inputs import absolute
+from melodysuite.formats.outputs import distinct_stems, file_identity, refuse_to_overwrite, stem_of
 
 
 class OutputNames:

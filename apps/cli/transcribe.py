@@ -11,9 +11,9 @@ from melodysuite.apps.cli.options import AsJson, Inputs, Jobs, Lead, Method, Out
 from melodysuite.apps.cli.train import train_group
 from melodysuite.apps.transcription.formats import SUFFIXES, format_of
 from melodysuite.errors import UsageError
-from melodysuite.inputs import SONIFICATION_SUFFIX, find_inputs
+from melodysuite.formats.inputs import SONIFICATION_SUFFIX, find_inputs
+from melodysuite.formats.outputs import refuse_to_overwrite
 from melodysuite.methods import DEFAULT_METHOD
-from melodysuite.outputs import refuse_to_overwrite
 
 _SONIFICATION = ".notes" + SONIFICATION_SUFFIX
 

@@ -45,8 +45,8 @@ def vocals(
     melodysuite vocals album/ --json
     """
     from melodysuite.apps import vocals as application
+    from melodysuite.contours.vocal_model import VocalModel
     from melodysuite.recording import Recording
-    from melodysuite.timbre.classifier import VocalModel
 
     VocalModel.load(model)  # A bad model is one error, not one per input.
     files = batch.gather(inputs, kinds=["audio"])

@@ -12,7 +12,7 @@ from melodysuite.apps.covers.description import PARTS, Description, describe
 from melodysuite.apps.covers.identity import SAME_RECORDING, likeness
 from melodysuite.apps.covers.matching import Alignment, Query
 from melodysuite.apps.covers.results import Comparison, Verdict
-from melodysuite.outputs import refuse_to_overwrite
+from melodysuite.formats.outputs import refuse_to_overwrite
 from melodysuite.recording import Recording, Source
 
 _COPY_EVIDENCE = 20.0

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from melodysuite.chroma import Chroma
 from melodysuite.index import Analysis, Library, Line, analyse
 from melodysuite.melody import Melody
 from melodysuite.recording import Source
+from melodysuite.spectrum.chroma import Chroma
 from melodysuite.units import hz_to_midi
 
 PARTS = ("melody", "bass", "harmony")

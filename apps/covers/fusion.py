@@ -10,7 +10,7 @@ import numpy as np
 from melodysuite.apps.covers.description import PARTS
 from melodysuite.apps.covers.frames import WEIGHTS
 from melodysuite.apps.covers.matching import Alignment
-from melodysuite.model_files import read_model
+from melodysuite.learning.model_files import read_model
 from melodysuite.models import shipped
 
 MODEL_FILE, MODEL_KIND, MODEL_VERSION = "covers.npz", "covers", 1

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from melodysuite.chroma import Chroma
+from melodysuite.spectrum.chroma import Chroma
 
 SAME_RECORDING = 0.66
 """The `likeness` from which two sounds are one recording."""

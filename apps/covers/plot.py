@@ -12,8 +12,8 @@ from melodysuite.apps.covers.frames import COSTS, FINE_HOP, query_frames, shapes
 from melodysuite.apps.covers.matching import Alignment
 from melodysuite.apps.covers.qmax import Aligner, best_path
 from melodysuite.apps.covers.results import Comparison
-from melodysuite.plotting import MELODY_COLOUR, figure
-from melodysuite.text import printable
+from melodysuite.formats.text import printable
+from melodysuite.plots.melody import MELODY_COLOUR, figure
 
 _MAX_FRAMES = 2000
 _BLUR_FRAMES = 5

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from melodysuite.jit import kernel
+from melodysuite.runtime.jit import kernel
 
 _MARGIN = 2  # The longest step: this many dead columns keep paths from crossing between variants.
 _BLOCK_CELLS, _LEAST_ROWS = 2**18, 48  # With fewer rows, a matrix product spends its time on packing.

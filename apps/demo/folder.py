@@ -8,9 +8,9 @@ from pathlib import Path
 
 from melodysuite.apps.demo import performers, tunes
 from melodysuite.audio import Audio
+from melodysuite.audio.synthesis import write_wav
 from melodysuite.errors import InputError
-from melodysuite.outputs import atomic_output
-from melodysuite.synthesis import write_wav
+from melodysuite.formats.outputs import atomic_output
 
 _MARKER = "ABOUT.txt"
 _ABOUT = "Made by `melodysuite demo` from public-domain tunes. Running it again rewrites these files.\n"

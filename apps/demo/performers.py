@@ -6,7 +6,7 @@ import numpy as np
 
 from melodysuite.apps.demo.tunes import Tune
 from melodysuite.audio import Audio
-from melodysuite.instruments import play_keys
+from melodysuite.audio.instruments import play_keys
 from melodysuite.notes import Note
 from melodysuite.units import hz_to_midi, midi_to_hz
 

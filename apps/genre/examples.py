@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from melodysuite.errors import InputError
-from melodysuite.inputs import absolute, find_inputs
-from melodysuite.labels import Labelled, read_labels
+from melodysuite.formats.inputs import absolute, find_inputs
+from melodysuite.formats.labels import Labelled, read_labels
 
 _TABLE_NAMES = ("labels.csv", "index.csv")
 

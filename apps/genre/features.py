@@ -15,10 +15,10 @@ from melodysuite.apps.genre.harmonic import harmonic_features
 from melodysuite.apps.genre.melodic import melodic_features
 from melodysuite.apps.genre.spectral import Spectrogram, mfcc_features, rhythm_features, texture_features
 from melodysuite.audio import ANALYSIS_RATE, Audio
-from melodysuite.chroma import chroma_from_audio
+from melodysuite.formats.tables import write_table
 from melodysuite.melody import Contour
 from melodysuite.recording import Recording, Source
-from melodysuite.tables import write_table
+from melodysuite.spectrum.chroma import chroma_from_audio
 
 GROUPS = ("melody", "vocals", "mfcc", "texture", "rhythm", "harmony")
 PASSAGE_SECONDS = 24
@@ -105,8 +105,8 @@ def _by_group(audio: Audio, contours: Sequence[Contour]) -> tuple[dict[str, floa
 
 
 def _vocal_features(audio: Audio, contours: Sequence[Contour]) -> dict[str, float]:
-    from melodysuite.timbre.classifier import VocalModel
-    from melodysuite.timbre.features import describe_contours
+    from melodysuite.contours.timbre import describe_contours
+    from melodysuite.contours.vocal_model import VocalModel
 
     seconds = np.array([contour.end - contour.start for contour in contours])
     sung = (

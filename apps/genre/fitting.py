@@ -10,7 +10,7 @@ import numpy as np
 
 from melodysuite.apps.genre.features import GROUPS, feature_groups
 from melodysuite.apps.genre.model import GenreModel, tamed
-from melodysuite.classifiers import Classifier
+from melodysuite.learning.classifiers import Classifier
 
 _FOLDS = 5
 _KEPT_SHARES = (1.0, 0.6, 0.3)  # Of the features, by how well each tells the genres apart on its own.

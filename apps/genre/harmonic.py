@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from melodysuite.chroma import Chroma
+from melodysuite.spectrum.chroma import Chroma
 
 _CHORDS = {
     "major": (0, 4, 7),

@@ -18,9 +18,9 @@ from melodysuite.apps.genre.features import GROUPS, mean_features, passage_featu
 from melodysuite.apps.genre.fitting import Examples, cross_validate, fit
 from melodysuite.apps.genre.model import GenreModel
 from melodysuite.errors import InputError, MelodySuiteWarning, UsageError
-from melodysuite.inputs import absolute
-from melodysuite.labels import Labelled
-from melodysuite.outputs import refuse_to_overwrite
+from melodysuite.formats.inputs import absolute
+from melodysuite.formats.labels import Labelled
+from melodysuite.formats.outputs import refuse_to_overwrite
 from melodysuite.recording import Recording
 
 _LEAST_PER_GENRE = 2

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from melodysuite.contour_features import ContourPoints, contour_features
+from melodysuite.contours.features import ContourPoints, contour_features
 from melodysuite.melody import Contour
 
 _SLOPES = ("falling", "level", "rising")

@@ -9,9 +9,9 @@ from functools import cache
 import numpy as np
 
 from melodysuite.apps.genre.features import feature_groups
-from melodysuite.classifiers import Classifier
 from melodysuite.errors import InputError
-from melodysuite.model_files import read_model, write_model
+from melodysuite.learning.classifiers import Classifier
+from melodysuite.learning.model_files import read_model, write_model
 from melodysuite.models import shipped
 
 MODEL_FILE = "genre.npz"

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from melodysuite.audio import Audio
-from melodysuite.spectra import magnitude_blocks
+from melodysuite.spectrum.stft import magnitude_blocks
 
 HOP = 0.01
 _FFT_SIZE = 1024

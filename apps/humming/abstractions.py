@@ -3,8 +3,8 @@
 import numpy as np
 
 from melodysuite.errors import UsageError
-from melodysuite.jit import kernel
 from melodysuite.recording import Recording, Source
+from melodysuite.runtime.jit import kernel
 from melodysuite.units import hz_to_midi
 
 ABSTRACTIONS = ("none", "semitone", "octave", "semitone+octave", "interval", "interval+semitone")

@@ -13,7 +13,7 @@ import numpy as np
 
 from melodysuite.apps.humming.query import Frames
 from melodysuite.apps.humming.tunes import Tunes
-from melodysuite.jit import kernel
+from melodysuite.runtime.jit import kernel
 
 _UNREACHABLE = 1e9
 _PHRASE_TICKS = 90  # A note that follows the one before by this much surely starts a phrase.

@@ -11,7 +11,7 @@ from melodysuite.apps.humming.alignment import Passages
 from melodysuite.apps.humming.query import Query
 from melodysuite.apps.humming.tunes import Tunes
 from melodysuite.apps.humming.windows import anchors
-from melodysuite.jit import kernel
+from melodysuite.runtime.jit import kernel
 
 _STRIDES = np.array([(1, 1), (2, 1), (3, 1), (1, 2), (2, 2)])  # Moves of the hum, and of the song.
 # In semitones: the worst interval, a wholly wrong duration, the worst duration, a skipped move of the song,

@@ -14,8 +14,8 @@ from melodysuite.apps.humming.query import Query
 from melodysuite.apps.humming.search_index import REMOVED, Shelf
 from melodysuite.apps.humming.shards import Shard
 from melodysuite.apps.humming.tunes import Tunes
-from melodysuite.classifiers import Classifier
-from melodysuite.model_files import read_model
+from melodysuite.learning.classifiers import Classifier
+from melodysuite.learning.model_files import read_model
 from melodysuite.models import shipped
 
 MODEL_FILE, MODEL_KIND, MODEL_VERSION = "humming.npz", "humming", 1

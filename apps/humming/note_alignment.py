@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from melodysuite.apps.humming.tunes import Tunes
-from melodysuite.jit import kernel
+from melodysuite.runtime.jit import kernel
 
 _LONGEST_STRIDE = 4
 _SPARE_NOTES = 2

@@ -6,7 +6,7 @@ import numpy as np
 
 from melodysuite.apps.humming.results import HumResult
 from melodysuite.errors import UsageError
-from melodysuite.plotting import MELODY_COLOUR, OTHER_COLOUR, figure, pitch_axis
+from melodysuite.plots.melody import MELODY_COLOUR, OTHER_COLOUR, figure, pitch_axis
 from melodysuite.units import midi_to_hz
 
 

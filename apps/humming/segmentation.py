@@ -3,7 +3,7 @@
 import numpy as np
 
 from melodysuite.index import Line
-from melodysuite.jit import kernel
+from melodysuite.runtime.jit import kernel
 
 FRAME_SECONDS = 0.02
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from melodysuite.apps.humming.tunes import Tunes
 from melodysuite.apps.humming.windows import Windows
-from melodysuite.outputs import atomic_output
+from melodysuite.formats.outputs import atomic_output
 
 _ALIGNMENT_BYTES = 64
 

@@ -15,7 +15,7 @@ import numpy as np
 from melodysuite.apps.humming.alignment import Passages
 from melodysuite.apps.humming.query import Query
 from melodysuite.apps.humming.tunes import Tunes
-from melodysuite.jit import kernel
+from melodysuite.runtime.jit import kernel
 
 POINTS = 16
 WINDOW_TICKS = 380

@@ -15,14 +15,14 @@ import numpy as np
 from melodysuite.apps.tonic.candidates import MAX_HZ, MIN_HZ
 from melodysuite.apps.tonic.identify import evidence_of
 from melodysuite.apps.tonic.model import Case, TonicModel, shipped_model
-from melodysuite.choice import fit_choice
 from melodysuite.errors import InputError, MelodySuiteWarning
-from melodysuite.inputs import absolute, find_inputs
-from melodysuite.labels import Labelled, read_labels
-from melodysuite.outputs import refuse_to_overwrite
+from melodysuite.formats.inputs import absolute, find_inputs
+from melodysuite.formats.labels import Labelled, read_labels
+from melodysuite.formats.outputs import refuse_to_overwrite
+from melodysuite.formats.tables import parse_number
+from melodysuite.formats.text import read_text
+from melodysuite.learning.choice import fit_choice
 from melodysuite.recording import Recording
-from melodysuite.tables import parse_number
-from melodysuite.text import read_text
 
 MIN_GROUPS = 4
 _FOLDS = 5

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from melodysuite.audio import Audio
-from melodysuite.peaks import FrontEnd, Peaks, equal_loudness, peak_blocks
-from melodysuite.runs import true_runs
+from melodysuite.melody import true_runs
 from melodysuite.salience import HarmonicSum, PitchGrid, Salience
-from melodysuite.smoothing import sliding_mean
-from melodysuite.spectra import frame_count, magnitude_blocks, resampled
-from melodysuite.tonality import tonality
+from melodysuite.spectrum.peaks import FrontEnd, Peaks, equal_loudness, peak_blocks
+from melodysuite.spectrum.smoothing import sliding_mean
+from melodysuite.spectrum.stft import frame_count, magnitude_blocks, resampled
+from melodysuite.spectrum.tonalness import tonalness
 
 RATE = 8000
 HOP = 0.048
@@ -63,7 +63,7 @@ def gather_evidence(audio: Audio) -> Evidence | None:
     audio = resampled(audio, RATE)
     if audio.duration < 2 * _LONG_WINDOW:
         return None
-    pitched = tonality(audio, window=0.128, step=_PITCHED_STEP) > _PITCHED_DB
+    pitched = tonalness(audio, window=0.128, step=_PITCHED_STEP) > _PITCHED_DB
     if pitched.sum() < max(2, 0.03 * len(pitched)):
         return None
     hz, steady, average = _lasting_spectra(audio)

@@ -12,12 +12,12 @@ import numpy as np
 
 from melodysuite.apps.tonic.evidence import HISTOGRAM_GRID, RATE, Evidence, gather_evidence
 from melodysuite.apps.tonic.model import VOICES, Case, TonicModel, shipped_model
+from melodysuite.audio.excerpts import cut_excerpts
+from melodysuite.audio.synthesis import synthesize
 from melodysuite.errors import MelodySuiteWarning, UsageError
-from melodysuite.excerpts import cut_excerpts
 from melodysuite.melody import Melody
 from melodysuite.methods import DEFAULT_METHOD, Settings
 from melodysuite.recording import Recording, Source
-from melodysuite.synthesis import synthesize
 from melodysuite.units import SINGERS_RANGE, hz_to_midi, note_name
 
 EXCERPTS, EXCERPT_SECONDS = 12, 10.0

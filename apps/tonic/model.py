@@ -11,9 +11,9 @@ import numpy as np
 from melodysuite.apps.tonic.candidates import Candidates, find_candidates
 from melodysuite.apps.tonic.evidence import HISTOGRAM_GRID, Evidence, cents_of
 from melodysuite.apps.tonic.features import describe
-from melodysuite.classifiers import Classifier
 from melodysuite.errors import InputError
-from melodysuite.model_files import read_model, write_model
+from melodysuite.learning.classifiers import Classifier
+from melodysuite.learning.model_files import read_model, write_model
 from melodysuite.models import shipped
 
 KIND, FORMAT_VERSION = "tonic", 1

@@ -5,7 +5,7 @@ import os
 import numpy as np
 
 from melodysuite.apps.tonic.identify import Tonic
-from melodysuite.plotting import MELODY_COLOUR, OTHER_COLOUR, figure
+from melodysuite.plots.melody import MELODY_COLOUR, OTHER_COLOUR, figure
 
 # Lower case is the lower form of a svara: komal, or shuddha for Ma.
 _SVARAS = ("Sa", "re", "Re", "ga", "Ga", "ma", "Ma", "Pa", "dha", "Dha", "ni", "Ni")

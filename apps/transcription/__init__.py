@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from melodysuite.lazy import lazy_exports
+from melodysuite.runtime.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from melodysuite.apps.transcription.language_model import MelodyModel

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from melodysuite.apps.transcription.features import Frames, shifted
-from melodysuite.chroma import Chroma
-from melodysuite.jit import kernel
 from melodysuite.notes import Note
-from melodysuite.smoothing import sliding_mean
-from melodysuite.spectra import HOP
+from melodysuite.runtime.jit import kernel
+from melodysuite.spectrum.chroma import Chroma
+from melodysuite.spectrum.smoothing import sliding_mean
+from melodysuite.spectrum.stft import HOP
 
 # Eighth notes from 200 down to 48 quarters a minute, in frames.
 _EIGHTHS = np.geomspace(15, 62, 240)

@@ -11,12 +11,12 @@ import numpy as np
 
 from melodysuite.apps.transcription.accents import eighth_chains
 from melodysuite.apps.transcription.meter import COMMON_METERS, QUARTER, Meter, Pulse
-from melodysuite.classifiers import Classifier
-from melodysuite.model_files import read_model
+from melodysuite.learning.classifiers import Classifier
+from melodysuite.learning.model_files import read_model
 from melodysuite.models import shipped
 from melodysuite.notes import Note
-from melodysuite.smoothing import sliding_mean
-from melodysuite.spectra import HOP
+from melodysuite.spectrum.smoothing import sliding_mean
+from melodysuite.spectrum.stft import HOP
 
 MODEL_FILE, MODEL_KIND, MODEL_VERSION = "bar_places.npz", "bar places", 1
 FIRST_CLASS = dict(zip(COMMON_METERS, (0, 8, 14), strict=True))

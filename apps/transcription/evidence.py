@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melodysuite.model_files import read_model
+from melodysuite.learning.model_files import read_model
 from melodysuite.models import shipped
 
 MODEL_FILE, MODEL_KIND, MODEL_VERSION = "note_network.npz", "note network", 1

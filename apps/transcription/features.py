@@ -6,8 +6,8 @@ import numpy as np
 
 from melodysuite.audio import Audio
 from melodysuite.melody import Melody
-from melodysuite.smoothing import sliding_mean
-from melodysuite.spectra import HOP, frame_count, magnitude_blocks
+from melodysuite.spectrum.smoothing import sliding_mean
+from melodysuite.spectrum.stft import HOP, frame_count, magnitude_blocks
 from melodysuite.units import hz_to_midi, midi_to_hz
 
 _WINDOW_SECONDS, _FFT_SIZE = 0.04, 1024

@@ -15,7 +15,7 @@ from functools import cache
 import numpy as np
 
 from melodysuite.errors import InputError, UsageError
-from melodysuite.model_files import read_model, write_model
+from melodysuite.learning.model_files import read_model, write_model
 from melodysuite.models import shipped
 from melodysuite.notes import Note
 from melodysuite.units import midi_to_hz

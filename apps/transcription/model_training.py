@@ -15,7 +15,7 @@ from melodysuite.apps.transcription.language_model import (
     unigram_perplexity,
 )
 from melodysuite.errors import InputError, MelodySuiteError
-from melodysuite.inputs import find_inputs
+from melodysuite.formats.inputs import find_inputs
 from melodysuite.notes import Note
 from melodysuite.symbolic import read_symbolic
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from melodysuite.melody import Melody
 from melodysuite.notes import Note
-from melodysuite.plotting import OTHER_COLOUR, draw_melody, figure, pitch_axis
+from melodysuite.plots.melody import OTHER_COLOUR, draw_melody, figure, pitch_axis
 from melodysuite.units import midi_to_hz
 
 _ROW_SECONDS = 30

@@ -15,8 +15,8 @@ from melodysuite.apps.transcription.rescoring import rescore
 from melodysuite.apps.transcription.result import Transcription
 from melodysuite.apps.transcription.segmentation import Segmentation, segment
 from melodysuite.apps.transcription.solo_pulse import pulse_from_notes
+from melodysuite.formats.note_files import read_notes
 from melodysuite.methods import DEFAULT_METHOD
-from melodysuite.note_files import read_notes
 from melodysuite.notes import Note
 from melodysuite.recording import Recording, Source
 

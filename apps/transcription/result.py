@@ -16,12 +16,12 @@ from melodysuite.apps.transcription.meter import Pulse, parse_grid
 from melodysuite.apps.transcription.piano_roll import plot_piano_roll
 from melodysuite.apps.transcription.rhythm import quantise
 from melodysuite.audio import Audio
+from melodysuite.audio.synthesis import write_sonification
+from melodysuite.formats.note_files import write_notes
+from melodysuite.formats.outputs import atomic_output, refuse_to_overwrite, stem_of
 from melodysuite.melody import Melody
-from melodysuite.note_files import write_notes
 from melodysuite.notes import Note, melody_from_notes
-from melodysuite.outputs import atomic_output, refuse_to_overwrite, stem_of
 from melodysuite.recording import Recording
-from melodysuite.synthesis import write_sonification
 from melodysuite.units import midi_to_hz
 
 # The silence that parts two notes in a sonification, so that a repeated note is heard as two.

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from melodysuite.apps.transcription.meter import DEFAULT_GRID, QUARTER, Meter
-from melodysuite.model_files import read_model
+from melodysuite.learning.model_files import read_model
 from melodysuite.models import shipped
 
 MODEL_FILE, MODEL_KIND, MODEL_VERSION = "rhythm_styles.npz", "rhythm styles", 1

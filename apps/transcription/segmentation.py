@@ -10,10 +10,10 @@ import numpy as np
 from melodysuite.apps.transcription.evidence import BELL_FRAMES, Evidence
 from melodysuite.apps.transcription.features import Frames
 from melodysuite.apps.transcription.tuning import drifting_tuning, overall_tuning
+from melodysuite.melody import true_runs
 from melodysuite.notes import Note
-from melodysuite.runs import true_runs
-from melodysuite.smoothing import sliding_mean, sliding_sum
-from melodysuite.spectra import HOP
+from melodysuite.spectrum.smoothing import sliding_mean, sliding_sum
+from melodysuite.spectrum.stft import HOP
 from melodysuite.units import midi_to_hz
 
 # Scores are log odds.

@@ -10,8 +10,8 @@ import numpy as np
 
 from melodysuite.apps.transcription.meter import Meter, Pulse
 from melodysuite.apps.transcription.rhythm_styles import Style, styles_of
-from melodysuite.jit import kernel
 from melodysuite.notes import Note
+from melodysuite.runtime.jit import kernel
 
 _TEMPO_STEP = 0.035
 _TEMPO_CHANGE_COSTS = np.array([5.0, 2.2, 0.0, 2.2, 5.0])

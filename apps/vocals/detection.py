@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from melodysuite.contour_features import ContourPoints
+from melodysuite.contours.features import ContourPoints
+from melodysuite.contours.vocal_model import VocalModel, vocal_probabilities
 from melodysuite.errors import UsageError
 from melodysuite.melody import Contour
 from melodysuite.methods import DEFAULT_METHOD, Settings, melodia
 from melodysuite.recording import Recording, Source
-from melodysuite.timbre.classifier import VocalModel, vocal_probabilities
 from melodysuite.units import SINGERS_RANGE
 
 VOCAL_FROM, _SURELY_VOCAL = 0.5, 0.85

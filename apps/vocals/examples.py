@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from melodysuite.audio import Audio
+from melodysuite.contours.timbre import describe_contours
+from melodysuite.contours.vocal_model import network_evidence
 from melodysuite.melody import Contour, Melody
 from melodysuite.methods import Settings, learned, melodia
-from melodysuite.timbre.classifier import network_evidence
-from melodysuite.timbre.features import describe_contours
 from melodysuite.units import hz_to_midi
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from melodysuite.apps.vocals.detection import VOCAL_FROM, VocalsResult
 from melodysuite.audio import Audio
-from melodysuite.outputs import atomic_output
-from melodysuite.plotting import MELODY_COLOUR, draw_contours, draw_spectrogram, figure, pitch_axis
+from melodysuite.formats.outputs import atomic_output
+from melodysuite.plots.melody import MELODY_COLOUR, draw_contours, draw_spectrogram, figure, pitch_axis
 
 
 def write_audacity_labels(path: str | os.PathLike[str], result: VocalsResult) -> None:

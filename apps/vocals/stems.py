@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from melodysuite.errors import InputError
-from melodysuite.inputs import absolute, find_inputs
-from melodysuite.labels import locate
-from melodysuite.tables import read_table
+from melodysuite.formats.inputs import absolute, find_inputs
+from melodysuite.formats.labels import locate
+from melodysuite.formats.tables import read_table
 
 _VOICE = ("lead", "vocals", "vocal", "voice", "vox")
 _BACKING = (

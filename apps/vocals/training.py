@@ -15,12 +15,12 @@ import numpy as np
 from melodysuite.apps.vocals.examples import Examples, labelled_contours
 from melodysuite.apps.vocals.stems import SongStems, find_stems
 from melodysuite.audio import Audio
-from melodysuite.classifiers import Classifier
+from melodysuite.contours.vocal_model import VocalModel
 from melodysuite.errors import InputError
-from melodysuite.inputs import absolute
-from melodysuite.outputs import refuse_to_overwrite
+from melodysuite.formats.inputs import absolute
+from melodysuite.formats.outputs import refuse_to_overwrite
+from melodysuite.learning.classifiers import Classifier
 from melodysuite.recording import Recording
-from melodysuite.timbre.classifier import VocalModel
 
 _FOLDS = 3
 _LEAST_PER_CLASS = 5

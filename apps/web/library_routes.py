@@ -23,9 +23,9 @@ from melodysuite.apps.web.service import Service, Shared
 from melodysuite.apps.web.sound import write_playable
 from melodysuite.apps.web.uploads import upload_description
 from melodysuite.errors import InputError
+from melodysuite.formats.outputs import atomic_output
 from melodysuite.index import FileReport, add_files, describe_library, list_songs
 from melodysuite.index.files import glance, read_file_state
-from melodysuite.outputs import atomic_output
 
 router = APIRouter()
 

@@ -30,7 +30,7 @@ class Limit:
         """Count a file's packets without decoding them. It may be half uploaded, or not be sound at all."""
         import av
 
-        from melodysuite.containers import open_sound
+        from melodysuite.audio.containers import open_sound
 
         seconds = 0.0
         try:

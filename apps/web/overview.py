@@ -13,9 +13,9 @@ import numpy as np
 from melodysuite.apps.web import tasks
 from melodysuite.apps.web.sound import spectrogram_picture
 from melodysuite.errors import InputError, MelodySuiteError
+from melodysuite.formats.outputs import stem_of
 from melodysuite.melody import Melody
 from melodysuite.methods import DEFAULT_METHOD
-from melodysuite.outputs import stem_of
 from melodysuite.recording import Recording
 from melodysuite.units import hz_to_midi
 

@@ -19,7 +19,7 @@ from melodysuite.apps.web.limits import SONG_LIMIT, Limit
 from melodysuite.apps.web.uploads import receive_files
 from melodysuite.errors import InputError, MelodySuiteError
 from melodysuite.index import Library
-from melodysuite.pool import WorkerError, WorkerPool, available_cores
+from melodysuite.runtime.workers import WorkerError, WorkerPool, available_cores
 
 _MOST_HUM_WORKERS = 4
 _WARM_UP_SECONDS = 3600

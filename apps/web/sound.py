@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from melodysuite.audio import Audio
-from melodysuite.instruments import play_keys
+from melodysuite.audio.instruments import play_keys
+from melodysuite.audio.synthesis import synthesize, write_wav
 from melodysuite.recording import Recording
-from melodysuite.synthesis import synthesize, write_wav
 from melodysuite.units import midi_to_hz
 
 _RATE = 24000
@@ -23,7 +23,7 @@ _RANGE_DB = 45
 def write_playable(recording: Recording, *, target: Path) -> None:
     """A WAV of the recording, of a score with its melody to the fore, or of a pitch track as a tone."""
     if recording.has_audio and recording.path:
-        from melodysuite.decode import load_audio
+        from melodysuite.audio.decode import load_audio
 
         audio = load_audio(recording.path, sample_rate=_RATE)
     elif (score := recording.score) is not None:

@@ -50,9 +50,9 @@ def check_only(_: Recording) -> None:
 
 def warm_up(index: Path) -> None:
     """Load the models, the compiled loops and the search index before anyone waits for them."""
-    import melodysuite.containers  # noqa: F401
+    import melodysuite.audio.containers  # noqa: F401
+    from melodysuite.audio.synthesis import synthesize
     from melodysuite.melody import Melody
-    from melodysuite.synthesis import synthesize
 
     _hum_searcher(index).refresh()
     steps = np.repeat([0, 2, 4, 5, 7, 4, 9, 7, 5, 2, 4, 0], 35)
@@ -123,7 +123,7 @@ def genre(recording: Recording) -> Answer:
 
 
 def evaluate(reference: Recording, estimate: Recording) -> Answer:
-    from melodysuite import evaluation
+    from melodysuite.evaluation import files as evaluation
 
     assert reference.path and estimate.path
     return evaluation.evaluate(reference.path, estimate.path).to_dict()

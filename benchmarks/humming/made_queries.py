@@ -9,7 +9,7 @@ import numpy as np
 
 from melodysuite import Audio, Melody
 from melodysuite.audio import ANALYSIS_RATE
-from melodysuite.decode import load_audio
+from melodysuite.audio.decode import load_audio
 from melodysuite.units import hz_to_midi, midi_to_hz
 
 _HOP = 0.01

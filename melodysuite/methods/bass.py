@@ -7,15 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from melodysuite.audio import Audio
-from melodysuite.contour_features import ContourPoints
+from melodysuite.contours.features import ContourPoints
+from melodysuite.contours.selection import assemble, pitched_contours
+from melodysuite.contours.tracking import Tracking, track_contours
 from melodysuite.melody import Melody
 from melodysuite.methods import Settings
-from melodysuite.methods.selection import assemble, pitched_contours
-from melodysuite.peaks import FrontEnd
 from melodysuite.salience import HarmonicSum, PitchGrid
-from melodysuite.spectra import resampled
-from melodysuite.tonality import pitched_frames
-from melodysuite.tracking import Tracking, track_contours
+from melodysuite.spectrum.peaks import FrontEnd
+from melodysuite.spectrum.stft import resampled
+from melodysuite.spectrum.tonalness import pitched_frames
 
 _RATE = 1000
 _HOP = 0.02

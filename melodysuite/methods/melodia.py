@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from melodysuite.audio import Audio
+from melodysuite.contours.rules import select_melody
+from melodysuite.contours.selection import pitched_contours
+from melodysuite.contours.tracking import Tracking, track_contours
 from melodysuite.melody import Contour, Melody
 from melodysuite.methods import Settings
-from melodysuite.methods.rules import select_melody
-from melodysuite.methods.selection import pitched_contours
 from melodysuite.salience.functions import salience_of
-from melodysuite.tonality import pitched_frames
-from melodysuite.tracking import Tracking, track_contours
+from melodysuite.spectrum.tonalness import pitched_frames
 
 _SOLO_TRACKING = Tracking(deviations=5, tail=0)  # Nothing competes with a soft note.
 _TIMBRE_TRACKING = Tracking(frame_share=0.82, deviations=1.6, gap=0.05)  # The lead may not be the loudest.

@@ -9,11 +9,8 @@ from functools import cache
 import numpy as np
 
 from melodysuite.audio import Audio
-from melodysuite.contour_features import ContourPoints, contour_features
-from melodysuite.melody import Contour, Melody
-from melodysuite.methods import Settings
-from melodysuite.methods.melodia import find_contours
-from melodysuite.methods.selection import (
+from melodysuite.contours.features import ContourPoints, contour_features
+from melodysuite.contours.selection import (
     assemble,
     confidence_of,
     melodic_strength,
@@ -21,9 +18,12 @@ from melodysuite.methods.selection import (
     pitch_trend,
     usual_best,
 )
-from melodysuite.model_files import read_model
+from melodysuite.learning.model_files import read_model
+from melodysuite.melody import Contour, Melody
+from melodysuite.methods import Settings
+from melodysuite.methods.melodia import find_contours
 from melodysuite.models import shipped
-from melodysuite.spectra import HOP, frame_count
+from melodysuite.spectrum.stft import HOP, frame_count
 
 KIND, VERSION = "melodiness", 1
 _LOG_ODDS_PER_STRICTNESS = 3.0

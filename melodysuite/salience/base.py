@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from melodysuite.jit import kernel
+from melodysuite.runtime.jit import kernel
 
 BINS_PER_OCTAVE = 120
 DEFAULT_RANGE = (55.0, 1760.0)

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from melodysuite.audio import Audio
-from melodysuite.peaks import equal_loudness
 from melodysuite.salience.base import PitchGrid, Salience
-from melodysuite.spectra import HOP, fft_size_for, frame_count, magnitude_blocks
+from melodysuite.spectrum.peaks import equal_loudness
+from melodysuite.spectrum.stft import HOP, fft_size_for, frame_count, magnitude_blocks
 
 _WINDOW = 0.064
 _MAX_HZ = 3800.0

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from melodysuite.jit import kernel
+from melodysuite.runtime.jit import kernel
 from melodysuite.salience.base import PitchGrid, Salience
-from melodysuite.spectra import BLOCK_FRAMES
+from melodysuite.spectrum.stft import BLOCK_FRAMES
 
 _SIGMA_SEMITONES = 0.2
 _NEIGHBOURHOOD = 0.05  # Seconds on each side.

@@ -9,11 +9,11 @@ from functools import lru_cache
 import numpy as np
 
 from melodysuite.audio import Audio
-from melodysuite.jit import kernel
-from melodysuite.peaks import MULTI_RESOLUTION, FrontEnd, Peaks, peak_blocks
+from melodysuite.runtime.jit import kernel
 from melodysuite.salience.base import BINS_PER_OCTAVE, PitchGrid, Salience
-from melodysuite.spectra import frame_count
-from melodysuite.steady_partials import damp_steady_partials
+from melodysuite.spectrum.peaks import MULTI_RESOLUTION, FrontEnd, Peaks, peak_blocks
+from melodysuite.spectrum.steady_partials import damp_steady_partials
+from melodysuite.spectrum.stft import frame_count
 
 _LOBE_BINS = 10  # A partial counts towards pitches up to a semitone away.
 _LOBE = (np.cos(np.arange(1 - _LOBE_BINS, _LOBE_BINS) * np.pi / 2 / _LOBE_BINS) ** 2).astype(np.float32)

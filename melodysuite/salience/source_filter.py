@@ -13,7 +13,7 @@ import numpy as np
 
 from melodysuite.audio import Audio
 from melodysuite.salience.base import PitchGrid, Salience
-from melodysuite.spectra import HOP, fft_size_for, frame_count, magnitude_blocks
+from melodysuite.spectrum.stft import HOP, fft_size_for, frame_count, magnitude_blocks
 
 _WINDOW = 0.064
 _BINS_PER_OCTAVE = 48

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from melodysuite.errors import InputError, MelodySuiteWarning
+from melodysuite.formats.text import as_text
 from melodysuite.symbolic.parts import Arrangement, Part, in_sequence
-from melodysuite.text import as_text
 
 MAX_UNPACKED_BYTES = 64 * 2**20
 MAX_TUNES = 500

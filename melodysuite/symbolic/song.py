@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from melodysuite.errors import InputError
+from melodysuite.formats.symbolic_kinds import symbolic_format
+from melodysuite.formats.text import read_bytes
 from melodysuite.notes import Note
-from melodysuite.symbolic.formats import symbolic_format
 from melodysuite.symbolic.midi import read_midi
 from melodysuite.symbolic.parts import NOTE_FIELDS, Arrangement, as_notes, in_order, lowest_line, skyline
 from melodysuite.symbolic.scores import read_score
 from melodysuite.symbolic.track_choice import melody_probabilities
-from melodysuite.text import read_bytes
 
 MAX_MIDI_BYTES = 8 * 2**20
 MAX_SCORE_BYTES = 32 * 2**20

@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from melodysuite.model_files import read_model
+from melodysuite.learning.model_files import read_model
 from melodysuite.models import shipped
 from melodysuite.symbolic.parts import Arrangement, Part
 

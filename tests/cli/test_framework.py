@@ -76,7 +76,7 @@ def test_a_closed_pipe_ends_the_command_quietly():
 def test_an_interrupt_ends_a_batch_at_once_and_leaves_no_scraps(tmp_path, jobs):
     script = """
 import os, time
-from melodysuite import outputs, pitch_tracks
+from melodysuite.formats import outputs, pitch_tracks
 from melodysuite.apps.cli.main import main
 def write_slowly(path, *_, **__):
     with outputs.atomic_output(path) as scratch:

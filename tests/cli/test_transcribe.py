@@ -6,9 +6,9 @@ import numpy as np
 import pretty_midi
 import pytest
 
-from melodysuite import InputError
+from melodysuite import InputError, Recording
 from melodysuite.apps.transcription import MelodyModel, transcribe
-from melodysuite.note_files import read_notes, write_notes
+from melodysuite.formats.note_files import read_notes, write_notes
 from support.cli import melodysuite
 from support.sound import RATE, sing, write_wav
 from support.tunes import BIRTHDAY, JIG, ODE, as_sung, played
@@ -85,7 +85,7 @@ def test_svg_without_verovio_says_what_to_install(song, monkeypatch):
 def test_silence_gives_an_empty_result(tmp_path, suffix):
     write_wav(tmp_path / "quiet.wav", np.zeros(RATE))
     assert "no notes" in melodysuite("transcribe", "quiet.wav", "-o", f"x.{suffix}", "--plot", "--sonify").out
-    assert read_notes(f"x.{suffix}") == ()
+    assert not Recording(f"x.{suffix}").melody().voiced.any()
 
 
 @pytest.mark.parametrize(

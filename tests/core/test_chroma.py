@@ -3,8 +3,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from melodysuite import Audio, Note, chroma
-from melodysuite.chroma import chroma_from_audio, chroma_from_notes
+from melodysuite import Audio, Note
+from melodysuite.spectrum import chroma
+from melodysuite.spectrum.chroma import chroma_from_audio, chroma_from_notes
 from melodysuite.units import midi_to_hz
 from support.sound import RATE, sing, voice
 

@@ -4,7 +4,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.neural_network import MLPClassifier
 from sklearn.preprocessing import StandardScaler
 
-from melodysuite.classifiers import Classifier
+from melodysuite.learning.classifiers import Classifier
 
 
 def fitted(estimator, classes):

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from melodysuite import InputError, MelodySuiteWarning, Recording, UsageError, extract
-from melodysuite.decode import audio_from_array, load_audio
-from melodysuite.downmix import Downmix
+from melodysuite.audio.decode import audio_from_array, load_audio
+from melodysuite.audio.downmix import Downmix
 from support.media import encode
 from support.sound import RATE, sing, write_wav
 

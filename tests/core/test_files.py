@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from melodysuite import InputError, extract
-from melodysuite.inputs import find_inputs
-from melodysuite.outputs import atomic_output, distinct_stems
+from melodysuite.formats.inputs import find_inputs
+from melodysuite.formats.outputs import atomic_output, distinct_stems
 from support.sound import sing, write_wav
 
 

@@ -4,9 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from melodysuite import Recording, extract
-from melodysuite.methods.learned import network
-from melodysuite.methods.learned.decoding import Path
-from melodysuite.runs import true_runs
+from melodysuite.contours.learned_path import Path
+from melodysuite.melody import true_runs
+from melodysuite.salience import network
 from support.band import chords, drums, played, singer
 from support.sound import RATE, TUNE, pitch_per_sample, sing
 

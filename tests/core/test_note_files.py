@@ -1,7 +1,7 @@
 import pytest
 
 from melodysuite import InputError, Note
-from melodysuite.note_files import read_notes, write_notes
+from melodysuite.formats.note_files import read_notes, write_notes
 
 
 @pytest.mark.parametrize("notes", [(), (Note(0.5, 1.25, 226.5, 58, 99, 0.75), Note(1.25, 2, 440, 69))])

@@ -5,12 +5,12 @@ from hypothesis import strategies as st
 
 from melodysuite import Audio, Contour, ContourFeatures, Salience, UsageError, pitch_salience, track_contours
 from melodysuite.methods import SALIENCE_FUNCTIONS
-from melodysuite.peaks import FrontEnd, Peaks, peak_blocks
 from melodysuite.salience import PitchGrid
 from melodysuite.salience.combination import combine, refine
-from melodysuite.smoothing import sliding_mean
-from melodysuite.spectra import magnitude_blocks
-from melodysuite.steady_partials import damp_steady_partials
+from melodysuite.spectrum.peaks import FrontEnd, Peaks, peak_blocks
+from melodysuite.spectrum.smoothing import sliding_mean
+from melodysuite.spectrum.steady_partials import damp_steady_partials
+from melodysuite.spectrum.stft import magnitude_blocks
 from support.sound import RATE, pitch_per_sample, sing
 
 quick = settings(derandomize=True, max_examples=20, deadline=None)

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from melodysuite import Melody, MelodySuiteWarning, Note, evaluate
-from melodysuite.scoring import MIREX_MEASURES, mean_with_interval, score_melody, score_notes
+from melodysuite.evaluation.measures import MIREX_MEASURES, mean_with_interval, score_melody, score_notes
 
 
 def track(hz, hop=0.01):

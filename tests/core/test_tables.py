@@ -1,8 +1,8 @@
 import pytest
 
 from melodysuite import InputError, MelodySuiteWarning
-from melodysuite.labels import read_labels
-from melodysuite.tables import read_table, write_table
+from melodysuite.formats.labels import read_labels
+from melodysuite.formats.tables import read_table, write_table
 
 
 def labels(tmp_path, content):

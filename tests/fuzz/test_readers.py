@@ -11,7 +11,7 @@ import pretty_midi
 import pytest
 
 from melodysuite import InputError
-from melodysuite.pool import WorkerError, WorkerPool
+from melodysuite.runtime.workers import WorkerError, WorkerPool
 from support import readers
 from support.fuzzing import capped, spoil_arrays, spoil_bytes, spoil_text
 from support.media import encode

@@ -7,7 +7,7 @@ from melodysuite.apps.genre.examples import find_examples
 from melodysuite.apps.genre.features import feature_groups, passage_features
 from melodysuite.apps.genre.fitting import Examples, cross_validate
 from melodysuite.index import analyse
-from melodysuite.model_files import write_model
+from melodysuite.learning.model_files import write_model
 from melodysuite.recording import Recording
 from support.band import drums
 from support.cli import melodysuite

@@ -3,8 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from melodysuite import Melody, Note
-from melodysuite.chroma import Chroma
 from melodysuite.index import Line, PackedChroma
+from melodysuite.spectrum.chroma import Chroma
 from melodysuite.units import hz_to_midi
 
 quick = settings(derandomize=True, deadline=None, max_examples=50)

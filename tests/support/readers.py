@@ -20,14 +20,14 @@ def song(path):
 
 
 def notes(path):
-    from melodysuite.note_files import read_notes
+    from melodysuite.formats.note_files import read_notes
 
     assert all(0 <= note.onset <= note.offset < np.inf and 0 < note.hz < np.inf for note in read_notes(path))
     song(path)
 
 
 def labels(path):
-    from melodysuite.labels import read_labels
+    from melodysuite.formats.labels import read_labels
 
     assert all(
         row.label and row.path.is_absolute() for row in read_labels(path, label=["genre"], group=["artist"])

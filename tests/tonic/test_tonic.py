@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from melodysuite import InputError, Melody, MelodySuiteWarning, Recording, read_pitch_track
 from melodysuite.apps.tonic import TonicCandidate, find_tonic, melody_above_sa, train_tonic
 from melodysuite.apps.tonic.model import shipped_model
-from melodysuite.downmix import Downmix
-from melodysuite.model_files import write_model
+from melodysuite.audio.downmix import Downmix
+from melodysuite.learning.model_files import write_model
 from melodysuite.units import hz_to_midi
 from support.cli import melodysuite
 from support.media import encode

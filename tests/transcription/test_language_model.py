@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from melodysuite import InputError
 from melodysuite.apps.transcription import MelodyModel, language_model
 from melodysuite.apps.transcription.rescoring import rescore
-from melodysuite.model_files import write_model
+from melodysuite.learning.model_files import write_model
 from melodysuite.units import midi_to_hz
 from support.tunes import BIRTHDAY, JIG, ODE, played
 

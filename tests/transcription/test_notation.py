@@ -18,7 +18,7 @@ from melodysuite.apps.transcription.meter import Meter, Pulse
 from melodysuite.apps.transcription.midi import following_timeline, program_number, to_midi
 from melodysuite.apps.transcription.rhythm import quantise
 from melodysuite.apps.transcription.score import to_musicxml
-from melodysuite.note_files import write_notes
+from melodysuite.formats.note_files import write_notes
 from support.tunes import BIRTHDAY, JIG, ODE, played
 
 METERS = ["2/4", "3/4", "4/4", "5/4", "6/8", "9/8", "12/8", "3/8", "7/8", "2/2", "3/2", "16/2"]

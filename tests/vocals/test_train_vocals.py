@@ -3,9 +3,9 @@ import pytest
 
 from melodysuite import InputError
 from melodysuite.apps.vocals.stems import find_stems
-from melodysuite.model_files import write_model
+from melodysuite.contours.vocal_model import VocalModel
+from melodysuite.learning.model_files import write_model
 from melodysuite.models import shipped
-from melodysuite.timbre.classifier import VocalModel
 from support.band import chords, played, singer
 from support.cli import melodysuite
 from support.sound import write_wav

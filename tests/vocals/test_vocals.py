@@ -7,8 +7,8 @@ from melodysuite import Contour, Melody, extract
 from melodysuite.apps.vocals import VocalContour, vocals
 from melodysuite.apps.vocals.detection import phrases, untracked
 from melodysuite.audio import Audio
-from melodysuite.timbre.features import describe_contours
-from melodysuite.timbre.harmonics import follow_harmonics
+from melodysuite.contours.harmonics import follow_harmonics
+from melodysuite.contours.timbre import describe_contours
 from support.band import chords, played, singer
 from support.cli import melodysuite
 from support.sound import RATE, TUNE, sing, write_wav

@@ -13,7 +13,7 @@ from sklearn.linear_model import LogisticRegression
 from melodysuite.apps.covers import fusion
 from melodysuite.apps.covers.matching import Alignment, Query
 from melodysuite.apps.covers.sketch import window_spectra
-from melodysuite.model_files import write_model
+from melodysuite.learning.model_files import write_model
 from melodysuite.models import shipped
 from training.analysis_cache import data_and_cache
 from training.covers import material

@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from melodysuite.apps.covers.description import Description, describe, describe_parts
-from melodysuite.chroma import chroma_from_notes
 from melodysuite.notes import Note, melody_from_notes
+from melodysuite.spectrum.chroma import chroma_from_notes
 from melodysuite.units import midi_to_hz
 from training.analysis_cache import CachedSound, remembered
 from training.corpus import read_index

@@ -15,9 +15,9 @@ from melodysuite.apps.humming.model import (
     decoy_shelf,
     standing,
 )
-from melodysuite.choice import fit_choice
-from melodysuite.classifiers import Classifier
-from melodysuite.model_files import write_model
+from melodysuite.learning.choice import fit_choice
+from melodysuite.learning.classifiers import Classifier
+from melodysuite.learning.model_files import write_model
 from melodysuite.models import shipped
 from training.humming.corpus import HumCorpus
 from training.humming.shelves import fit_shapes

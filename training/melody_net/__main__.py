@@ -11,7 +11,7 @@ from pathlib import Path
 
 import torch
 
-from melodysuite.methods.learned.network import DECODER_FILE
+from melodysuite.salience.network import DECODER_FILE
 from training.analysis_cache import remembered
 from training.melody_net.fit import Trainer
 from training.melody_net.made_stems import rapped_stems

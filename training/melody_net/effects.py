@@ -4,7 +4,7 @@ import numpy as np
 from scipy.fft import irfft, rfft
 
 from melodysuite.audio import ANALYSIS_RATE
-from melodysuite.jit import kernel
+from melodysuite.runtime.jit import kernel
 
 _TAPS, _PHASES = 8, 256
 _OFFSETS = np.arange(_TAPS) - (_TAPS // 2 - 1) - np.arange(_PHASES)[:, None] / _PHASES

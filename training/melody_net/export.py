@@ -6,9 +6,9 @@ from pathlib import Path
 import torch
 from torch import Tensor, nn
 
-from melodysuite.methods.learned.features import CHANNELS, SPECTRUM_BINS
-from melodysuite.methods.learned.network import DECODER_FILE, ENCODER_FILE, MAPS
-from melodysuite.outputs import atomic_output
+from melodysuite.formats.outputs import atomic_output
+from melodysuite.salience.network import DECODER_FILE, ENCODER_FILE, MAPS
+from melodysuite.spectrum.log_spectra import CHANNELS, SPECTRUM_BINS
 from training.melody_net.network import MelodyNet
 
 

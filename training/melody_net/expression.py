@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from melodysuite.runs import true_runs
+from melodysuite.melody import true_runs
 from training.melody_net.stems import LABEL_HOP
 
 Line = list[tuple[int, int, int]]

@@ -10,8 +10,8 @@ from torch import Tensor
 from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 
 from melodysuite.audio import ANALYSIS_RATE, Audio
-from melodysuite.methods.learned import features
-from melodysuite.outputs import atomic_output
+from melodysuite.formats.outputs import atomic_output
+from melodysuite.spectrum import log_spectra
 from melodysuite.units import hz_to_midi
 from training.melody_net.export import export_network
 from training.melody_net.mixing import FRAMES, Example, Mixer
@@ -95,16 +95,16 @@ class Trainer:
 
 def _spectra(samples: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     power = (float(np.mean(samples**2)) + 1e-24) * 10 ** (rng.normal(0, 3) / 10)
-    return features.spectra(Audio(samples, ANALYSIS_RATE), 0, np.full(FRAMES, power))
+    return log_spectra.spectra(Audio(samples, ANALYSIS_RATE), 0, np.full(FRAMES, power))
 
 
 def _loss(logits: Tensor, hz: np.ndarray) -> Tensor:
     """Cross-entropy against a narrow bell around the true pitch, or against "no melody"."""
     position = np.nan_to_num(
-        (hz_to_midi(hz) - features.LOWEST_PITCH_MIDI) * features.BINS_PER_OCTAVE / 12, nan=-9
+        (hz_to_midi(hz) - log_spectra.LOWEST_PITCH_MIDI) * log_spectra.BINS_PER_OCTAVE / 12, nan=-9
     )
-    in_range = (position > 0) & (position < features.PITCH_BINS - 1)
-    bins = np.clip(np.rint(position)[..., None] + np.arange(-2, 3), 0, features.PITCH_BINS - 1)
+    in_range = (position > 0) & (position < log_spectra.PITCH_BINS - 1)
+    bins = np.clip(np.rint(position)[..., None] + np.arange(-2, 3), 0, log_spectra.PITCH_BINS - 1)
     bell = np.exp(-0.5 * ((bins - position[..., None]) / _TARGET_WIDTH_BINS) ** 2) * in_range[..., None]
     bell /= bell.sum(axis=-1, keepdims=True) + 1e-9
     log_probabilities = logits.log_softmax(-1)

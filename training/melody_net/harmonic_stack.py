@@ -5,8 +5,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from melodysuite.jit import kernel
-from melodysuite.methods.learned.features import BINS_PER_OCTAVE, PITCH_BINS, SPECTRUM_BINS
+from melodysuite.runtime.jit import kernel
+from melodysuite.spectrum.log_spectra import BINS_PER_OCTAVE, PITCH_BINS, SPECTRUM_BINS
 
 HARMONICS = (0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9, 10, 12)
 PARTIAL_CHANNELS = 8

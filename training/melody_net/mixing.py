@@ -6,7 +6,7 @@ import numpy as np
 from scipy.fft import irfft, rfft
 from scipy.ndimage import maximum_filter1d
 
-from melodysuite.methods.learned.features import HEADS, HOP_SAMPLES
+from melodysuite.spectrum.log_spectra import HEADS, HOP_SAMPLES
 from training.melody_net import effects
 from training.melody_net.expression import vibrato
 from training.melody_net.stems import LABEL_SAMPLES, Pools, Stem

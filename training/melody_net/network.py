@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from melodysuite.methods.learned.features import CHANNELS, HEADS, PITCH_BINS
+from melodysuite.spectrum.log_spectra import CHANNELS, HEADS, PITCH_BINS
 from training.melody_net.harmonic_stack import HARMONICS, PARTIAL_CHANNELS, mix_harmonics
 
 _STACK, _FINE, _MIDDLE, _COARSE, _CONTEXT = 32, 16, 32, 48, 96

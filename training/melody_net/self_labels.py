@@ -9,6 +9,7 @@ from scipy.ndimage import maximum_filter1d
 from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.melody import Melody
 from melodysuite.methods import Settings, learned
+from melodysuite.salience.network import PITCH_RANGE, learned_salience
 from training.corpus import read_index
 from training.melody_net.stems import Pools, Stem, read_samples
 
@@ -33,7 +34,7 @@ def self_labels(weights: Path, unlabelled: Pools) -> dict[str, list[tuple[np.nda
     for kind, stems in unlabelled.items():
         for stem in stems:
             audio = Audio(stem.samples.astype(np.float32), ANALYSIS_RATE)
-            heads = learned.learned_salience(audio, *learned.PITCH_RANGE, weights)
+            heads = learned_salience(audio, *PITCH_RANGE, weights)
             sung, led = (learned.decode(audio, heads, s) for s in (Settings("voice"), Settings(solo=True)))
             labels[kind].append((_sure_labels(sung), _sure_labels(led)))
     return dict(labels)

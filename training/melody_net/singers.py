@@ -6,8 +6,8 @@ from scipy.fft import irfft, rfft
 from scipy.ndimage import gaussian_filter1d
 
 from melodysuite.audio import ANALYSIS_RATE
-from melodysuite.jit import kernel
-from melodysuite.runs import true_runs
+from melodysuite.melody import true_runs
+from melodysuite.runtime.jit import kernel
 from melodysuite.units import hz_to_midi, midi_to_hz
 from training.melody_net.expression import Line, performed_pitch, vibrato, wander, written_pitch
 from training.melody_net.stems import LABEL_HOP, LABEL_SAMPLES, Stem

@@ -10,7 +10,7 @@ import av
 import numpy as np
 
 from melodysuite.audio import ANALYSIS_RATE
-from melodysuite.decode import load_audio
+from melodysuite.audio.decode import load_audio
 
 LABEL_HOP = 0.01
 LABEL_SAMPLES = round(LABEL_HOP * ANALYSIS_RATE)

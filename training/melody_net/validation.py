@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from melodysuite.audio import ANALYSIS_RATE, Audio
+from melodysuite.evaluation.measures import score_melody
 from melodysuite.melody import Melody
 from melodysuite.methods import Settings, learned
-from melodysuite.scoring import score_melody
+from melodysuite.salience.network import PITCH_RANGE, learned_salience
 from training.melody_net.stems import LABEL_HOP, Pools, Stem
 
 
@@ -40,7 +41,7 @@ def validation_clips(pools: Pools) -> list[Clip]:
 def report(weights: Path, clips: list[Clip]) -> str:
     scores: dict[str, list[dict[str, float]]] = {}
     for clip in clips:
-        heads = learned.learned_salience(clip.audio, *learned.PITCH_RANGE, weights)
+        heads = learned_salience(clip.audio, *PITCH_RANGE, weights)
         melody = learned.decode(clip.audio, heads, Settings())
         scores.setdefault(clip.group, []).append(score_melody(clip.reference, melody))
     lines = []

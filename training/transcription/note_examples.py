@@ -14,10 +14,10 @@ from melodysuite.apps.transcription.evidence import BELL_FRAMES, note_evidence
 from melodysuite.apps.transcription.features import Frames, describe_frames
 from melodysuite.apps.transcription.segmentation import segment
 from melodysuite.audio import ANALYSIS_RATE, Audio
-from melodysuite.decode import load_audio
+from melodysuite.audio.decode import load_audio
 from melodysuite.melody import Melody
 from melodysuite.recording import Recording
-from melodysuite.spectra import HOP
+from melodysuite.spectrum.stft import HOP
 from melodysuite.units import hz_to_midi
 from training.analysis_cache import Value, remembered
 from training.corpus import read_index

@@ -10,9 +10,9 @@ import pretty_midi
 from scipy.signal import fftconvolve, lfilter
 
 from melodysuite.audio import ANALYSIS_RATE
-from melodysuite.decode import load_audio
-from melodysuite.note_files import read_notes
-from melodysuite.spectra import HOP
+from melodysuite.audio.decode import load_audio
+from melodysuite.formats.note_files import read_notes
+from melodysuite.spectrum.stft import HOP
 from melodysuite.units import hz_to_midi
 from training.arrangements import mix_at
 from training.melody_net import bands, singers

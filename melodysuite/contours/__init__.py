@@ -1,0 +1,1 @@
+"""From salience to contours, and choosing the melody among them."""

@@ -1,0 +1,121 @@
+"""From the network's peaks to one line of pitch, and the stretches of it that are melody."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from melodysuite.melody import true_runs
+from melodysuite.runtime.jit import kernel
+from melodysuite.salience import Salience
+from melodysuite.spectrum.smoothing import sliding_sum
+from melodysuite.spectrum.stft import HOP
+from melodysuite.units import hz_to_midi
+
+# Costs are in units of log probability.
+_LEAP_COST_PER_SEMITONE, _MAX_LEAP_COST = 0.6, 4.0
+_VOICING_SWITCH_COST = 2.0
+_LEAP_SEMITONES = 1.8
+# Lengths in frames of `HOP` seconds.
+_SHORTEST_RUN, _EDGE_REACH, _SINGER_REACH = 5, 25, 600
+# A contour ends where the evidence falls to this share of the best nearby, however sure the network is there.
+_EDGE_SHARE = 0.62
+# Between these shares of the lead being sung, the voice gradually takes over from whoever leads.
+_SINGER_SHARES = (0.5, 0.95)
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """The likeliest pitch every `HOP` seconds. Arrays have shape (frames,)."""
+
+    midi: np.ndarray
+    probability: np.ndarray
+    """That the melody sounds at this pitch."""
+    presence: np.ndarray
+    """That it sounds at any pitch."""
+
+    def contours(self, threshold: float) -> list[slice]:
+        """Voicing is decided for whole runs of frames: those whose mean probability reaches `threshold`."""
+        evidence = (self.probability + self.presence) / 2
+        nearby = sliding_window_view(np.pad(evidence, _EDGE_REACH), 2 * _EDGE_REACH + 1).max(axis=1)
+        share = np.clip(evidence / np.maximum(nearby, threshold), 1e-3, 1 - 1e-3)
+        voiced = _smooth_voicing(np.log(share / (1 - share) * (1 - _EDGE_SHARE) / _EDGE_SHARE))
+        spans = []
+        for start, stop in true_runs(voiced).tolist():
+            if stop - start >= _SHORTEST_RUN and self.probability[start:stop].mean() >= threshold:
+                leaps = start + 1 + np.flatnonzero(np.abs(np.diff(self.midi[start:stop])) > _LEAP_SEMITONES)
+                spans += [slice(*edges) for edges in pairwise([start, *leaps.tolist(), stop])]
+        return spans
+
+
+def best_path(salience: Salience, frames: int) -> Path:
+    """The network's frames are twice as long as the path's."""
+    presence = np.minimum(salience.strength.sum(axis=1), 1)
+    peaks = hz_to_midi(salience.hz)
+    slots = _cheapest_slots(peaks, -np.log(salience.strength / presence[:, None] + 1e-6), presence)[:, None]
+    midi, probability = (
+        np.take_along_axis(values, slots, axis=1)[:, 0] for values in (peaks, salience.strength)
+    )
+    times = np.arange(frames) * HOP
+    finer = (
+        np.interp(times, salience.times, values).astype(np.float32) for values in (probability, presence)
+    )
+    return Path(_halve_steps(midi)[:frames], *finer)
+
+
+def leading(anyone: Path, voice: Path) -> Path:
+    """The voice while a singer is about, so that fills between phrases stay out; else whoever leads."""
+    sung, led = (sliding_sum(path.probability**2, 2 * _SINGER_REACH) for path in (voice, anyone))
+    singer = np.interp(sung / (led + 1e-6), _SINGER_SHARES, (0, 1)).astype(np.float32)
+    as_voice, as_other = singer * voice.probability, (1 - singer) * anyone.probability
+    agreed = np.abs(voice.midi - anyone.midi) < 0.5
+    return Path(
+        np.where(as_voice > as_other, voice.midi, anyone.midi),
+        np.where(agreed, as_voice + as_other, np.maximum(as_voice, as_other)),
+        singer * voice.presence + (1 - singer) * anyone.presence,
+    )
+
+
+def _halve_steps(midi: np.ndarray) -> np.ndarray:
+    """Put a frame after each one. A cubic keeps the crests of vibrato; a leap is left as a leap."""
+    before, now, then, after = sliding_window_view(np.pad(midi, (1, 2), mode="edge"), len(midi))
+    between = (now + then) / 2 + np.clip((now + then - before - after) / 16, -0.1, 0.1)
+    return np.column_stack([now, np.where(np.abs(then - now) > _LEAP_SEMITONES, now, between)]).ravel()
+
+
+@kernel
+def _cheapest_slots(midi: np.ndarray, costs: np.ndarray, presence: np.ndarray) -> np.ndarray:
+    """Viterbi over the peaks. A leap costs nothing where the melody rests."""
+    frames, slots = midi.shape
+    totals = costs.astype(np.float64)
+    came_from = np.zeros((frames, slots), dtype=np.int8)
+    for frame in range(1, frames):
+        weight = min(presence[frame - 1], presence[frame])
+        for slot in range(slots):
+            best = np.inf
+            for before in range(slots):
+                leap = max(abs(midi[frame, slot] - midi[frame - 1, before]) - 0.5, 0.0)
+                total = totals[frame - 1, before] + weight * min(
+                    leap * _LEAP_COST_PER_SEMITONE, _MAX_LEAP_COST
+                )
+                if total < best:
+                    best, came_from[frame, slot] = total, before
+            totals[frame, slot] += best
+    path = np.full(frames, np.argmin(totals[-1]))
+    for frame in range(frames - 1, 0, -1):
+        path[frame - 1] = came_from[frame, path[frame]]
+    return path
+
+
+@kernel
+def _smooth_voicing(log_odds: np.ndarray) -> np.ndarray:
+    """Viterbi over voiced and unvoiced, which for two states needs only the lead of one over the other."""
+    lead = log_odds.astype(np.float64)
+    for frame in range(1, len(lead)):
+        lead[frame] += min(max(lead[frame - 1], -_VOICING_SWITCH_COST), _VOICING_SWITCH_COST)
+    voiced = lead > 0
+    for frame in range(len(lead) - 2, -1, -1):
+        if abs(lead[frame]) <= _VOICING_SWITCH_COST:
+            voiced[frame] = voiced[frame + 1]
+    return voiced

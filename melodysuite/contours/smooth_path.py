@@ -1,0 +1,73 @@
+"""From salience to melody along one smooth path, for music whose tune seldom rests."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+
+from melodysuite.audio import Audio
+from melodysuite.contours.features import ContourPoints
+from melodysuite.contours.selection import assemble, confidence_of, of_lead, pitched_contours
+from melodysuite.melody import Contour, Melody
+from melodysuite.runtime.jit import kernel
+from melodysuite.salience import Salience
+from melodysuite.salience.settings import Settings
+from melodysuite.spectrum.smoothing import local_level
+from melodysuite.spectrum.tonalness import pitched_frames
+
+# A path earns the logarithm of its salience per second, and pays for moving.
+_CHANGE_COST = 0.02  # For a step of a semitone or more; smaller steps pay by their square.
+_LEAP_COST = 0.018  # Per semitone, up to two octaves.
+_FLOOR = 0.01  # Of the frame's highest peak. It bounds what one bad frame can cost.
+_VOICING_SHARE = 0.4  # Of the path's usual salience.
+_SOLO_SHARE = 0.12
+_BREAK_SEMITONES = 0.8
+
+
+def follow_salience(audio: Audio, salience: Salience, settings: Settings) -> Melody:
+    """Cut the best path into contours at its leaps, and voice those that are strong enough."""
+    hop, frames = salience.hop, len(salience.hz)
+    hz, strength = best_path(salience)
+    leaps = np.flatnonzero(np.abs(np.diff(12 * np.log2(np.maximum(hz, 1)))) > _BREAK_SEMITONES) + 1
+    spans = pairwise([0, *leaps.tolist(), frames])
+    contours = [Contour(a, hop, hz[a:b], strength[a:b]) for a, b in spans if hz[a:b].any()]
+    contours = pitched_contours(contours, pitched_frames(audio, hop))
+    points = ContourPoints.of(contours)
+    share = (_SOLO_SHARE if settings.solo else _VOICING_SHARE) * 2**settings.strictness
+    margin = points.mean(points.salience) / (share * points.mean(local_level(strength, hop)[points.frame]))
+    chosen = (margin >= 1) & of_lead(audio, contours, settings)
+    confidence = confidence_of(margin, chosen)
+    return assemble(contours, chosen=chosen, rank=margin, confidence=confidence, frames=frames, hop=hop)
+
+
+def best_path(salience: Salience) -> tuple[np.ndarray, np.ndarray]:
+    """The Hz and strength per frame of the path through the peaks that is strongest and leaps least."""
+    share = salience.strength / np.maximum(salience.strength[:, :1], np.float32(1e-30))
+    reward = np.log(share + np.float32(_FLOOR)) * np.float32(salience.hop)
+    slots = _viterbi(12 * np.log2(np.maximum(salience.hz, 1)), reward, _LEAP_COST, _CHANGE_COST)
+    frames = np.arange(len(slots))
+    return salience.hz[frames, slots], salience.strength[frames, slots]
+
+
+@kernel
+def _viterbi(semitones: np.ndarray, reward: np.ndarray, leap_cost: float, change_cost: float) -> np.ndarray:
+    frames, slots = reward.shape
+    came_from = np.zeros((frames, slots), dtype=np.int16)
+    score, following = np.zeros(slots), np.zeros(slots)
+    for frame in range(frames):
+        for slot in range(slots):
+            best = -np.inf
+            for before in range(slots):
+                leap = abs(semitones[frame, slot] - semitones[max(frame - 1, 0), before])
+                total = score[before] - change_cost * min(leap * leap, 1.0) - leap_cost * min(leap, 24.0)
+                if total > best:
+                    best, came_from[frame, slot] = total, before
+            following[slot] = best + reward[frame, slot]
+        score, following = following, score
+    path = np.zeros(frames, dtype=np.int64)
+    slot = int(score.argmax())
+    for frame in range(frames - 1, -1, -1):
+        path[frame] = slot
+        slot = came_from[frame, slot]
+    return path

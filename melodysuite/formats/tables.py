@@ -1,0 +1,184 @@
+"""Text tables, read as people and spreadsheets save them, and written so that cells stay text."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+import os
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from melodysuite.errors import InputError
+from melodysuite.formats.outputs import atomic_output
+from melodysuite.formats.text import read_text
+
+_SAMPLE_LINES = 2000
+_MAX_TITLE_ROWS = 100
+_MISSING = frozenset(
+    {"", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "--undefined--"}
+)
+_NUMBER = re.compile(r"[+-]?(\d+([.,]\d+|\.)?|\.\d+)(e[+-]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?\d{1,3}(?P<mark>[.,'’ ])\d{3}((?P=mark)\d{3})*(?!(?P=mark))([.,]\d+)?", re.ASCII)
+_MEASUREMENT = re.compile(r"0|-?\d+[.,]\d+")
+_WORD = re.compile(r"[^\W_]+")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Trimmed cells, without title rows, comments, empty rows or empty columns at the left."""
+
+    path: Path
+    header: tuple[str, ...]
+    """Empty if the table has none."""
+    rows: list[tuple[str, ...]]
+    lines: list[int]
+    """The line of the file on which each row ends, from 1."""
+
+    @property
+    def width(self) -> int:
+        return max(len(self.header), max(map(len, self.rows), default=0))
+
+    def column(self, *names: str) -> int | None:
+        """The column with the first of these lower-case headings that is there; "onset" finds "Onset (s)"."""
+        headings = [_WORD.findall(cell.casefold()) for cell in self.header]
+        exact = (i for name in names for i, words in enumerate(headings) if words == _WORD.findall(name))
+        partial = (i for name in names for i, words in enumerate(headings) if name in words)
+        return next(exact, next(partial, None))
+
+    def texts(self, column: int) -> list[str]:
+        return [row[column] if column < len(row) else "" for row in self.rows]
+
+    def numbers(self, column: int) -> np.ndarray:
+        """One column as floats, NaN where a value is missing. Anything else is an `InputError`."""
+        cells = self.texts(column)
+        values = [parse_number(cell) for cell in cells]
+        if None in values:
+            row = values.index(None)
+            raise self.error(row, f"{cells[row][:40]!r} is not a number", "correct or delete that line")
+        return np.array(values, dtype=np.float64)
+
+    def error(self, row: int, cause: str, remedy: str) -> InputError:
+        return InputError(self.path, f"line {self.lines[row]}: {cause}", remedy)
+
+
+def parse_number(cell: str) -> float | None:
+    """A number with a decimal point or comma; NaN for the usual spellings of "missing"; else None."""
+    text = unicodedata.normalize("NFKC", cell).strip().lstrip("'").lower().replace("−", "-")
+    if _NUMBER.fullmatch(text):
+        return float(text.replace(",", "."))
+    if text in _MISSING:
+        return math.nan
+    if grouped := _GROUPED.fullmatch(text):
+        return float(text.replace(grouped["mark"], "").replace(",", "."))
+    return None
+
+
+def read_table(path: str | os.PathLike[str], *, headings: Collection[str] = ()) -> Table:
+    """Read a table in any common encoding, split by commas, semicolons, tabs, bars or spaces.
+
+    In a table of numbers the header is the row above the first of them. A table of text has a header
+    only if one of its cells is among the lower-case `headings`.
+    """
+    return parse_table(read_text(path), path, headings=headings)
+
+
+def parse_table(text: str, path: str | os.PathLike[str], *, headings: Collection[str] = ()) -> Table:
+    """`read_table` for text in hand; `path` only names it in errors."""
+    try:
+        numbered = list(_split(text, _delimiter(text)))
+    except csv.Error as error:
+        raise InputError(path, f"is not a table ({error})", "save it as CSV") from error
+    rows, lines = [row for _, row in numbered], [line for line, _ in numbered]
+    del numbered
+    header, start = _find_body(rows, headings)
+    kept = [i for i in range(start, len(rows)) if rows[i] != header and not _is_comment(rows[i])]
+    rows, lines = [rows[i] for i in kept], [lines[i] for i in kept]
+    while rows and not any(row[0] for row in rows):
+        header, rows = header[1:], [row[1:] for row in rows]
+    return Table(Path(path), header, rows, lines)
+
+
+def write_table(
+    path: str | os.PathLike[str], header: Sequence[str], rows: Iterable[Sequence[object]]
+) -> None:
+    """Write UTF-8 CSV, whole or not at all. Text that a spreadsheet would run gets an apostrophe first."""
+    with (
+        atomic_output(path) as scratch,
+        scratch.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
+    ):
+        writer = csv.writer(file, lineterminator="\n")
+        if header:
+            writer.writerow(map(_inert, header))
+        writer.writerows(map(_inert, row) for row in rows)
+
+
+def _inert(cell: object) -> object:
+    if not isinstance(cell, str):
+        return cell
+    formula = cell.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(cell)
+    return ("'" if formula else "") + cell.replace("\r", " ")
+
+
+def _delimiter(text: str) -> str:
+    """A space stands for any run of white space."""
+    if declared := re.match(r'"?sep=([^\n"])"?\n', text, re.IGNORECASE):
+        return declared[1]
+    lines = [line for line in islice(io.StringIO(text[: 2**20]), _SAMPLE_LINES) if line.strip()]
+    lines = [re.sub(r'"[^"]*"', "0", line) for line in lines if line[0] not in "#%"]
+    for delimiter in ";\t|":
+        splits = sum(delimiter in line for line in lines)
+        pads_commas = all("," + delimiter in line for line in lines[-5:])
+        if splits and splits >= len(lines) / 2 and not pads_commas:
+            return delimiter
+    # "0,01 220,5" has commas too, but there they are decimal.
+    cells = [line.replace(";", " ").split() for line in lines]
+    spaced = sum(len(row) > 1 and None not in map(parse_number, row) for row in cells)
+    if spaced and spaced >= min(3, len(lines) / 2):
+        return ";" if ";" in lines[-1] else " "
+    return "," if any("," in line for line in lines) else ";" if any(";" in line for line in lines) else "\t"
+
+
+def _split(text: str, delimiter: str) -> Iterator[tuple[int, tuple[str, ...]]]:
+    if delimiter == " ":
+        text = re.sub(r"(?m)^ +", "", re.sub(r"[\t\xa0]", " ", text))
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    for row in reader:
+        cells = [cell.strip() for cell in row]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells and not cells[0].lower().startswith(("sep=", "```")):
+            yield reader.line_num, tuple(cells)
+
+
+def _is_comment(row: tuple[str, ...]) -> bool:
+    """A file may be called "#1 hit.mp3", so a mark alone does not make a comment."""
+    return row[0].startswith(("#", "%", "//")) and (len(row) == 1 or row[0].lstrip("#%/")[:1] in ("", " "))
+
+
+def _find_body(rows: list[tuple[str, ...]], headings: Collection[str]) -> tuple[tuple[str, ...], int]:
+    """The header, and the index of the first row of data."""
+    top = [[cell for cell in row if cell] for row in rows[:_MAX_TITLE_ROWS]]
+    numeric = (i for i, row in enumerate(top) if _is_numeric(row))
+    first_numeric = next(numeric, None)
+    for i, row in enumerate(top[:first_numeric]):
+        if len(row) > 1 and any(" ".join(_WORD.findall(cell.casefold())) in headings for cell in row):
+            return rows[i], i + 1
+    if first_numeric is None:
+        return (), next((i for i, row in enumerate(top) if len(row) > 1), 0)
+    # A first row with one bad cell is data to complain of, not a header to pass over.
+    while first_numeric and len(row := top[first_numeric - 1]) > 1 and _MEASUREMENT.fullmatch(row[1]):
+        first_numeric -= 1
+    above = (rows[i] for i in reversed(range(first_numeric)) if len(top[i]) > 1)
+    return next(above, ()), first_numeric
+
+
+def _is_numeric(cells: list[str]) -> bool:
+    values = [parse_number(cell) for cell in cells[:2]]
+    return values[0] is not None and not math.isnan(values[0]) and None not in values

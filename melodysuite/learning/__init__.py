@@ -1,0 +1,1 @@
+"""What the trained models share: their files, plain-array classifiers and fitting."""

@@ -1,0 +1,117 @@
+"""What every plot shares: a figure that saves itself, a pitch axis, a spectrogram and a melody line."""
+
+from __future__ import annotations
+
+import logging
+import os
+import threading
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from melodysuite.audio import Audio
+from melodysuite.errors import UsageError
+from melodysuite.formats.outputs import atomic_output
+from melodysuite.formats.text import printable
+from melodysuite.melody import Contour, Melody
+from melodysuite.units import hz_to_midi, midi_to_hz, note_name
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MELODY_COLOUR, OTHER_COLOUR = "#d62728", "#1f77b4"
+
+_FORMATS = ("png", "svg", "pdf")
+_STYLE: dict[Any, Any] = {"text.parse_math": False, "text.usetex": False, "agg.path.chunksize": 10000}
+_MAX_COLUMNS = 3000
+_MAX_CONTOURS = 5000
+# Matplotlib's settings and font cache are global.
+_drawing = threading.RLock()
+
+
+@contextmanager
+def figure(
+    path: str | os.PathLike[str], *, rows: int = 1, size: tuple[float, float] = (14, 5), title: str = ""
+) -> Iterator[list[Axes]]:
+    """Yield `rows` axes that share their x axis, then save them as PNG, SVG or PDF, by the suffix."""
+    kind = Path(path).suffix.lstrip(".").lower()
+    if kind not in _FORMATS:
+        raise UsageError(f"cannot plot to {Path(path).name}; use a name that ends in .png, .svg or .pdf")
+    with _drawing:
+        logging.getLogger("matplotlib").setLevel(logging.ERROR)
+        import matplotlib
+        from matplotlib.figure import Figure
+
+        with matplotlib.rc_context(_STYLE):
+            page = Figure(figsize=size, dpi=110, layout="constrained")
+            if title:
+                page.suptitle(printable(title)[:150])
+            yield list(page.subplots(rows, sharex=True, squeeze=False)[:, 0])
+            warnings.filterwarnings("ignore", "Glyph .* missing from")
+            with atomic_output(path) as scratch:
+                page.savefig(scratch, format=kind)
+
+
+def pitch_axis(axes: Axes, low_hz: float, high_hz: float) -> None:
+    """Make y a logarithmic axis in Hz, marked with note names."""
+    low, high = hz_to_midi([low_hz, high_hz])
+    classes = range(12) if high - low <= 20 else (0, 2, 4, 5, 7, 9, 11) if high - low <= 40 else (0, 4, 7)
+    marks = [midi for midi in range(int(np.ceil(low)), int(high) + 1) if midi % 12 in classes]
+    axes.set_yscale("log")
+    axes.set_yticks(midi_to_hz(marks), [f"{note_name(midi)}  {midi_to_hz(midi):.0f}" for midi in marks])
+    axes.set_yticks([], minor=True)
+    axes.set(ylim=(low_hz, high_hz), ylabel="pitch (Hz)", xlabel="time (s)")
+
+
+def draw_spectrogram(axes: Axes, audio: Audio, low_hz: float = 55.0, high_hz: float = 1760.0) -> None:
+    """A grey spectrogram. A long recording is sampled, so the cost does not grow with it."""
+    width = round(audio.sample_rate * (0.064 if low_hz >= 55 else 0.16))
+    columns = int(np.clip(audio.duration * 100, 2, _MAX_COLUMNS))
+    times = np.linspace(0, max(audio.duration, 0.01), columns)
+    rows = np.geomspace(low_hz, high_hz, 360)
+    taper, hz = np.hanning(width), np.fft.rfftfreq(4 * width, 1 / audio.sample_rate)
+    image = np.empty((len(rows), columns), dtype=np.float32)
+    for column, centre in enumerate(np.rint(times * audio.sample_rate).astype(int) - width // 2):
+        spectrum = np.fft.rfft(audio.padded(centre, centre + width) * taper, 4 * width)
+        image[:, column] = np.interp(rows, hz, np.abs(spectrum))
+    level = 20 * np.log10(image + 1e-9)
+    top = max(float(np.percentile(level, 99.9)), -100)
+    axes.pcolormesh(times, rows, level, cmap="Greys", vmin=top - 50, vmax=top + 12, rasterized=True)
+
+
+def draw_melody(axes: Axes, melody: Melody, **style: Any) -> None:
+    """The voiced pitch, with no line drawn across rests or leaps."""
+    hz = np.where(melody.voiced, melody.hz, np.nan)
+    leaps = np.flatnonzero(np.abs(np.diff(hz_to_midi(hz))) > 2.5) + 1
+    style = {"color": MELODY_COLOUR, "linewidth": 1.6, "label": "melody", **style}
+    axes.plot(np.insert(melody.times, leaps, np.nan), np.insert(hz, leaps, np.nan), **style)
+
+
+def draw_contours(axes: Axes, contours: Iterable[Contour], **style: Any) -> None:
+    """Contours as thin lines; of very many, the longest."""
+    from matplotlib.collections import LineCollection
+
+    longest = sorted(contours, key=lambda contour: -len(contour.hz))[:_MAX_CONTOURS]
+    style = {"color": OTHER_COLOUR, "linewidth": 0.8, "label": "contours", **style}
+    axes.add_collection(LineCollection([np.column_stack([c.times, c.hz]) for c in longest], **style))
+
+
+def plot_melody(
+    path: str | os.PathLike[str], melody: Melody, *, audio: Audio | None = None, title: str = ""
+) -> None:
+    """Plot the melody over its candidate contours and, given the `audio`, over a spectrogram."""
+    sung = melody.hz[melody.voiced]
+    low, high = np.percentile(sung, [0.5, 99.5]) if len(sung) else (110, 880)
+    low, high = max(low / 1.6, 10), max(high * 2.1, 40)
+    with figure(path, title=title, size=(float(np.clip(melody.duration / 6, 14, 28)), 5.5)) as (axes,):
+        if audio is not None:
+            draw_spectrogram(axes, audio, low, high)
+        draw_contours(axes, melody.candidates)
+        draw_melody(axes, melody)
+        pitch_axis(axes, low, high)
+        axes.set_xlim(0, max(melody.duration, 0.1))
+        axes.legend(loc="upper right")

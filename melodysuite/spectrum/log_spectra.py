@@ -1,0 +1,104 @@
+"""The network's input: log-frequency spectra at three time resolutions, relative to the local level."""
+
+from functools import cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.fft import rfft
+
+from melodysuite.audio import ANALYSIS_RATE, Audio
+from melodysuite.runtime.jit import kernel
+
+HOP_SAMPLES = 320
+HOP = HOP_SAMPLES / ANALYSIS_RATE
+BINS_PER_OCTAVE = 24
+SPECTRUM_BINS = 192
+PITCH_BINS = 136
+LOWEST_PITCH_MIDI = 35
+"""B1, 61.7 Hz. The spectrum starts one octave below."""
+CHANNELS = 4
+HEADS = ("auto", "voice", "instrument")
+
+_WINDOW_AND_FFT_SIZES = ((1024, 2048), (512, 1024), (2048, 2048))
+_FLOOR = 1e-6
+_LEVEL_FRAMES = 301
+# A long pause is not raised further than this below the whole recording's power.
+_QUIETEST_SHARE = 1e-3
+
+
+def frame_count(audio: Audio) -> int:
+    return -(-len(audio.samples) // HOP_SAMPLES)
+
+
+def local_power(audio: Audio) -> np.ndarray:
+    """Mean power of the seconds around each frame, shape (frames,)."""
+    whole = audio.samples[: len(audio.samples) // HOP_SAMPLES * HOP_SAMPLES].reshape(-1, HOP_SAMPLES)
+    power = np.zeros(frame_count(audio))
+    power[: len(whole)] = np.einsum("ij,ij->i", whole, whole) / HOP_SAMPLES
+    window = np.hanning(_LEVEL_FRAMES)
+    centred = slice(_LEVEL_FRAMES // 2, _LEVEL_FRAMES // 2 + len(power))
+    smooth = np.convolve(power, window)[centred] / np.convolve(np.ones(len(power)), window)[centred]
+    return np.maximum(smooth, max(_QUIETEST_SHARE * power.mean(), 1e-30))
+
+
+def spectra(audio: Audio, first_frame: int, power: np.ndarray) -> np.ndarray:
+    """Shape (CHANNELS, len(power), SPECTRUM_BINS), for the frames from `first_frame` on."""
+    frames, reach = len(power), max(window for window, _ in _WINDOW_AND_FFT_SIZES) // 2
+    samples = audio.padded(first_frame * HOP_SAMPLES - reach, (first_frame + frames) * HOP_SAMPLES + reach)
+    gains = (power**-0.5).astype(np.float32)
+    result = np.empty((CHANNELS, frames, SPECTRUM_BINS), dtype=np.float32)
+    for channel, (window, size) in enumerate(_WINDOW_AND_FFT_SIZES):
+        padded = np.zeros((frames, size), dtype=np.float32)
+        pieces = sliding_window_view(samples[reach - window // 2 :], window)[::HOP_SAMPLES][:frames]
+        np.multiply(pieces, _hann(window), out=padded[:, :window])
+        _pool(rfft(padded), gains, *_filters(size), result[channel])
+    result[:3] = np.log(result[:3] + np.float32(_FLOOR)) / 4 + 2
+    result[3] = result[0] @ _whitening()
+    return result
+
+
+@cache
+def _hann(size: int) -> np.ndarray:
+    return (np.hanning(size + 1)[:-1] * 4 / size).astype(np.float32)
+
+
+@cache
+def _filters(size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Triangles on the FFT's bins, as compressed sparse rows. Narrow ones interpolate."""
+    lowest = 440 * 2 ** ((LOWEST_PITCH_MIDI - 12 - 69) / 12) * size / ANALYSIS_RATE
+    centres = lowest * 2 ** (np.arange(SPECTRUM_BINS)[:, None] / BINS_PER_OCTAVE)
+    widths = np.maximum(centres * (2 ** (1 / BINS_PER_OCTAVE) - 1), 1)
+    dense = np.maximum(1 - np.abs(np.arange(size // 2 + 1) - centres) / widths, 0)
+    rows, columns = np.nonzero(dense)
+    starts = np.searchsorted(rows, np.arange(SPECTRUM_BINS + 1))
+    return starts.astype(np.uint32), columns.astype(np.uint32), dense[rows, columns].astype(np.float32)
+
+
+@cache
+def _whitening() -> np.ndarray:
+    """Subtracts the mean of the nearby bins, which leaves how far a partial stands out."""
+    bins = np.arange(SPECTRUM_BINS)
+    nearby = np.exp(-0.5 * ((bins[:, None] - bins) / 5) ** 2)
+    nearby[nearby < 1e-4] = 0
+    return (2 * (np.eye(SPECTRUM_BINS) - nearby / nearby.sum(axis=0))).astype(np.float32)
+
+
+@kernel
+def _pool(
+    spectrum: np.ndarray,
+    gains: np.ndarray,
+    starts: np.ndarray,
+    columns: np.ndarray,
+    weights: np.ndarray,
+    pooled: np.ndarray,
+) -> None:
+    power = np.empty(spectrum.shape[1], dtype=np.float32)
+    for frame in range(len(spectrum)):
+        for column in range(len(power)):
+            value = spectrum[frame, column]
+            power[column] = (value.real * gains[frame]) ** 2 + (value.imag * gains[frame]) ** 2
+        for row in range(pooled.shape[1]):
+            total = np.float32(0)
+            for entry in range(starts[row], starts[row + 1]):
+                total += weights[entry] * power[columns[entry]]
+            pooled[frame, row] = total
