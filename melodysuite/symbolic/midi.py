@@ -3,11 +3,14 @@
 import re
 import warnings
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from melodysuite.errors import InputError, MelodySuiteWarning
+from melodysuite.symbolic.markings import Markings
 from melodysuite.symbolic.midi_events import (
     LYRIC,
     TEXT,
@@ -23,6 +26,7 @@ from melodysuite.symbolic.parts import NOTE_FIELDS, Arrangement, Part, in_order,
 _DRUM_CHANNEL = 9
 _FIRST_UNPITCHED_PROGRAM = 115  # General MIDI's woodblock; drums and sound effects follow it.
 _DEFAULT_TEMPO = 500_000
+_MOST_BARS = 100_000
 _LONGEST_UNRELEASED_SECONDS = 2.0
 _PLACEHOLDER_TITLE = re.compile(
     r"(untitled|unnamed|tempo|conductor|control|master|track|seq(uence)?|midi|new song|winjammer demo"
@@ -50,7 +54,35 @@ def read_midi(path: Path, data: bytes) -> Arrangement:
         pieces = [_parts([track], _clock([track], division)) for track in tracks]
         return Arrangement(in_sequence(pieces), *_credits(tracks))
     clock = _clock(tracks, division)
-    return Arrangement(_parts(tracks, clock), *_credits(tracks), clock(_syllable_ticks(tracks)))
+    markings = Markings() if division & 0x8000 else _markings(tracks, division)
+    return Arrangement(_parts(tracks, clock), *_credits(tracks), clock(_syllable_ticks(tracks)), markings)
+
+
+def arrangement_of_pretty_midi(midi: Any) -> Arrangement:
+    parts = tuple(
+        Part.of([(n.start, n.end, n.pitch, n.velocity) for n in track.notes], track.name, track.program)
+        for track in midi.instruments
+        if track.notes and not track.is_drum and track.program < _FIRST_UNPITCHED_PROGRAM
+    )
+    return Arrangement(parts, syllable_times=np.unique([lyric.time for lyric in midi.lyrics]))
+
+
+def _markings(tracks: Sequence[Track], division: int) -> Markings:
+    tempos = {tick / division: 60e6 / tempo for track in tracks for tick, tempo in track.tempos}
+    metres = {tick / division: (beats, unit) for track in tracks for tick, beats, unit in track.metres}
+    keys = {tick / division: (sharps, mode) for track in tracks for tick, sharps, mode in track.keys}
+    last_tick = max((rows[-1][0] for track in tracks for rows in track.notes.values()), default=0)
+    return Markings.from_quarters(tempos, metres, keys, _bar_starts(metres, (last_tick + 1) / division))
+
+
+def _bar_starts(metres: dict[float, tuple[int, int]], end: float) -> list[float]:
+    """Each time signature starts a bar."""
+    starts: list[float] = []
+    for at, following in pairwise([*sorted(at for at in metres if at < end), end]):
+        beats, unit = metres[at]
+        bar = 4 * beats / unit
+        starts += np.arange(at, min(following - 1e-9, at + bar * (_MOST_BARS - len(starts))), bar).tolist()
+    return starts
 
 
 def _clock(tracks: Sequence[Track], division: int) -> Clock:

@@ -10,7 +10,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 TEXT, TRACK_NAME, LYRIC = 0x01, 0x03, 0x05
-_END_OF_TRACK, _TEMPO = 0x2F, 0x51
+_END_OF_TRACK, _TEMPO, _METRE, _KEY = 0x2F, 0x51, 0x58, 0x59
+_FINEST_METRE_POWER = 6  # A sixty-fourth note.
 _BANK_SELECT, _ALL_SOUND_OFF, _ALL_NOTES_OFF = 0, 120, 123
 _XG_DRUM_BANKS = (120, 126, 127)
 UNRELEASED = -1
@@ -24,6 +25,10 @@ class Track:
     drum_channels: set[int] = field(default_factory=set)
     tempos: list[tuple[int, int]] = field(default_factory=list)
     """(tick, microseconds per quarter note)."""
+    metres: list[tuple[int, int, int]] = field(default_factory=list)
+    """(tick, beats, unit)."""
+    keys: list[tuple[int, int, str]] = field(default_factory=list)
+    """(tick, sharps, mode)."""
     texts: list[tuple[int, int, bytes]] = field(default_factory=list)
     """(tick, kind, text)."""
 
@@ -122,6 +127,10 @@ def _read_system_event(data: bytes, at: int, tick: int, track: Track) -> int:
         return len(data)
     if kind == _TEMPO and len(body) == 3 and any(body):
         track.tempos.append((tick, int.from_bytes(body)))
+    elif kind == _METRE and len(body) >= 2 and body[0] and body[1] <= _FINEST_METRE_POWER:
+        track.metres.append((tick, body[0], 2 ** body[1]))
+    elif kind == _KEY and len(body) == 2 and abs(sharps := int.from_bytes(body[:1], signed=True)) <= 7:
+        track.keys.append((tick, sharps, "minor" if body[1] else "major"))
     elif kind in (TEXT, TRACK_NAME, LYRIC):
         track.texts.append((tick, kind, body))
     return at + length

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from melodysuite.notes import Note
+from melodysuite.symbolic.markings import Markings
 from melodysuite.units import midi_to_hz
 
 NOTE_FIELDS = np.dtype([("onset", "f8"), ("offset", "f8"), ("pitch", "i2"), ("velocity", "i2")])
@@ -47,6 +48,7 @@ class Arrangement:
     title: str | None = None
     artist: str | None = None
     syllable_times: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    markings: Markings = field(default_factory=Markings)
 
 
 def in_order(notes: np.ndarray) -> np.ndarray:

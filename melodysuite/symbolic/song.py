@@ -1,14 +1,19 @@
 """A MIDI file or score, with its melody and bass found."""
 
+import hashlib
 import os
-from functools import cached_property
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 
 from melodysuite.errors import InputError
 from melodysuite.formats.symbolic_kinds import symbolic_format
-from melodysuite.formats.text import read_bytes
+from melodysuite.formats.text import read_bytes, read_text
 from melodysuite.notes import Note
 from melodysuite.symbolic.midi import read_midi
 from melodysuite.symbolic.parts import NOTE_FIELDS, Arrangement, as_notes, in_order, lowest_line, skyline
@@ -32,6 +37,7 @@ class SymbolicSong:
         self._arrangement = arrangement
         self.title = arrangement.title
         self.artist = arrangement.artist
+        self.markings = arrangement.markings
 
     @cached_property
     def melody_lines(self) -> tuple[tuple[Note, ...], ...]:
@@ -73,8 +79,46 @@ def _doubles(line: np.ndarray, other: np.ndarray) -> bool:
     return len(line) == len(other) and not ((line["pitch"] - other["pitch"]) % 12).any()
 
 
-def read_symbolic(path: str | os.PathLike[str]) -> SymbolicSong:
+@dataclass(frozen=True)
+class Tune:
+    """One tune of a book."""
+
+    id: str
+    title: str | None
+    artist: str | None
+    digest: str
+    _read: Callable[[], Arrangement] = field(repr=False, compare=False)
+
+    def read(self) -> SymbolicSong:
+        return SymbolicSong(self._read())
+
+
+def list_tunes(path: str | os.PathLike[str], *, encoding: str | None = None) -> tuple[Tune, ...]:
+    """The tunes of a book; nothing for a file that is one song."""
+    if symbolic_format(path) != "abc":
+        return ()
+    tunes, seen = [], Counter[str]()
+    for text in re.split(r"^(?=X:)", read_text(path), flags=re.MULTILINE)[1:]:
+        first, _, rest = text.partition("\n")
+        number = first[2:].strip() or "1"
+        seen[number] += 1
+        title = re.search(r"^T:(.*)", text, re.MULTILINE)
+        name = number if seen[number] == 1 else f"{number}-{seen[number]}"
+        read = partial(read_score, Path(path), text.encode(), "abc")
+        digest = hashlib.sha256(rest.strip().encode()).hexdigest()
+        tunes.append(Tune(name, title[1].strip() if title else None, None, digest, read))
+    return tuple(tunes) if len(tunes) > 1 else ()
+
+
+def read_symbolic(
+    path: str | os.PathLike[str], *, tune: str | int | None = None, encoding: str | None = None
+) -> SymbolicSong:
     """Read MIDI, MusicXML, ABC or kern. Raises `InputError` for a file that is none of them."""
+    if tune is not None:
+        for listed in list_tunes(path, encoding=encoding):
+            if str(tune) in (listed.id, listed.title):
+                return listed.read()
+        raise InputError(path, f"has no tune {tune}", "give a tune's X: number or its title")
     return SymbolicSong(read_arrangement(Path(path)))
 
 
