@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -56,6 +57,8 @@ class Melody:
     """The contours that were chosen as melody, in order of their start."""
     candidates: tuple[Contour, ...] = ()
     """Every contour that was tracked, chosen or not."""
+    onsets: np.ndarray | None = None
+    """From 0 to 1: how likely it is that a note of this line starts here. None if the method cannot tell."""
 
     @classmethod
     def from_hz(cls, hz: ArrayLike, *, hop: float, confidence: ArrayLike | None = None) -> Melody:
@@ -86,6 +89,34 @@ class Melody:
         """The pitch of the frame nearest to each time; 0 outside the melody."""
         frames = np.rint(np.asarray(times) / self.hop).astype(np.int64)
         return np.pad(self.hz, 1)[np.clip(frames + 1, 0, len(self.hz) + 1)]
+
+    def delayed(self, seconds: float) -> Melody:
+        """The same melody after a rest of `seconds`, to the nearest frame."""
+        if not (frames := round(seconds / self.hop)):
+            return self
+        moved = {
+            contour: replace(contour, first_frame=contour.first_frame + frames)
+            for contour in (*self.contours, *self.candidates)
+        }
+        return Melody(
+            self.hop,
+            hz=np.pad(self.hz, (frames, 0)),
+            guess_hz=np.pad(self.guess_hz, (frames, 0)),
+            confidence=np.pad(self.confidence, (frames, 0)),
+            contours=tuple(moved[contour] for contour in self.contours),
+            candidates=tuple(moved[contour] for contour in self.candidates),
+            onsets=None if self.onsets is None else np.pad(self.onsets, (frames, 0)),
+        )
+
+    def summary(self) -> dict[str, Any]:
+        """The `duration` and `hop` in seconds, the share that is `voiced`, and its `median_hz` or None."""
+        sung = self.hz[self.voiced]
+        return {
+            "duration": round(self.duration, 3),
+            "hop": self.hop,
+            "voiced": round(len(sung) / max(1, len(self.hz)), 4),
+            "median_hz": round(float(np.median(sung)), 2) if len(sung) else None,
+        }
 
 
 def true_runs(mask: np.ndarray) -> np.ndarray:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 import numpy as np
 
@@ -15,54 +17,118 @@ from melodysuite.formats.inputs import Kind, absolute, kind_of
 from melodysuite.formats.tags import Tags
 from melodysuite.melody import Melody
 from melodysuite.methods import DEFAULT_METHOD, Settings, check_method, run_method, sample_rate_for
+from melodysuite.models import shipped
 from melodysuite.notes import Note, melody_from_notes
 from melodysuite.units import hz_to_midi
 
 if TYPE_CHECKING:
+    from music21.stream import Stream
+    from pretty_midi import PrettyMIDI
+
     from melodysuite.salience import Salience
     from melodysuite.spectrum.chroma import Chroma
     from melodysuite.symbolic import SymbolicSong
 
-# Raise this whenever the same file would be analysed differently.
-ANALYSER_VERSION = 1
+# Raise this when a change of code would analyse the same file differently. Weights speak for themselves.
+ANALYSER_VERSION = 2
 _MAX_TOP = 50
 
-Source: TypeAlias = "str | os.PathLike[str] | np.ndarray | Audio | Melody | Recording"
+Source: TypeAlias = (
+    "str | os.PathLike[str] | np.ndarray | Audio | Melody | SymbolicSong | PrettyMIDI | Stream | Recording"
+)
+
+
+@cache
+def analyser_identity() -> str:
+    """Names the code and the weights that hear a recording. What was kept under another name is stale."""
+    graphs = sorted(shipped("melody_net.md").parent.glob("melody_net*.onnx"))
+    digest = hashlib.sha256(b"".join(graph.read_bytes() for graph in graphs))
+    return f"{ANALYSER_VERSION}-{digest.hexdigest()[:10]}"
 
 
 class Recording:
-    """A file, an array with its `sample_rate`, an `Audio` or a `Melody`, with what is known of it so far.
+    """One input, with what is known of it so far. Pass it wherever several results are wanted.
 
-    A file is audio, a pitch track, a MIDI file or a score, whatever its name says. It is read on first use.
+    Args:
+        source: A file, an array, an `Audio`, a `Melody`, a `PrettyMIDI` or a music21 stream. A file is audio,
+            a pitch track, a MIDI file or a score, whatever its name says, and is read on first use.
+        sample_rate: In Hz, for an array.
+        start: Seconds. Only the part from here on is decoded, and this object's times count from here.
+        end: Seconds. The part stops here.
+
+    Raises:
+        UsageError: An array has no rate, or the part is empty.
+
+    Example:
+        >>> import melodysuite
+        >>> verse = melodysuite.Recording("song.wav", start=2, end=5)
+        >>> verse.start, verse.audio.duration, verse.melody().duration
+        (2.0, 3.0, 3.0)
     """
 
-    def __init__(self, source: Source, *, sample_rate: int | None = None) -> None:
+    def __init__(
+        self,
+        source: Source,
+        *,
+        sample_rate: int | None = None,
+        start: float | None = None,
+        end: float | None = None,
+    ) -> None:
         self.path: Path | None = None
+        self.start, self.end = _checked_part(start, end)
         self._kind: Kind | None = None
         self._audio: Audio | None = None
         self._array: tuple[np.ndarray, int] | None = None
         self._track: Melody | None = None
+        self._whole_score: SymbolicSong | None = None
         self._score: SymbolicSong | None = None
         self._chroma: Chroma | None = None
         self._melodies: dict[tuple[str, Settings], Melody] = {}
         if isinstance(source, Recording):
-            vars(self).update(vars(source))
+            self._take_over(source)
         elif isinstance(source, str | os.PathLike):
             self.path = absolute(source)
         elif isinstance(source, Melody):
             self._kind, self._track = "pitch track", source
+        elif (song := _as_song(source)) is not None:
+            self._kind, self._whole_score, self.path = "symbolic", song, getattr(song, "path", None)
         else:
             if isinstance(source, Audio):
                 sample_rate, source = source.sample_rate, source.samples
             if sample_rate is None:
                 raise UsageError("an array needs its rate; pass for example sample_rate=44100")
-            self._kind, self._array = "audio", (source, sample_rate)
+            self._kind, self._array = "audio", (cast(np.ndarray, source), sample_rate)
             self._audio = self._decode(ANALYSIS_RATE)
 
     @classmethod
-    def of(cls, source: Source, *, sample_rate: int | None = None) -> Recording:
-        """`source` itself if it is a recording already, so that its results are shared."""
-        return source if isinstance(source, Recording) else cls(source, sample_rate=sample_rate)
+    def of(
+        cls,
+        source: Source,
+        *,
+        sample_rate: int | None = None,
+        start: float | None = None,
+        end: float | None = None,
+    ) -> Recording:
+        """`source` itself if it is that recording already, so that its results are shared."""
+        if isinstance(source, Recording) and start is None and end is None:
+            return source
+        return cls(source, sample_rate=sample_rate, start=start, end=end)
+
+    def _take_over(self, other: Recording) -> None:
+        """Times are the file's, so a part of a part is where the two overlap."""
+        ends = [end for end in (self.end, other.end) if end is not None]
+        part = _checked_part(max(self.start, other.start), min(ends, default=None))
+        if part == (other.start, other.end):
+            vars(self).update(vars(other))
+            return
+        self.start, self.end = part
+        self.path, self._kind, self._array = other.path, other._kind, other._array
+        self._track, self._whole_score = other._track, other._whole_score
+
+    @property
+    def is_whole(self) -> bool:
+        """False if only a part of the source is heard."""
+        return not self.start and self.end is None
 
     @property
     def kind(self) -> Kind:
@@ -86,7 +152,8 @@ class Recording:
         """Evenly spaced excerpts, end to end; a short recording whole. A long file is not decoded in full."""
         from melodysuite.audio.excerpts import cut_excerpts, seek_excerpts
 
-        if self._audio is None and self.has_audio and (found := seek_excerpts(self._file, count, seconds)):
+        unread = self._audio is None and self.has_audio and self.is_whole
+        if unread and (found := seek_excerpts(self._file, count, seconds)):
             return found
         return Audio(cut_excerpts(self.audio.samples, ANALYSIS_RATE, count, seconds), ANALYSIS_RATE)
 
@@ -96,7 +163,8 @@ class Recording:
         if self._score is None and self.kind == "symbolic":
             from melodysuite.symbolic import read_symbolic
 
-            self._score = read_symbolic(self._file)
+            song = self._whole_score = self._whole_score or read_symbolic(self._file)
+            self._score = song if self.is_whole else song.between(self.start, self.end)
         return self._score
 
     @property
@@ -175,21 +243,42 @@ class Recording:
             from melodysuite.formats.pitch_tracks import read_pitch_track
 
             self._track = read_pitch_track(self._file)
-        if lead == "bass":
-            return Melody.from_hz(np.zeros_like(self._track.hz), hop=self._track.hop)
-        return self._track
+        track = self._track
+        if not self.is_whole:
+            rows = slice(
+                round(self.start / track.hop), None if self.end is None else round(self.end / track.hop)
+            )
+            signed = np.where(track.voiced, track.hz, -track.guess_hz)
+            track = Melody.from_hz(signed[rows], hop=track.hop, confidence=track.confidence[rows])
+        return Melody.from_hz(np.zeros_like(track.hz), hop=track.hop) if lead == "bass" else track
 
     def _decode(self, sample_rate: int) -> Audio:
         from melodysuite.audio.decode import audio_from_array, load_audio
 
+        end = np.inf if self.end is None else self.end
         if self._array is not None:
-            return audio_from_array(*self._array, sample_rate=sample_rate)
+            return audio_from_array(*self._array, sample_rate=sample_rate, start=self.start, end=end)
         if self.has_audio:
-            return load_audio(self._file, sample_rate=sample_rate)
+            return load_audio(self._file, sample_rate=sample_rate, start=self.start, end=end)
         if self.path is None:
             raise UsageError("a melody has no sound to analyse; pass the recording itself")
         kind = "a MIDI file or a score" if self.kind == "symbolic" else "text"
         raise InputError(self.path, f"is {kind}, not audio", "give a recording")
+
+
+def _checked_part(start: float | None, end: float | None) -> tuple[float, float | None]:
+    first, last = float(start or 0), np.inf if end is None else float(end)
+    if not 0 <= first < last:
+        raise UsageError(f"the part from {first:g} to {last:g} s is empty; give an end after the start")
+    return first, None if last == np.inf else last
+
+
+def _as_song(source: object) -> SymbolicSong | None:
+    if isinstance(source, Audio | np.ndarray):
+        return None
+    from melodysuite.symbolic import is_song_object, song_from_object
+
+    return song_from_object(source) if is_song_object(source) else None
 
 
 def _steps(melody: Melody) -> list[Note]:
@@ -215,6 +304,8 @@ def extract(
     strictness: float = 0.0,
     multi_resolution: bool = False,
     salience: str | None = None,
+    start: float | None = None,
+    end: float | None = None,
 ) -> Melody:
     """The melody of a recording.
 
@@ -231,8 +322,24 @@ def extract(
         multi_resolution: Shorter windows for higher bands, in the methods that pick spectral peaks.
         salience: For the methods that track contours in a salience function: "harmonic-sum",
             "source-filter", "cepstral", or a weighted mix such as "source-filter=1,cepstral=0.5".
+        start: Seconds. Only the part from here on is heard; the frames before it are unvoiced.
+        end: Seconds. The melody stops here.
+
+    Returns:
+        A `Melody` with one pitch in Hz for every 10 ms, and 0 where there is none.
+
+    Raises:
+        InputError: The file cannot be read.
+        UsageError: An option is unknown, out of range, or not one of this method's.
+
+    Example:
+        >>> import melodysuite
+        >>> melody = melodysuite.extract("song.wav", end=4)
+        >>> melody.hop, melody.hz.shape, bool(melody.voiced.any())
+        (0.01, (400,), True)
     """
-    return Recording.of(source, sample_rate=sample_rate).melody(
+    recording = Recording.of(source, sample_rate=sample_rate, start=start, end=end)
+    return recording.melody(
         method=method,
         lead=lead,
         solo=solo,
@@ -241,7 +348,7 @@ def extract(
         strictness=strictness,
         multi_resolution=multi_resolution,
         salience=salience,
-    )
+    ).delayed(recording.start)
 
 
 def pitch_salience(

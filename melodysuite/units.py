@@ -20,6 +20,12 @@ def midi_to_hz(midi: ArrayLike) -> np.ndarray:
     return np.nan_to_num(440 * 2 ** ((np.asarray(midi, dtype=np.float64) - 69) / 12))
 
 
+def clock(seconds: float) -> str:
+    """Minutes and seconds, as a player shows them: 3:07.5."""
+    minutes, tenths = divmod(round(seconds * 10), 600)
+    return f"{minutes}:{tenths / 10:04.1f}"
+
+
 def note_name(midi: int) -> str:
     """Scientific pitch notation: 60 is C4."""
     return f"{NOTE_NAMES[midi % 12]}{midi // 12 - 1}"

@@ -16,12 +16,12 @@ from melodysuite.audio.decode import load_audio
 from melodysuite.formats.outputs import atomic_output
 from melodysuite.melody import Melody
 from melodysuite.methods import DEFAULT_METHOD
-from melodysuite.recording import ANALYSER_VERSION, Recording
+from melodysuite.recording import Recording, analyser_identity
 from melodysuite.spectrum.chroma import Chroma, chroma_from_audio
 
 Value = TypeVar("Value")
 DEFAULT_CACHE = Path("build/analysis-cache")
-MELODY_EDITION = f"{DEFAULT_METHOD}-{ANALYSER_VERSION}"
+MELODY_EDITION = f"{DEFAULT_METHOD}-{analyser_identity()}"
 
 
 def data_and_cache(description: str | None) -> argparse.ArgumentParser:

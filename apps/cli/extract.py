@@ -7,7 +7,19 @@ import typer
 
 from melodysuite.apps.cli import batch, console
 from melodysuite.apps.cli.naming import OutputNames
-from melodysuite.apps.cli.options import AsJson, Inputs, Jobs, Lead, Method, OutDir, Output, Solo, one_of
+from melodysuite.apps.cli.options import (
+    AsJson,
+    End,
+    Inputs,
+    Jobs,
+    Lead,
+    Method,
+    OutDir,
+    Output,
+    Solo,
+    Start,
+    one_of,
+)
 from melodysuite.errors import UsageError
 from melodysuite.formats.inputs import SONIFICATION_SUFFIX
 from melodysuite.methods import DEFAULT_METHOD, SALIENCE_FUNCTIONS, Settings, check_method
@@ -26,6 +38,8 @@ def extract(
     method: Method = DEFAULT_METHOD,
     lead: Lead = "auto",
     solo: Solo = False,
+    start: Start = None,
+    end: End = None,
     min_hz: Annotated[float | None, typer.Option(metavar="HZ", help="The lowest pitch to consider.")] = None,
     max_hz: Annotated[float | None, typer.Option(metavar="HZ", help="The highest pitch to consider.")] = None,
     strictness: Annotated[
@@ -73,8 +87,6 @@ def extract(
     melodysuite extract song.mp3 --plot --sonify
     melodysuite extract album/ --out-dir melodies --lead voice
     """
-    import numpy as np
-
     from melodysuite.audio.synthesis import write_sonification
     from melodysuite.formats.pitch_tracks import write_pitch_track
     from melodysuite.plots.melody import plot_melody
@@ -90,7 +102,7 @@ def extract(
         track = names.main(path, _SUFFIXES[file_format or "csv"])
         picture = names.extra(path, ".f0.png") if plot else None
         sound = names.extra(path, SONIFICATION_SUFFIX) if sonify else None
-        recording = Recording(path)
+        recording = Recording(path, start=start, end=end)
         if tonic is None:
             melody, tonic_hz = recording.melody(method=method, **vars(settings)), None
         else:
@@ -100,7 +112,7 @@ def extract(
         tags = recording.tags if file_format == "jams" or track.suffix == ".jams" else None
         write_pitch_track(
             track,
-            melody,
+            melody.delayed(recording.start),
             format=file_format,
             guess=guess,
             confidence=confidence,
@@ -109,20 +121,16 @@ def extract(
         )
         audio = recording.audio if recording.has_audio and (picture or sound) else None
         if picture:
-            plot_melody(picture, melody, audio=audio, title=path.name)
+            plot_melody(picture, melody, audio=audio, title=path.name, start=recording.start)
         if sound:
             write_sonification(sound, melody, audio)
-        sung = melody.hz[melody.voiced]
         return {
             "file": path,
             "output": track,
             "plot": picture,
             "sonification": sound,
             "method": method if recording.has_audio else None,
-            "duration": round(melody.duration, 3),
-            "hop": melody.hop,
-            "voiced": round(len(sung) / max(1, len(melody.hz)), 4),
-            "median_hz": round(float(np.median(sung)), 2) if len(sung) else None,
+            **melody.summary(),
             "tonic_hz": tonic_hz and round(tonic_hz, 2),
         }
 

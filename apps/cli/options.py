@@ -1,5 +1,6 @@
 """Arguments and options that several commands share. Each is a type: `jobs: Jobs = None`."""
 
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated
@@ -18,6 +19,14 @@ def one_of(choices: Sequence[str]) -> Callable[[str | None], str | None]:
         return value
 
     return check
+
+
+def seconds_of(text: str) -> float:
+    """Reads 75, 75.5, 1:15 and 1:01:15."""
+    if not re.fullmatch(r"\d{1,9}((:[0-5]?\d){0,2})([.,]\d*)?", text.strip(), re.ASCII):
+        raise typer.BadParameter(f"{text!r} is not a time; use seconds or m:ss, such as 75 or 1:15")
+    fields = text.replace(",", ".").split(":")
+    return sum(float(field) * 60**place for place, field in enumerate(reversed(fields)))
 
 
 # readable=False: an unreadable input is one failure among the inputs, not wrong usage.
@@ -47,5 +56,12 @@ Method = Annotated[
 Lead = Annotated[
     str,
     typer.Option("--lead", metavar="|".join(LEADS), callback=one_of(LEADS), help="What carries the melody."),
+]
+Start = Annotated[
+    float | None,
+    typer.Option("--start", metavar="T", parser=seconds_of, help="Hear only from here: seconds or m:ss."),
+]
+End = Annotated[
+    float | None, typer.Option("--end", metavar="T", parser=seconds_of, help="Hear only up to here.")
 ]
 Solo = Annotated[bool, typer.Option("--solo", help="The input is one unaccompanied voice, such as a hum.")]

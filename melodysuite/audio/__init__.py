@@ -2,20 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 ANALYSIS_RATE = 16000
 
-# What is accepted as input.
-MIN_RATE, MAX_RATE = 4000, 768000
-MAX_CHANNELS = 64
+BLOCK_SAMPLES = 2**17
 
 
 @dataclass(frozen=True, eq=False)
 class Audio:
-    """Mono samples, shape (samples,). Sample 0 is at time 0."""
+    """Mono samples, shape (samples,), at `sample_rate` Hz. Sample 0 is at time 0.
+
+    The samples of a long recording lie in a temporary file. `padded` and `blocks` read it in flat memory.
+
+    Example:
+        >>> import melodysuite
+        >>> audio = melodysuite.Recording("song.wav", end=2).audio
+        >>> audio.sample_rate, audio.duration, audio.padded(-100, 100).shape
+        (16000, 2.0, (200,))
+    """
 
     samples: np.ndarray
     sample_rate: int
@@ -27,6 +35,15 @@ class Audio:
     def padded(self, start: int, stop: int) -> np.ndarray:
         """A copy of samples [start, stop), with zeros where that reaches past either end."""
         block = np.zeros(stop - start, dtype=np.float32)
-        inside = self.samples[max(start, 0) : max(stop, 0)]
-        block[max(-start, 0) : max(-start, 0) + len(inside)] = inside
+        first, last = max(start, 0), min(stop, len(self.samples))
+        if first < last:
+            self._copy(first, block[first - start : last - start])
         return block
+
+    def blocks(self, size: int = BLOCK_SAMPLES) -> Iterator[np.ndarray]:
+        """Copies of all the samples, `size` at a time."""
+        for start in range(0, len(self.samples), size):
+            yield self.padded(start, min(start + size, len(self.samples)))
+
+    def _copy(self, start: int, target: np.ndarray) -> None:
+        target[:] = self.samples[start : start + len(target)]

@@ -5,7 +5,7 @@ import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import av
 from av.audio.stream import AudioStream
@@ -19,6 +19,10 @@ from melodysuite.formats.text import read_bytes
 _SELF_CONTAINED = (
     "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,dts,eac3,flac,flv,matroska,mov,mp3,mpc,mpc8,mpeg,mpegts,"
     "nistsphere,ogg,rm,tak,tta,voc,w64,wav,wv"
+)
+# Tags in a legacy code page must arrive with their bytes. PyAV 19 does that unasked, and has no option.
+_KEEP_TAG_BYTES: dict[str, Any] = (
+    {"metadata_errors": "surrogateescape"} if int(av.__version__.split(".")[0]) < 19 else {}
 )
 _MAX_OGG_PAGE = 65307
 _ASF_FILE_PROPERTIES = bytes.fromhex("a1dcab8c47a9cf118ee400c00c205365")
@@ -36,7 +40,7 @@ def open_sound(path: str | os.PathLike[str]) -> Iterator[tuple[InputContainer, A
                 file,
                 "r",
                 container_options={"format_whitelist": _SELF_CONTAINED, "protocol_whitelist": "none"},
-                metadata_errors="surrogateescape",
+                **_KEEP_TAG_BYTES,
             )
         # A MemoryError here comes of a damaged header that claims a chunk of gigabytes.
         except (av.FFmpegError, OSError, ValueError, MemoryError) as error:

@@ -3,9 +3,8 @@
 import numpy as np
 import soxr
 
-from melodysuite.audio import Audio
-
-BLOCK_SAMPLES = 2**17
+from melodysuite.audio import BLOCK_SAMPLES, Audio
+from melodysuite.audio.spool import Spool
 
 # A channel that correlates with the loudest below this is wired in antiphase, and would cancel it.
 _ANTIPHASE = -0.2
@@ -15,17 +14,23 @@ _NOTABLE_OFFSET, _GROSS_OFFSET = 0.02, 0.5
 # Larger floats are damage: not even 32-bit integers stored as floats reach this.
 _MAX_SAMPLE = 2.0**32
 _MAX_PEAK = 16.0
+# A partial is cancelled where the channels' difference has this many times the power of their sum.
+_CANCELLED_RATIO = 30.0
+# Wide orchestral stereo has up to 0.05 of its power cancelled, and a voice in antiphase 0.1 to 0.6.
+_CANCELLED_SHARE = 0.1
+_PROBE_SECONDS, _PROBES_PER_BLOCK, _MELODY_HZ = 0.064, 6, (150, 3000)
 
 
 class Downmix:
-    """Takes blocks with `add`, and gives the whole with `finish`. It holds one copy of the result."""
+    """Takes blocks with `add`, and gives the whole with `finish`."""
 
-    def __init__(self, sample_rate: int) -> None:
+    def __init__(self, sample_rate: int, *, first_channel_only: bool = False) -> None:
         self.sample_rate = sample_rate
         self.seconds = 0.0
         self.invalid_samples = 0
-        # A bytearray grows in place, where joining a list of blocks would need the memory twice.
-        self._bytes = bytearray()
+        self._first_channel_only = first_channel_only
+        self._spool = Spool(sample_rate)
+        self._probed_power = self._cancelled_power = 0.0
         self._source_rate = sample_rate
         self._resampler: soxr.ResampleStream | None = None
         self._covariance = np.zeros((0, 0))
@@ -36,10 +41,13 @@ class Downmix:
         """Append samples of shape (channels, samples), integer or float. `block` is left as it is."""
         if block.size == 0:
             return
-        mono = self._mixed(self._as_float(block))
+        block = self._as_float(block[:1] if self._first_channel_only else block)
+        mono = self._mixed(block)
+        if len(block) == 2 and self._signs[0] == self._signs[1]:
+            self._probe(block, source_rate)
         if self._offset is None:
             # A gross offset is taken off before resampling, where it would ring at both ends.
-            self._offset = _offset_of(mono, above=_GROSS_OFFSET)
+            self._offset = _offset_of(Audio(mono, source_rate), above=_GROSS_OFFSET)[0]
         self._append(mono - self._offset, source_rate)
 
     def add_silence(self, samples: int, source_rate: int) -> None:
@@ -48,13 +56,29 @@ class Downmix:
 
     def finish(self) -> Audio:
         self._drain()
-        samples = np.frombuffer(self._bytes, dtype=np.float32)
-        if len(samples):
-            if offset := _offset_of(samples, above=_NOTABLE_OFFSET):
-                samples -= offset
-            if (peak := max(samples.max(), -samples.min())) > _MAX_PEAK:
-                samples /= peak
-        return Audio(samples, self.sample_rate)
+        audio = self._spool.finish()
+        offset, peak = _offset_of(audio, above=_NOTABLE_OFFSET)
+        if not offset and peak <= _MAX_PEAK:
+            return audio
+        corrected = Spool(self.sample_rate)
+        for block in audio.blocks():
+            corrected.append((block - offset) / (peak if peak > _MAX_PEAK else 1))
+        return corrected.finish()
+
+    @property
+    def cancels_a_source(self) -> bool:
+        """Whether something loud is in antiphase while the rest is not, so that no downmix has both."""
+        return self._cancelled_power > _CANCELLED_SHARE * self._probed_power
+
+    def _probe(self, stereo: np.ndarray, rate: int) -> None:
+        width = 1 << round(np.log2(_PROBE_SECONDS * rate))
+        count = stereo.shape[1] // width
+        frames = stereo[:, : count * width].reshape(2, count, width)[:, :: max(count // _PROBES_PER_BLOCK, 1)]
+        low, high = (round(hz * width / rate) for hz in _MELODY_HZ)
+        left, right = np.fft.rfft(frames * np.hanning(width))[..., low:high]
+        mid, side = np.abs(left + right) ** 2, np.abs(left - right) ** 2
+        self._probed_power += mid.sum() + side.sum()
+        self._cancelled_power += side[side > _CANCELLED_RATIO * mid].sum()
 
     def _as_float(self, block: np.ndarray) -> np.ndarray:
         if block.dtype.kind in "iu":
@@ -100,15 +124,22 @@ class Downmix:
             if source_rate != self.sample_rate:
                 self._resampler = soxr.ResampleStream(source_rate, self.sample_rate, 1, quality="HQ")
         self.seconds += len(mono) / source_rate
-        self._bytes += (self._resampler.resample_chunk(mono) if self._resampler else mono).data
+        self._spool.append(self._resampler.resample_chunk(mono) if self._resampler else mono)
 
     def _drain(self) -> None:
         if self._resampler:
-            self._bytes += self._resampler.resample_chunk(np.zeros(0, dtype=np.float32), last=True).data
+            self._spool.append(self._resampler.resample_chunk(np.zeros(0, dtype=np.float32), last=True))
             self._resampler = None
 
 
-def _offset_of(mono: np.ndarray, *, above: float) -> np.float32:
-    mean = mono.mean(dtype=np.float64)
-    spread = mono[:: max(1, len(mono) // 10007)].std(dtype=np.float64)
-    return np.float32(mean if abs(mean) > above * spread else 0)
+def _offset_of(audio: Audio, *, above: float) -> tuple[np.float32, np.float32]:
+    """The mean, if it is `above` that share of the deviation and else 0; and the peak without it."""
+    total = squares = lowest = highest = 0.0
+    for block in audio.blocks():
+        total += float(block.sum(dtype=np.float64))
+        squares += float(np.einsum("i,i", block, block, dtype=np.float64))
+        lowest, highest = min(lowest, float(block.min())), max(highest, float(block.max()))
+    count = max(len(audio.samples), 1)
+    mean = total / count
+    offset = mean if mean**2 > above**2 * (squares / count - mean**2) else 0.0
+    return np.float32(offset), np.float32(max(highest - offset, offset - lowest))

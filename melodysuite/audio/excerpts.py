@@ -9,7 +9,10 @@ from av.container import InputContainer
 
 from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.audio.containers import is_cut_short, open_sound
-from melodysuite.audio.decode import decode_stream, refuse_if_too_long
+from melodysuite.audio.downmix import Downmix
+from melodysuite.audio.limits import refuse_if_too_long
+from melodysuite.audio.stream_decoder import StreamDecoder
+from melodysuite.runtime.progress import report, reporting_to
 
 # A seek lands on an earlier index point; much earlier, and the excerpts would no longer cover the whole.
 _MAX_MISS_SECONDS = 12
@@ -39,7 +42,10 @@ def seek_excerpts(path: str | os.PathLike[str], count: int, seconds: float) -> A
         for start in excerpt_starts(duration, count, seconds):
             if not _seek(container, stream, start + (container.start_time or 0) / av.time_base):
                 return None
-            samples = decode_stream(path, container, stream, seconds).samples
+            with reporting_to(None):
+                decoder = StreamDecoder(path, container, stream, Downmix(ANALYSIS_RATE))
+                samples = decoder.read_on(seconds + 0.1).samples
+            report("Reading", (len(parts) + 1) / count)
             if len(samples) < seconds * ANALYSIS_RATE:
                 return None
             parts.append(samples[: round(seconds * ANALYSIS_RATE)])

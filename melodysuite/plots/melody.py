@@ -18,7 +18,8 @@ from melodysuite.errors import UsageError
 from melodysuite.formats.outputs import atomic_output
 from melodysuite.formats.text import printable
 from melodysuite.melody import Contour, Melody
-from melodysuite.units import hz_to_midi, midi_to_hz, note_name
+from melodysuite.spectrum.stft import magnitudes_at
+from melodysuite.units import clock, hz_to_midi, midi_to_hz, note_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,6 +28,7 @@ MELODY_COLOUR, OTHER_COLOUR = "#d62728", "#1f77b4"
 
 _FORMATS = ("png", "svg", "pdf")
 _STYLE: dict[Any, Any] = {"text.parse_math": False, "text.usetex": False, "agg.path.chunksize": 10000}
+_TICK_SECONDS, _MOST_TICKS = (0.1, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600), 20
 _MAX_COLUMNS = 3000
 _MAX_CONTOURS = 5000
 # Matplotlib's settings and font cache are global.
@@ -67,19 +69,22 @@ def pitch_axis(axes: Axes, low_hz: float, high_hz: float) -> None:
     axes.set(ylim=(low_hz, high_hz), ylabel="pitch (Hz)", xlabel="time (s)")
 
 
+def time_axis(axes: Axes, first: float, last: float, *, start: float = 0.0) -> None:
+    """Show `first` to `last` seconds, marked in m:ss. The data's time 0 lies at `start` in the file."""
+    step = next((step for step in _TICK_SECONDS if last - first <= _MOST_TICKS * step), _TICK_SECONDS[-1])
+    marks = step * np.arange(np.ceil((first + start) / step), (last + start) // step + 1)
+    axes.set_xticks(marks - start, [clock(mark).removesuffix(".0") for mark in marks])
+    axes.set(xlim=(first, max(last, first + 0.1)), xlabel="time")
+
+
 def draw_spectrogram(axes: Axes, audio: Audio, low_hz: float = 55.0, high_hz: float = 1760.0) -> None:
     """A grey spectrogram. A long recording is sampled, so the cost does not grow with it."""
-    width = round(audio.sample_rate * (0.064 if low_hz >= 55 else 0.16))
     columns = int(np.clip(audio.duration * 100, 2, _MAX_COLUMNS))
     times = np.linspace(0, max(audio.duration, 0.01), columns)
     rows = np.geomspace(low_hz, high_hz, 360)
-    taper, hz = np.hanning(width), np.fft.rfftfreq(4 * width, 1 / audio.sample_rate)
-    image = np.empty((len(rows), columns), dtype=np.float32)
-    for column, centre in enumerate(np.rint(times * audio.sample_rate).astype(int) - width // 2):
-        spectrum = np.fft.rfft(audio.padded(centre, centre + width) * taper, 4 * width)
-        image[:, column] = np.interp(rows, hz, np.abs(spectrum))
+    image = magnitudes_at(audio, times, window=0.064 if low_hz >= 55 else 0.16, hz=rows).T
     level = 20 * np.log10(image + 1e-9)
-    top = max(float(np.percentile(level, 99.9)), -100)
+    top = max(float(np.percentile(level, 99.9)), -140)
     axes.pcolormesh(times, rows, level, cmap="Greys", vmin=top - 50, vmax=top + 12, rasterized=True)
 
 
@@ -101,9 +106,27 @@ def draw_contours(axes: Axes, contours: Iterable[Contour], **style: Any) -> None
 
 
 def plot_melody(
-    path: str | os.PathLike[str], melody: Melody, *, audio: Audio | None = None, title: str = ""
+    path: str | os.PathLike[str],
+    melody: Melody,
+    *,
+    audio: Audio | None = None,
+    title: str = "",
+    start: float = 0.0,
 ) -> None:
-    """Plot the melody over its candidate contours and, given the `audio`, over a spectrogram."""
+    """Plot the melody over its candidate contours and, given the `audio`, over a spectrogram.
+
+    Args:
+        start: Seconds. Where the melody and the audio begin in the file, if they are a part of it.
+
+    Raises:
+        UsageError: The name does not end in .png, .svg or .pdf.
+        InputError: The file cannot be written.
+
+    Example:
+        >>> import melodysuite
+        >>> song = melodysuite.Recording("song.wav", end=3)
+        >>> melodysuite.plot_melody("opening.png", song.melody(), audio=song.audio)
+    """
     sung = melody.hz[melody.voiced]
     low, high = np.percentile(sung, [0.5, 99.5]) if len(sung) else (110, 880)
     low, high = max(low / 1.6, 10), max(high * 2.1, 40)
@@ -113,5 +136,5 @@ def plot_melody(
         draw_contours(axes, melody.candidates)
         draw_melody(axes, melody)
         pitch_axis(axes, low, high)
-        axes.set_xlim(0, max(melody.duration, 0.1))
+        time_axis(axes, 0, melody.duration, start=start)
         axes.legend(loc="upper right")

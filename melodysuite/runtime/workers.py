@@ -20,6 +20,9 @@ from contextlib import suppress
 from typing import IO, Any, Self, TypeVar
 
 from melodysuite.errors import MelodySuiteError, MelodySuiteWarning
+from melodysuite.runtime.threads import available_cores, using_cores
+
+__all__ = ["WorkerError", "WorkerPool", "available_cores", "restart_clock"]
 
 Result = TypeVar("Result")
 
@@ -32,10 +35,6 @@ _watchdog_log: IO[str] | None = None
 
 class WorkerError(MelodySuiteError):
     """A task crashed, hung, or failed in a way that nothing foresaw."""
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class WorkerPool:
@@ -165,7 +164,8 @@ def _attempt(task: bytes) -> tuple[Any, MelodySuiteError | None, list[str]]:
         warnings.simplefilter("always", MelodySuiteWarning)
         try:
             function, arguments = pickle.loads(task)
-            value = function(*arguments)
+            with using_cores(1):  # There is one process to a core.
+                value = function(*arguments)
         except MelodySuiteError as error:
             return None, error, []
         except MemoryError:

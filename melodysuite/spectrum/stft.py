@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from melodysuite.audio import Audio
+from melodysuite.audio.spool import Spool
 
 HOP = 0.01
 BLOCK_FRAMES = 256  # Small enough to stay in the processor's cache.
@@ -24,14 +26,41 @@ def frame_blocks(
     """Frames of `width` samples, shape (frames, width). Frame `i` is centred on `i * hop` seconds."""
     step, frames = round(hop * audio.sample_rate), frame_count(audio, hop)
     for first in range(0, frames, block_frames):
-        start = first * step - width // 2
-        count = min(block_frames, frames - first)
-        yield sliding_window_view(audio.padded(start, start + (count - 1) * step + width), width)[::step]
+        yield frames_from(audio, first, min(block_frames, frames - first), step=step, width=width)
+
+
+def frames_from(audio: Audio, first: int, count: int, *, step: int, width: int) -> np.ndarray:
+    """`count` frames of `width` samples from frame `first` on. Frame `i` is centred on sample `i * step`."""
+    start = first * step - width // 2
+    return sliding_window_view(audio.padded(start, start + (count - 1) * step + width), width)[::step]
 
 
 def fft_size_for(window: float, sample_rate: int) -> int:
     """The smallest power of two that holds `window` seconds."""
     return 1 << (round(window * sample_rate) - 1).bit_length()
+
+
+def frames_at(audio: Audio, centres: np.ndarray, width: int) -> np.ndarray:
+    """Frames of `width` samples centred on these samples, which rise. Shape (len(centres), width)."""
+    starts = np.asarray(centres, dtype=np.int64) - width // 2
+    if not len(starts) or starts[-1] - starts[0] > 4 * width * len(starts):  # Too far apart for one read.
+        return np.array([audio.padded(start, start + width) for start in starts]).reshape(-1, width)
+    return sliding_window_view(audio.padded(starts[0], starts[-1] + width), width)[starts - starts[0]]
+
+
+def transform(frames: np.ndarray, fft_size: int) -> np.ndarray:
+    """Complex Hann-windowed spectra, shape (frames, fft_size // 2 + 1). A sinusoid peaks at its amplitude."""
+    from scipy.fft import rfft
+
+    width = frames.shape[1]
+    padded = np.zeros((len(frames), fft_size), dtype=np.float32)
+    np.multiply(frames, _hann(width), out=padded[:, :width])
+    return rfft(padded)
+
+
+@cache
+def _hann(width: int) -> np.ndarray:
+    return (np.hanning(width + 1)[:-1] * 4 / width).astype(np.float32)
 
 
 def magnitude_blocks(
@@ -43,17 +72,25 @@ def magnitude_blocks(
     max_hz: float = np.inf,
     block_frames: int = BLOCK_FRAMES,
 ) -> Iterator[np.ndarray]:
-    """Hann-windowed spectra up to `max_hz`, shape (frames, bins). A sinusoid peaks at its amplitude."""
-    from scipy.fft import rfft
-
+    """Magnitude spectra up to `max_hz`, shape (frames, bins)."""
     width = round(window * audio.sample_rate)
-    taper = np.hanning(width + 1)[:-1]
-    taper = (2 * taper / taper.sum()).astype(np.float32)
     bins = int(min(max_hz / audio.sample_rate, 0.5) * fft_size) + 1
-    padded = np.zeros((block_frames, fft_size), dtype=np.float32)
     for frames in frame_blocks(audio, width=width, hop=hop, block_frames=block_frames):
-        np.multiply(frames, taper, out=padded[: len(frames), :width])
-        yield np.abs(rfft(padded[: len(frames)])[:, :bins])
+        yield np.abs(transform(frames, fft_size)[:, :bins])
+
+
+def magnitudes_at(audio: Audio, times: np.ndarray, *, window: float, hz: np.ndarray) -> np.ndarray:
+    """For pictures: the magnitude at these rising times and these frequencies, shape (times, hz)."""
+    width = round(window * audio.sample_rate)
+    size = 2 * fft_size_for(window, audio.sample_rate)
+    position = np.minimum(hz * size / audio.sample_rate, size // 2 - 1)
+    below, share = position.astype(int), (position % 1).astype(np.float32)
+    rows = np.empty((len(times), len(hz)), dtype=np.float32)
+    for first in range(0, len(times), BLOCK_FRAMES):
+        block = slice(first, first + BLOCK_FRAMES)
+        spectra = np.abs(transform(frames_at(audio, np.rint(times[block] * audio.sample_rate), width), size))
+        rows[block] = spectra[:, below] * (1 - share) + spectra[:, below + 1] * share
+    return rows
 
 
 def resampled(audio: Audio, sample_rate: int) -> Audio:
@@ -62,4 +99,8 @@ def resampled(audio: Audio, sample_rate: int) -> Audio:
 
     if sample_rate == audio.sample_rate:
         return audio
-    return Audio(soxr.resample(audio.samples, audio.sample_rate, sample_rate, "MQ"), sample_rate)
+    stream, spool = soxr.ResampleStream(audio.sample_rate, sample_rate, 1, quality="MQ"), Spool(sample_rate)
+    for block in audio.blocks():
+        spool.append(stream.resample_chunk(block))
+    spool.append(stream.resample_chunk(np.zeros(0, dtype=np.float32), last=True))
+    return spool.finish()

@@ -1,0 +1,93 @@
+"""Work on several cores. Threads suffice: decoding, the networks and the compiled loops release the GIL."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
+from itertools import islice
+from typing import TypeVar
+
+from melodysuite.errors import InputError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+THREAD_NAME = "melodysuite-worker"
+
+_allowed: ContextVar[int | None] = ContextVar("cores", default=None)
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def allowed_cores() -> int:
+    """How many cores the present piece of work may use."""
+    return _allowed.get() or available_cores()
+
+
+@contextmanager
+def using_cores(count: int) -> Iterator[None]:
+    token = _allowed.set(count)
+    try:
+        yield
+    finally:
+        _allowed.reset(token)
+
+
+def map_in_threads(
+    function: Callable[[Item], Result], items: Iterable[Item], *, jobs: int | None = None, ahead: int = 2
+) -> Iterator[Result]:
+    """`map` on `jobs` cores, in order. Each call keeps to one core, so nested maps do not multiply.
+
+    At most `ahead` items per core are taken before their results are, which bounds the memory.
+    """
+    jobs = jobs or allowed_cores()
+
+    def call(item: Item) -> Result:
+        with using_cores(1):
+            return function(item)
+
+    if jobs <= 1:
+        yield from map(call, items)
+        return
+    pool = ThreadPoolExecutor(jobs, thread_name_prefix=THREAD_NAME)
+    submitted = (pool.submit(copy_context().run, call, item) for item in items)
+    try:
+        waiting = deque(islice(submitted, jobs * ahead))
+        while waiting:
+            result = waiting.popleft().result()
+            waiting.extend(islice(submitted, 1))
+            yield result
+        pool.shutdown()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def map_readable(
+    function: Callable[[Item], Result],
+    items: Sequence[Item],
+    *,
+    jobs: int,
+    progress: Callable[[int, int], None] | None = None,
+) -> tuple[list[tuple[Item, Result]], list[InputError]]:
+    """Each item with its result, and the errors of those whose files could not be used."""
+
+    def attempt(item: Item) -> Result | InputError:
+        try:
+            return function(item)
+        except InputError as error:
+            return error
+
+    results, errors = [], []
+    outcomes = map_in_threads(attempt, items, jobs=max(jobs, 1), ahead=8)
+    for done, (outcome, item) in enumerate(zip(outcomes, items, strict=True), 1):
+        if isinstance(outcome, InputError):
+            errors.append(outcome)
+        else:
+            results.append((item, outcome))
+        if progress:
+            progress(done, len(items))
+    return results, errors
