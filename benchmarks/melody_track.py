@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from melodysuite.symbolic import SymbolicSong
+from melodysuite.symbolic.files import read_arrangement
 from melodysuite.symbolic.parts import Arrangement, Part, as_notes, skyline
-from melodysuite.symbolic.song import read_arrangement
 from training.melody_track import pop909_parts
 
 HELD_OUT_SONGS = range(701, 910)

@@ -12,8 +12,8 @@ import numpy as np
 from melodysuite.learning.choice import fit_choice
 from melodysuite.learning.model_files import write_model
 from melodysuite.models import shipped
+from melodysuite.symbolic.files import read_arrangement
 from melodysuite.symbolic.parts import Part, in_order, lowest_line, skyline
-from melodysuite.symbolic.song import read_arrangement
 from melodysuite.symbolic.track_choice import MODEL_FILE, MODEL_KIND, MODEL_VERSION, part_features
 
 TRAINING_SONGS = range(1, 701)

@@ -2,11 +2,13 @@
 
 import os
 import re
+import zipfile
 from pathlib import Path
 
 _FORMAT_BY_SUFFIX = {
     **dict.fromkeys((".mid", ".midi", ".kar", ".rmi", ".smf"), "midi"),
     **dict.fromkeys((".musicxml", ".mxl"), "musicxml"),
+    **dict.fromkeys((".mscz", ".mscx"), "musescore"),
     ".abc": "abc",
     **dict.fromkeys((".krn", ".kern"), "kern"),
 }
@@ -16,13 +18,15 @@ SYMBOLIC_SUFFIXES = frozenset(_FORMAT_BY_SUFFIX)
 _MIDI_HEADER = b"MThd\0\0\0\6"
 _TEXT_SIGNS = {
     "musicxml": re.compile(rb"<(!DOCTYPE )?score-(partwise|timewise)"),
+    "musescore": re.compile(rb"<museScore version="),
     "kern": re.compile(rb"(^|\t)\*\*kern\s", re.MULTILINE),
-    "abc": re.compile(rb"^X: *\d+\s*^[A-Z]:.*^K:", re.MULTILINE | re.DOTALL),
+    "abc": re.compile(rb"\A%abc|^ *X: *\d* *(%[^\n]*)?\s*^ *[A-Z%][:%].*^ *K:", re.MULTILINE | re.DOTALL),
+    "ultrastar": re.compile(rb"\A\s*(?=#)(?=.*^ *#TITLE *:)(?=.*^ *#(BPM|GAP|MP3) *:)", re.M | re.S | re.I),
 }
 
 
 def symbolic_format(path: str | os.PathLike[str]) -> str | None:
-    """`midi`, `musicxml`, `abc`, `kern` or None: by content, and failing that by suffix."""
+    """`midi`, `musicxml`, `musescore`, `abc`, `kern`, `ultrastar` or None: by content, or else by suffix."""
     file = Path(path)
     head = b""
     try:
@@ -33,6 +37,8 @@ def symbolic_format(path: str | os.PathLike[str]) -> str | None:
         pass  # Whoever reads the file reports why it cannot be opened.
     if _MIDI_HEADER in head[:256]:  # RIFF and MacBinary wrappers put it a little way in.
         return "midi"
+    if head.startswith(b"PK\3\4") and (kind := _format_of_archive(file)):
+        return kind
     # Dropping zeros and byte-order marks is enough to see through UTF-16.
     text = head.replace(b"\r", b"\n").replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
     for name, sign in _TEXT_SIGNS.items():
@@ -41,6 +47,20 @@ def symbolic_format(path: str | os.PathLike[str]) -> str | None:
     return _FORMAT_BY_SUFFIX.get(file.suffix.lower())
 
 
+def _format_of_archive(file: Path) -> str | None:
+    try:
+        with zipfile.ZipFile(file) as archive:
+            names = archive.namelist()
+    except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
+        return None
+    if "META-INF/container.xml" not in names:  # Any other archive may hold many scores.
+        return None
+    if any(name.endswith(".mscx") for name in names):
+        return "musescore"
+    is_score = any(name.endswith((".xml", ".musicxml")) and "/" not in name for name in names)
+    return "musicxml" if is_score else None
+
+
 def is_symbolic(path: str | os.PathLike[str]) -> bool:
-    """Whether the file is MIDI or a score."""
+    """Whether the file is MIDI, a score or a karaoke chart."""
     return symbolic_format(path) is not None

@@ -59,6 +59,16 @@ class Markings:
         rates = {0.0: DEFAULT_QUARTERS_PER_MINUTE} | dict(self.tempos or ())
         return _integral({time: rate / 60 for time, rate in rates.items()}, seconds)
 
+    def between(self, start: float, end: float) -> Markings:
+        """Those of a part of the song, in seconds from its start."""
+
+        def cut(changes: tuple[_Change, ...] | None) -> tuple[_Change, ...] | None:
+            by_time = {max(0.0, change[0] - start): change for change in changes or () if change[0] < end}
+            return tuple(type(change)(time, *change[1:]) for time, change in by_time.items()) or None
+
+        bar_times = tuple(time - start for time in self.bar_times or () if start <= time < end)
+        return Markings(cut(self.tempos), cut(self.metres), cut(self.keys), bar_times or None)
+
     @classmethod
     def from_quarters(
         cls,

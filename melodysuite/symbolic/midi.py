@@ -1,6 +1,5 @@
 """MIDI files of types 0, 1 and 2, and karaoke files, as parts in seconds."""
 
-import re
 import warnings
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from melodysuite.errors import InputError, MelodySuiteWarning
-from melodysuite.symbolic.markings import Markings
+from melodysuite.symbolic.markings import Markings, Tempo
 from melodysuite.symbolic.midi_events import (
     LYRIC,
     TEXT,
@@ -21,23 +20,18 @@ from melodysuite.symbolic.midi_events import (
     parse_track,
     track_chunks,
 )
-from melodysuite.symbolic.parts import NOTE_FIELDS, Arrangement, Part, in_order, in_sequence
+from melodysuite.symbolic.parts import FIRST_UNPITCHED_PROGRAM, Arrangement, Part, in_sequence
+from melodysuite.symbolic.titles import tidy, title_of_track
 
 _DRUM_CHANNEL = 9
-_FIRST_UNPITCHED_PROGRAM = 115  # General MIDI's woodblock; drums and sound effects follow it.
 _DEFAULT_TEMPO = 500_000
 _MOST_BARS = 100_000
 _LONGEST_UNRELEASED_SECONDS = 2.0
-_PLACEHOLDER_TITLE = re.compile(
-    r"(untitled|unnamed|tempo|conductor|control|master|track|seq(uence)?|midi|new song|winjammer demo"
-    r"|soft karaoke|words|setup)?[\W\d_]*(track|map)?[\W\d_]*",
-    re.IGNORECASE,
-)
 
 Clock = Callable[[np.ndarray], np.ndarray]
 
 
-def read_midi(path: Path, data: bytes) -> Arrangement:
+def read_midi(path: Path, data: bytes, encoding: str | None = None) -> Arrangement:
     start = data.find(b"MThd", 0, 4096)
     if start < 0 or len(data) < start + 14:
         raise InputError(path, "is not a MIDI file", "export it again as a Standard MIDI File")
@@ -62,9 +56,31 @@ def arrangement_of_pretty_midi(midi: Any) -> Arrangement:
     parts = tuple(
         Part.of([(n.start, n.end, n.pitch, n.velocity) for n in track.notes], track.name, track.program)
         for track in midi.instruments
-        if track.notes and not track.is_drum and track.program < _FIRST_UNPITCHED_PROGRAM
+        if track.notes and not track.is_drum and track.program < FIRST_UNPITCHED_PROGRAM
     )
-    return Arrangement(parts, syllable_times=np.unique([lyric.time for lyric in midi.lyrics]))
+    tempos = tuple(
+        Tempo(float(time), float(rate)) for time, rate in zip(*midi.get_tempo_changes(), strict=True)
+    )
+    quarters = Markings(tempos).quarters
+
+    def place(event: Any) -> float:
+        return round(float(quarters(event.time)), 6)
+
+    metres = {place(each): (each.numerator, each.denominator) for each in midi.time_signature_changes}
+    keys = {place(each): _key_of_number(each.key_number) for each in midi.key_signature_changes}
+    last_onset = max((part.notes["onset"][-1] for part in parts), default=0.0)
+    bar_starts = _bar_starts(metres, float(quarters(last_onset)) + 1e-3)
+    rates = {place(tempo): tempo.quarters_per_minute for tempo in tempos}
+    markings = Markings.from_quarters(rates, metres, keys, bar_starts)
+    return Arrangement(
+        parts, syllable_times=np.unique([each.time for each in midi.lyrics]), markings=markings
+    )
+
+
+def _key_of_number(number: int) -> tuple[int, str]:
+    """pretty_midi counts the major keys by semitones from C, then the minor keys."""
+    is_minor, tonic = divmod(number, 12)
+    return (7 * (tonic + 3 * is_minor) + 5) % 12 - 5, "minor" if is_minor else "major"
 
 
 def _markings(tracks: Sequence[Track], division: int) -> Markings:
@@ -109,14 +125,13 @@ def _parts(tracks: Sequence[Track], clock: Clock) -> tuple[Part, ...]:
     for track in tracks:
         for channel, rows in track.notes.items():
             program = track.programs.get(channel, programs.get(channel, 0))
-            if channel in (_DRUM_CHANNEL, *track.drum_channels) or program >= _FIRST_UNPITCHED_PROGRAM:
+            if channel in (_DRUM_CHANNEL, *track.drum_channels) or program >= FIRST_UNPITCHED_PROGRAM:
                 continue
             onsets, offsets, pitches, velocities = np.array(rows, dtype=np.int64).T
-            notes = np.zeros(len(rows), dtype=NOTE_FIELDS)
-            notes["onset"], notes["pitch"], notes["velocity"] = clock(onsets), pitches, velocities
-            notes["offset"] = np.where(offsets == UNRELEASED, _next_onsets(notes["onset"]), clock(offsets))
+            starts = clock(onsets)
+            stops = np.where(offsets == UNRELEASED, _next_onsets(starts), clock(offsets))
             name = _name(track) if len(track.notes) == 1 else ""
-            parts.append(Part(in_order(notes), name, program))
+            parts.append(Part.of_columns(starts, stops, pitches, velocities, name, program))
     return tuple(parts)
 
 
@@ -145,8 +160,7 @@ def _credits(tracks: Sequence[Track]) -> tuple[str | None, str | None]:
     if headers:
         return headers[0] or None, (headers[1] or None) if len(headers) > 1 else None
     if tracks and (len(tracks) == 1 or not tracks[0].notes):
-        name = _name(tracks[0])
-        return None if _PLACEHOLDER_TITLE.fullmatch(name) else name, None
+        return title_of_track(_name(tracks[0])), None
     return None, None
 
 
@@ -161,4 +175,4 @@ def _decode(text: bytes) -> str:
     except UnicodeDecodeError:
         mostly_ascii = 3 * sum(byte > 127 for byte in text) <= len(text)
         decoded = text.decode("cp1252", errors="replace") if mostly_ascii else ""
-    return " ".join("".join(c if c.isprintable() else " " for c in decoded).split())[:200]
+    return tidy(decoded) or ""

@@ -2,8 +2,8 @@
 
 from melodysuite.errors import UsageError
 from melodysuite.symbolic.midi import arrangement_of_pretty_midi
-from melodysuite.symbolic.scores import _arrangement
 from melodysuite.symbolic.song import SymbolicSong
+from melodysuite.symbolic.streams import read_stream
 
 
 def is_song_object(source: object) -> bool:
@@ -31,7 +31,7 @@ def song_from_object(source: object) -> SymbolicSong:
     if _is_a(source, "PrettyMIDI"):
         return SymbolicSong(arrangement_of_pretty_midi(source))
     if _is_a(source, "Stream"):
-        return SymbolicSong(_arrangement(source))
+        return SymbolicSong(read_stream(source))
     raise UsageError(f"a {type(source).__name__} is neither a PrettyMIDI nor a music21 stream")
 
 

@@ -6,12 +6,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from melodysuite.notes import Note
 from melodysuite.symbolic.markings import Markings
 from melodysuite.units import midi_to_hz
 
 NOTE_FIELDS = np.dtype([("onset", "f8"), ("offset", "f8"), ("pitch", "i2"), ("velocity", "i2")])
+MAX_PARTS = 256
+DEFAULT_VELOCITY = 80
+FIRST_UNPITCHED_PROGRAM = 115  # General MIDI's woodblock; drums and sound effects follow it.
 
 _PAUSE_BETWEEN_PIECES_SECONDS = 3.0
 _CHORD_SPREAD_SECONDS = 0.035
@@ -33,6 +37,21 @@ class Part:
     def of(cls, rows: Sequence[tuple[float, float, int, int]], name: str = "", program: int = 0) -> Part:
         return cls(in_order(np.array(rows, dtype=NOTE_FIELDS)), name, program)
 
+    @classmethod
+    def of_columns(
+        cls,
+        onsets: ArrayLike,
+        offsets: ArrayLike,
+        pitches: np.ndarray,
+        velocities: ArrayLike,
+        name: str = "",
+        program: int = 0,
+    ) -> Part:
+        notes = np.zeros(len(pitches), dtype=NOTE_FIELDS)
+        notes["onset"], notes["offset"] = onsets, offsets
+        notes["pitch"], notes["velocity"] = pitches, velocities
+        return cls(in_order(notes), name, program)
+
     def delayed(self, seconds: float) -> Part:
         notes = self.notes.copy()
         notes["onset"] += seconds
@@ -50,9 +69,21 @@ class Arrangement:
     syllable_times: np.ndarray = field(default_factory=lambda: np.zeros(0))
     markings: Markings = field(default_factory=Markings)
 
+    @property
+    def seconds(self) -> float:
+        return max((float(part.notes["offset"].max()) for part in self.parts), default=0.0)
+
 
 def in_order(notes: np.ndarray) -> np.ndarray:
     return notes[np.lexsort((notes["pitch"], notes["onset"]))]
+
+
+def cut_notes(notes: np.ndarray, start: float, end: float) -> np.ndarray:
+    """What sounds between two times, in seconds from the first."""
+    kept = notes[((notes["offset"] > start) | (notes["onset"] >= start)) & (notes["onset"] < end)]
+    for edge in ("onset", "offset"):
+        kept[edge] = kept[edge].clip(start, end) - start
+    return kept
 
 
 def in_sequence(pieces: Sequence[Sequence[Part]]) -> tuple[Part, ...]:

@@ -1,73 +1,91 @@
 """A MIDI file or score, with its melody and bass found."""
 
+from __future__ import annotations
+
 import hashlib
+import math
 import os
-import re
-from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import cached_property, partial
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from melodysuite.errors import InputError
-from melodysuite.formats.symbolic_kinds import symbolic_format
-from melodysuite.formats.text import read_bytes, read_text
+from melodysuite.formats.inputs import absolute
 from melodysuite.notes import Note
-from melodysuite.symbolic.midi import read_midi
-from melodysuite.symbolic.parts import NOTE_FIELDS, Arrangement, as_notes, in_order, lowest_line, skyline
-from melodysuite.symbolic.scores import read_score
-from melodysuite.symbolic.track_choice import melody_probabilities
+from melodysuite.symbolic.files import pieces_in, read_arrangement
+from melodysuite.symbolic.melody_lines import melody_lines
+from melodysuite.symbolic.parts import NOTE_FIELDS, Arrangement, as_notes, cut_notes, in_order, lowest_line
 
-MAX_MIDI_BYTES = 8 * 2**20
-MAX_SCORE_BYTES = 32 * 2**20
-MAX_PARTS = 256
-MAX_HOURS = 6
-
-_MOST_LINES = 3
-_DOUBT = 0.01  # A part at least this likely to be the melody is kept beside the likeliest.
-_FEWEST_NOTES_IN_A_LINE = 8
+_HIGHEST_BASS_PITCH = 60
+_BARE_TUNE_SHARE = 0.9  # A lone part whose lowest line has this share of its notes has no bass.
 
 
 class SymbolicSong:
-    """The notes of a MIDI file or score, in seconds. Drums are left out."""
+    """The notes of a MIDI file or score, in seconds. Drums are left out.
 
-    def __init__(self, arrangement: Arrangement) -> None:
+    Attributes:
+        title: As the file states it, or None.
+        artist: The composer or singer, or None.
+        markings: The tempo, metre, key and bar lines that the file states.
+        path: The file that it came from, or None.
+
+    Example:
+        >>> song = read_symbolic(min(Path("music").glob("*.mid")))
+        >>> 0 < len(song.between(0, 2).melody_lines[0]) < len(song.melody_lines[0]) <= len(song.notes)
+        True
+    """
+
+    def __init__(self, arrangement: Arrangement, path: Path | None = None) -> None:
         self._arrangement = arrangement
         self.title = arrangement.title
         self.artist = arrangement.artist
         self.markings = arrangement.markings
+        self.path = path
 
     @cached_property
     def melody_lines(self) -> tuple[tuple[Note, ...], ...]:
-        """The top line of the likeliest melody part, then of up to two more when in doubt."""
-        lines = [skyline(part.notes) for part in self._arrangement.parts]
-        if not lines:
-            return ((),)
-        probabilities = melody_probabilities(self._arrangement, lines)
-        best, *others = np.argsort(-probabilities, kind="stable")
-        chosen = [lines[best]]
-        for index in others:
-            line = lines[index]
-            worthwhile = probabilities[index] >= _DOUBT and len(line) >= _FEWEST_NOTES_IN_A_LINE
-            if worthwhile and not any(_doubles(line, earlier) for earlier in chosen):
-                chosen.append(line)
-        return tuple(as_notes(line) for line in chosen[:_MOST_LINES])
+        """The likeliest melody, one note at a time, then up to two more lines when in doubt."""
+        return tuple(map(as_notes, self._lines)) or ((),)
 
     @cached_property
     def bass_line(self) -> tuple[Note, ...]:
         """The lowest line, up to middle C. Empty for an unaccompanied tune."""
-        notes = self._all_notes
-        line = lowest_line(notes)
-        if len(self._arrangement.parts) == 1 and len(line) > 0.9 * len(notes):
-            return ()
-        return as_notes(line[line["pitch"] <= 60])
+        return as_notes(self._bass)
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:
         """Every pitched note, by onset."""
         return as_notes(self._all_notes)
+
+    def between(self, start: float, end: float | None = None) -> SymbolicSong:
+        """The part from `start` to `end`, in seconds. The melody is still chosen on the whole song.
+
+        Returns:
+            A song whose times count from `start`. Notes that cross an edge are cut there.
+        """
+        stop = math.inf if end is None else end
+        parts = (replace(part, notes=cut_notes(part.notes, start, stop)) for part in self._arrangement.parts)
+        sounding = tuple(part for part in parts if len(part.notes))
+        markings = self.markings.between(start, stop)
+        song = SymbolicSong(Arrangement(sounding, self.title, self.artist, markings=markings), self.path)
+        lines = [cut_notes(line, start, stop) for line in self._lines]
+        song._lines = lines[:1] + [line for line in lines[1:] if len(line)]
+        song._bass = cut_notes(self._bass, start, stop)
+        return song
+
+    @cached_property
+    def _lines(self) -> list[np.ndarray]:
+        return melody_lines(self._arrangement)
+
+    @cached_property
+    def _bass(self) -> np.ndarray:
+        line = lowest_line(self._all_notes)
+        if len(self._arrangement.parts) == 1 and len(line) > _BARE_TUNE_SHARE * len(self._all_notes):
+            return line[:0]
+        return line[line["pitch"] <= _HIGHEST_BASS_PITCH]
 
     @cached_property
     def _all_notes(self) -> np.ndarray:
@@ -75,64 +93,84 @@ class SymbolicSong:
         return in_order(np.concatenate([np.zeros(0, NOTE_FIELDS), *(part.notes for part in parts)]))
 
 
-def _doubles(line: np.ndarray, other: np.ndarray) -> bool:
-    return len(line) == len(other) and not ((line["pitch"] - other["pitch"]) % 12).any()
-
-
 @dataclass(frozen=True)
 class Tune:
-    """One tune of a book."""
+    """One tune of a book, as `list_tunes` gives it."""
 
     id: str
+    """Its X: number in ABC, otherwise its place from 1. A second tune numbered 7 is "7-2"."""
     title: str | None
     artist: str | None
     digest: str
+    """The same for as long as the tune's text is, whatever its number or place."""
+    _path: Path = field(repr=False, compare=False)
     _read: Callable[[], Arrangement] = field(repr=False, compare=False)
 
     def read(self) -> SymbolicSong:
-        return SymbolicSong(self._read())
+        """Read this tune's notes.
+
+        Raises:
+            InputError: This tune is faulty. The book's other tunes can still be read.
+        """
+        return SymbolicSong(self._read(), self._path)
 
 
 def list_tunes(path: str | os.PathLike[str], *, encoding: str | None = None) -> tuple[Tune, ...]:
-    """The tunes of a book; nothing for a file that is one song."""
-    if symbolic_format(path) != "abc":
+    """List the tunes of an ABC or kern book, without reading their notes.
+
+    Args:
+        path: A MIDI file or a score.
+        encoding: That of text which is not Unicode, such as "cp1251". It is detected if not given.
+
+    Returns:
+        The tunes in the book's order; nothing for a file that is one song.
+
+    Raises:
+        InputError: An ABC or kern file cannot be read, or holds no tune.
+
+    Example:
+        >>> _ = Path("book.abc").write_text("X:1\\nT:Up\\nK:C\\nCDE\\n\\nX:2\\nT:Down\\nK:C\\nEDC\\n")
+        >>> [(tune.id, tune.title, tune.read().notes[0].midi) for tune in list_tunes("book.abc")]
+        [('1', 'Up', 60), ('2', 'Down', 64)]
+    """
+    pieces, file = pieces_in(Path(path), encoding), absolute(path)
+    if len(pieces) < 2:
         return ()
-    tunes, seen = [], Counter[str]()
-    for text in re.split(r"^(?=X:)", read_text(path), flags=re.MULTILINE)[1:]:
-        first, _, rest = text.partition("\n")
-        number = first[2:].strip() or "1"
-        seen[number] += 1
-        title = re.search(r"^T:(.*)", text, re.MULTILINE)
-        name = number if seen[number] == 1 else f"{number}-{seen[number]}"
-        read = partial(read_score, Path(path), text.encode(), "abc")
-        digest = hashlib.sha256(rest.strip().encode()).hexdigest()
-        tunes.append(Tune(name, title[1].strip() if title else None, None, digest, read))
-    return tuple(tunes) if len(tunes) > 1 else ()
+    return tuple(
+        Tune(each.number, each.title, each.artist, _digest(each.text), file, each.read) for each in pieces
+    )
 
 
 def read_symbolic(
     path: str | os.PathLike[str], *, tune: str | int | None = None, encoding: str | None = None
 ) -> SymbolicSong:
-    """Read MIDI, MusicXML, ABC or kern. Raises `InputError` for a file that is none of them."""
-    if tune is not None:
-        for listed in list_tunes(path, encoding=encoding):
-            if str(tune) in (listed.id, listed.title):
-                return listed.read()
-        raise InputError(path, f"has no tune {tune}", "give a tune's X: number or its title")
-    return SymbolicSong(read_arrangement(Path(path)))
+    """Read MIDI, MusicXML, MuseScore, ABC, kern or UltraStar.
+
+    Args:
+        path: The file, which is known by its content.
+        tune: The id or title of one tune of a book. Without it the tunes follow one another, with a warning.
+        encoding: That of text which is not Unicode, such as "cp1251". It is detected if not given.
+
+    Returns:
+        The song in seconds, with repeats played out and ties joined.
+
+    Raises:
+        InputError: The file is in none of these formats, is damaged or too large, or has no such tune.
+
+    Example:
+        >>> song = read_symbolic(min(Path("music").glob("*.mid")))
+        >>> len(song.melody_lines[0]) > 0
+        True
+    """
+    if tune is None:
+        return SymbolicSong(read_arrangement(Path(path), encoding), absolute(path))
+    pieces, wanted = pieces_in(Path(path), encoding), str(tune)
+    found = [piece for piece in pieces if piece.number == wanted]
+    found += [piece for piece in pieces if (piece.title or "").casefold() == wanted.casefold()]
+    if not found:
+        raise InputError(path, f"has no tune {wanted!r}", "give the number or title of a tune in a book")
+    return SymbolicSong(found[0].read(), absolute(path))
 
 
-def read_arrangement(path: Path) -> Arrangement:
-    kind = symbolic_format(path)
-    limit = MAX_MIDI_BYTES if kind == "midi" else MAX_SCORE_BYTES
-    data = read_bytes(path, limit + 1)
-    if kind is None:
-        raise InputError(path, "is not MIDI, MusicXML, ABC or kern", "export it in one of these formats")
-    if len(data) > limit:
-        raise InputError(path, f"is larger than the limit of {limit >> 20} MB", "split it into movements")
-    arrangement = read_midi(path, data) if kind == "midi" else read_score(path, data, kind)
-    if len(arrangement.parts) > MAX_PARTS:
-        raise InputError(path, f"has more than the limit of {MAX_PARTS} parts", "export fewer parts")
-    if any(part.notes["offset"].max() > MAX_HOURS * 3600 for part in arrangement.parts):
-        raise InputError(path, f"lasts more than the limit of {MAX_HOURS} hours", "check its tempo")
-    return arrangement
+def _digest(text: str) -> str:
+    return hashlib.sha256("\n".join(filter(None, map(str.strip, text.split("\n")))).encode()).hexdigest()

@@ -1,0 +1,91 @@
+"""Humdrum's kern, through music21, which knows nothing of expansion lists."""
+
+import html
+import re
+from functools import partial
+
+from melodysuite.symbolic.parts import Arrangement
+from melodysuite.symbolic.pieces import Piece
+from melodysuite.symbolic.repeats import perform_staves
+from melodysuite.symbolic.streams import parsing, staves_of
+from melodysuite.symbolic.titles import real_name, title_of_score
+from melodysuite.symbolic.written import MAX_PLAYED, TOO_LONG, NotationError, Staff
+
+_SEGMENT = re.compile(r"^(?=!!!!SEGMENT)", re.MULTILINE)
+_SPINES_START = re.compile(r"^\*\*", re.MULTILINE)
+# Reference records between two pieces belong to the second.
+_AFTER_SPINES_END = re.compile(r"(?<=\*-\n)(?=(?:!!.*\n)*+\*\*)")
+_EXPANSION_LIST = re.compile(r"^\*>\[([^\]\t]*)\]", re.MULTILINE)
+_SECTION_LABEL = re.compile(r"\*>([^\[\t]+)(\t|$)")
+_VOICE_CODES = {"soprn": "soprano", "cant": "cantus", "vox": "voice", "bass": "bass"}
+
+
+def kern_pieces(text: str) -> list[Piece]:
+    """A file may hold several pieces, one after another."""
+    lines = "".join(
+        re.sub(r"\s*\t\s*", "\t", line.strip()) + "\n" for line in text.split("\n") if line.strip()
+    )
+    texts = [piece for segment in _SEGMENT.split(lines) for piece in _AFTER_SPINES_END.split(segment)]
+    pieces = []
+    for piece in filter(_SPINES_START.search, texts):
+        title = title_of_score(_record("OPR", piece), _record("OTL", piece))
+        artist = real_name(_record("COM", piece))
+        pieces.append(Piece("", title, artist, piece, partial(_read, piece, title, artist)))
+    return pieces
+
+
+def _record(code: str, text: str) -> str | None:
+    """A reference record, in the original language (marked @@) where there are translations."""
+    for language in (r"@@\w+", r"\d?", r"@\w+"):
+        if found := re.search(rf"^!!!{code}{language}:(.+)", text, re.MULTILINE):
+            return html.unescape(re.sub(r"</?\w+>", "", found[1]))
+    return None
+
+
+def _read(text: str, title: str | None, artist: str | None) -> Arrangement:
+    from music21 import converter
+
+    lines = [line for line in text.splitlines() if not line.startswith("!")]
+    if "**kern" not in lines[0].split("\t"):
+        raise NotationError("it has no **kern spine, or its spines are not divided by tabs")
+    if order := _EXPANSION_LIST.search(text):
+        lines = _expanded(lines, [label.strip() for label in order[1].split(",")])
+    with parsing():  # parseData, unlike parse, neither reads nor writes pickles in the temporary folder.
+        score = converter.parseData("\n".join(lines) + "\n", format="humdrum")
+    strands, staves = staves_of(score)
+    names = _spine_names(lines)
+    if len(names) == len(staves):
+        staves = [Staff(name, staff.program) for name, staff in zip(names, staves, strict=True)]
+    return perform_staves(strands, staves, title, artist)
+
+
+def _expanded(lines: list[str], order: list[str]) -> list[str]:
+    """The sections in the order of the list, which then takes the place of the repeat signs."""
+    sections: dict[str, list[str]] = {}
+    opening = section = list[str]()
+    for line in lines:
+        if label := _SECTION_LABEL.match(line):
+            section = sections.setdefault(label[1], [])
+        elif not line.startswith("*>") and set(line.split("\t")) != {"*-"}:
+            section.append(re.sub(r"[:|!]", "", line) if line.startswith("=") else line)
+    if not sections.keys() >= set(order):
+        return lines
+    if sum(len(sections[label]) for label in order) > MAX_PLAYED:
+        raise NotationError(TOO_LONG)
+    played = opening + [line for label in order for line in sections[label]]
+    return [*played, "\t".join("*-" for _ in played[-1].split("\t"))]
+
+
+def _spine_names(lines: list[str]) -> list[str]:
+    """From the top staff down, which is from the right."""
+    kinds = lines[0].split("\t")
+    names = [""] * len(kinds)
+    for line in lines:
+        tokens = line.split("\t")
+        if len(tokens) == len(kinds) and "*I" in line:
+            for spine, token in enumerate(tokens):
+                if token.startswith('*I"'):
+                    names[spine] = token[3:]
+                elif token.startswith("*I") and not names[spine]:
+                    names[spine] = _VOICE_CODES.get(token[2:], "")
+    return [name for name, kind in zip(names, kinds, strict=True) if kind == "**kern"][::-1]

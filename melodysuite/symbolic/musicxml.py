@@ -1,0 +1,53 @@
+"""MusicXML, through music21."""
+
+from xml.etree.ElementTree import Element
+
+from melodysuite.symbolic.archives import score_xml
+from melodysuite.symbolic.parts import Arrangement
+from melodysuite.symbolic.repeats import perform_staves
+from melodysuite.symbolic.streams import parsing, staves_of
+from melodysuite.symbolic.titles import real_name, title_of_score
+from melodysuite.symbolic.written import NotationError, Sign
+
+_SIGN_BY_SOUND = {
+    "segno": Sign.SEGNO,
+    "tocoda": Sign.CODA,
+    "fine": Sign.FINE,
+    "dacapo": Sign.DA_CAPO,
+    "dalsegno": Sign.DAL_SEGNO,
+}
+
+
+def read_musicxml(data: bytes, encoding: str | None) -> Arrangement:
+    from music21.musicxml.xmlToM21 import MusicXMLImporter
+
+    root = score_xml(data, "xml", encoding)
+    if root.tag != "score-partwise":
+        raise NotationError(f"it holds <{root.tag[:30]}>, not a partwise score")
+    heading = root.findtext("credit[credit-type='title']/credit-words")
+    title = title_of_score(root.findtext("work/work-title"), root.findtext("movement-title"), heading)
+    artist = real_name(root.findtext("identification/creator[@type='composer']"))
+    _silence_cue_notes(root)
+    with parsing():
+        importer = MusicXMLImporter()
+        importer.xmlRootToScore(root, importer.stream)
+    strands, staves = staves_of(importer.stream)
+    # music21 knows a jump only by its words, which may be in any language.
+    for part in root.iterfind("part") if strands else ():
+        for measure, bar in zip(part.iterfind("measure"), strands[0], strict=False):
+            stated = {
+                name for sound in measure.iter("sound") for name, value in sound.items() if value != "no"
+            }
+            bar.signs |= {sign for name, sign in _SIGN_BY_SOUND.items() if name in stated}
+    return perform_staves(strands, staves, title, artist)
+
+
+def _silence_cue_notes(root: Element) -> None:
+    """Cue notes show what someone else plays. They take time, so they become rests."""
+    for measure in root.iterfind("part/measure"):
+        for note in measure.findall("note[cue]"):
+            if note.find("chord") is not None or note.find("grace") is not None:
+                measure.remove(note)
+            elif (pitch := note.find("pitch")) is not None:
+                pitch.clear()
+                pitch.tag = "rest"
