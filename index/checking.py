@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 from melodysuite.errors import InputError, MelodySuiteError
 from melodysuite.index import storage
+from melodysuite.index.analysis import is_current
 from melodysuite.index.database import LibraryError
-from melodysuite.index.files import KnownFile, has_changed
+from melodysuite.index.files import has_changed, sheet_digest
 from melodysuite.index.library import Library
 from melodysuite.index.lines import inflate
 from melodysuite.index.values import decode_value
@@ -18,6 +19,8 @@ from melodysuite.index.values import decode_value
 
 @dataclass(frozen=True)
 class LibraryInfo:
+    """What a library holds. `duration` is that of all its songs, in seconds."""
+
     path: Path
     format_version: int
     songs: int
@@ -26,6 +29,10 @@ class LibraryInfo:
     duration: float
     size_bytes: int
     analysers: dict[str, int]
+    outdated: int = 0
+    """Songs that an older analyser made. They are still found; `refresh_library` analyses them again."""
+    corrected: int = 0
+    """Songs with corrections."""
 
     def to_dict(self) -> dict[str, Any]:
         return {**asdict(self), "path": str(self.path)}
@@ -33,12 +40,16 @@ class LibraryInfo:
 
 @dataclass(frozen=True)
 class CheckReport:
+    """What a check found."""
+
     songs: int
     problems: list[str]
     """Damage to the library itself."""
     missing: list[Path]
     """Files that are not where they were. Their songs are still found."""
     changed: list[Path]
+    absent: list[str] = field(default_factory=list)
+    """The locations of songs that have left their files, and stay for their hums or corrections."""
 
     @property
     def ok(self) -> bool:
@@ -46,12 +57,21 @@ class CheckReport:
 
     def to_dict(self) -> dict[str, Any]:
         files = {"missing": list(map(str, self.missing)), "changed": list(map(str, self.changed))}
-        return {"ok": self.ok, "songs": self.songs, "problems": self.problems, **files}
+        return {"ok": self.ok, "songs": self.songs, "problems": self.problems, **files, "absent": self.absent}
 
 
 def describe_library(library: Library) -> LibraryInfo:
+    """Count what a library holds.
+
+    Example:
+        >>> from melodysuite.index import Library, describe_library
+        >>> with Library("empty.db", create=True) as library:
+        ...     describe_library(library).songs
+        0
+    """
     rows = library._database.rows
     with library.snapshot():
+        analysers = dict(rows("SELECT analyser, count(*) FROM songs WHERE NOT absent GROUP BY analyser"))
         return LibraryInfo(
             path=library.path,
             format_version=rows("PRAGMA user_version")[0][0],
@@ -60,45 +80,63 @@ def describe_library(library: Library) -> LibraryInfo:
             confirmed_hums=rows("SELECT count(*) FROM lines WHERE confirmed")[0][0],
             duration=round(rows("SELECT total(duration) FROM songs")[0][0], 2),
             size_bytes=rows("PRAGMA page_count")[0][0] * rows("PRAGMA page_size")[0][0],
-            analysers=dict(rows("SELECT analyser, count(*) FROM songs GROUP BY analyser")),
+            analysers=analysers,
+            outdated=sum(count for name, count in analysers.items() if not is_current(name)),
+            corrected=rows("SELECT count(document) FROM corrections")[0][0],
         )
 
 
 def check_library(library: Library) -> CheckReport:
-    """Read every page and every analysis, and look for every song's file. Changes nothing."""
-    known: list[KnownFile] = []
+    """Read every page and every analysis, and look for every song's file.
+
+    Returns:
+        The damage that it found, which is not raised, and the files that are missing or changed.
+
+    Example:
+        >>> from melodysuite.index import Library, check_library
+        >>> with Library("empty.db", create=True) as library:
+        ...     check_library(library).ok
+        True
+    """
+    problems = damage_in(library)
     try:
         with library._database.transaction(write=False) as connection:
-            problems = [
-                f"damaged: {text}"
-                for (text,) in connection.execute("PRAGMA integrity_check(5)")
-                if text != "ok"
-            ]
-            if not problems:
-                known = list(storage.known_files(connection).values())
-                if connection.execute("PRAGMA foreign_key_check").fetchone():
-                    problems.append("damaged: it holds analyses of songs that are not in it")
-                problems += _unreadable_songs(library, known)
+            files, songs = storage.known_files(connection), library.songs()
     except LibraryError as error:
-        problems = [error.cause]
+        return CheckReport(0, problems or [error.cause], [], [])
     missing, changed = [], []
-    for file in known:
+    for file in files.values():
         try:
-            if has_changed(file):
+            if has_changed(file) or file.layout.sheet != sheet_digest(file.path):
                 changed.append(file.path)
         except InputError:
             missing.append(file.path)
-    return CheckReport(len(known), problems, missing, changed)
+    return CheckReport(len(songs), problems, missing, changed, [s.location for s in songs if s.absent])
 
 
-def _unreadable_songs(library: Library, known: list[KnownFile]) -> Iterator[str]:
+def damage_in(library: Library) -> list[str]:
     rows = library._database.rows
-    for file in known:
+    try:
+        with library.snapshot():
+            if faults := [text for (text,) in rows("PRAGMA integrity_check(5)") if text != "ok"]:
+                return [f"damaged: {text}" for text in faults]
+            if rows("PRAGMA foreign_key_check"):
+                return ["damaged: it holds analyses of songs that are not in it"]
+            return list(_unreadable_songs(library))
+    except LibraryError as error:
+        return [error.cause]
+
+
+def _unreadable_songs(library: Library) -> Iterator[str]:
+    rows = library._database.rows
+    for song in library.songs():
         try:
-            for table in ("lines", "basses", "chromas"):
-                for (data,) in rows(f"SELECT data FROM {table} WHERE song_id = ?", [file.song_id]):
+            for table in ("lines", "heard_lines", "basses", "chromas"):
+                for (data,) in rows(f"SELECT data FROM {table} WHERE song_id = ?", [song.id]):
                     inflate(data)
-            for layout, data in rows("SELECT layout, data FROM derived WHERE song_id = ?", [file.song_id]):
-                decode_value(layout, data)
+            for table in ("derived", "results"):
+                for layout, data in rows(f"SELECT layout, data FROM {table} WHERE song_id = ?", [song.id]):
+                    decode_value(layout, data)
+            library.corrections(song.id)
         except MelodySuiteError:
-            yield f"the analysis of {file.path} is damaged; remove that song and add it again"
+            yield f"the analysis of {song.location} is damaged; remove that song and add it again"

@@ -2,22 +2,31 @@
 
 from __future__ import annotations
 
-import os
 import secrets
 import sqlite3
 import threading
 import weakref
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from melodysuite.errors import InputError
 from melodysuite.index import schema
+from melodysuite.index.files import is_blank
+from melodysuite.index.systems import can_write, is_on_network, sqlite_uri
 
 _WAIT_FOR_WRITER_SECONDS = 120
 _RESTORE = "restore it from a backup, or add the songs to a new library"
 _CHOOSE_ANOTHER = "name another file with --index"
+_SETTINGS = """
+PRAGMA foreign_keys = ON;
+PRAGMA trusted_schema = OFF;
+PRAGMA synchronous = FULL;
+PRAGMA fullfsync = ON;  -- On macOS, a plain fsync leaves the data in the drive's cache.
+PRAGMA wal_autocheckpoint = 1;  -- Each commit goes on into the file itself, so that a copy of it is whole.
+PRAGMA journal_size_limit = 16000000;
+"""
 
 
 class LibraryError(InputError):
@@ -36,15 +45,14 @@ class Database:
         self._found_sound = False
         self._local = threading.local()
         self._connections: weakref.WeakSet[_Connection] = weakref.WeakSet()
-        with self._explained():
-            if schema.is_blank(path):
-                if not create:
-                    raise LibraryError(
-                        path, "there is no library here", "make one with `melodysuite index add`"
-                    )
-                schema.create_library_file(path)
-            if self._format_version() < schema.FORMAT_VERSION:
-                self._migrate()
+        self._on_network = is_on_network(path)
+        self.unmigrated: LibraryError | None = None
+        """Why the file keeps an older format, in which it can only be read."""
+        try:
+            with self._explained():
+                self._open(create)
+        except OSError as error:
+            raise self._inaccessible(error.strerror or error) from error
 
     def rows(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
         with self._explained():
@@ -53,6 +61,8 @@ class Database:
     @contextmanager
     def transaction(self, *, write: bool) -> Iterator[sqlite3.Connection]:
         """All or nothing. Inside another transaction, it is part of that one."""
+        if write and self.unmigrated:
+            raise LibraryError(self.path, self.unmigrated.cause, self.unmigrated.remedy)
         with self._explained():
             connection = self._connection()
             if connection.in_transaction:
@@ -84,22 +94,49 @@ class Database:
             connection.close()
         self._local = threading.local()
 
+    def _open(self, create: bool) -> None:
+        if is_blank(self.path):
+            if not create:
+                raise LibraryError(
+                    self.path, "there is no library here", "make one with `melodysuite index add`"
+                )
+            from melodysuite.index.migrations import create_library_file
+
+            create_library_file(self.path, write_ahead=not self._on_network)
+        self._writable = can_write(self.path)
+        version = self._format_version()
+        if self._on_network and self._writable:
+            # The write-ahead log needs shared memory, which two machines do not have.
+            with suppress(LibraryError):  # Someone has it open; the next to open it tries again.
+                self.rows("PRAGMA journal_mode = DELETE")
+        if version < schema.FORMAT_VERSION:
+            try:
+                self._migrate()
+            except LibraryError as error:
+                self.close()
+                self.unmigrated = error
+
+    def _migrate(self) -> None:
+        if not self._writable:
+            raise self._inaccessible("it is read-only")
+        from melodysuite.index.migrations import migrate
+
+        self.require_sound()
+        with self._explained():
+            migrate(self._connection())
+
     def _connection(self) -> sqlite3.Connection:
         connection: _Connection | None = getattr(self._local, "connection", None)
         if connection is None:
-            writable = os.access(self.path, os.W_OK) and os.access(self.path.parent, os.W_OK)
-            connection = self._connect("mode=rw" if writable else self._traceless_mode())
-            connection.execute("PRAGMA foreign_keys = ON")
-            connection.execute("PRAGMA synchronous = FULL")
-            connection.execute("PRAGMA trusted_schema = OFF")
-            connection.execute("PRAGMA journal_size_limit = 16000000")
-            self._local.connection = connection
+            connection = self._connect("mode=rw" if self._writable else self._traceless_mode())
             self._connections.add(connection)
+            connection.executescript(_SETTINGS + (schema.FORMAT_1_AS_CURRENT if self.unmigrated else ""))
+            self._local.connection = connection
         return connection
 
     def _connect(self, mode: str) -> _Connection:
         return sqlite3.connect(
-            f"{self.path.as_uri()}?{mode}",
+            f"{sqlite_uri(self.path)}?{mode}",
             uri=True,
             timeout=_WAIT_FOR_WRITER_SECONDS,
             isolation_level=None,
@@ -109,6 +146,8 @@ class Database:
 
     def _traceless_mode(self) -> str:
         """Read without making files beside the database, and without folding its log into it."""
+        if Path(f"{self.path}-journal").exists():  # A write is under way, or has to be undone first.
+            return "mode=rw" if self._writable else "mode=ro"
         return "mode=ro" if Path(f"{self.path}-wal").exists() else "mode=ro&immutable=1"
 
     def _format_version(self) -> int:
@@ -129,57 +168,37 @@ class Database:
             raise self.damaged(f"it claims format {version}")
         return int(version)
 
-    def _migrate(self) -> None:
-        with self.transaction(write=True) as connection:
-            (found,) = connection.execute("PRAGMA user_version").fetchone()
-            for version in range(found, schema.FORMAT_VERSION):
-                for statement in schema.MIGRATIONS[version]:
-                    connection.execute(statement)
-                connection.execute(f"PRAGMA user_version = {version + 1}")
-
     @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
             yield
         except (sqlite3.ProgrammingError, sqlite3.InterfaceError):
-            raise
+            raise  # These are faults of ours, and must not pass for damage.
         except UnicodeDecodeError as error:  # SQLite's message quotes bytes of a mangled schema.
             raise self.damaged("its table definitions are unreadable") from error
-        except (sqlite3.Error, OSError) as error:
+        except sqlite3.Error as error:
+            if isinstance(error, sqlite3.IntegrityError) and self._found_sound:
+                raise
             raise self._explain(error) from error
 
-    def _explain(self, error: sqlite3.Error | OSError) -> LibraryError:
+    def _explain(self, error: sqlite3.Error) -> LibraryError:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF
         if code == sqlite3.SQLITE_NOTADB:
             return LibraryError(self.path, "is not a melodysuite library, or is damaged", _CHOOSE_ANOTHER)
         if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
             cause = f"the disk is full or failing ({error})"
             return LibraryError(self.path, cause, "free some space and run the command again")
-        if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+        if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED, sqlite3.SQLITE_PROTOCOL):
             return LibraryError(
                 self.path, "another program keeps the library locked", "close it and try again"
             )
-        if isinstance(error, OSError) or code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN):
-            cause = f"cannot be opened or written ({getattr(error, 'strerror', None) or error})"
-            return LibraryError(self.path, cause, f"check its permissions, or {_CHOOSE_ANOTHER}")
+        if code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM):
+            return self._inaccessible(error)
+        if "no such module" in str(error):
+            cause = f"needs full-text search, which this Python's SQLite lacks ({error})"
+            return LibraryError(self.path, cause, "use a Python from python.org or your system's packages")
         return self.damaged(error)
 
-
-def path_to_sql(path: str | os.PathLike[str]) -> str | bytes:
-    text = os.fspath(path)
-    try:
-        text.encode()
-    except UnicodeEncodeError:
-        return os.fsencode(text)
-    return text
-
-
-def path_from_sql(stored: object) -> Path:
-    if not isinstance(stored, str | bytes):
-        raise sqlite3.DataError("a song has no path")
-    return Path(os.fsdecode(stored))
-
-
-def valid_text(text: str) -> str:
-    """Without the lone surrogates that undecodable names and tags leave."""
-    return text.encode(errors="replace").decode()
+    def _inaccessible(self, reason: object) -> LibraryError:
+        cause = f"cannot be opened or written ({reason})"
+        return LibraryError(self.path, cause, f"check its permissions, or {_CHOOSE_ANOTHER}")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import os
 import stat
 from collections import defaultdict
 from collections.abc import Mapping
@@ -11,17 +10,38 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from melodysuite.errors import InputError
-from melodysuite.index.songs import FileState
+from melodysuite.index.songs import FileState, Layout, Part
+from melodysuite.index.systems import changed_at, is_respelt
+
+
+@dataclass(frozen=True, slots=True)
+class KnownSong:
+    """What the library remembers of where a song came from."""
+
+    id: int
+    path: Path
+    part: Part
+    kind: str
+    duration: float
+    analyser: str
+    absent: bool
+    state: FileState
+    layout: Layout
 
 
 @dataclass(frozen=True)
 class KnownFile:
-    """What the library remembers of a song's file."""
+    """A file, and the songs that it held when it was last added."""
 
-    song_id: int
     path: Path
     state: FileState
-    analyser: str
+    layout: Layout
+    songs: list[KnownSong]
+
+
+def is_blank(path: Path) -> bool:
+    """Whether nothing would be lost by making a library at `path`."""
+    return not path.exists() or (path.is_file() and path.stat().st_size == 0)
 
 
 def glance(path: Path) -> FileState:
@@ -32,8 +52,7 @@ def glance(path: Path) -> FileState:
         raise _unreadable(path, error) from error
     if not stat.S_ISREG(status.st_mode):
         raise InputError(path, "is not a regular file", "save it as one first")
-    # Tag editors can restore a file's modification time, but not its change time.
-    return FileState(status.st_size, max(status.st_mtime_ns, status.st_ctime_ns) % 2**63)
+    return FileState(status.st_size, changed_at(status))
 
 
 def read_file_state(path: Path) -> FileState:
@@ -45,12 +64,18 @@ def read_file_state(path: Path) -> FileState:
         raise _unreadable(path, error) from error
 
 
+def sheet_digest(path: Path) -> str:
+    """The SHA-256 of the cue sheet beside a file; empty if there is none."""
+    sheet = path.with_suffix(".cue")
+    return read_file_state(sheet).fingerprint if sheet.is_file() else ""
+
+
 def looks_unchanged(now: FileState, before: FileState) -> bool:
     return (now.size, now.modified_ns) == (before.size, before.modified_ns)
 
 
 def match_files(states: Mapping[Path, FileState], known: Mapping[Path, KnownFile]) -> dict[Path, KnownFile]:
-    """The song that each file is, where the library has its content at that path or has lost it elsewhere."""
+    """The known file that each one is: the library has its content at that path, or lost it elsewhere."""
     matches = {
         path: known[path]
         for path, state in states.items()
@@ -78,14 +103,9 @@ def has_changed(file: KnownFile) -> bool:
 
 def _has_left(file: KnownFile, new_path: Path) -> bool:
     try:
-        return _is_respelt(file.path, new_path) or has_changed(file)
-    except (InputError, OSError):
+        return is_respelt(file.path, new_path) or has_changed(file)
+    except InputError:
         return True
-
-
-def _is_respelt(old: Path, new: Path) -> bool:
-    """The old name still leads to the file: through a link left behind, or on a disk that ignores case."""
-    return os.path.realpath(old).casefold() == str(new).casefold() and old.samefile(new)
 
 
 def _unreadable(path: Path, error: OSError) -> InputError:

@@ -2,87 +2,46 @@
 
 from __future__ import annotations
 
-import json
-import os
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from melodysuite.errors import UsageError
-from melodysuite.index import storage
-from melodysuite.index.database import Database, path_from_sql, path_to_sql, valid_text
+from melodysuite.index import line_rows, storage
+from melodysuite.index.columns import AMONG, ids_to_sql
+from melodysuite.index.database import LibraryError
 from melodysuite.index.lines import Line, PackedChroma, StoredLine
 from melodysuite.index.songs import Analysis, Song
-from melodysuite.index.values import Value, decode_value
-from melodysuite.melody import Melody
+from melodysuite.index.user_data import UserData
+from melodysuite.index.values import Value, decode_value, encode_value
 
 if TYPE_CHECKING:
     from melodysuite.spectrum.chroma import Chroma
 
-_SONGS = "SELECT id, path, title, artist, kind, duration, fingerprint, revision FROM songs"
-_LINES = "SELECT hop, has_notes, data, id, song_id, rank, confirmed FROM lines"
-_AMONG = "IN (SELECT value FROM json_each(?))"
 _BATCH = 500
 
 
-def default_library_path() -> Path:
-    """The library in the user's data folder."""
-    from platformdirs import user_data_path
+class Library(UserData):
+    """A library of songs. Threads may share it; processes each open their own.
 
-    return user_data_path("melodysuite", appauthor=False) / "library.db"
+    A library of an older format is migrated as it is opened, or read as it is if it cannot be written.
 
+    Args:
+        path: Its file. By default, the user's own library.
+        create: Make an empty one if there is none.
 
-class Library:
-    """The library at `path`, or the user's own. Threads may share it; processes each open their own."""
+    Raises:
+        LibraryError: There is no library at `path`, or it is damaged or of a newer format.
 
-    def __init__(self, path: str | os.PathLike[str] | None = None, *, create: bool = False) -> None:
-        self.path = Path(os.path.realpath(default_library_path() if path is None else path))
-        self._database = Database(self.path, create=create)
-
-    def close(self) -> None:
-        self._database.close()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def __len__(self) -> int:
-        return int(self._database.rows("SELECT count(*) FROM songs")[0][0])
-
-    def songs(self, ids: Iterable[int] | None = None) -> list[Song]:
-        """All songs, or those of `ids` that are still there, in order of id."""
-        if ids is None:
-            return self._songs("")
-        return self._songs(f"WHERE id {_AMONG}", _as_json(ids))
-
-    def song(self, song_id: int) -> Song | None:
-        return next(iter(self.songs([song_id])), None)
-
-    def song_at(self, path: str | os.PathLike[str]) -> Song | None:
-        return next(iter(self._songs("WHERE path = ?", path_to_sql(os.path.realpath(path)))), None)
-
-    def find(self, name: str | int | os.PathLike[str]) -> Song:
-        """The one song that the user means by a path, an id, a title or a file name."""
-        text = str(name)
-        song = self.song_at(text) or (self.song(int(text)) if text.isdecimal() and len(text) < 18 else None)
-        if song:
-            return song
-        wanted = text.casefold()
-        named = [
-            s
-            for s in self.songs()
-            if wanted in (s.title.casefold(), s.path.name.casefold(), s.path.stem.casefold())
-        ]
-        if len(named) != 1:
-            count = f"{len(named)} songs are" if named else "no song is"
-            raise UsageError(f"{count} called {text!r}; give a path or an id from `melodysuite index list`")
-        return named[0]
+    Example:
+        >>> from melodysuite.index import Library, add_files
+        >>> with Library("renamed.db", create=True) as library:
+        ...     report = add_files(library, "hum.wav")
+        ...     library.rename(library.find("hum.wav").id, title="First idea").title
+        'First idea'
+    """
 
     def line_ids(self) -> tuple[np.ndarray, np.ndarray]:
         """The id of every melody line, ascending, and the id of each one's song."""
@@ -94,19 +53,26 @@ class Library:
         """All melody lines, or those of `ids` that are still there, in order of id and a batch at a time."""
         wanted = sorted(self.line_ids()[0] if ids is None else set(ids))
         for start in range(0, len(wanted), _BATCH):
-            yield from self._lines(f"WHERE id {_AMONG} ORDER BY id", _as_json(wanted[start : start + _BATCH]))
+            yield from self._lines(f"id {AMONG} ORDER BY id", *ids_to_sql(wanted[start : start + _BATCH]))
 
     def lines_of(self, song_id: int) -> list[StoredLine]:
-        """A song's melody lines, likeliest first, and then its confirmed hums."""
-        return self._lines("WHERE song_id = ? ORDER BY confirmed, rank, id", int(song_id))
+        """A song's melody lines, likeliest first, or its corrected one; and then its confirmed hums."""
+        return self._lines("song_id = ? ORDER BY confirmed, rank, id", int(song_id))
+
+    def heard_lines(self, song_id: int) -> list[Line]:
+        """A song's melody lines as they were analysed, likeliest first, whatever has been corrected."""
+        with self._database.transaction(write=False) as connection:
+            return line_rows.heard(connection, int(song_id))
 
     def bass(self, song_id: int) -> Line | None:
+        """A song's bass line. A pitch track has none."""
         rows = self._database.rows(
             "SELECT hop, has_notes, data FROM basses WHERE song_id = ?", [int(song_id)]
         )
         return next((Line(hop, bool(has_notes), data) for hop, has_notes, data in rows), None)
 
     def chroma(self, song_id: int) -> Chroma | None:
+        """The strength of a song's twelve pitch classes over time. A pitch track has none."""
         sql = "SELECT hop, tuning_cents, peak, data FROM chromas WHERE song_id = ?"
         return next((PackedChroma(*row).unpack() for row in self._database.rows(sql, [int(song_id)])), None)
 
@@ -117,23 +83,15 @@ class Library:
         while batch := list(islice(remaining, _BATCH)):
             with self._database.transaction(write=True) as connection:
                 revision = self._database.next_revision()
-                ids += [storage.store_analysis(connection, analysis, revision) for analysis in batch]
+                ids += [storage.store_whole_file(connection, analysis, revision) for analysis in batch]
         return ids
 
-    def add_hum(self, song_id: int, melody: Melody | Line) -> int:
-        """Keep a confirmed hum as one more line of a song, through moves and new analyses. Returns its id."""
-        with self._database.transaction(write=True) as connection:
-            if self.song(song_id) is None:
-                raise UsageError(f"no song has the id {song_id}; see `melodysuite index list`")
-            self._database.next_revision()
-            return storage.store_line(connection, int(song_id), Line.of(melody), rank=0, confirmed=True)
-
     def remove(self, song_ids: Iterable[int]) -> int:
-        """Forget songs, leave their files alone, and return how many there were."""
+        """Forget songs with their hums and corrections, but leave their files. Returns how many."""
         self._database.require_sound()
         with self._database.transaction(write=True) as connection:
             self._database.next_revision()
-            return connection.execute(f"DELETE FROM songs WHERE id {_AMONG}", [_as_json(song_ids)]).rowcount
+            return storage.delete_songs(connection, list(song_ids))
 
     def values(
         self, name: str, version: int | None = None, ids: Iterable[int] | None = None
@@ -144,7 +102,7 @@ class Library:
         if version is not None:
             sql, parameters = f"{sql} AND version = ?", [name, version]
         if ids is not None:
-            sql, parameters = f"{sql} AND song_id {_AMONG}", [*parameters, _as_json(ids)]
+            sql, parameters = f"{sql} AND song_id {AMONG}", [*parameters, *ids_to_sql(ids)]
         rows = self._database.rows(f"{sql} ORDER BY song_id", parameters)
         return {song_id: decode_value(layout, data) for song_id, layout, data in rows}
 
@@ -158,6 +116,32 @@ class Library:
         with self._database.transaction(write=True) as connection:
             storage.store_values(connection, name, version, values)
 
+    def keep_result(self, song: Song, name: str, value: Value, *, version: str = "") -> bool:
+        """Keep bytes, a numeric array or JSON that was worked out from a song, until it is analysed again.
+
+        Args:
+            song: As it was read before the work began.
+            name: A song has one result of each name.
+            version: Names everything else that the result depends on.
+
+        Returns:
+            False if it was not kept: the song has changed meanwhile, or the library cannot be written.
+        """
+        sql = "INSERT OR REPLACE INTO results SELECT id, ?, ?, ?, ? FROM songs WHERE id = ? AND revision = ?"
+        row = [name, version, *encode_value(value), song.id, song.revision]
+        try:
+            with self._database.transaction(write=True) as connection:
+                return connection.execute(sql, row).rowcount > 0
+        except LibraryError:
+            return False
+
+    def kept_result(self, song_id: int, name: str, *, version: str = "") -> Value:
+        """What `keep_result` kept under this name and version, or None."""
+        sql = "SELECT layout, data FROM results WHERE song_id = ? AND name = ? AND version = ?"
+        return next(
+            (decode_value(*row) for row in self._database.rows(sql, [int(song_id), name, version])), None
+        )
+
     @property
     def stamp(self) -> str:
         """Names this library in its present state. It changes when songs or lines are added or removed."""
@@ -170,32 +154,16 @@ class Library:
             self._database.rows("SELECT 1 FROM changes WHERE revision = ? AND token = ?", [revision, token])
         )
 
-    def snapshot(self) -> AbstractContextManager[object]:
-        """Within this block, the thread reads one state of the library whatever others write."""
-        return self._database.transaction(write=False)
-
     @property
     def search_folder(self) -> Path:
         """Where applications keep search indexes. It may not exist yet, and may be deleted at any time."""
         return self.path.with_name(f"{self.path.name}.search")
 
-    def _songs(self, condition: str, *parameters: Any) -> list[Song]:
-        songs = []
-        with self._database.transaction(write=False) as connection:
-            for song_id, stored, title, *rest in connection.execute(
-                f"{_SONGS} {condition} ORDER BY id", parameters
-            ):
-                path = path_from_sql(stored)
-                songs.append(Song(song_id, path, title or valid_text(path.stem), *rest))
-        return songs
+    @property
+    def uploads_folder(self) -> Path:
+        """Where the files that are added on the web page are kept. It may not exist."""
+        return self.path.with_name(f"{self.path.name}.songs")
 
     def _lines(self, condition: str, *parameters: Any) -> list[StoredLine]:
-        rows = self._database.rows(f"{_LINES} {condition}", parameters)
-        return [
-            StoredLine(hop, bool(has_notes), data, line_id, song_id, rank, bool(confirmed))
-            for hop, has_notes, data, line_id, song_id, rank, confirmed in rows
-        ]
-
-
-def _as_json(ids: Iterable[int]) -> str:
-    return json.dumps([int(one) for one in ids])
+        with self._database.transaction(write=False) as connection:
+            return line_rows.select(connection, condition, parameters)

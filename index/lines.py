@@ -89,6 +89,8 @@ class StoredLine(Line):
     """0 for the song's likeliest melody."""
     confirmed: bool
     """A hum that the user confirmed: its times are the hum's, not the song's."""
+    corrected: bool = False
+    """The user's corrected notes, which stand in for the lines that were heard."""
 
 
 @dataclass(frozen=True, eq=False)

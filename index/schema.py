@@ -1,17 +1,9 @@
 """The library's file format. A release that changes it raises FORMAT_VERSION and adds a migration."""
 
-import os
-import secrets
-from contextlib import closing, suppress
-from pathlib import Path
-
 APPLICATION_ID = int.from_bytes(b"MELO")
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
-# MIGRATIONS[n] holds the statements that turn format n into format n + 1.
-MIGRATIONS: dict[int, tuple[str, ...]] = {}
-
-_TABLES = """
+FORMAT_1_TABLES = """
 CREATE TABLE changes (
     revision INTEGER PRIMARY KEY,
     token TEXT NOT NULL  -- random, so that a restored backup is not taken for the library it was copied from
@@ -61,35 +53,65 @@ CREATE TABLE derived (
 );
 """
 
+# Format 2 has a row for each song of a file. The rows of one file repeat what is known of the file.
+FORMAT_2_SONGS = """
+CREATE TABLE new_songs (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    path TEXT NOT NULL,  -- a BLOB where the name is not UTF-8
+    title TEXT NOT NULL,
+    artist TEXT NOT NULL,
+    kind TEXT NOT NULL,
+    duration REAL NOT NULL,
+    fingerprint TEXT NOT NULL,
+    revision INTEGER NOT NULL,
+    analyser TEXT NOT NULL,
+    size INTEGER NOT NULL,
+    modified_ns INTEGER NOT NULL,
+    part TEXT NOT NULL DEFAULT '',  -- a tune's or a track's number; empty for a whole file
+    digest TEXT NOT NULL DEFAULT '',  -- of what was analysed: the file, the tune, or a span of the file
+    starts REAL NOT NULL DEFAULT 0,
+    ends REAL,
+    absent INTEGER NOT NULL DEFAULT 0,  -- no longer in its file
+    part_count INTEGER NOT NULL DEFAULT 0,  -- songs in the file; 0 until it has been looked through
+    sheet TEXT NOT NULL DEFAULT '',  -- the SHA-256 of the cue sheet beside the file
+    encoding TEXT,  -- as the user named it
+    own_title TEXT,
+    own_artist TEXT,
+    bigrams TEXT NOT NULL DEFAULT ''  -- of the title, artist and file name, for songs_fts
+);
+"""
 
-def create_library_file(path: Path) -> None:
-    """Make an empty library appear at `path` in one step, unless another process gets there first."""
-    import sqlite_utils  # It imports pandas where that is installed, which a search cannot wait for.
+FORMAT_2_TABLES = """
+CREATE TABLE corrections (
+    song_id INTEGER PRIMARY KEY REFERENCES songs(id) ON DELETE CASCADE,
+    revision INTEGER NOT NULL,
+    document BLOB  -- compressed JSON; NULL once cleared, so that the revision goes on counting
+);
+CREATE TABLE heard_lines (  -- the analysed lines of the songs that have a corrected one in their place
+    song_id INTEGER NOT NULL REFERENCES songs(id) ON DELETE CASCADE,
+    rank INTEGER NOT NULL,
+    hop REAL NOT NULL,
+    has_notes INTEGER NOT NULL,
+    data BLOB NOT NULL,
+    PRIMARY KEY (song_id, rank)
+);
+CREATE TABLE results (
+    song_id INTEGER NOT NULL REFERENCES songs(id) ON DELETE CASCADE,
+    name TEXT NOT NULL,
+    version TEXT NOT NULL,
+    layout TEXT NOT NULL,
+    data BLOB NOT NULL,
+    PRIMARY KEY (song_id, name)
+);
+"""
 
-    path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{secrets.token_hex(6)}.partial")
-    try:
-        database = sqlite_utils.Database(scratch)
-        with closing(database.conn):
-            database.executescript(_TABLES)
-            database.table("songs").create_index(["fingerprint"])
-            database.table("lines").create_index(["song_id"])
-            database.table("derived").create_index(["name", "version", "song_id"])
-            database.table("changes").insert({"revision": 0, "token": secrets.token_hex(16)})
-            database.conn.commit()
-            database.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-            database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
-            database.enable_wal()
-        try:
-            os.link(scratch, path)
-        except OSError:  # The name is taken, or the file system has no hard links.
-            if is_blank(path):
-                scratch.replace(path)
-    finally:
-        with suppress(OSError):
-            scratch.unlink()
-
-
-def is_blank(path: Path) -> bool:
-    """Whether nothing would be lost by making a library at `path`."""
-    return not path.exists() or (path.is_file() and path.stat().st_size == 0)
+# Temporary names hide the file's own, so a library that cannot be migrated reads as if it had been.
+FORMAT_1_AS_CURRENT = f"""
+PRAGMA temp_store = MEMORY;
+CREATE TEMP VIEW songs AS SELECT
+    *, '' AS part, fingerprint AS digest, 0.0 AS starts, NULL AS ends, 0 AS absent, 0 AS part_count,
+    '' AS sheet, NULL AS encoding, NULL AS own_title, NULL AS own_artist
+FROM main.songs;
+CREATE TEMP VIEW lines AS SELECT *, 0 AS corrected FROM main.lines;
+{FORMAT_2_TABLES.replace("CREATE TABLE", "CREATE TEMP TABLE")}
+"""

@@ -1,6 +1,7 @@
-"""What applications derive from a song, in a form that SQLite holds: JSON text or a plain array."""
+"""What applications derive from a song, in a form that SQLite holds: JSON text, bytes or a plain array."""
 
 import json
+import zlib
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -8,13 +9,15 @@ import numpy as np
 from melodysuite.errors import MelodySuiteError, UsageError
 
 Value: TypeAlias = Any
-"""A numeric array, or anything that JSON can hold."""
+"""A numeric array, bytes, or anything that JSON can hold."""
 
-_JSON = "json"
+_JSON, _BYTES = "json", "bytes"
 
 
 def encode_value(value: Value) -> tuple[str, str | bytes]:
-    """The layout (`json`, or an array's type and shape such as `<f4 3 12`) and the data."""
+    """The layout (`json`, `bytes`, or an array's type and shape such as `<f4 3 12`) and the data."""
+    if isinstance(value, bytes):
+        return _BYTES, zlib.compress(value)
     if not isinstance(value, np.ndarray):
         return _JSON, json.dumps(value)
     if value.dtype.kind not in "biuf":
@@ -26,7 +29,9 @@ def decode_value(layout: str, data: Any) -> Value:
     try:
         if layout == _JSON:
             return json.loads(data)
+        if layout == _BYTES:
+            return zlib.decompress(data)
         dtype, *shape = layout.split()
         return np.frombuffer(data, dtype).reshape([int(length) for length in shape]).copy()
-    except (ValueError, TypeError, AttributeError, SyntaxError) as error:
+    except (ValueError, TypeError, AttributeError, SyntaxError, zlib.error) as error:
         raise MelodySuiteError("a song's stored value is damaged; run `melodysuite index check`") from error

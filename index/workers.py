@@ -2,40 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
-from pathlib import Path
 from typing import TypeAlias
 
 from melodysuite.errors import InputError, MelodySuiteError, UsageError
-from melodysuite.index.files import read_file_state
-from melodysuite.index.songs import Analysis, Deriver
-from melodysuite.runtime.workers import WorkerError, WorkerPool, available_cores, restart_clock
+from melodysuite.index.reading import Reading, Task, read_file
+from melodysuite.runtime.threads import available_cores
+from melodysuite.runtime.workers import WorkerError, WorkerPool
 
-_READING_SECONDS = 120
-_READING_SECONDS_PER_MB = 2
-_ANALYSIS_SECONDS = 300
-_ANALYSIS_SECONDS_PER_SECOND = 2
 _CONNECT_SECONDS = 15
 _QUEUED_PER_WORKER = 2
 
 # In a Dask worker, the processes that it analyses in. They end when it does.
 _cluster_pool = WorkerPool()
 
-Answer: TypeAlias = tuple[Analysis | InputError, list[str]]
+Answer: TypeAlias = tuple[Reading | InputError, list[str]]
 """What became of a file, and the warnings about it."""
-
-
-@dataclass(frozen=True)
-class Task:
-    path: Path
-    size: int
-    method: str
-    derivers: Sequence[Deriver]
-    time_limit: float | None
 
 
 @dataclass(frozen=True)
@@ -102,22 +88,20 @@ def _run_isolated(task: Task, pool: WorkerPool | None = None) -> Answer:
     if pool is None and not task.path.exists():
         remedy = "give every worker the files at the same path"
         return InputError(task.path, "is not visible to the cluster's worker", remedy), []
-    limit = task.time_limit or _READING_SECONDS + _READING_SECONDS_PER_MB * task.size / 1e6
     try:
-        return (pool or _cluster_pool).run(_analyse_file, task, time_limit=limit)
+        return (pool or _cluster_pool).run(read_file, task, time_limit=task.seconds_to_read)
     except WorkerError as error:
-        return InputError(task.path, str(error), "check that the file plays, or convert it"), []
+        return InputError(task.path, str(error), _remedy(str(error))), []
     except InputError as error:
         return error, []
 
 
-def _analyse_file(task: Task) -> Analysis:
-    from melodysuite.index.analysis import analyse
-    from melodysuite.recording import Recording
-
-    # Taken first: if the file changes during the analysis, the next add notices.
-    state = read_file_state(task.path)
-    recording = Recording(task.path)
-    if recording.has_audio and task.time_limit is None:
-        restart_clock(_ANALYSIS_SECONDS + _ANALYSIS_SECONDS_PER_SECOND * recording.audio.duration)
-    return replace(analyse(recording, method=task.method, derivers=task.derivers), path=task.path, file=state)
+def _remedy(failure: str) -> str:
+    """What is wrong with a file is raised as an `InputError`, so none of these is blamed on the file."""
+    if "took too long" in failure:
+        return "allow it more with --time-limit"
+    if "memory" in failure:
+        return "use fewer --jobs"
+    if "cancelled" in failure:
+        return "add it again"
+    return "this is a fault in melodysuite or in a library that it uses, and MELODYSUITE_DEBUG=1 shows where"

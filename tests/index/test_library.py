@@ -1,16 +1,14 @@
 import shutil
-import sqlite3
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from melodysuite import Melody, UsageError
-from melodysuite.index import Analysis, Library, Line, list_songs, schema
+from melodysuite.index import Analysis, Library, Line, list_songs
 
 HUM = Melody.from_hz([220.0] * 50, hop=0.01)
 
@@ -85,17 +83,6 @@ def test_songs_are_found_by_path_id_title_or_words(library):
     for name, complaint in (("b", "2 songs are"), ("9" * 30, "no song is")):
         with pytest.raises(UsageError, match=complaint):
             library.find(name)
-
-
-def test_an_older_format_is_migrated_whole_or_not_at_all(library, monkeypatch):
-    library.add_analyses([ready_made("a.mid")])
-    monkeypatch.setattr(schema, "FORMAT_VERSION", 2)
-    monkeypatch.setitem(schema.MIGRATIONS, 1, ("UPDATE songs SET artist = artist || 'x'", "not SQL"))
-    with pytest.raises(Exception, match="syntax"):
-        Library(library.path)
-    monkeypatch.setitem(schema.MIGRATIONS, 1, schema.MIGRATIONS[1][:1])
-    with Library(library.path) as migrated, closing(sqlite3.connect(library.path)) as raw:
-        assert migrated.songs()[0].artist == "x" and raw.execute("PRAGMA user_version").fetchone() == (2,)
 
 
 def test_reading_melodies_imports_nothing_heavy(library):

@@ -86,5 +86,5 @@ def test_a_file_that_goes_bad_keeps_its_last_analysis(library, music):
 def test_a_new_deriver_or_analyser_has_songs_done_again(library, music, monkeypatch):
     assert add_files(library, music, derivers=[MISBEHAVING], jobs=1).counts == {"updated": 3}
     assert add_files(library, music, derivers=[MISBEHAVING]).counts == {"unchanged": 3}
-    monkeypatch.setattr(analysis, "ANALYSER_VERSION", 1000)
+    monkeypatch.setattr(analysis, "analyser_identity", lambda: "newer")
     assert add_files(library, music, jobs=1).counts == {"updated": 3}

@@ -1,0 +1,78 @@
+"""Titles as they are searched: without case or accents, in pairs of characters, and with a typo forgiven.
+
+The full-text index holds overlapping pairs rather than words, so that any piece of a word is found, and
+so that Chinese, Japanese and Thai, which put no spaces between words, need no dictionary.
+"""
+
+import re
+import string
+import unicodedata
+
+_SHORTEST_WITH_TYPO = 4
+_SHORTEST_WITH_TYPO_IN_WIDE_SCRIPT = 3
+
+# Letters that Unicode does not take apart, and apostrophes, which people type in many ways or not at all.
+_PLAIN_LETTERS = str.maketrans(
+    {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ħ": "h", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th"}
+    | dict.fromkeys("'’‘ʼ`", "")
+    | dict.fromkeys("‐–—", "-")
+    | {chr(code): chr(code - ord("ァ") + ord("ぁ")) for code in range(ord("ァ"), ord("ヶ") + 1)}
+)
+# SQLite's `ascii` tokenizer splits at ASCII punctuation only, so the full-width forms stay in a token.
+_FULL_WIDTH = str.maketrans({mark: chr(ord(mark) - ord("!") + ord("！")) for mark in string.punctuation})
+
+
+def folded(text: str) -> str:
+    """In lower case, without accents, and with katakana as hiragana."""
+    if not text.isascii():
+        apart = unicodedata.normalize("NFKD", text.encode(errors="replace").decode()).casefold()
+        text = unicodedata.normalize("NFC", "".join(c for c in apart if not unicodedata.combining(c)))
+    return text.lower().translate(_PLAIN_LETTERS)
+
+
+def without_punctuation(text: str) -> str:
+    return "".join(" " if unicodedata.category(char)[0] in "PSC" else char for char in text)
+
+
+def bigrams(text: str) -> str:
+    """What is indexed: `Bleu` gives `bl le eu u`."""
+    words = folded(text).translate(_FULL_WIDTH).split()
+    return " ".join(word[place : place + 2] for word in words for place in range(len(word)))
+
+
+def exact_query(word: str) -> str:
+    """The full-text query for the texts that hold this folded word."""
+    if len(word) == 1:
+        return f'"{word.translate(_FULL_WIDTH)}"*'
+    pairs = (word[place : place + 2] for place in range(len(word) - 1))
+    return f'"{" ".join(pairs).translate(_FULL_WIDTH)}"'
+
+
+def forgiving_query(word: str) -> str:
+    """The query for the texts that might hold the word with a typo, which cannot spoil both of its ends."""
+    if not _may_have_typo(word):
+        return exact_query(word)
+    middle = len(word) // 2
+    return f"({exact_query(word[:middle])} OR {exact_query(word[middle + 1 :])})"
+
+
+def forgiving_pattern(word: str) -> re.Pattern[str]:
+    """Finds the word with one character wrong, added, left out or swapped with the next."""
+    if not _may_have_typo(word):
+        return re.compile(re.escape(word))
+    variants = []
+    for place in range(len(word)):
+        before, rest = re.escape(word[:place]), word[place:]
+        variants += [
+            f"{before}.?{re.escape(rest[1:])}",
+            f"{before}.{re.escape(rest)}",
+            before + re.escape(rest[1::-1] + rest[2:]),
+        ]
+    # Inside longer words, nearly anything is one typo away.
+    return re.compile(f"{re.escape(word)}|(?<![a-zа-я])(?:{'|'.join(variants)})(?![a-zа-я])")
+
+
+def _may_have_typo(word: str) -> bool:
+    wide = unicodedata.east_asian_width(word[0]) == "W"
+    shortest = _SHORTEST_WITH_TYPO_IN_WIDE_SCRIPT if wide else _SHORTEST_WITH_TYPO
+    return len(word) >= shortest and not word.isdecimal()
