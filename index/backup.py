@@ -69,7 +69,7 @@ def backup_library(library: Library, target: str | os.PathLike[str]) -> Backup:
 
 def _refuse_to_replace(library: Library, path: Path) -> None:
     own = [Path(f"{library.path}{suffix}") for suffix in ("", *_SIDE_FILES)]
-    if path in own or file_identity(path) in filter(None, map(file_identity, own)):
+    if path in own or file_identity(path) == file_identity(library.path):
         raise InputError(path, "is the library itself", _NAME_ANOTHER)
     if not is_blank(path):
         try:

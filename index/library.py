@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from melodysuite.index import line_rows, storage
+from melodysuite.index.catalogue import default_library_path
 from melodysuite.index.columns import AMONG, ids_to_sql
 from melodysuite.index.database import LibraryError
 from melodysuite.index.lines import Line, PackedChroma, StoredLine
@@ -167,3 +170,21 @@ class Library(UserData):
     def _lines(self, condition: str, *parameters: Any) -> list[StoredLine]:
         with self._database.transaction(write=False) as connection:
             return line_rows.select(connection, condition, parameters)
+
+
+@contextmanager
+def library_unless_empty(path: str | os.PathLike[str] | None) -> Iterator[Library]:
+    """Open a library or make one. One that was made here and gets no song goes again, with its folders."""
+    file = Path(os.path.realpath(default_library_path() if path is None else path))
+    made = [place for place in (file, *file.parents) if not os.path.lexists(place)]
+    library = Library(file, create=True)
+    try:
+        yield library
+    finally:
+        with suppress(LibraryError, OSError):
+            with library:
+                unused = made and not len(library)
+            if unused and not Path(f"{file}-wal").exists():  # With a log, another process has it open.
+                file.unlink()
+                for folder in made[1:]:
+                    folder.rmdir()
