@@ -36,7 +36,7 @@ def info(index: IndexFile = None, as_json: AsJson = False) -> None:
 
 
 def check(index: IndexFile = None, as_json: AsJson = False) -> None:
-    """Check that the library is whole, and list files that are missing or changed."""
+    """Check the library, and list missing and changed files."""
     from melodysuite.index import Library, check_library
 
     with Library(index) as library:
