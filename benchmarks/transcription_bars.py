@@ -12,8 +12,9 @@ from pathlib import Path
 import numpy as np
 
 from melodysuite.apps.transcription import transcribe
-from melodysuite.apps.transcription.meter import COMMON_METERS, DEFAULT_GRID, QUARTER, Meter, Pulse
+from melodysuite.apps.transcription.meter import COMMON_METERS, QUARTER, Meter, Pulse
 from melodysuite.apps.transcription.rhythm import quantise
+from melodysuite.apps.transcription.sheet import WrittenNote
 from melodysuite.apps.transcription.solo_pulse import pulse_from_notes
 from melodysuite.audio import Audio
 from melodysuite.notes import Note
@@ -30,7 +31,8 @@ def placed_rightly(
     heard: Sequence[Note], pulse: Pulse, notes: Sequence[Note], ticks: np.ndarray, meter: Meter
 ) -> float:
     """`ticks` is the true distance of each of the `notes` from its bar line."""
-    written = quantise(heard, pulse, DEFAULT_GRID)
+    placed = quantise([WrittenNote(*numbered) for numbered in enumerate(heard)], pulse, None)
+    written = [item for item in placed if item.stop > item.start]
     if not written or pulse.meter != meter:
         return 0.0
     bar_lines = pulse.downbeats * meter.beat_ticks
@@ -95,9 +97,11 @@ def main() -> None:
         truth = (performance.notes, performance.places * QUARTER / 4, Meter(4, 4))
         result, tempo = transcribe(audio), 15 / performance.passage.sixteenth_seconds
         row = {
-            "POP909 from sound, notes placed rightly": placed_rightly(result.notes, result._pulse, *truth),
+            "POP909 from sound, notes placed rightly": placed_rightly(
+                result.notes, result._sheet.pulse, *truth
+            ),
             "  the same bars, had every note been heard": placed_rightly(
-                performance.notes, result._pulse, *truth
+                performance.notes, result._sheet.pulse, *truth
             ),
             "  tempo within 5%": abs(result.tempo / tempo - 1) < 0.05,
         }

@@ -7,7 +7,7 @@ import typer
 
 from melodysuite.apps.cli import batch, console
 from melodysuite.apps.cli.naming import OutputNames
-from melodysuite.apps.cli.options import AsJson, Inputs, Jobs, Lead, Method, OutDir, Output, Solo
+from melodysuite.apps.cli.options import AsJson, End, Inputs, Jobs, Lead, Method, OutDir, Output, Solo, Start
 from melodysuite.apps.cli.train import train_group
 from melodysuite.apps.transcription.formats import SUFFIXES, format_of
 from melodysuite.errors import UsageError
@@ -40,9 +40,20 @@ def transcribe(
         str | None,
         typer.Option(
             metavar="4|8|16|32",
-            help="The shortest note value. Scores default to 16; MIDI is quantised only if asked.",
+            help="The shortest note value, in place of the guess. Also quantises MIDI.",
         ),
     ] = None,
+    chords: Annotated[
+        bool, typer.Option("--chords", help="Add chord symbols to a score, or a track to MIDI.")
+    ] = False,
+    transpose: Annotated[
+        int, typer.Option(metavar="N", help="Write N semitones higher; the key follows.")
+    ] = 0,
+    clef: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="treble, treble8vb, treble8va, bass, bass8vb, alto or tenor."),
+    ] = None,
+    paper: Annotated[str, typer.Option(metavar="a4|letter", help="The page size of a PDF.")] = "a4",
     quantize: Annotated[
         bool, typer.Option("--quantize", "--quantise", help="Put MIDI notes on the grid.")
     ] = False,
@@ -61,6 +72,8 @@ def transcribe(
     method: Method = DEFAULT_METHOD,
     lead: Lead = "auto",
     solo: Solo = False,
+    start: Start = None,
+    end: End = None,
     plot: Annotated[bool, typer.Option("--plot", help="Also draw the piano roll, <stem>.notes.png.")] = False,
     sonify: Annotated[
         bool, typer.Option("--sonify", help=f"Also write <stem>{_SONIFICATION}, to listen to.")
@@ -74,16 +87,18 @@ def transcribe(
 
     \b
     melodysuite transcribe song.mp3 --instrument flute --pitch-bends
+    melodysuite transcribe song.mp3 -o song.pdf --chords --transpose -2
     melodysuite transcribe hum.m4a -o hum.musicxml --meter 3/4 --grid 8
     """
     from melodysuite.apps import transcription
-    from melodysuite.apps.transcription.meter import DEFAULT_GRID, parse_grid
-    from melodysuite.apps.transcription.midi import program_number
-    from melodysuite.apps.transcription.score import require_verovio
+    from melodysuite.apps.transcription.meter import parse_grid
+    from melodysuite.apps.transcription.notation.engraving import check_paper, require_verovio
+    from melodysuite.apps.transcription.notation.midi import program_number
 
     chosen, program = format_of(output, file_format), program_number(instrument)
-    shortest = parse_grid(grid) if grid is not None else DEFAULT_GRID if quantize else None
-    if chosen == "svg":
+    shortest = parse_grid(grid) if grid is not None else "auto" if quantize else None
+    check_paper(paper)
+    if chosen in ("svg", "pdf"):
         require_verovio()
     model = transcription.MelodyModel.load(melody_model) if melody_model and rescore else rescore
     # In a folder only recordings count: its MIDI files and scores may be this command's own results.
@@ -95,9 +110,23 @@ def transcribe(
         picture = names.extra(path, ".notes.png") if plot else None
         sound = names.extra(path, _SONIFICATION) if sonify else None
         result = transcription.transcribe(
-            path, method=method, lead=lead, solo=solo, tempo=tempo, meter=meter, key=key, melody_model=model
+            path,
+            method=method,
+            lead=lead,
+            solo=solo,
+            tempo=tempo,
+            meter=meter,
+            key=key,
+            melody_model=model,
+            chords=chords,
+            transpose=transpose,
+            clef=clef,
+            start=start,
+            end=end,
         )
-        result.save(target, format=chosen, grid=shortest, pitch_bends=pitch_bends, instrument=program)
+        result.save(
+            target, format=chosen, grid=shortest, pitch_bends=pitch_bends, instrument=program, paper=paper
+        )
         if picture:
             result.plot(picture)
         if sound:
@@ -111,6 +140,8 @@ def transcribe(
             console.print_json(result)
         else:
             say(_sentence(result))
+            for doubt in result["doubts"]:
+                console.note(f"{console.shown(result['file'])}: {doubt}")
 
 
 def _sentence(result: dict[str, Any]) -> str:

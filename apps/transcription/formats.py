@@ -4,7 +4,7 @@ from pathlib import Path
 
 from melodysuite.errors import UsageError
 
-SUFFIXES = {"mid": ".mid", "musicxml": ".musicxml", "svg": ".svg", "csv": ".notes.csv"}
+SUFFIXES = {"mid": ".mid", "musicxml": ".musicxml", "pdf": ".pdf", "svg": ".svg", "csv": ".notes.csv"}
 _OTHER_NAMES = {"midi": "mid", "xml": "musicxml"}
 
 

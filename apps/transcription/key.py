@@ -35,16 +35,14 @@ class Key:
         if not match:
             raise UsageError(f"unknown key {text!r}; use for example G, Bb, F#m or 'E minor'")
         letter, accidental, mode = (part or "" for part in match.groups())
-        alteration = 0 if not accidental else 1 if accidental.lower() in ("#", "♯", "sharp") else -1
         minor = mode == "m" or mode.lower().startswith("min")
-        sharps = _LETTERS.index(letter.upper()) - 1 + 7 * alteration - 3 * minor
+        sharps = fifths_of(letter, accidental) - 3 * minor
         # G# major has no signature; A-flat major sounds the same.
         return cls(sharps if abs(sharps) <= 7 else sharps - 12 * int(np.sign(sharps)), minor)
 
     @property
     def tonic(self) -> str:
-        letter, alteration = _letter_and_alteration(self.sharps + 3 * self.minor)
-        return letter + ("", "#", "b")[alteration]
+        return pitch_name(self.sharps + 3 * self.minor)
 
     @property
     def mode(self) -> str:
@@ -63,6 +61,10 @@ class Key:
     def tonic_class(self) -> int:
         return 7 * (self.sharps + 3 * self.minor) % 12
 
+    def transposed(self, semitones: int) -> Key:
+        """With the simpler of two signatures that sound the same. An octave changes nothing."""
+        return Key((self.sharps + 7 * semitones + 6) % 12 - 6, self.minor) if semitones % 12 else self
+
     def spell(self, midi: int, following: int | None = None) -> tuple[str, int, int]:
         """Letter, alteration and octave. A chromatic note leans towards the note that it steps to."""
         centre = self.sharps + (3.4 if self.minor else 2.4)
@@ -71,13 +73,23 @@ class Key:
         # From F-flat to B-sharp: double accidentals never help a reader of one line.
         options = [fifths for fifths in range(-8, 13) if (7 * fifths - midi) % 12 == 0]
         in_key = [fifths for fifths in options if -1 <= fifths - self.sharps <= 5]
-        letter, alteration = _letter_and_alteration(min(in_key or options, key=lambda f: abs(f - centre)))
+        letter, alteration = letter_and_alteration(min(in_key or options, key=lambda f: abs(f - centre)))
         return letter, alteration, (midi - alteration) // 12 - 1
 
 
-def _letter_and_alteration(fifths: int) -> tuple[str, int]:
+def letter_and_alteration(fifths: int) -> tuple[str, int]:
     alteration, letter = divmod(fifths + 1, 7)
     return _LETTERS[letter], alteration
+
+
+def fifths_of(letter: str, accidental: str) -> int:
+    alteration = 0 if not accidental else 1 if accidental.lower() in ("#", "♯", "sharp") else -1
+    return _LETTERS.index(letter.upper()) - 1 + 7 * alteration
+
+
+def pitch_name(fifths: int) -> str:
+    letter, alteration = letter_and_alteration(fifths)
+    return letter + ("", "#", "b")[alteration]
 
 
 def estimate_key(notes: Sequence[Note]) -> Key:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,23 +13,24 @@ from melodysuite.errors import UsageError
 
 QUARTER = 24
 WHOLE = 4 * QUARTER
+EIGHTH, SIXTEENTH = QUARTER // 2, QUARTER // 4
 _GRIDS = (4, 8, 16, 32)
-DEFAULT_GRID = 16
-_SLOWEST_TEMPO, _FASTEST_TEMPO = 20, 400
-_MOST_BEATS = 16
+DEFAULT_GRID, FINEST_GRID = 16, 32
+SLOWEST_TEMPO, FASTEST_TEMPO = 20, 400
+MOST_BEATS = 16
+# Places in a beat as written, and as played in swing: the second eighth is late, and triplets are even.
+_WRITTEN_PLACES, _SWUNG_PLACES = (0, 1 / 3, 1 / 2, 2 / 3, 1), (0, 1 / 3, 0.64, 2 / 3, 1)
 
 
 def check_tempo(tempo: float | None) -> None:
-    if tempo is not None and not _SLOWEST_TEMPO <= tempo <= _FASTEST_TEMPO:
+    if tempo is not None and not SLOWEST_TEMPO <= tempo <= FASTEST_TEMPO:
         raise UsageError(
-            f"tempo {tempo:g} is out of range; use {_SLOWEST_TEMPO} to {_FASTEST_TEMPO} beats a minute"
+            f"tempo {tempo:g} is out of range; use {SLOWEST_TEMPO} to {FASTEST_TEMPO} beats a minute"
         )
 
 
-def parse_grid(grid: int | str | None) -> int:
+def parse_grid(grid: int | str) -> int:
     """The shortest note value, from 16 or "1/16"."""
-    if grid is None:
-        return DEFAULT_GRID
     if (text := str(grid).removeprefix("1/")) not in map(str, _GRIDS):
         raise UsageError(f"unknown grid {grid!r}; use 4, 8, 16 or 32, for quarter notes to 32nds")
     return int(text)
@@ -44,9 +46,9 @@ class Meter:
     @classmethod
     def parse(cls, text: str) -> Meter:
         match = re.fullmatch(r"\s*([0-9]{1,2})\s*/\s*([248])\s*", text)
-        if not match or not 2 <= int(match[1]) <= _MOST_BEATS:
+        if not match or not 2 <= int(match[1]) <= MOST_BEATS:
             raise UsageError(
-                f"unknown meter {text!r}; use 2 to {_MOST_BEATS} over 2, 4 or 8, for example 3/4 or 6/8"
+                f"unknown meter {text!r}; use 2 to {MOST_BEATS} over 2, 4 or 8, for example 3/4 or 6/8"
             )
         return cls(int(match[1]), int(match[2]))
 
@@ -64,6 +66,10 @@ class Meter:
     @property
     def beat_ticks(self) -> int:
         return WHOLE // self.denominator * (3 if self.compound else 1)
+
+    @property
+    def bar_ticks(self) -> int:
+        return self.beats * self.beat_ticks
 
     def with_beats(self, beats: int) -> Meter:
         """The signature of a shortened bar."""
@@ -94,11 +100,19 @@ class Pulse:
     meter: Meter
     times: np.ndarray
     places: np.ndarray
+    swing: bool = False
+    signatures: tuple[tuple[float, Meter], ...] = ()
+    """Bars are written in these metres from these times on. A file may change its beat, as to 6/8."""
 
     @classmethod
     def regular(cls, meter: Meter, times: ArrayLike, first_place: int = 0) -> Pulse:
         times = np.asarray(times, dtype=np.float64)
         return cls(meter, times, (first_place + np.arange(len(times))) % meter.beats)
+
+    @classmethod
+    def with_downbeats(cls, meter: Meter, times: np.ndarray, downbeats: ArrayLike) -> Pulse:
+        """`downbeats` are indices, from the first beat to the last."""
+        return cls(meter, times, np.concatenate([*map(np.arange, np.diff(downbeats)), [0]]))
 
     @property
     def tempo(self) -> float:
@@ -117,17 +131,41 @@ class Pulse:
     def times_at(self, beats: ArrayLike) -> np.ndarray:
         return np.interp(np.asarray(beats), np.arange(len(self.times)), self.times)
 
+    def ticks_at(self, times: ArrayLike) -> np.ndarray:
+        """Where these times are written, in fractional ticks from the first beat."""
+        beats = self.beats_at(times)
+        if self.swing:
+            beats = beats // 1 + np.interp(beats % 1, _SWUNG_PLACES, _WRITTEN_PLACES)
+        return beats * self.meter.beat_ticks
+
+    def seconds_at(self, ticks: ArrayLike) -> np.ndarray:
+        """When these ticks are played."""
+        beats = np.asarray(ticks) / self.meter.beat_ticks
+        if self.swing:
+            beats = beats // 1 + np.interp(beats % 1, _WRITTEN_PLACES, _SWUNG_PLACES)
+        return self.times_at(beats)
+
+    def bars(self) -> list[tuple[int, Meter]]:
+        """The first tick and the time signature of each whole bar."""
+        bars = []
+        for first, last in pairwise(self.downbeats.tolist()):
+            counted = self.meter.with_beats(last - first)
+            stated = [meter for time, meter in self.signatures if time < self.times[first + 1] - 1e-3][-1:]
+            fits = stated and stated[0].bar_ticks == counted.bar_ticks
+            bars.append((first * self.meter.beat_ticks, stated[0] if fits else counted))
+        return bars
+
     def covering(self, end: float) -> Pulse:
         """Continued from a downbeat before time 0 to a downbeat more than a bar past `end`."""
         period, beats = 60 / self.tempo, self.meter.beats
         before = max(0, int(self.times[0] // period) + 1)
         before += (self.places[0] - before) % beats
-        after = max(0, int((end - self.times[-1]) // period) + 1) + beats + 1
+        after = max(0, int((end - self.times[-1]) // period) + beats + 2)
         after += -(self.places[-1] + after) % beats
         earlier, later = np.arange(-before, 0), np.arange(1, after + 1)
         times = [self.times[0] + period * earlier, self.times, self.times[-1] + period * later]
         places = [(self.places[0] + earlier) % beats, self.places, (self.places[-1] + later) % beats]
-        return Pulse(self.meter, np.concatenate(times), np.concatenate(places))
+        return replace(self, times=np.concatenate(times), places=np.concatenate(places))
 
     def steadied(self, tolerance: float) -> Pulse:
         """At one tempo if that stays within `tolerance` seconds of nine beats in ten, else unchanged."""
@@ -135,4 +173,4 @@ class Pulse:
         line = np.polyval(np.polyfit(index, self.times, 1), index)
         if np.quantile(np.abs(line - self.times), 0.9) > tolerance:
             return self
-        return Pulse(self.meter, line, self.places)
+        return replace(self, times=line)

@@ -6,16 +6,20 @@ import numpy as np
 
 from melodysuite.apps.transcription.accents import accent_curves, is_accompanied
 from melodysuite.apps.transcription.band_pulse import pulse_from_accents
+from melodysuite.apps.transcription.clefs import check_clef
 from melodysuite.apps.transcription.evidence import note_evidence
 from melodysuite.apps.transcription.features import Frames, describe_frames
 from melodysuite.apps.transcription.key import Key, estimate_key
 from melodysuite.apps.transcription.language_model import MelodyModel
 from melodysuite.apps.transcription.meter import COMMON_METERS, Meter, check_tempo
 from melodysuite.apps.transcription.rescoring import rescore
-from melodysuite.apps.transcription.result import Transcription
+from melodysuite.apps.transcription.result import Transcription, transcription_of
+from melodysuite.apps.transcription.rhythm import quantise
 from melodysuite.apps.transcription.segmentation import Segmentation, segment
+from melodysuite.apps.transcription.sheet import LONGEST_TITLE, Sheet, WrittenNote, check_transposition
 from melodysuite.apps.transcription.solo_pulse import pulse_from_notes
 from melodysuite.formats.note_files import read_notes
+from melodysuite.formats.outputs import stem_of
 from melodysuite.methods import DEFAULT_METHOD
 from melodysuite.notes import Note
 from melodysuite.recording import Recording, Source
@@ -32,6 +36,11 @@ def transcribe(
     meter: str | None = None,
     key: str | None = None,
     melody_model: MelodyModel | bool = True,
+    chords: bool = False,
+    transpose: int = 0,
+    clef: str | None = None,
+    start: float | None = None,
+    end: float | None = None,
 ) -> Transcription:
     """The melody of a recording as notes, with its tempo, metre and key.
 
@@ -45,11 +54,32 @@ def transcribe(
         meter: Such as "3/4", in place of the guess.
         key: Such as "Bb" or "F# minor", in place of the guess.
         melody_model: Settles doubtful pitches: a model, True for the shipped one, or False for none.
+        chords: Write the accompaniment's chords too.
+        transpose: Semitones by which the notes, keys and chords are written higher.
+        clef: Such as "treble" or "bass", in place of the one with the fewest ledger lines.
+        start: Seconds. Only the part from here on is heard; times stay those of the file.
+        end: Seconds. The part stops here.
+
+    Returns:
+        A `Transcription`. It has no notes if no melody was heard.
+
+    Raises:
+        InputError: The file cannot be read.
+        UsageError: An option has a value that cannot work.
+
+    Example:
+        >>> import melodysuite
+        >>> result = melodysuite.transcribe("hum.wav", meter="4/4")
+        >>> result.meter, len(result.notes) > 5
+        ('4/4', True)
+        >>> result.save("hum.musicxml")
     """
     check_tempo(tempo)
+    check_transposition(transpose)
+    clef = None if clef is None else check_clef(clef)
     given_meter = None if meter is None else Meter.parse(meter)
     given_key = None if key is None else Key.parse(key)
-    recording = Recording.of(source, sample_rate=sample_rate)
+    recording = Recording.of(source, sample_rate=sample_rate, start=start, end=end)
     melody = recording.melody(method=method, lead=lead, solo=solo)
 
     pulse, free_time, tuning = None, False, np.zeros(0)
@@ -62,18 +92,30 @@ def transcribe(
         if accompanied and notes:
             accents = accent_curves(frames, recording.chroma(), notes)
             pulse = pulse_from_accents(accents, notes, given_meter, tempo)
+    from_notes = pulse is None
     if pulse is None:
         pulse, free_time = pulse_from_notes(notes, (given_meter,) if given_meter else COMMON_METERS, tempo)
-    return Transcription(
-        notes=notes,
-        melody=melody,
-        tuning_cents=100 * float(np.median(tuning)) if len(tuning) else 0.0,
+    duration = max(melody.duration, notes[-1].offset if notes else 0)
+    pulse = pulse.covering(duration)
+    sheet = Sheet(
+        title=(recording.tags.title or (stem_of(recording.path) if recording.path else "Melody"))[
+            :LONGEST_TITLE
+        ],
+        start=0.0,
+        end=duration,
+        notes=quantise([WrittenNote(*numbered) for numbered in enumerate(notes)], pulse, None),
+        next_id=len(notes),
+        pulse=pulse,
+        keys=((0.0, given_key or estimate_key(notes)),),
+        pulse_from_notes=from_notes,
+        given_tempo=tempo,
         free_time=free_time,
-        _recording=recording,
-        _pulse=pulse.covering(notes[-1].offset if notes else 0),
-        _key=given_key or estimate_key(notes),
-        _given_tempo=tempo,
+        tuning_cents=100 * float(np.median(tuning)) if len(tuning) else 0.0,
+        transpose=int(transpose),
+        clef=clef,
+        show_chords=chords,
     )
+    return transcription_of(sheet.shifted(recording.start), melody.delayed(recording.start), recording)
 
 
 def find_notes(frames: Frames, *, alone: bool = False) -> tuple[Segmentation, bool]:

@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
-from melodysuite.apps.transcription.meter import QUARTER, WHOLE, Pulse
-from melodysuite.notes import Note
+from melodysuite.apps.transcription.meter import DEFAULT_GRID, EIGHTH, FINEST_GRID, WHOLE, Meter, Pulse
+from melodysuite.apps.transcription.sheet import Sheet, WrittenNote
 
 # Costs are negative log-probabilities.
 _DEPTH_COSTS = (0.0, 0.6, 1.7, 3.0, 4.0)
 _TRIPLET_COST = 3.6
 _SECOND_TRIPLET_NOTE_COST = 0.3
 _LOST_NOTE_COST = 7.0
+_PINNED_WEIGHT = 1000
 _TIMING_SPREAD_SECONDS = 0.035
 _TIMING_SPREAD_BEATS = 0.06
 # A shorter silence is a consonant or a breath, not a rest.
@@ -21,30 +23,37 @@ _SHORTEST_REST_SECONDS = 0.22
 _RELEASE_SECONDS = 0.08
 
 
-@dataclass(frozen=True)
-class WrittenNote:
-    """A note from tick `start` to tick `stop`, counted from the first beat of the pulse."""
+def quantise(notes: Sequence[WrittenNote], pulse: Pulse, grid: int | None) -> tuple[WrittenNote, ...]:
+    """The notes with new places. No beat mixes triplets with plain values.
 
-    start: int
-    stop: int
-    note: Note
-
-
-def quantise(notes: Sequence[Note], pulse: Pulse, grid: int) -> list[WrittenNote]:
-    """No beat mixes triplets with plain values. Of notes that fall on one tick, the longest is kept."""
+    Of notes that fall on one tick, a user's or else the longest is shown, and the others get no length.
+    """
     if not notes:
-        return []
-    onsets = np.array([note.onset for note in notes])
-    starts = _start_ticks(onsets - _lag(onsets, pulse), pulse, grid)
-    kept: dict[int, Note] = {}
-    for start, note in zip(starts, notes, strict=True):
-        if start not in kept or note.offset - note.onset > kept[start].offset - kept[start].onset:
-            kept[start] = note
-    placed = list(kept.items())
-    return [
-        WrittenNote(start, _stop_tick(start, note, following, pulse, grid), note)
-        for (start, note), following in zip(placed, [*placed[1:], None], strict=True)
-    ]
+        return ()
+    grid = grid or DEFAULT_GRID
+    onsets = np.array([item.note.onset for item in notes])
+    pinned = np.array([item.pinned for item in notes])
+    starts = _start_ticks(onsets - _lag(onsets, pulse) * ~pinned, pinned, pulse, grid)
+    rivals = groupby(zip(starts, notes, strict=True), key=lambda pair: pair[0])
+    shown = [max(group, key=lambda pair: _claim(pair[1])) for _, group in rivals]
+    stops = {
+        item.id: _stop_tick(start, item, following, pulse, grid)
+        for (start, item), following in zip(shown, [*shown[1:], None], strict=True)
+    }
+    return tuple(
+        replace(item, start=start, stop=stops.get(item.id, start))
+        for start, item in zip(starts, notes, strict=True)
+    )
+
+
+def with_grid(sheet: Sheet, grid: int | None) -> Sheet:
+    if grid == sheet.grid:
+        return sheet
+    return replace(sheet, grid=grid, notes=quantise(sheet.notes, sheet.pulse, grid))
+
+
+def _claim(item: WrittenNote) -> tuple[bool, float]:
+    return item.edited, item.note.offset - item.note.onset
 
 
 def _lag(onsets: np.ndarray, pulse: Pulse) -> float:
@@ -56,7 +65,7 @@ def _lag(onsets: np.ndarray, pulse: Pulse) -> float:
     return float(np.median(near)) if len(near) >= 8 else 0.0
 
 
-def _start_ticks(onsets: np.ndarray, pulse: Pulse, grid: int) -> list[int]:
+def _start_ticks(onsets: np.ndarray, pinned: np.ndarray, pulse: Pulse, grid: int) -> list[int]:
     """Viterbi over the ticks of the three beats around each onset."""
     beat = pulse.meter.beat_ticks
     triplets = pulse.meter.triplet_ticks(grid)
@@ -71,7 +80,8 @@ def _start_ticks(onsets: np.ndarray, pulse: Pulse, grid: int) -> list[int]:
 
     ticks = beat * pulse.beats_at(onsets).astype(int)[:, None] + around
     spread = max(_TIMING_SPREAD_SECONDS, _TIMING_SPREAD_BEATS * 60 / pulse.tempo)
-    costs = ((pulse.times_at(ticks / beat) - onsets[:, None]) / spread) ** 2 / 2
+    costs = ((pulse.seconds_at(ticks) - onsets[:, None]) / spread) ** 2 / 2
+    costs[pinned] *= _PINNED_WEIGHT
     costs += [cost_in_beat[tick % beat] for tick in around]
     costs[ticks < 0] = np.inf
 
@@ -88,17 +98,37 @@ def _start_ticks(onsets: np.ndarray, pulse: Pulse, grid: int) -> list[int]:
     return ticks[np.arange(len(onsets)), path[::-1]].tolist()
 
 
-def _stop_tick(start: int, note: Note, following: tuple[int, Note] | None, pulse: Pulse, grid: int) -> int:
+def _stop_tick(
+    start: int, item: WrittenNote, following: tuple[int, WrittenNote] | None, pulse: Pulse, grid: int
+) -> int:
     """Hold until the next note, unless there is room for a rest of an eighth or more."""
-    meter, eighth = pulse.meter, QUARTER // 2
-    if following and following[1].onset - note.offset < _SHORTEST_REST_SECONDS:
+    meter, note = pulse.meter, item.note
+    if item.pinned:
+        taken = [start, following[0]] if following else [start]
+        stop = nearest_free_tick(float(pulse.ticks_at(note.offset)), meter, grid, taken, after=start)
+        return min(stop, following[0]) if following else stop
+    if following and following[1].note.onset - note.offset < _SHORTEST_REST_SECONDS:
         return following[0]
     beat, triplets = meter.beat_ticks, meter.triplet_ticks(grid)
-    end = float(pulse.beats_at(note.offset + _RELEASE_SECONDS)) * beat
-    coarse = end - start > 1.75 * beat or start % beat in (0, *triplets) or WHOLE // grid > eighth
-    unit = beat if coarse else max(eighth, beat // (3 if meter.compound else 2))
+    end = float(pulse.ticks_at(note.offset + _RELEASE_SECONDS))
+    coarse = end - start > 1.75 * beat or start % beat in (0, *triplets) or WHOLE // grid > EIGHTH
+    unit = beat if coarse else max(EIGHTH, beat // (3 if meter.compound else 2))
     stop = unit * max(math.floor(end / unit + 0.6), start // unit + 1)
     if following is None:
         return stop
     shares_a_triplet = following[0] % beat in triplets and stop > following[0] // beat * beat
-    return following[0] if following[0] - stop < eighth or shares_a_triplet else stop
+    return following[0] if following[0] - stop < EIGHTH or shares_a_triplet else stop
+
+
+def nearest_free_tick(tick: float, meter: Meter, grid: int, taken: Sequence[int], *, after: int = -1) -> int:
+    """The nearest place past `after` that can be written in one beat with the `taken` ticks."""
+    beat, triplets = meter.beat_ticks, meter.triplet_ticks(FINEST_GRID)
+    first = int(max(tick, after)) // beat * beat
+    used = {other - first for other in taken if first < other < first + beat}
+    plain = [*meter.divisions(grid), *used]
+    if used:
+        places = list(triplets) if used & set(triplets) else plain
+    else:
+        places = plain + [third for third in meter.triplet_ticks(grid) if abs(first + third - tick) < 0.5]
+    options = [first + place for place in (0, *places, beat) if first + place > after]
+    return min(options, key=lambda option: abs(option - tick))

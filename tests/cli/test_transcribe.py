@@ -98,7 +98,10 @@ def test_silence_gives_an_empty_result(tmp_path, suffix):
         "--key H",
         "--grid 64",
         "--instrument 128",
-        "-o x.pdf",
+        "-o x.doc",
+        "--transpose 99",
+        "--clef soprano",
+        "--paper a9",
     ],
 )
 def test_wrong_options_are_wrong_usage(song, tmp_path, options):

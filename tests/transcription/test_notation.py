@@ -1,4 +1,5 @@
 import io
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations, pairwise
 from xml.etree import ElementTree
@@ -12,12 +13,14 @@ from hypothesis import strategies as st
 
 from melodysuite import UsageError
 from melodysuite.apps.transcription import transcribe
-from melodysuite.apps.transcription.bars import _values, lay_out_bars
 from melodysuite.apps.transcription.key import Key, estimate_key
 from melodysuite.apps.transcription.meter import Meter, Pulse
-from melodysuite.apps.transcription.midi import following_timeline, program_number, to_midi
+from melodysuite.apps.transcription.notation.bars import _values, lay_out_bars
+from melodysuite.apps.transcription.notation.midi import program_number, to_midi
+from melodysuite.apps.transcription.notation.musicxml import to_musicxml
+from melodysuite.apps.transcription.notation.timeline import following_timeline
 from melodysuite.apps.transcription.rhythm import quantise
-from melodysuite.apps.transcription.score import to_musicxml
+from melodysuite.apps.transcription.sheet import Sheet, WrittenNote
 from melodysuite.formats.note_files import write_notes
 from support.tunes import BIRTHDAY, JIG, ODE, played
 
@@ -36,18 +39,21 @@ def performances(draw):
     times = np.cumsum(random.uniform(0.9, 1.1, 30) * draw(st.floats(0.2, 1.5))) - 0.1
     places = np.r_[np.arange(random.integers(meter.beats)), np.arange(30)][:30] % meter.beats
     pulse = Pulse(meter, times, places).covering(notes[-1].offset if notes else 0)
-    return notes, pulse, draw(st.sampled_from([4, 8, 16, 16, 32]))
+    grid = draw(st.sampled_from([4, 8, 16, None, 32]))
+    written = quantise([WrittenNote(*numbered) for numbered in enumerate(notes)], pulse, grid)
+    return Sheet(
+        "", 0, notes[-1].offset if notes else 0, written, len(notes), pulse, ((0, Key(0)),), grid=grid
+    )
 
 
 @settings(max_examples=200, derandomize=True, deadline=None)
 @given(performances())
-def test_bars_are_full_and_nothing_is_finer_than_the_grid(performance):
-    notes, pulse, grid = performance
-    written = quantise(notes, pulse, grid)
+def test_bars_are_full_and_nothing_is_finer_than_the_grid(sheet):
+    written, pulse, grid = sheet.shown_notes, sheet.pulse, sheet.grid or 16
     assert all(a.start < a.stop <= b.start for a, b in pairwise(written))
-    for bar in lay_out_bars(written, pulse):
+    for bar in lay_out_bars(sheet):
         ticks = [symbol.ticks for symbol in bar.symbols]
-        assert sum(ticks) + bar.missing_ticks == bar.meter.beats * bar.meter.beat_ticks
+        assert sum(ticks) == bar.stop - bar.start
         assert min(ticks) >= min(96 // grid, pulse.meter.beat_ticks)
 
 
@@ -65,10 +71,9 @@ def test_every_span_of_a_bar_can_be_written(meter, grid):
 
 @settings(max_examples=40, derandomize=True, deadline=None)
 @given(performances(), st.integers(-7, 7), st.booleans(), st.text(max_size=8))
-def test_musicxml_reopens_with_the_same_notes(performance, sharps, minor, title):
-    notes, pulse, grid = performance
-    written = quantise(notes, pulse, grid)
-    xml = to_musicxml(written, pulse, Key(sharps, minor), tempo=100, title=title, free_time=minor)
+def test_musicxml_reopens_with_the_same_notes(sheet, sharps, minor, title):
+    written = sheet.shown_notes
+    xml = to_musicxml(replace(sheet, keys=((0, Key(sharps, minor)),), title=title, free_time=minor))
     reopened = []
     part = music21.converter.parseData(xml, format="musicxml").parts[0]
     for note in part.flatten().notes:
@@ -83,11 +88,11 @@ def test_musicxml_reopens_with_the_same_notes(performance, sharps, minor, title)
 
 @settings(max_examples=60, derandomize=True, deadline=None)
 @given(performances())
-def test_midi_lines_up_in_seconds_and_in_bars(performance):
-    notes, pulse, _ = performance
+def test_midi_lines_up_in_seconds_and_in_bars(sheet):
+    notes, pulse = [item.note for item in sheet.notes], sheet.pulse
     timeline = following_timeline(pulse, notes[0].onset if notes else 0)
     midi = pretty_midi.PrettyMIDI(
-        io.BytesIO(to_midi(notes, timeline, Key(0), program=0, grid=None, bends=None))
+        io.BytesIO(to_midi(sheet, program=0, quantised=False, bends=None, trim=False))
     )
     assert [n.start for track in midi.instruments for n in track.notes] == pytest.approx(
         [note.onset for note in notes], abs=0.005

@@ -1,0 +1,1 @@
+"""Correcting a sheet, and storing it."""

@@ -1,0 +1,140 @@
+"""Corrections of tempo, metre and bar lines. The beats that were heard are kept wherever they still serve."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from melodysuite.apps.transcription.editing.fields import Fields
+from melodysuite.apps.transcription.meter import (
+    FASTEST_TEMPO,
+    MOST_BEATS,
+    SLOWEST_TEMPO,
+    Meter,
+    Pulse,
+    check_tempo,
+)
+from melodysuite.apps.transcription.rhythm import quantise
+from melodysuite.apps.transcription.sheet import Sheet
+from melodysuite.apps.transcription.solo_pulse import pulse_from_notes
+from melodysuite.errors import UsageError
+
+# The ways to count one pulse, as new beats to an old one, and how near to one a given tempo must come.
+_RATIOS = [Fraction(text) for text in ("1", "2", "1/2", "3/2", "2/3", "3", "1/3", "4/3", "3/4", "4", "1/4")]
+_TEMPO_TOLERANCE = 0.07
+_FEWEST_TAPS = 3
+_LONGEST_STRESS_SECONDS = 1.5
+_OLD_BAR_LINE_WEIGHT = 0.5
+
+
+def set_tempo(sheet: Sheet, fields: Fields) -> Sheet:
+    taps, given = [], None
+    if fields.has("factor"):
+        factor = fields.number("factor", 0.25, 4)
+        tempo, given = sheet.pulse.tempo * factor, sheet.given_tempo and sheet.given_tempo * factor
+    elif fields.has("taps"):
+        taps = sorted(fields.numbers("taps"))
+        tempo = _tapped_tempo(taps)
+    else:
+        tempo = given = fields.number("bpm", SLOWEST_TEMPO, FASTEST_TEMPO)
+    check_tempo(tempo)
+    check_tempo(given)
+    meter, misfits = sheet.pulse.meter, np.abs(np.log(np.array(_RATIOS, float) * sheet.pulse.tempo / tempo))
+    if misfits.min() < _TEMPO_TOLERANCE:
+        pulse = _recounted(sheet, meter, _RATIOS[misfits.argmin()], taps)
+    elif taps:
+        steady = Pulse.regular(meter, [taps[0], taps[0] + 60 / tempo]).covering(sheet.end)
+        pulse = _recounted(replace(sheet, pulse=steady), meter, Fraction(1), taps)
+    else:
+        pulse, _ = pulse_from_notes([item.note for item in sheet.notes], (meter,), tempo)
+    return _with_pulse(replace(sheet, given_tempo=given), pulse)
+
+
+def _tapped_tempo(taps: list[float]) -> float:
+    """A missed tap does no harm."""
+    gaps = np.diff(taps)
+    if len(taps) < _FEWEST_TAPS or not np.median(gaps) > 0:
+        raise UsageError(f"a tempo needs {_FEWEST_TAPS} taps or more; tap once on each beat")
+    beats = np.cumsum([0, *np.rint(gaps / np.median(gaps))])
+    return float(60 / np.polyfit(beats, taps, 1)[0])
+
+
+def set_meter(sheet: Sheet, fields: Fields) -> Sheet:
+    old, meter = sheet.pulse.meter, Meter.parse(fields.text("meter"))
+    if sheet.pulse_from_notes:
+        pulse, _ = pulse_from_notes([item.note for item in sheet.notes], (meter,), sheet.given_tempo)
+        return replace(_with_pulse(sheet, pulse), pulse_from_notes=True)
+    # From 3/4 to 6/8, or 4/4 to 7/8, the eighths stay as they are; from 4/4 to 12/8 or 3/4 the beats do.
+    same_values = old.bar_ticks == meter.bar_ticks or (
+        old.denominator != meter.denominator and not (old.compound or meter.compound)
+    )
+    ratio = Fraction(old.beat_ticks, meter.beat_ticks) if same_values else Fraction(1)
+    if not SLOWEST_TEMPO <= sheet.tempo * ratio <= FASTEST_TEMPO:
+        ratio = Fraction(1)
+    given = sheet.given_tempo and sheet.given_tempo * ratio
+    return _with_pulse(replace(sheet, given_tempo=given), _recounted(sheet, meter, ratio, []))
+
+
+def move_bar_line(sheet: Sheet, fields: Fields) -> Sheet:
+    pulse, beats = sheet.pulse, sheet.pulse.meter.beats
+    index = np.arange(len(pulse.times))
+    if fields.has("beats"):
+        moved = pulse.downbeats + fields.integer("beats", -MOST_BEATS, MOST_BEATS)
+        before = np.searchsorted(moved, index, "right") - 1
+        places = index - moved[before.clip(0)]
+        places = np.where((before < 0) | (before == len(moved) - 1), places % beats, places)
+    else:
+        downbeat = round(float(pulse.beats_at(fields.number("at", 0, sheet.end))))
+        places = (index - downbeat) % beats
+        if fields.flag("onward"):
+            places[:downbeat] = pulse.places[:downbeat]
+    return _with_pulse(sheet, Pulse(pulse.meter, pulse.times, places))
+
+
+def set_swing(sheet: Sheet, fields: Fields) -> Sheet:
+    swing = fields.flag("on")
+    if swing and sheet.pulse.meter.compound:
+        raise UsageError(f"{sheet.pulse.meter} cannot swing; choose a metre such as 4/4 first")
+    pulse = replace(sheet.pulse, swing=swing)
+    return replace(sheet, pulse=pulse, notes=quantise(sheet.notes, pulse, sheet.grid))
+
+
+def _recounted(sheet: Sheet, meter: Meter, ratio: Fraction, taps: list[float]) -> Pulse:
+    """With `ratio` beats for each old one, and the bar lines where long notes start and chords change."""
+    old = sheet.pulse
+    fine = old.times_at(np.arange((len(old.times) - 1) * ratio.numerator + 1) / ratio.numerator)
+    step, bar = ratio.denominator, ratio.denominator * meter.beats
+    old_bar_lines = old.downbeats * ratio.numerator
+    if bar == old.meter.beats * ratio.numerator and not taps and not (old_bar_lines % step).any():
+        return Pulse.with_downbeats(meter, fine[::step], old_bar_lines // step)
+
+    def nearest(times: list[float]) -> np.ndarray:
+        return np.rint(old.beats_at(times) * ratio.numerator).astype(int) % bar
+
+    onsets = [item.note.onset for item in sheet.notes]
+    stresses = np.bincount(
+        nearest(onsets), np.diff(onsets, append=np.inf).clip(0, _LONGEST_STRESS_SECONDS), bar
+    )
+    stresses = stresses + np.bincount(nearest([time for time, _ in sheet.chords]), minlength=bar)
+    were_bar_lines = np.bincount(old_bar_lines % bar, minlength=bar)
+    stresses += _OLD_BAR_LINE_WEIGHT * were_bar_lines
+    if taps:
+        possible = np.arange(bar) % step == np.bincount(nearest(taps) % step).argmax()
+    else:
+        possible = were_bar_lines >= were_bar_lines.max() / 2
+    first = int(np.where(possible, stresses, -1).argmax())
+    return Pulse.regular(meter, fine[first % step :: step], -(first // step))
+
+
+def _with_pulse(sheet: Sheet, pulse: Pulse) -> Sheet:
+    """The user has now vouched for the bars. Notes keep their written rhythm if the beats are the same."""
+    old = sheet.pulse
+    same_beats = pulse.meter.beat_ticks == old.meter.beat_ticks and np.array_equal(pulse.times, old.times)
+    pulse = replace(pulse, swing=old.swing and same_beats).covering(sheet.end)
+    if same_beats:
+        ticks = int(np.searchsorted(pulse.times, old.times[0])) * old.meter.beat_ticks
+        notes = tuple(replace(item, start=item.start + ticks, stop=item.stop + ticks) for item in sheet.notes)
+    else:
+        notes = quantise(sheet.notes, pulse, sheet.grid)
+    doubts = tuple(doubt for doubt in sheet.doubts if doubt.about != "bars")
+    return replace(sheet, pulse=pulse, notes=notes, pulse_from_notes=False, free_time=False, doubts=doubts)
