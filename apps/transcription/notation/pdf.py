@@ -92,11 +92,11 @@ class _Page:
 
     def _write(self, element: Element, matrix: np.ndarray, group: str) -> None:
         runs = [span for span in element.iter(f"{_SVG}tspan") if "font-size" in span.attrib and span.text]
-        placed = next((span for span in element.iter() if "x" in span.attrib), None)
+        placed = next((span for span in element.iter() if "y" in span.attrib), None)
         if placed is None or not runs:
             return
         text = "".join(span.text or "" for span in runs)
-        x, y, _ = matrix @ [float(placed.attrib["x"]), float(placed.attrib["y"]), 1]
+        x, y, _ = matrix @ [float(placed.get("x", 0)), float(placed.attrib["y"]), 1]
         self._figure.text(
             x,
             y,
@@ -108,7 +108,7 @@ class _Page:
             color="black",
             parse_math=False,
             usetex=False,
-        ).set(**_TEXT_STYLES.get(group, {}))
+        ).set(**_TEXT_STYLES.get(group.partition(" ")[0], {}))
 
 
 def _numbers(text: str) -> list[float]:
