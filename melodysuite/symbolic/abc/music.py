@@ -19,7 +19,7 @@ _SYMBOL = re.compile(
         [
             rf"(?P<note>{_NOTE})",
             r"(?P<field>\[[A-Za-z]:[^\]]*\])",
-            rf"(?P<bar_line>:*(?:\[?\|(?:\||\]|\[\|)*|\]):*|::+)(?P<bracket>{_NUMBERS})?",
+            rf"(?P<bar_line>:*(?:\[?\|[|\]]*|\]):*|:+)(?P<bracket>{_NUMBERS})?",
             rf"(?P<ending>\[{_NUMBERS})",
             rf"(?P<ornament>{_ORNAMENT}|\+(?:f+|[^+|\s]*[h-wH-W.<>()][^+|\s]*|\d)\+)",
             rf'(?P<chord>(?:\[(?:"[^"]*"|[^\[\]|"])*\]|\+[^+|]*\+)(?P<chord_length>{_LENGTH}))',
@@ -35,16 +35,22 @@ _SHORTHAND = {"S": "segno", "O": "coda"}
 # How many notes' time a tuplet takes, unless it says. For the others that depends on the metre.
 _TUPLET_TIME = {2: 3, 3: 2, 4: 3, 6: 2, 8: 3}
 _NOT_PROSE = re.compile(rf"{_ORNAMENT}|\[[A-Za-z]:[^\]]*\]|\+\w+\+")
-_PROSE_WORD = re.compile(r"[A-Za-z][h-tw]|[h-tw][a-z]|[^\W\d_A-Za-z]{2}")
+_LETTER = re.compile(r"[^\W\d_]")
+_UNMUSICAL_LETTER = re.compile(r"(?![A-HLMOPSTXZa-guvxyz])[^\W\d_]")
+_PROSE_SHARE = 0.25  # Of letters that mean nothing in music.
 
 
 def is_prose(line: str) -> bool:
     """Whether a line is words, though the letters A to G in it could pass for notes."""
-    return "|" not in line and bool(_PROSE_WORD.search(_NOT_PROSE.sub("", line)))
+    if "|" in line:
+        return False
+    bare = _NOT_PROSE.sub("", line)
+    return len(_UNMUSICAL_LETTER.findall(bare)) > _PROSE_SHARE * len(_LETTER.findall(bare))
 
 
 def is_surely_music(line: str) -> bool:
-    return line.count("|") > 1 and not _PROSE_WORD.search(_NOT_PROSE.sub("", line))
+    bare = _NOT_PROSE.sub("", line)
+    return "|" in bare and bool(re.search("[A-Ga-g]", bare)) and not re.search("[h-jl-tw]", bare)
 
 
 def read_music(line: str, start: int, voice: Voice) -> re.Match[str] | None:

@@ -8,7 +8,7 @@ from melodysuite.symbolic.abc import fields
 from melodysuite.symbolic.abc.music import is_prose, read_music
 from melodysuite.symbolic.abc.voice import Voice
 from melodysuite.symbolic.parts import FIRST_UNPITCHED_PROGRAM, MAX_PARTS, Arrangement
-from melodysuite.symbolic.repeats import played_out
+from melodysuite.symbolic.repeats import played_out, signs_in
 from melodysuite.symbolic.written import (
     MAX_PLAYED,
     TOO_LONG,
@@ -23,6 +23,7 @@ from melodysuite.symbolic.written import (
 FIELD = re.compile(r"(?![A-Ga-gz]:[|:])([A-Za-z+]):(.*)")
 
 _LEADING_FIELD = re.compile(r" *\[([A-Za-z]):([^\]]*)\]")
+_HIDDEN_BAR_LINE = re.compile(r"(?<=[|:])\[\|\]|\[\|\](?= *[|:])")  # One that stands beside another.
 _DRUM_CHANNEL = 10
 _SHORT_BAR_QUARTERS = 3  # In shorter bars the unit is a sixteenth note unless stated.
 
@@ -36,7 +37,7 @@ def read_tune(lines: Iterable[str], title: str | None, artist: str | None) -> Ar
         raise NotationError("it has no K: line to end its header")
     voices = [voice for voice in reader.voices.values() if not voice.is_percussion]
     for voice in voices:
-        voice.close_bar()
+        voice.finish()
         carry_markings(bar for _, bar in voice.bars)
     staves = [Staff(voice.name, voice.program) for voice in reader.voices.values()]
     return perform(_strands([voice for voice in voices if voice.bars], reader.order), staves, title, artist)
@@ -76,8 +77,12 @@ class _TuneReader:
     def read_line(self, line: str) -> None:
         if field := FIELD.match(line):
             self._read_field(field[1], field[2].strip())
-        elif not self.in_header and not is_prose(line):
-            self._read_music(line)
+        elif self.in_header:
+            return
+        elif signs := signs_in(line):
+            self._current_voice().mark(signs, in_words=True)
+        elif not is_prose(line):
+            self._read_music(_HIDDEN_BAR_LINE.sub("", line).replace("[|]", "|"))
 
     def _read_music(self, line: str) -> None:
         start = 0
@@ -165,6 +170,8 @@ class _TuneReader:
     def _read_directive(self, voice: Voice, value: str) -> None:
         if reach := re.match(r"propagate-accidentals +(not|octave|pitch)", value):
             voice.accidentals_reach = reach[1]
+        elif re.match(r"MIDI[ =]+nobarlines", value):
+            voice.accidentals_reach = "not"
         elif midi := re.match(r"MIDI[ =]+(program|channel|transpose) +(?:\d+ +)?([+-]?\d{1,3})\b", value):
             number = int(midi[2])
             if midi[1] == "transpose":

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from itertools import groupby
 
 from melodysuite.symbolic.abc.fields import Key
 from melodysuite.symbolic.repeats import JUMPS, STOPS
@@ -10,6 +11,7 @@ from melodysuite.symbolic.written import Bar, Sign, WrittenNote
 
 _SEMITONES_ABOVE_C = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 _MIDDLE_C = 60
+_LONGER_ENDING_BARS = 2
 
 Placed = tuple[WrittenNote, tuple[str, int]]
 """A note, with the letter and octave at which it is written."""
@@ -116,6 +118,8 @@ class Voice:
             self.bar.signs |= signs
 
     def bar_line(self, line: str) -> None:
+        if line == ":":  # Half of a repeat sign, parted from its bar line.
+            line = ":|" if self.place else "|:"
         self.close_bar()
         self._accidentals.clear()
         closes, opens = line.startswith(":"), line.endswith(":")
@@ -145,6 +149,16 @@ class Voice:
         self.close_bar()
         self.bar.endings = numbers
         self._repeat_is_open = False
+
+    def finish(self) -> None:
+        """A last ending that nothing closes would swallow the next section: make it as long as the first."""
+        self.close_bar()
+        runs = [list(run) for _, run in groupby((bar for _, bar in self.bars), lambda bar: bar.endings)]
+        for first, last, following in zip(runs, runs[1:], [*runs[2:], [Bar()]], strict=False):
+            is_last = first[0].endings and min(following[0].endings, default=1) == 1
+            if is_last and len(last) > len(first) + _LONGER_ENDING_BARS:
+                for bar in last[len(first) :]:
+                    bar.endings = frozenset()
 
     def close_bar(self) -> None:
         bar = self.bar
