@@ -12,7 +12,8 @@ from melodysuite.index.lines import Line
 _FRAME_SECONDS = 0.1
 _MOST_HUM_FRAMES = 120
 _FEWEST_HUM_SEMITONES = 3
-_KEYS = np.arange(0, 12, 0.5, dtype=np.float32)[:, None]
+_HELD_FRAMES = 4  # A note is held into a rest for this long, since hummers cut notes short.
+_KEYS = np.arange(0, 12, 0.5, dtype=np.float32)
 _WORST_ERROR = 2.0  # Semitones.
 _HOLDING_COST, _SKIPPING_COST = 0.4, 0.1
 _FRAMES_BETWEEN_SONGS = 3
@@ -33,22 +34,29 @@ def song_hummed(hum: Line, songs: Mapping[int, Line]) -> int | None:
 
 def _sounding(line: Line) -> np.ndarray:
     midi = line.midi()[:: max(round(_FRAME_SECONDS / line.hop), 1)]
-    return midi[np.isfinite(midi)].astype(np.float32)
+    frames = np.arange(len(midi))
+    last_voiced = np.maximum.accumulate(np.where(np.isfinite(midi), frames, -1 - _HELD_FRAMES))
+    return midi[last_voiced[frames - last_voiced <= _HELD_FRAMES]].astype(np.float32)
 
 
 def _alignment_costs(query: np.ndarray, songs: list[np.ndarray]) -> np.ndarray:
     """Per song, the cost of the best place and key for the query. All songs are aligned end to end."""
     gap = np.full(_FRAMES_BETWEEN_SONGS, np.nan, np.float32)
-    frames = np.concatenate([piece for song in songs for piece in (gap, song)])
-    shifted = (frames + _KEYS) % 12
-    barriers = np.isnan(frames)
-    total = np.zeros_like(shifted)
-    for pitch_class in query % 12:
-        before = total + np.float32(_HOLDING_COST)
-        np.minimum(before[:, 1:], total[:, :-1], out=before[:, 1:])
-        np.minimum(before[:, 2:], total[:, :-2] + np.float32(_SKIPPING_COST), out=before[:, 2:])
-        apart = np.abs(shifted - pitch_class)
-        total = before + np.minimum(np.minimum(apart, 12 - apart), _WORST_ERROR)
-        total[:, barriers] = _BARRIER
+    frames = np.concatenate([piece for song in songs for piece in (gap, song)]) % 12
+    ending_at = np.min([_align((query + key) % 12, frames) for key in _KEYS], axis=0)
     starts = np.cumsum([0, *(len(gap) + len(song) for song in songs[:-1])])
-    return np.minimum.reduceat(total.min(axis=0), starts)
+    return np.minimum.reduceat(ending_at, starts)
+
+
+def _align(query: np.ndarray, frames: np.ndarray) -> np.ndarray:
+    """The cost of the best path that ends at each frame. No path crosses a frame that is NaN."""
+    barriers = np.flatnonzero(np.isnan(frames))
+    total = np.zeros_like(frames)
+    for pitch_class in query:
+        before = total + _HOLDING_COST
+        np.minimum(before[1:], total[:-1], out=before[1:])
+        np.minimum(before[2:], total[:-2] + _SKIPPING_COST, out=before[2:])
+        apart = np.abs(frames - pitch_class)
+        total = before + np.minimum(np.minimum(apart, 12 - apart), _WORST_ERROR)
+        total[barriers] = _BARRIER
+    return total
