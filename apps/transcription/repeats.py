@@ -39,7 +39,9 @@ class Repeats:
         self._agreement = np.zeros((beats, _MOST_REPEATS))
         for lag in range(_NEAREST_BEATS, min(_FARTHEST_BEATS, beats)):
             early, late = slice(-lag * _CELLS_PER_BEAT), slice(lag * _CELLS_PER_BEAT, None)
-            alike = _AGREEMENT_BY_INTERVAL[(pitch[early] - pitch[late]) % 12] * sounding[early] * sounding[late]
+            alike = (
+                _AGREEMENT_BY_INTERVAL[(pitch[early] - pitch[late]) % 12] * sounding[early] * sounding[late]
+            )
             heard = around_each_beat(0.5 * sounding[early] + 0.5 * sounding[late])
             agreement = around_each_beat(alike) / np.maximum(heard, _LEAST_SOUNDING_SHARE * len(window))
             found = np.flatnonzero(agreement > _LEAST_AGREEMENT)
