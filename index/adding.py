@@ -25,7 +25,8 @@ from melodysuite.index.library import Library
 from melodysuite.index.merging import merge
 from melodysuite.index.reading import Reading, Task
 from melodysuite.index.reports import AddReport, FileReport, Status
-from melodysuite.index.songs import Deriver, FileState, Layout, Song
+from melodysuite.index.songs import Deriver, FileState, Layout, Part, Song
+from melodysuite.index.words import in_counting_order
 from melodysuite.index.workers import cluster_workers, local_workers
 from melodysuite.methods import DEFAULT_METHOD, METHODS
 from melodysuite.runtime.workers import WorkerPool
@@ -140,7 +141,7 @@ def _settle_known(
         moved = path in matches and matches[path].path != path
         as_read = path in matches and matches[path].layout == Layout(len(fresh), sheet_digest(path), encoding)
         if as_read and len(fresh) == len(songs):
-            tell(_report(path, "moved" if moved else "unchanged", [song.id for song in songs]))
+            tell(_report(path, "moved" if moved else "unchanged", {song.id: song.part for song in songs}))
         else:
             analysed = Counter(song.part.digest for song in fresh)
             task = replace(asked, path=path, size=state.size, encoding=encoding, analysed=analysed)
@@ -190,10 +191,11 @@ def _store(library: Library, pending: _Pending, reading: Reading, warnings: list
         status = "updated" if merged.was_known else "added"
     silent = [f"{path}#{part.number}" if part.number else path for part in merged.without_melody]
     warnings = [*warnings, *(f"{place}: has no melody, so no hum will find it" for place in silent)]
-    return _report(path, status, merged.song_ids, warnings)
+    return _report(path, status, merged.parts, warnings)
 
 
-def _report(path: Path, status: Status, song_ids: list[int], warnings: Sequence[str] = ()) -> FileReport:
+def _report(path: Path, status: Status, parts: dict[int, Part], warnings: Sequence[str] = ()) -> FileReport:
+    song_ids = sorted(parts, key=lambda song_id: in_counting_order(parts[song_id].number))
     return FileReport(path, status, next(iter(song_ids), None), warnings=warnings, song_ids=song_ids)
 
 

@@ -24,7 +24,7 @@ _SORT_KEYS: dict[str, Callable[[Song], Any]] = {
     "duration": lambda song: song.duration,
     "added": lambda song: song.id,
     "kind": lambda song: (song.kind, folded(song.title)),
-    "path": lambda song: (folded(str(song.path)), song.start, song.id),
+    "path": lambda song: (folded(str(song.path)), words.in_counting_order(song.part)),
 }
 
 

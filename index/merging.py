@@ -22,8 +22,8 @@ from melodysuite.index.songs import Analysis, Part
 
 @dataclass
 class Merged:
-    song_ids: list[int] = field(default_factory=list)
-    """In the file's order."""
+    parts: dict[int, Part] = field(default_factory=dict)
+    """By song id."""
     was_known: bool = False
     changed: bool = False
     without_melody: list[Part] = field(default_factory=list)
@@ -47,11 +47,11 @@ def merge(connection: Connection, path: Path, reading: Reading, revision: int) -
     for place, part in enumerate(reading.parts):
         song = songs[pairs[place]] if place in pairs else None
         if song_id := _store_part(connection, path, reading, part, song, revision, merged):
-            merged.song_ids.append(song_id)
-    merged.changed |= {song.id for song in present} != set(merged.song_ids)
+            merged.parts[song_id] = part
+    merged.changed |= {song.id for song in present} != set(merged.parts)
     for song in unsplit:
         if not song.absent:
-            _share_out(connection, song, merged.song_ids, revision)
+            _share_out(connection, song, list(merged.parts), revision)
     return merged
 
 

@@ -25,7 +25,7 @@ class FileReport:
     error: InputError | None = None
     warnings: Sequence[str] = ()
     song_ids: Sequence[int] = ()
-    """All its songs: a book has one for each tune, and an album image one for each track."""
+    """All its songs, by the numbers of their tunes or tracks."""
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -30,6 +30,11 @@ def folded(text: str) -> str:
     return text.lower().translate(_PLAIN_LETTERS)
 
 
+def in_counting_order(number: str | None) -> list[int]:
+    """Sorts the numbers of tunes and tracks: 2 before 10, and 7-2 after 7."""
+    return [int(digits) for digits in re.findall(r"\d{1,9}", number or "")]
+
+
 def without_punctuation(text: str) -> str:
     return "".join(" " if unicodedata.category(char)[0] in "PSC" else char for char in text)
 

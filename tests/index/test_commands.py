@@ -6,7 +6,7 @@ import av
 import numpy as np
 import pytest
 
-from melodysuite.index import Library
+from melodysuite.index import Library, add_files, analysis
 from support.catalogue import write_track, write_tracks
 from support.cli import melodysuite
 from support.sound import RATE, sing
@@ -21,11 +21,6 @@ def write_tagged_flac(path, **tags):
         )
         frame.sample_rate = RATE
         container.mux([*stream.encode(frame), *stream.encode(None)])
-
-
-@pytest.fixture
-def index(tmp_path):
-    return lambda *words, **options: melodysuite("index", *words, "--index", tmp_path / "songs.db", **options)
 
 
 def test_a_mixed_folder_is_added_past_its_bad_file(index, tmp_path):
@@ -75,3 +70,31 @@ def test_a_name_that_is_not_utf8_is_kept(index, tmp_path):
 def test_reading_makes_no_library(index, tmp_path, command):
     assert "index add" in index(command, expect=1).err
     assert list(tmp_path.iterdir()) == []
+
+
+def test_an_add_that_adds_nothing_leaves_no_library(tmp_path, in_process):
+    (tmp_path / "empty").mkdir()
+    (tmp_path / "broken.mid").write_bytes(b"MThd")
+    before = sorted(tmp_path.iterdir())
+    for name in ("empty", "missing", "broken.mid"):
+        melodysuite("index", "add", tmp_path / name, "--index", tmp_path / "new" / "songs.db", expect=1)
+    melodysuite("index", "add", tmp_path, "--encoding", "klingon", "--index", tmp_path / "a.db", expect=2)
+    assert sorted(tmp_path.iterdir()) == before
+
+
+def test_an_empty_library_that_was_there_stays(library, index, tmp_path):
+    library.close()
+    index("add", tmp_path / "missing", expect=1)
+    assert library.path.exists()
+
+
+@pytest.mark.parametrize("fault", [TypeError, OSError, ImportError])
+def test_a_fault_of_ours_is_not_blamed_on_the_file(library, tmp_path, monkeypatch, fault):
+    def fail(*arguments, **options):
+        raise fault("ours")
+
+    monkeypatch.setattr(analysis, "analyse", fail)
+    (error,) = add_files(library, write_track(tmp_path / "a.csv", 0)).errors
+    assert "fault in melodysuite" in str(error) and "plays" not in str(error)
+    with pytest.raises(fault, match="ours"), library.snapshot():
+        fail()

@@ -2,25 +2,13 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
 
-from melodysuite import Melody, UsageError
-from melodysuite.index import Analysis, Library, Line, list_songs
-
-HUM = Melody.from_hz([220.0] * 50, hop=0.01)
-
-
-def ready_made(name, **fields):
-    return Analysis(Path("/music", name), [Line.of(np.array([[0, 1, 60]]))], 1.0, **fields)
-
-
-@pytest.fixture
-def library(tmp_path):
-    with Library(tmp_path / "songs.db", create=True) as library:
-        yield library
+from melodysuite import UsageError
+from melodysuite.index import Library, list_songs
+from support.catalogue import HUM, ready_made
 
 
 def test_ids_are_never_used_again(library):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from melodysuite import Melody
-from melodysuite.index import Library, add_files, analysis, check_library
+from melodysuite.index import Library, add_files, analysis, check_library, describe_library
 from support.catalogue import MISBEHAVING, write_track, write_tracks
 
 
@@ -18,7 +18,7 @@ def music(tmp_path):
 
 
 @pytest.fixture
-def library(tmp_path, music):
+def library(tmp_path, music, in_process):
     with Library(tmp_path / "songs.db", create=True) as library:
         assert add_files(library, music, jobs=1).counts == {"added": 3}
         library.add_hum(library.find("song000").id, Melody.from_hz([220.0] * 9, hop=0.01))
@@ -88,3 +88,14 @@ def test_a_new_deriver_or_analyser_has_songs_done_again(library, music, monkeypa
     assert add_files(library, music, derivers=[MISBEHAVING]).counts == {"unchanged": 3}
     monkeypatch.setattr(analysis, "analyser_identity", lambda: "newer")
     assert add_files(library, music, jobs=1).counts == {"updated": 3}
+
+
+def test_songs_of_an_older_analyser_stay_until_they_are_refreshed(library, music, index, monkeypatch):
+    assert "refresh" not in index("info").out
+    before = lines_by_title(library)
+    monkeypatch.setattr(analysis, "analyser_identity", lambda: "newer")
+    assert "made 3 songs" in index("info").out and "index refresh" in index("info").out
+    (music / "song002.csv").unlink()
+    assert [file["status"] for file in index("refresh", "--json", expect=1).json] == ["updated"] * 2
+    assert describe_library(library).outdated == 1 and len(library.hums()) == 1
+    assert lines_by_title(library)["song002"] == before["song002"]

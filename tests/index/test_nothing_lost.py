@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -26,10 +27,10 @@ def start_add(folder, index, **options):
     return start("index", "add", folder, "--index", index, "--json", "--jobs", 1, **options)
 
 
-def test_every_reported_song_survives_kills_and_a_rerun_completes(tmp_path):
+def test_every_reported_song_survives_kills_and_a_rerun_completes(tmp_path, in_process):
     files = write_tracks(tmp_path / "music", 120)
     index = empty_library(tmp_path / "songs.db")
-    for number, stop in enumerate([signal.SIGKILL, signal.SIGINT, signal.SIGKILL, signal.SIGTERM]):
+    for number, stop in enumerate([signal.SIGKILL, signal.SIGINT, signal.SIGHUP, signal.SIGTERM]):
         with start_add(tmp_path / "music", index, start_new_session=True) as process:
             lines = []
             while sum('"added"' in line for line in lines) < 2:
@@ -40,6 +41,8 @@ def test_every_reported_song_survives_kills_and_a_rerun_completes(tmp_path):
             lines += process.stdout.readlines()
             assert "Traceback" not in process.stderr.read()
         assert process.returncode == (-stop if stop == signal.SIGKILL else 130)
+        if stop != signal.SIGKILL:  # The next test copies after kills, which must not land in a checkpoint.
+            assert reported(lines) <= paths_in(shutil.copy(index, tmp_path / "copy.db"))
         assert reported(lines) <= paths_in(index) < set(files)
     melodysuite("index", "add", tmp_path / "music", "--index", index, "--jobs", 1)
     assert paths_in(index) == set(files)
@@ -70,15 +73,17 @@ for fatal in itertools.count():
         library.add_analyses([analysis])
         os._exit(0)
     killed = os.wait()[1] != 0
-    if state(copy) not in seen:
-        seen.append(state(copy))
+    plain_copy = state(shutil.copy(copy, folder / "plain.db"))
+    assert plain_copy == state(copy)
+    if plain_copy not in seen:
+        seen.append(plain_copy)
     if not killed:
         break
 print(fatal, seen)
 """
 
 
-def test_a_kill_before_any_statement_leaves_only_whole_steps(tmp_path):
+def test_a_kill_before_any_statement_leaves_only_whole_steps(tmp_path, in_process):
     with Library(tmp_path / "songs.db", create=True) as library:
         add_files(library, write_track(tmp_path / "old.csv", 0))
     (tmp_path / "old.csv").rename(tmp_path / "moved.csv")
@@ -89,8 +94,8 @@ def test_a_kill_before_any_statement_leaves_only_whole_steps(tmp_path):
     assert states == str([[("old.csv", [1])], [("moved.csv", [1])], [("moved.csv", [1]), ("new.csv", [2])]])
 
 
-def test_a_disk_that_refuses_writes_loses_nothing(tmp_path):
-    files = write_tracks(tmp_path / "music", 30)
+def test_a_disk_that_refuses_writes_loses_nothing(tmp_path, in_process):
+    files = write_tracks(tmp_path / "music", 30, seconds=400)
     index = empty_library(tmp_path / "songs.db")
     limit = (200_000, 200_000)
     process = start_add(
@@ -103,7 +108,7 @@ def test_a_disk_that_refuses_writes_loses_nothing(tmp_path):
     assert paths_in(index) == set(files)
 
 
-def test_a_full_disk_loses_nothing(tmp_path):
+def test_a_full_disk_loses_nothing(tmp_path, in_process):
     write_tracks(tmp_path / "music", 60)
     told = []
     with Library(tmp_path / "songs.db", create=True) as library:

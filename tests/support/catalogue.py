@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import pickle
 import subprocess
 import sys
 import time
@@ -9,7 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from melodysuite.index import Deriver, Library, check_library
+from melodysuite import Melody
+from melodysuite.index import Analysis, Deriver, Library, Line, check_library
+from melodysuite.runtime.workers import WorkerPool, _attempt
 
 
 def write_track(path, seed, seconds=4):
@@ -68,3 +71,36 @@ def _worker_of(recording, analysis):
 
 MISBEHAVING = Deriver("name", 1, _misbehave)
 PARENT_PROCESS = Deriver("parent", 1, _worker_of)
+
+
+HUM = Melody.from_hz([220.0] * 50, hop=0.01)
+
+
+def ready_made(name, **fields):
+    return Analysis(Path("/music", name), [Line.of(np.array([[0, 1, 60]]))], 1.0, **fields)
+
+
+def tune(seed, title=None):
+    """The title and notes of a tune that shares little with those of other seeds."""
+    notes = "".join(np.random.default_rng(seed).choice(list("CDEFGABcdefg"), 32))
+    return title or f"Tune {seed}", "|".join(notes[bar : bar + 4] for bar in range(0, 32, 4))
+
+
+def write_book(path, tunes):
+    """Numbered in their order, as an editor renumbers them."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    entries = (
+        f"X:{n}\nT:{title}\nM:4/4\nL:1/4\nK:C\n{notes}|]\n\n" for n, (title, notes) in enumerate(tunes, 1)
+    )
+    path.write_text("".join(entries), encoding="utf-8")
+    return path
+
+
+class InProcessPool(WorkerPool):
+    """Saves starting a worker, in tests that are not about workers."""
+
+    def run(self, function, *arguments, time_limit):
+        value, error, messages = _attempt(pickle.dumps((function, arguments)))
+        if error:
+            raise error
+        return value, messages

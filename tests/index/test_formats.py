@@ -1,0 +1,110 @@
+"""Every stored format opens whole, however its migration goes."""
+
+import os
+import shutil
+import sqlite3
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from melodysuite.index import Library, LibraryError, backup_library, database, describe_library, list_songs
+from melodysuite.index.migrations import migrate
+from support.catalogue import HUM, paths_in, ready_made, write_track
+from support.cli import melodysuite
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+
+
+@pytest.fixture
+def old(tmp_path):
+    return Path(shutil.copy(FIXTURES / "library-format-1.db", tmp_path))
+
+
+def dump(path):
+    with closing(sqlite3.connect(path)) as connection:
+        return [*connection.iterdump(), *connection.execute("PRAGMA user_version")]
+
+
+def assert_holds_the_first_fixture(path):
+    with Library(path) as library:
+        sung, written = library.songs()
+        assert (sung.title, sung.artist, sung.kind, written.title) == (
+            "Sung",
+            "Nobody",
+            "audio",
+            "Frère Jacques",
+        )
+        assert library.lines_of(sung.id)[0].midi()[190] == pytest.approx(67, abs=0.5)
+        assert library.chroma(sung.id).values[19].argmax() == 7
+        tune, _, hum = library.lines_of(written.id)
+        assert tune.notes()[2].tolist() == [1, 1.5, 64] and hum.confirmed and hum.midi()[0] == 57
+        assert library.bass(written.id).notes().tolist() == [[0, 12, 36]]
+        assert library.values("genre", 1) == {sung.id: "folk"}
+        np.testing.assert_array_equal(library.values("example", 3)[sung.id], [[0, 1, 2], [3, 4, 5]])
+        assert [entry.song for entry in list_songs(library, "frere jaques")] == [written]
+        assert library.corrections(sung.id).revision == 0 and library.kept_result(sung.id, "score") is None
+        return describe_library(library).format_version
+
+
+def test_a_library_of_format_1_can_be_read_and_added_to(old, tmp_path, in_process):
+    assert assert_holds_the_first_fixture(old) == 2
+    melodysuite("index", "add", write_track(tmp_path / "new.csv", 0), "--index", old)
+    assert len(paths_in(old)) == 3
+
+
+def test_a_migration_keeps_the_stamp_and_uses_no_id_again(old):
+    with closing(sqlite3.connect(old)) as raw:
+        raw.executescript("UPDATE sqlite_sequence SET seq = 70")
+        stamp = "{}-{}".format(*raw.execute("SELECT max(revision), token FROM changes").fetchone())
+    with Library(old) as library:
+        assert library.stamp == stamp and library.add_analyses([ready_made("a.mid")]) == [71]
+        library.remove([1, 2])
+        assert [line.id for line in library.lines()] == [71]
+
+
+def test_a_read_only_library_of_format_1_is_read_as_it_is(old, tmp_path, monkeypatch):
+    before = old.read_bytes()
+    monkeypatch.setattr(database, "can_write", lambda path: path != old)
+    assert assert_holds_the_first_fixture(old) == 1 and len(paths_in(old)) == 2
+    with Library(old) as library:
+        assert not library.keep_result(library.song(1), "score", b"")
+        with pytest.raises(LibraryError, match="read-only"):
+            library.add_hum(1, HUM)
+        assert list(tmp_path.iterdir()) == [old] and old.read_bytes() == before
+        assert assert_holds_the_first_fixture(backup_library(library, tmp_path / "copy.db").path) == 2
+
+
+def test_a_migration_on_a_full_disk_leaves_the_library_readable(old, monkeypatch):
+    before = dump(old)
+    monkeypatch.setattr(database, "_SETTINGS", database._SETTINGS + "PRAGMA main.max_page_count = 1;")
+    assert assert_holds_the_first_fixture(old) == 1 and dump(old) == before
+    with Library(old) as library, pytest.raises(LibraryError, match="disk is full"):
+        library.remove([1])
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_migration_that_is_killed_at_any_point_loses_nothing(old):
+    before = dump(old)
+    for fatal in count(0, 7):
+        if not (child := os.fork()):
+            try:
+                connection, left = sqlite3.connect(old, isolation_level=None), count(fatal, -1)
+                connection.execute("PRAGMA cache_size = 1")  # So that unfinished work reaches the disk.
+                connection.set_trace_callback(lambda sql, left=left: next(left) or os._exit(9))
+                migrate(connection)
+            finally:
+                os._exit(0)
+        if not os.waitpid(child, 0)[1]:
+            break
+        assert dump(old) == before or dump(old)[-1] == (2,)
+    assert fatal > 30 and dump(old)[-1] == (2,) and assert_holds_the_first_fixture(old) == 2
+
+
+def test_several_may_open_an_old_library_at_once(old):
+    with ThreadPoolExecutor(4) as threads:
+        assert list(threads.map(assert_holds_the_first_fixture, [old] * 4)) == [2] * 4
