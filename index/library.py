@@ -39,9 +39,9 @@ class Library(UserData):
         LibraryError: There is no library at `path`, or it is damaged or of a newer format.
 
     Example:
-        >>> from melodysuite.index import Library, add_files
+        >>> from melodysuite.index import Library, analyse
         >>> with Library("renamed.db", create=True) as library:
-        ...     report = add_files(library, "hum.wav")
+        ...     ids = library.add_analyses([analyse("hum.wav")])
         ...     library.rename(library.find("hum.wav").id, title="First idea").title
         'First idea'
     """

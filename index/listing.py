@@ -66,9 +66,9 @@ def list_songs(
         UsageError: There is no such kind or order, or the search is longer than 500 characters.
 
     Example:
-        >>> from melodysuite.index import Library, add_files, list_songs
+        >>> from melodysuite.index import Library, analyse, list_songs
         >>> with Library("searched.db", create=True) as library:
-        ...     song_id = add_files(library, "hum.wav").files[0].song_id
+        ...     (song_id,) = library.add_analyses([analyse("hum.wav")])
         ...     _ = library.rename(song_id, title="Frère Jacques")
         ...     [entry.song.title for entry in list_songs(library, "frere jaques")]
         ['Frère Jacques']
@@ -97,9 +97,9 @@ def songs_named(library: Library, name: str | os.PathLike[str]) -> list[Song]:
         UsageError: The name is no file or folder of the library, and no single song goes by it.
 
     Example:
-        >>> from melodysuite.index import Library, add_files, songs_named
+        >>> from melodysuite.index import Library, analyse, songs_named
         >>> with Library("emptied.db", create=True) as library:
-        ...     _ = add_files(library, "hum.wav")
+        ...     _ = library.add_analyses([analyse("hum.wav")])
         ...     library.remove(song.id for song in songs_named(library, "."))
         1
     """

@@ -26,9 +26,9 @@ class Song:
     keeps for it count from its own start.
 
     Example:
-        >>> from melodysuite.index import Library, add_files
+        >>> from melodysuite.index import Library, analyse
         >>> with Library("one-song.db", create=True) as library:
-        ...     song = library.song(add_files(library, "hum.wav").files[0].song_id)
+        ...     song = library.song(*library.add_analyses([analyse("hum.wav")]))
         >>> song.kind, song.part, song.recording().has_audio
         ('audio', None, True)
     """

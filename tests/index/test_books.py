@@ -13,7 +13,7 @@ from melodysuite.index.files import read_file_state
 from support.catalogue import HUM, tune, write_book
 
 A, B, C, D, E = map(tune, range(5))
-UNREADABLE = "C99999999"
+UNREADABLE = "[L:long]CDEF"
 
 
 @pytest.fixture
