@@ -81,7 +81,7 @@ def audio_from_array(
     array = array.T if array.shape[0] > array.shape[1] > 0 or not len(array) else array
     if start and start * source_rate >= array.shape[1]:
         raise UsageError(f"the array ends before the start at {clock(start)}; give an earlier start")
-    array = array[:, round(start * source_rate) : round(min(end * source_rate, array.shape[1]))]
+    array = array[:, round(start * source_rate) : None if end == np.inf else round(end * source_rate)]
     if excess := past_limits(source_rate, len(array), array.shape[1] / max(source_rate, 1)):
         raise UsageError(f"the array {excess[0]}; {excess[1]}")
     mix = _mixed(array, source_rate, sample_rate)

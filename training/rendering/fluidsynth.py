@@ -10,6 +10,8 @@ import pretty_midi
 from melodysuite.audio import ANALYSIS_RATE, Audio
 
 SOUND_FONT = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2")
+# From `fluid-soundfont-gm`, `musescore-general-soundfont-lossless` and `timgm6mb-soundfont`.
+SOUND_FONTS = (SOUND_FONT, *(SOUND_FONT.with_name(n) for n in ("MuseScore_General_Full.sf2", "TimGM6mb.sf2")))
 
 
 def render_midi(
