@@ -3,14 +3,15 @@
 import os
 
 from melodysuite.audio.containers import open_sound
+from melodysuite.formats.encodings import assuming_encoding
 from melodysuite.formats.tags import Tags
 
 _MAX_TAG_LENGTH = 500
 
 
-def read_tags(path: str | os.PathLike[str]) -> Tags:
+def read_tags(path: str | os.PathLike[str], *, encoding: str | None = None) -> Tags:
     """The title and artist of an audio or video file, without decoding it."""
-    with open_sound(path) as (container, stream):
+    with assuming_encoding(encoding), open_sound(path) as (container, stream):
         # Ogg keeps its tags on the stream; elsewhere a stream's title is a track label such as "Stereo".
         own = stream.metadata if container.format.name == "ogg" else {}
         found = {key.lower(): _clean(value) for key, value in {**own, **container.metadata}.items()}

@@ -2,14 +2,16 @@
 
 import os
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, TypeAlias
 
 from melodysuite.errors import InputError
-from melodysuite.formats.symbolic_kinds import is_symbolic
-from melodysuite.formats.text import as_text, read_bytes
+from melodysuite.formats.album_images import AUDIO_SUFFIXES, CueSheets, is_cue_sheet
+from melodysuite.formats.folders import PassedOver, kind_by_suffix, walk
+from melodysuite.formats.symbolic_kinds import SYMBOLIC_SUFFIXES, is_symbolic
+from melodysuite.formats.text import is_text, read_bytes
 
 Kind: TypeAlias = Literal["audio", "symbolic", "pitch track", "notes"]
 """MIDI files and scores are "symbolic"; "notes" is a text table of notes."""
@@ -20,12 +22,11 @@ ALL_KINDS: tuple[Kind, ...] = ("audio", "symbolic", "pitch track")
 SONIFICATION_SUFFIX = ".sonified.wav"
 
 _HEAD_BYTES = 16384
-_SUFFIXES: dict[Kind, str] = {
-    "audio": "3g2 3gp aac ac3 aif aifc aiff amr ape asf au avi caf dsf flac flv m2ts m4a m4b m4v mka mkv mov "
-    "mp2 mp3 mp4 mpc mpeg mpg mts oga ogg ogv opus rf64 spx tta w64 wav wave weba webm wma wmv wv",
-    "symbolic": "abc kar krn mid midi musicxml mxl rmi",
+_KIND_OF_SUFFIX: dict[str, Kind] = {
+    **dict.fromkeys(AUDIO_SUFFIXES, "audio"),
+    **dict.fromkeys(SYMBOLIC_SUFFIXES, "symbolic"),
 }
-_KIND_OF_SUFFIX = {f".{suffix}": kind for kind, suffixes in _SUFFIXES.items() for suffix in suffixes.split()}
+_NAME_OF_KIND = {"audio": "recording", "symbolic": "MIDI or score file", "notes": "note table"}
 _AUDIO_SIGNATURE = re.compile(
     rb"(RIFF|RIFX|RF64)....(WAVE|AVI )|FORM....AIF|fLaC|OggS|ID3[\x02-\x04]"
     rb"|\xff[\xfb\xfa\xf3\xf2\xe3\xf1\xf9]"
@@ -40,6 +41,8 @@ class FoundInputs:
     """Absolute, each once, in the order given and by name within a folder."""
     errors: list[InputError] = field(default_factory=list)
     """Paths that are missing, and folders that are unreadable or hold nothing to read."""
+    passed_over: PassedOver = field(default_factory=dict)
+    """What else the folders hold, by kind, such as "picture" or "recycle bin"."""
 
 
 def kind_of(path: str | os.PathLike[str]) -> Kind:
@@ -49,7 +52,7 @@ def kind_of(path: str | os.PathLike[str]) -> Kind:
         return "audio"
     if is_symbolic(path):
         return "symbolic"
-    if as_text(head) is None:
+    if not is_text(head):
         return "audio"
     from melodysuite.formats.pitch_tracks import text_kind
 
@@ -61,17 +64,18 @@ def find_inputs(
 ) -> FoundInputs:
     """Every file that is named, and the files of these `kinds` in and below every folder that is named.
 
-    In folders, hidden files, our own sonifications and files of other kinds are passed over.
+    In folders, hidden and system files, our own sonifications and files of other kinds are passed over.
+    A cue sheet that is named stands for its audio.
     """
     found = FoundInputs()
     seen: set[str] = set()
+    sheets = CueSheets()
     for path in map(absolute, paths):
         if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a name that is too long.
-            failures = len(found.errors)
-            files = [file for file in walk(path, found.errors) if _kind_in_folder(file) in kinds]
-            if not files and len(found.errors) == failures:
-                wanted = " or ".join("MIDI or score" if kind == "symbolic" else kind for kind in kinds)
-                found.errors.append(InputError(path, f"holds no {wanted} files", "check the folder"))
+            files = _files_in_folder(path, kinds, sheets, found)
+        elif is_cue_sheet(path) and os.path.lexists(path):
+            if not (files := sheets.audio_of(path)):
+                found.errors.append(InputError(path, "has no audio beside it", "check its FILE line"))
         elif os.path.lexists(path):
             files = [path]
         else:
@@ -90,38 +94,48 @@ def absolute(path: str | os.PathLike[str]) -> Path:
     return Path(os.path.realpath(whole.parent), whole.name).resolve() if ".." in whole.parts else whole
 
 
-def walk(folder: Path, errors: list[InputError]) -> Iterator[Path]:
-    """The visible files in and below a folder. Links are followed, but no folder is entered twice."""
+def _files_in_folder(
+    folder: Path, kinds: Collection[Kind], sheets: CueSheets, found: FoundInputs
+) -> list[Path]:
+    """Adds to the errors of `found`, and to what it has passed over."""
+    files = []
+    others: PassedOver = {}
+    failures = len(found.errors)
+    for file in walk(folder, found.errors, others):
+        if is_cue_sheet(file):
+            if not sheets.audio_of(file):
+                others.setdefault("stray cue sheet", []).append(file)
+        elif (kind := _kind_in_folder(file)) in kinds:
+            files.append(file)
+        else:
+            others.setdefault(_NAME_OF_KIND.get(kind, kind), []).append(file)
+    if not files and len(found.errors) == failures:
+        wanted = " or ".join("MIDI or score" if kind == "symbolic" else kind for kind in kinds)
+        found.errors.append(InputError(folder, f"holds no {wanted} files", "check the folder"))
+    for kind, paths in others.items():
+        found.passed_over[kind] = list(dict.fromkeys([*found.passed_over.get(kind, ()), *paths]))
+    return files
 
-    def note(error: OSError) -> None:
-        errors.append(
-            InputError(error.filename, f"cannot be read ({error.strerror})", "check its permissions")
-        )
 
-    entered: set[str] = set()
-    for parent, folders, names in os.walk(folder, onerror=note, followlinks=True):
-        if (real := os.path.realpath(parent)) in entered:
-            folders.clear()
-            continue
-        entered.add(real)
-        folders[:] = sorted(name for name in folders if not name.startswith(".") and name != "__MACOSX")
-        yield from (Path(parent, name) for name in sorted(names) if not name.startswith("."))
+def _kind_in_folder(path: Path) -> str:
+    """A `Kind`, or else what to call the file.
 
-
-def _kind_in_folder(path: Path) -> Kind | None:
-    """A telling suffix is believed, so that a damaged song is reported rather than passed over."""
+    A telling suffix is believed, so that a damaged song is reported rather than passed over.
+    """
     if path.name.endswith(SONIFICATION_SUFFIX):
-        return None
-    if kind := _KIND_OF_SUFFIX.get(path.suffix.lower()):
-        return kind
+        return "sonification"
+    if named := _KIND_OF_SUFFIX.get(path.suffix.lower()) or kind_by_suffix(path):
+        return named
     if path.name.endswith((".f0.csv", ".notes.csv")):
         return "pitch track" if path.name.endswith(".f0.csv") else "notes"
     from melodysuite.formats.pitch_tracks import text_kind
 
     try:
-        if _AUDIO_SIGNATURE.match(read_bytes(path, 16)):
+        head = read_bytes(path, _HEAD_BYTES)
+        if _AUDIO_SIGNATURE.match(head):
             return "audio"
-        kind = kind_of(path)
-        return None if kind == "audio" or (kind == "pitch track" and not text_kind(path)) else kind
+        if is_symbolic(path):
+            return "symbolic"
+        return (text_kind(path) or "text file") if is_text(head) else "other file"
     except InputError:
-        return None
+        return "other file"

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+_MAX_TAG_LENGTH = 500
+
 
 @dataclass(frozen=True)
 class Tags:
@@ -9,3 +11,8 @@ class Tags:
 
     title: str | None = None
     artist: str | None = None
+
+
+def tidy_tag(text: str | None) -> str | None:
+    """One line of bounded length; `None` if it is blank."""
+    return " ".join((text or "").split())[:_MAX_TAG_LENGTH] or None

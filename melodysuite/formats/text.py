@@ -58,12 +58,16 @@ def encoding_of(content: bytes) -> str:
     return "cp1252" if invalid and 2 * invalid > len(text) - len(text.encode("ascii", "ignore")) else "utf-8"
 
 
-def as_text(content: bytes) -> str | None:
+def as_text(content: bytes, path: str | os.PathLike[str] | None = None) -> str | None:
     """Decode a file or its start, with every line end as a newline. None if it is not text."""
     text = content.decode(encoding_of(content), errors="replace").rstrip("\x00\x1a")
     if not text or _BINARY.search(text, 0, 4096) or text.count("\ufffd", 0, 4096) > 64:
         return None
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def is_text(content: bytes) -> bool:
+    return as_text(content) is not None
 
 
 def read_text(path: str | os.PathLike[str], *, max_bytes: int = MAX_TEXT_BYTES) -> str:
