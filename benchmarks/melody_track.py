@@ -1,51 +1,54 @@
-"""How often the melody part is chosen, with names hidden and order shuffled.
+"""How often the melody part is chosen, with names and instruments hidden and the parts shuffled.
 
 python -m benchmarks.melody_track DATA
 """
 
 import argparse
-import time
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
-from melodysuite.symbolic import SymbolicSong
-from melodysuite.symbolic.files import read_arrangement
-from melodysuite.symbolic.parts import Arrangement, Part, as_notes, skyline
-from training.melody_track import pop909_parts
+from melodysuite.symbolic.melody_lines import melody_lines
+from melodysuite.symbolic.parts import Arrangement, Part, in_order, skyline
+from training.melody_track import Song, chorales, folk_songs, passed_on, pop909_song, rwc_songs
 
 HELD_OUT_SONGS = range(701, 910)
-CHORALES = 20
+SAME_LINE = 0.95
+"""The share of each line's notes that the other must have. A melody with more joined to it is wrong."""
 
 
-def report(name: str, songs: Sequence[Sequence[np.ndarray]]) -> None:
-    """Each song is its parts' notes, melody first."""
+def is_same_line(line: np.ndarray, melody: np.ndarray) -> bool:
+    ours, theirs = (set(notes[["onset", "pitch"]].tolist()) for notes in (line, melody))
+    return len(ours & theirs) >= SAME_LINE * max(len(ours), len(theirs))
+
+
+def report(name: str, songs: Sequence[Song], melody_parts: int = 1) -> None:
     random = np.random.default_rng(0)
     outcomes = []
     for parts in songs:
-        shuffled = tuple(Part(parts[index]) for index in random.permutation(len(parts)))
-        lines = SymbolicSong(Arrangement(shuffled)).melody_lines
-        melody = as_notes(skyline(parts[0]))
-        outcomes.append((lines[0] == melody, melody in lines, len(lines)))
+        lines = melody_lines(
+            Arrangement(tuple(Part(parts[index]) for index in random.permutation(len(parts))))
+        )
+        melody = in_order(np.concatenate([skyline(notes) for notes in parts[:melody_parts]]))
+        matches = [is_same_line(line, melody) for line in lines]
+        outcomes.append((matches[0], any(matches), len(lines)))
     first, kept, count = np.mean(outcomes, axis=0)
     print(f"{name}, {len(songs)} songs: first {first:.3f}, kept {kept:.3f}, lines per song {count:.2f}")
 
 
 def main() -> None:
-    from music21 import corpus
-
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     data = parser.parse_args().data
-    started = time.process_time()
-    songs = [pop909_parts(data, number) for number in HELD_OUT_SONGS]
-    print(f"reading: {(time.process_time() - started) / len(songs) * 1000:.1f} ms of CPU per file")
-    report("POP909 701-909", [[parts.pop("MELODY"), *parts.values()] for parts in songs])
-
-    paths = sorted(path for path in corpus.getComposer("bach") if path.match("bwv3??.mxl"))[:CHORALES]
-    chorales = [[part.notes for part in read_arrangement(path).parts] for path in paths]
-    report("Bach chorales from music21's corpus, soprano", chorales)
+    random = np.random.default_rng(0)
+    rwc, pop909 = rwc_songs(data, "test"), [pop909_song(data, number) for number in HELD_OUT_SONGS]
+    report("RWC test songs that name a melody", rwc)
+    report("POP909 701-909", pop909)
+    report("Bach chorales, soprano", chorales("test"))
+    report("Folk tunes over added chords", folk_songs("test", random))
+    for name, songs in (("RWC", rwc), ("POP909", pop909)):
+        report(f"{name}, the melody shared out to two parts", [passed_on(song, random) for song in songs], 2)
 
 
 if __name__ == "__main__":

@@ -129,6 +129,11 @@ def _outer_line(notes: np.ndarray, *, direction: int) -> np.ndarray:
         held_onset, held_offset, held_height = onset, offset, height
     line = notes[kept]
     line["offset"] = np.maximum(line["offset"], line["onset"] + _SHORTEST_NOTE_SECONDS)
+    return one_at_a_time(line)
+
+
+def one_at_a_time(line: np.ndarray) -> np.ndarray:
+    """End each note, in place, no later than the next one starts."""
     line["offset"][:-1] = np.minimum(line["offset"][:-1], line["onset"][1:])
     return line
 

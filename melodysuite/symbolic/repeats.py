@@ -104,7 +104,7 @@ def _after_jump(bars: Sequence[Bar], jump: int, without_repeats: Sequence[int]) 
 
 
 def _sections(bars: Sequence[Bar]) -> Iterator[list[Sequence[int]]]:
-    """The passes through each section. A repeat that nothing opens starts where the last one ended."""
+    """The passes through each section. A repeat that nothing opens starts after the last one, or a fine."""
     start = index = 0
     while index < len(bars):
         bar = bars[index]
@@ -119,6 +119,9 @@ def _sections(bars: Sequence[Bar]) -> Iterator[list[Sequence[int]]]:
         index += 1
         if bar.plays > 1:
             yield [range(start, index)] * min(bar.plays, _MOST_PASSES)
+            start = index
+        elif Sign.FINE in bar.signs and not bars[start].opens_repeat:
+            yield [range(start, index)]
             start = index
     yield [range(start, len(bars))]
 

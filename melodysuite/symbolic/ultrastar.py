@@ -23,49 +23,41 @@ def read_ultrastar(text: str) -> Arrangement:
     header = {found[1].upper(): found[2].strip() for found in map(_HEADER.match, lines) if found}
     if re.match(r"[2-9]", header.get("VERSION", "")):
         raise NotationError(f"version {header['VERSION'][:10]} of the format is not known")
-    singers, tempos = _read_notes(lines, is_relative=header.get("RELATIVE", "").lower() == "yes")
+    notes, tempos = _read_notes(lines, is_relative=header.get("RELATIVE", "").lower() == "yes")
     tempos = {0.0: _number(header.get("BPM", ""), "#BPM"), **tempos}
     if min(tempos.values()) <= 0:
         raise NotationError("its #BPM is not above 0")
     rates = {beat: _BEATS_PER_STATED_BEAT * tempo for beat, tempo in tempos.items()}
     gap = _number(header.get("GAP") or "0", "#GAP") / 1000
-    parts = []
-    for notes in filter(None, singers):
-        starts, lengths, pitches = np.array(notes).T
-        onsets, offsets = gap + seconds_at([starts, starts + np.maximum(lengths, 1)], rates)
-        heard = offsets > 0
-        if heard.any():
-            sung = _in_a_voices_range(pitches)[heard]
-            parts.append(
-                Part.of_columns(onsets[heard].clip(0), offsets[heard], sung, DEFAULT_VELOCITY, "voice")
-            )
-    if not parts:
+    if not notes:
         raise NotationError("it has no notes with a pitch")
-    return Arrangement(tuple(parts), tidy(header.get("TITLE")), tidy(header.get("ARTIST")))
+    starts, lengths, pitches = np.array(notes).T
+    onsets, offsets = (gap + seconds_at([starts, starts + np.maximum(lengths, 1)], rates)).clip(0)
+    voice = Part.of_columns(onsets, offsets, _in_a_voices_range(pitches), DEFAULT_VELOCITY)
+    return Arrangement((voice,), tidy(header.get("TITLE")), tidy(header.get("ARTIST")))
 
 
-def _read_notes(lines: list[str], *, is_relative: bool) -> tuple[list[list[list[float]]], dict[float, float]]:
-    """[beat, length, pitch] for each singer of a duet, and the changes of tempo by beat."""
-    singers: list[list[list[float]]] = [[], []]
-    singer, origin, tempos = 0, 0.0, {}
+def _read_notes(lines: list[str], *, is_relative: bool) -> tuple[list[list[float]], dict[float, float]]:
+    """[beat, length, pitch] of all singers as one part, and the changes of tempo by beat."""
+    notes, origin, tempos = [], 0.0, {}
     for place, line in enumerate(lines, 1):
         if note := _NOTE.match(line):
             if note[1] in _PITCHED:
                 beat, length, pitch = (_number(value, "a note") for value in note.groups()[1:])
-                singers[singer].append([origin + beat, length, pitch])
+                notes.append([origin + beat, length, pitch])
         elif line.startswith("-"):
             beats = re.findall(_NUMBER, line[1:])
             if is_relative and beats:  # Each line of the lyrics then counts from its own start.
                 origin += _number(beats[-1], "a line break")
-        elif turn := re.fullmatch(r"P\s*(\d)", line):
-            singer, origin = int(turn[1] == "2"), 0.0
+        elif line.startswith("P"):  # The next singer of a duet.
+            origin = 0.0
         elif change := re.match(rf"B\s*({_NUMBER})\s+({_NUMBER})", line):
             tempos[origin + _number(change[1], "a beat")] = _number(change[2], "a tempo")
         elif line.startswith("E"):
             break
         elif line.startswith(tuple(_PITCHED)):
             raise NotationError(f"line {place} is not a beat, a length and a pitch")
-    return singers, tempos
+    return notes, tempos
 
 
 def _number(text: str, name: str) -> float:

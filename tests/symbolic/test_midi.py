@@ -113,10 +113,32 @@ def test_markers_far_below_the_tune_are_dropped(read):
 
 
 def test_both_parts_are_kept_when_in_doubt_but_not_a_doubling(read):
-    parts = [note_events(ODE), note_events([(None, 32), *ODE], channel=1, transpose=2)]
-    assert len(read(midi_bytes(parts[0], note_events(ODE, channel=1, transpose=12))).melody_lines) == 1
-    parts[1] = note_events([(None, 32), *ODE[3:]], channel=1, transpose=2)
-    assert len(read(midi_bytes(*parts)).melody_lines) == 2
+    octave = note_events(ODE, channel=1, transpose=12)
+    canon = note_events([(None, 4), *ODE[:-3]], channel=1)
+    assert len(read(midi_bytes(note_events(ODE), octave)).melody_lines) == 1
+    assert len(read(midi_bytes(note_events(ODE), canon)).melody_lines) == 2
+
+
+@pytest.mark.parametrize("turns", [(0, 1), (1, 0, 1, 0), (0, 1, 2)])
+def test_a_melody_that_passes_between_tracks_is_one_line(read, turns):
+    tracks = [
+        note_events([note for turn in turns for note in (ODE if turn == own else [(None, 32)])], channel=own)
+        for own in set(turns)
+    ]
+    backing = [note_events(part * len(turns), channel=5 + at) for at, part in enumerate((BASS, CHORDS))]
+    assert pitches(read(midi_bytes(*backing, *tracks)).melody_lines[0]) == PITCHES * len(turns)
+
+
+def test_a_fill_in_the_melodys_rests_is_not_joined_to_it(read):
+    fill = note_events([(None, 32), *ARPEGGIO[:16]], channel=1)
+    song = read(midi_bytes(note_events([*ODE, (None, 4), *ODE]), fill, note_events(BASS * 2, channel=2)))
+    assert pitches(song.melody_lines[0]) == PITCHES * 2
+
+
+def test_a_fast_dance_tune_comes_before_its_chords(read):
+    reel = [(pitch + 12, 0.5) for pitch in PITCHES * 2]
+    song = read(midi_bytes(note_events(CHORDS, channel=1), note_events(reel)))
+    assert pitches(song.melody_lines[0]) == [pitch for pitch, _ in reel]
 
 
 @pytest.mark.parametrize("sung", [0, 1])
