@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -10,6 +9,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from melodysuite.errors import InputError, UsageError
+from melodysuite.formats.album_images import CueSheets
+from melodysuite.formats.encodings import checked_encoding
 from melodysuite.formats.inputs import find_inputs
 from melodysuite.index import storage
 from melodysuite.index.analysis import analyser_name
@@ -78,9 +79,9 @@ def add_files(
         raise UsageError(f"unknown method {method!r}; use one of {', '.join(METHODS)}")
     if any(number is not None and not number > 0 for number in (jobs, time_limit)):
         raise UsageError("the number of jobs and the time limit must be above 0")
-    encoding = encoding and _checked_encoding(encoding)
+    encoding = encoding if encoding == _DETECTED else checked_encoding(encoding)
     found = find_inputs([paths] if isinstance(paths, str | os.PathLike) else paths)
-    report = AddReport(len(found.files) + len(found.errors))
+    report = AddReport(len(found.files) + len(found.errors), passed_over=found.passed_over)
 
     def tell(file: FileReport) -> None:
         report.files.append(file)
@@ -111,14 +112,6 @@ class _Pending:
     moved: bool
 
 
-def _checked_encoding(name: str) -> str:
-    try:
-        "".encode("ascii" if name == _DETECTED else name)
-    except (LookupError, ValueError):
-        raise UsageError(f"unknown encoding {name!r}; use one such as cp1251, shift_jis or gbk") from None
-    return name if name == _DETECTED else codecs.lookup(name).name
-
-
 def _settle_known(
     library: Library, files: Sequence[Path], asked: Task, tell: Callable[[FileReport], None]
 ) -> dict[Path, _Pending]:
@@ -132,6 +125,7 @@ def _settle_known(
     current = (analyser_name(asked.method), analyser_name(None))
     moved_away = {file.path for path, file in matches.items() if path != file.path}
     pending = {}
+    sheets = CueSheets()
     for path, state in states.items():
         file = matches.get(path) or (None if path in moved_away else known.get(path))
         songs = file.songs if file else []
@@ -139,12 +133,17 @@ def _settle_known(
         encoding = asked.encoding or (file.layout.encoding if file else None)
         encoding = None if encoding == _DETECTED else encoding
         moved = path in matches and matches[path].path != path
-        as_read = path in matches and matches[path].layout == Layout(len(fresh), sheet_digest(path), encoding)
+        as_read = path in matches and matches[path].layout == Layout(
+            len(fresh), sheet_digest(path, sheets), encoding
+        )
         if as_read and len(fresh) == len(songs):
             tell(_report(path, "moved" if moved else "unchanged", {song.id: song.part for song in songs}))
         else:
             analysed = Counter(song.part.digest for song in fresh)
-            task = replace(asked, path=path, size=state.size, encoding=encoding, analysed=analysed)
+            has_tracks = any(song.kind == "audio" and song.part.number for song in songs)
+            task = replace(
+                asked, path=path, size=state.size, encoding=encoding, analysed=analysed, has_tracks=has_tracks
+            )
             pending[path] = _Pending(task, state, moved)
     return pending
 

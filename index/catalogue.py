@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from melodysuite.errors import InputError, UsageError
+from melodysuite.formats.album_images import CueSheets
 from melodysuite.index import storage
 from melodysuite.index.columns import AMONG, SONG_COLUMNS, ids_to_sql, path_to_sql, song_from_row
 from melodysuite.index.database import Database
@@ -99,7 +100,7 @@ class Catalogue:
                 raise
             return []
         for known in sorted(alike.values(), key=lambda known: known.path != file):
-            as_split = known.path != file or known.layout.sheet == sheet_digest(file)
+            as_split = known.path != file or known.layout.sheet == sheet_digest(file, CueSheets())
             if known.state.fingerprint == state.fingerprint and as_split:
                 return self.songs(song.id for song in known.songs)
         return []

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from melodysuite.errors import InputError, MelodySuiteError
+from melodysuite.formats.album_images import CueSheets
 from melodysuite.index import storage
 from melodysuite.index.analysis import is_current
 from melodysuite.index.database import LibraryError
@@ -105,9 +106,10 @@ def check_library(library: Library) -> CheckReport:
     except LibraryError as error:
         return CheckReport(0, problems or [error.cause], [], [])
     missing, changed = [], []
+    sheets = CueSheets()
     for file in files.values():
         try:
-            if has_changed(file) or file.layout.sheet != sheet_digest(file.path):
+            if has_changed(file) or file.layout.sheet != sheet_digest(file.path, sheets):
                 changed.append(file.path)
         except InputError:
             missing.append(file.path)

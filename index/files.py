@@ -6,10 +6,12 @@ import hashlib
 import stat
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from melodysuite.errors import InputError
+from melodysuite.formats.album_images import CueSheets
 from melodysuite.index.songs import FileState, Layout, Part
 from melodysuite.index.systems import changed_at, is_respelt
 
@@ -64,10 +66,12 @@ def read_file_state(path: Path) -> FileState:
         raise _unreadable(path, error) from error
 
 
-def sheet_digest(path: Path) -> str:
-    """The SHA-256 of the cue sheet beside a file; empty if there is none."""
-    sheet = path.with_suffix(".cue")
-    return read_file_state(sheet).fingerprint if sheet.is_file() else ""
+def sheet_digest(path: Path, sheets: CueSheets) -> str:
+    """The SHA-256 of the cue sheet beside a file; empty if there is none that can be read."""
+    with suppress(InputError):
+        if sheet := sheets.beside(path):
+            return read_file_state(sheet).fingerprint
+    return ""
 
 
 def looks_unchanged(now: FileState, before: FileState) -> bool:

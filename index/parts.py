@@ -11,23 +11,16 @@ from melodysuite.index.songs import Part
 from melodysuite.recording import Recording
 
 if TYPE_CHECKING:
-    from melodysuite.symbolic import SymbolicSong, Tune
+    from melodysuite.symbolic import Tune
 
 
-def list_parts(
-    path: Path, fingerprint: str, encoding: str | None
-) -> list[tuple[Part, Callable[[], Recording]]]:
+def list_parts(path: Path, fingerprint: str) -> list[tuple[Part, Callable[[], Recording]]]:
     """Each song of a file, and how to get its recording. No sound is decoded."""
     whole = Recording(path)
-    if whole.kind == "symbolic":
-        from melodysuite.symbolic import list_tunes, read_symbolic
-
-        if tunes := list_tunes(path, encoding=encoding):
-            return [
-                (Part(t.id, t.digest, t.title or "", t.artist or ""), partial(recording_of_tune, path, t))
-                for t in tunes
-            ]
-        whole = _recording_of(path, read_symbolic(path, encoding=encoding))
+    if whole.kind == "symbolic" and (tunes := _tunes(path)):
+        return tunes
+    if whole.has_audio and (tracks := _tracks(path, fingerprint)):
+        return tracks
     tags = whole.tags
     return [(Part("", fingerprint, tags.title or "", tags.artist or ""), lambda: whole)]
 
@@ -43,11 +36,25 @@ def find_tune(path: Path, digest: str, title: str, encoding: str | None) -> Tune
     )
 
 
-def recording_of_tune(path: Path, tune: Tune) -> Recording:
-    return _recording_of(path, tune.read())
+def _tunes(path: Path) -> list[tuple[Part, Callable[[], Recording]]]:
+    from melodysuite.symbolic import list_tunes
+
+    def read(tune: Tune) -> Recording:
+        return Recording(tune.read())
+
+    return [
+        (Part(tune.id, tune.digest, tune.title or "", tune.artist or ""), partial(read, tune))
+        for tune in list_tunes(path)
+    ]
 
 
-def _recording_of(path: Path, song: SymbolicSong) -> Recording:
-    recording = Recording(song)
-    recording.path = path
-    return recording
+def _tracks(path: Path, fingerprint: str) -> list[tuple[Part, Callable[[], Recording]]]:
+    from melodysuite.audio.cue_tracks import read_tracks
+
+    parts = []
+    for track in read_tracks(path):
+        digest = f"{fingerprint} {track.start} {track.end}"
+        parts.append(
+            Part(str(track.number), digest, track.title or "", track.artist or "", track.start, track.end)
+        )
+    return [(part, partial(Recording, path, start=part.start, end=part.end)) for part in parts]

@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from melodysuite.errors import InputError, MelodySuiteWarning
+from melodysuite.formats.album_images import CueSheets
+from melodysuite.formats.encodings import assuming_encoding
 from melodysuite.index.files import read_file_state, sheet_digest
 from melodysuite.index.songs import Analysis, Deriver, FileState, Layout, Part
 from melodysuite.runtime.workers import restart_clock
@@ -32,6 +34,7 @@ class Task:
     encoding: str | None
     analysed: Mapping[str, int]
     """How many songs of each digest the library has for this file, and need not get again."""
+    has_tracks: bool = False
 
     @property
     def seconds_to_read(self) -> float:
@@ -49,11 +52,19 @@ class Reading:
 
 def read_file(task: Task) -> Reading:
     """A tune or a track that cannot be read is warned of, and costs only itself."""
+    with assuming_encoding(task.encoding):
+        return _read_file(task)
+
+
+def _read_file(task: Task) -> Reading:
     from melodysuite.index.parts import list_parts
 
     # Taken first: if the file or its sheet changes during the analysis, the next add notices.
-    state, sheet = read_file_state(task.path), sheet_digest(task.path)
-    listed = list_parts(task.path, state.fingerprint, task.encoding)
+    state, sheet = read_file_state(task.path), sheet_digest(task.path, CueSheets())
+    listed = list_parts(task.path, state.fingerprint)
+    if sheet and task.has_tracks and len(listed) == 1:
+        remedy = "correct the sheet, or delete it to have the recording as one song"
+        raise InputError(task.path, "its cue sheet no longer gives any tracks", remedy)
     analyses: dict[str, Analysis] = {}
     failures: list[tuple[Part, InputError]] = []
     analysed = dict(task.analysed)

@@ -44,8 +44,8 @@ class AddReport:
 
     total: int = 0
     files: list[FileReport] = field(default_factory=list)
-    passed_over: dict[str, int] = field(default_factory=dict)
-    """How many things in the folders were not taken for songs, by kind."""
+    passed_over: dict[str, list[Path]] = field(default_factory=dict)
+    """What else the folders hold, by kind, such as "picture" or "recycle bin"."""
     kept_absent: list[Song] = field(default_factory=list)
     """Songs that have left these files, and stay in the library for their hums or corrections."""
 

@@ -69,7 +69,7 @@ class Song:
         Raises:
             InputError: The file is gone, or no longer holds the song.
         """
-        from melodysuite.index.parts import find_tune, recording_of_tune
+        from melodysuite.index.parts import find_tune
         from melodysuite.recording import Recording
 
         remedy = "run `melodysuite index add` on the folder that has it now"
@@ -79,7 +79,7 @@ class Song:
             if self.part is None or self.kind == "audio":
                 return Recording(self.path, start=self.start, end=self.end)
             if tune := find_tune(self.path, self._digest, self.title, self._encoding):
-                return recording_of_tune(self.path, tune)
+                return Recording(tune.read())
         raise InputError(self.path, f"no longer holds {self.title!r}", remedy)
 
     def to_dict(self) -> dict[str, Any]:

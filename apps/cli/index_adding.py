@@ -109,6 +109,8 @@ def _reporting(label: str, as_json: bool) -> Iterator[Callable[[FileReport, AddR
 
 
 def _finish(library: Library, report: AddReport) -> None:
+    from melodysuite.formats.folders import describe_passed_over
+
     if report.counts["added"] or report.counts["updated"]:
         _prepare_searches(library)
     for song in report.kept_absent:
@@ -116,8 +118,11 @@ def _finish(library: Library, report: AddReport) -> None:
             f"{console.shown(song.path)}: {song.title!r} is no longer one of its songs, but stays for its "
             f"confirmed hums or corrections; `melodysuite index remove {song.id}` forgets it"
         )
+    if passed_over := describe_passed_over(report.passed_over):
+        console.note(f"passed over {passed_over}")
     counts = ", ".join(f"{count} {status}" for status, count in sorted(report.counts.items()))
-    console.note(f"{counts or 'nothing to do'}; the library holds {counted(len(library), 'song')}")
+    held = f"the library holds {counted(songs, 'song')}" if (songs := len(library)) else "there are no songs"
+    console.note(f"{counts or 'nothing to do'}; {held}")
 
 
 def _prepare_searches(library: Library) -> None:

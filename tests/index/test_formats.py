@@ -5,15 +5,26 @@ import shutil
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from dataclasses import astuple
 from itertools import count
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from melodysuite.index import Library, LibraryError, backup_library, database, describe_library, list_songs
+from melodysuite.index import (
+    Corrections,
+    Library,
+    LibraryError,
+    add_files,
+    backup_library,
+    database,
+    describe_library,
+    list_songs,
+)
+from melodysuite.index.files import read_file_state
 from melodysuite.index.migrations import migrate
-from support.catalogue import HUM, paths_in, ready_made, write_track
+from support.catalogue import HUM, paths_in, ready_made, tune, write_book, write_image, write_track
 from support.cli import melodysuite
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -54,6 +65,40 @@ def test_a_library_of_format_1_can_be_read_and_added_to(old, tmp_path, in_proces
     assert assert_holds_the_first_fixture(old) == 2
     melodysuite("index", "add", write_track(tmp_path / "new.csv", 0), "--index", old)
     assert len(paths_in(old)) == 3
+
+
+def test_a_library_of_format_2_is_read_whole(tmp_path):
+    with Library(shutil.copy(FIXTURES / "library-format-2.db", tmp_path)) as library:
+        assert [(song.title, song.part, song.start, song.absent) for song in library.songs()] == [
+            ("First", "1", 0, False),
+            ("Second", "2", 1, False),
+            ("Tune 0", "1", 0, False),
+            ("Tune 1", "2", 0, True),
+            ("Renamed by Zoë", "2", 0, False),
+        ]
+        assert library.corrections(2) == Corrections(1, {"version": 1})
+        assert library.lines_of(2)[0].notes().tolist() == [[0.25, 0.75, 69]]
+        assert library.heard_lines(2)[0].midi()[50] == pytest.approx(64, abs=0.5)
+        assert [hum.song_id for hum in library.hums()] == [4] and library.kept_result(1, "score") == b"<svg/>"
+        assert [entry.song.id for entry in list_songs(library, "zoe")] == [5]
+    assert len(paths_in(library.path)) == 2
+
+
+def test_a_book_and_an_image_of_format_1_are_split_by_the_next_add(old, tmp_path, in_process):
+    image = write_image(tmp_path / "music" / "image.wav", {"First": 0, "Second": 1})
+    book = write_book(tmp_path / "music" / "book.abc", [tune(0), tune(1)])
+    with closing(sqlite3.connect(old)) as raw, raw:
+        for song_id, path in enumerate([image, book], 1):
+            row = [str(path), *astuple(read_file_state(path)), song_id]
+            raw.execute(
+                "UPDATE songs SET (path, size, modified_ns, fingerprint) = (?, ?, ?, ?) WHERE id = ?", row
+            )
+    with Library(old) as library:
+        (hum,) = library.hums()
+        assert add_files(library, tmp_path / "music").counts == {"updated": 2}
+        titles = [song.title for song in library.songs() if not song.absent]
+        assert titles == ["Tune 0", "Tune 1", "First", "Second"]
+        assert [kept.data for kept in library.hums()] == [hum.data]
 
 
 def test_a_migration_keeps_the_stamp_and_uses_no_id_again(old):

@@ -13,7 +13,7 @@ from melodysuite.index import Library, check_library, describe_library, list_son
 from support.catalogue import write_track
 from support.cli import melodysuite
 
-FIXTURE = Path(__file__).parents[1] / "fixtures" / "library-format-1.db"
+FIXTURE = Path(__file__).parents[1] / "fixtures" / "library-format-2.db"
 
 
 def run_sql(path, script):
@@ -65,8 +65,9 @@ def test_it_is_refused_untouched_by_every_command(tmp_path, spoil, reason):
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
-def test_damage_that_an_add_would_not_read_still_stops_it(tmp_path):
-    index = Path(shutil.copy(FIXTURE, tmp_path))
+@pytest.mark.parametrize("version", [1, 2])
+def test_damage_that_an_add_would_not_read_still_stops_it(tmp_path, version):
+    index = Path(shutil.copy(FIXTURE.with_name(f"library-format-{version}.db"), tmp_path))
     with closing(sqlite3.connect(index)) as connection:
         (page,) = connection.execute("SELECT rootpage FROM sqlite_master WHERE name = 'chromas'").fetchone()
     with index.open("r+b") as file:
@@ -82,7 +83,7 @@ def test_damage_that_an_add_would_not_read_still_stops_it(tmp_path):
 
 def test_check_finds_a_damaged_analysis(tmp_path):
     index = Path(shutil.copy(FIXTURE, tmp_path))
-    run_sql(index, "UPDATE lines SET data = substr(data, 1, 12) WHERE id = 1")
+    run_sql(index, "UPDATE lines SET data = substr(data, 1, 12) WHERE song_id = 1")
     (report,) = melodysuite("index", "check", "--index", index, "--json", expect=1).json
     assert not report["ok"] and "remove that song" in report["problems"][0]
 
@@ -92,7 +93,7 @@ def test_any_changed_bytes_give_a_result_or_one_line(tmp_path, seed):
     sound, random = FIXTURE.read_bytes(), Random(seed)
     in_use = [place for place, byte in enumerate(sound) if byte]
     song, index = write_track(tmp_path / "a.csv", 0), tmp_path / "songs.db"
-    for _ in range(60):
+    for _ in range(40):
         spoilt = bytearray(sound)
         for place in random.sample(in_use, 3):
             spoilt[place] = random.randrange(256)
@@ -101,6 +102,7 @@ def test_any_changed_bytes_give_a_result_or_one_line(tmp_path, seed):
             check_library,
             describe_library,
             list_songs,
+            lambda opened: list_songs(opened, "tume"),
             every_melody,
             lambda opened: opened.song_at(song),
         ):

@@ -6,6 +6,7 @@ import pickle
 import subprocess
 import sys
 import time
+import wave
 from pathlib import Path
 
 import numpy as np
@@ -94,6 +95,26 @@ def write_book(path, tunes):
     )
     path.write_text("".join(entries), encoding="utf-8")
     return path
+
+
+def write_image(path, starts):
+    """A second each of C, E and G, with a cue sheet that has these titles and starts."""
+    time = np.arange(16000) / 16000
+    tones = [sum(np.sin(2 * np.pi * k * hz * time) / k for k in range(1, 8)) for hz in (261.6, 329.6, 392)]
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with wave.open(str(path), "wb") as file:
+        file.setparams((1, 2, 16000, 0, "NONE", ""))
+        file.writeframes((np.concatenate(tones) * 8000).astype("<i2").tobytes())
+    write_sheet(path, starts)
+    return path
+
+
+def write_sheet(image, starts, encoding="utf-8"):
+    lines = ['PERFORMER "Band"', f'FILE "{image.name}" WAVE']
+    for number, (title, start) in enumerate(starts.items(), 1):
+        seconds, frames = divmod(round(start * 75), 75)
+        lines += [f"TRACK {number:02} AUDIO", f'TITLE "{title}"', f"INDEX 01 00:{seconds:02}:{frames:02}"]
+    image.with_suffix(".cue").write_text("\n".join(lines), encoding=encoding)
 
 
 class InProcessPool(WorkerPool):
