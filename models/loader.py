@@ -57,8 +57,11 @@ def load_arrays(path: str | os.PathLike[str], *, kind: str, version: int) -> dic
 @cache
 def onnx_session(path: Path) -> Any:
     """A network, on one thread: work is spread over files, not within one."""
+    # onnxruntime reports to Microsoft and stores a device id, unless it finds this as it starts.
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
     import onnxruntime
 
+    onnxruntime.disable_telemetry_events()  # Windows' own event tracing ignores the variable.
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.enable_cpu_mem_arena = False  # The arena would keep several times what a block needs.
