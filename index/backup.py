@@ -45,7 +45,7 @@ def backup_library(library: Library, target: str | os.PathLike[str]) -> Backup:
         What the copy holds.
 
     Raises:
-        InputError: `target` cannot be written, is in use, or is a file of another kind.
+        InputError: `target` cannot be written, is in use, or is anything but an earlier state of this library.
         LibraryError: The library is damaged.
 
     Example:
@@ -74,9 +74,11 @@ def _refuse_to_replace(library: Library, path: Path) -> None:
     if not is_blank(path):
         try:
             with Library(path) as earlier:
-                len(earlier)  # Reading it folds in a log that a crash has left.
+                is_earlier = library.descends_from(earlier.stamp)
         except LibraryError:
-            raise InputError(path, "exists, and is not an earlier backup", _NAME_ANOTHER) from None
+            is_earlier = False
+        if not is_earlier:
+            raise InputError(path, "exists, and is not an earlier backup of this library", _NAME_ANOTHER)
     # SQLite would play such a log over the new file.
     if any(Path(f"{path}{suffix}").exists() for suffix in ("-wal", "-journal")):
         raise InputError(path, "is a library that is in use", f"close it, or {_NAME_ANOTHER}")

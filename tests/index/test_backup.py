@@ -3,7 +3,7 @@ import sqlite3
 from contextlib import closing
 
 from melodysuite.index import Library, add_files, backup_library
-from support.catalogue import HUM, paths_in, ready_made, write_tracks
+from support.catalogue import HUM, empty_library, paths_in, ready_made, write_tracks
 
 
 def test_a_backup_and_a_plain_copy_during_an_add_hold_all_that_was_reported(library, tmp_path):
@@ -33,12 +33,13 @@ def test_a_backup_has_what_a_reader_keeps_in_the_log_and_not_what_is_uncommitted
 def test_a_backup_replaces_nothing_but_an_idle_earlier_backup(library, index, tmp_path):
     (song,) = write_tracks(tmp_path, 1)
     before = song.read_bytes()
-    with Library(tmp_path / "other.db", create=True) as other:
+    with Library(backup_library(library, tmp_path / "open.db").path) as other:
         len(other)
         for target, reason in (
             (library.path, "the library itself"),
             (f"{library.path}-wal", "the library itself"),
             (song, "not an earlier backup"),
+            (empty_library(tmp_path / "another.db"), "not an earlier backup"),
             (tmp_path, "is a folder"),
             (song / "b.db", "cannot be written"),
             (other.path, "in use"),
