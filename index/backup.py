@@ -45,7 +45,7 @@ def backup_library(library: Library, target: str | os.PathLike[str]) -> Backup:
         What the copy holds.
 
     Raises:
-        InputError: `target` cannot be written, is in use, or is anything but an earlier state of this library.
+        InputError: `target` cannot be written, is in use, or is not an earlier state of this library.
         LibraryError: The library is damaged.
 
     Example:

@@ -5,7 +5,7 @@ Numbers say least, since tunes are renumbered whenever one is inserted. The musi
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -74,24 +74,30 @@ def pair(songs: Sequence[Entry], parts: Sequence[Entry]) -> dict[int, int]:
         for part, entry in list(free_parts.items()):
             if (key := identity(entry)) is not None and waiting[key]:
                 join(part, waiting[key].pop(0))
-    scored = ((_likeness(songs[s], parts[p]), p, s) for p, s in product(free_parts, free_songs))
+    # A title such as "Reel" says little.
+    common = {
+        title for side in (songs, parts) for title, n in Counter(e.title for e in side).items() if n > 1
+    }
+    scored = ((_likeness(songs[s], parts[p], common), p, s) for p, s in product(free_parts, free_songs))
     for _, part, song in sorted((one for one in scored if one[0]), key=lambda one: -one[0]):
         if part in free_parts and song in free_songs:
             join(part, song)
     return pairs
 
 
-def _likeness(song: Entry, part: Entry) -> float:
+def _likeness(song: Entry, part: Entry, common_titles: set[str]) -> float:
     """0 for two that cannot be the same."""
     namesakes = bool(song.title) and song.title == part.title
+    sole_namesakes = namesakes and song.title not in common_titles
     same_number = song.part.number == part.part.number
     if song.is_sound or part.is_sound:
         if not (song.is_sound and part.is_sound and song.part.number and part.part.number):
             return 0.0
         shared = _shared_time(song, part)
-        return shared + namesakes if namesakes or shared > _SAME_TRACK else 0.0
+        return shared + sole_namesakes if sole_namesakes or shared > _SAME_TRACK else 0.0
     shared = 2 * len(song.figures & part.figures) / max(len(song.figures) + len(part.figures), 1)
-    if shared >= (_SAME_TUNE_BY_TITLE if namesakes else _SAME_TUNE) or (namesakes and same_number):
+    unreadable = namesakes and same_number and part.line is None
+    if sole_namesakes or unreadable or shared >= (_SAME_TUNE_BY_TITLE if namesakes else _SAME_TUNE):
         return shared + namesakes / 2 + same_number / 10
     return 0.0
 

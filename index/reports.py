@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 from melodysuite.errors import InputError
-from melodysuite.index.songs import Song
+from melodysuite.index.songs import Part, Song
+from melodysuite.index.words import in_counting_order
 
 Status: TypeAlias = Literal["added", "updated", "moved", "unchanged", "failed"]
 
@@ -57,3 +58,8 @@ class AddReport:
     @property
     def errors(self) -> list[InputError]:
         return [file.error for file in self.files if file.error]
+
+
+def report_of(path: Path, status: Status, parts: dict[int, Part], warnings: Sequence[str] = ()) -> FileReport:
+    song_ids = sorted(parts, key=lambda song_id: in_counting_order(parts[song_id].number))
+    return FileReport(path, status, next(iter(song_ids), None), warnings=warnings, song_ids=song_ids)

@@ -88,6 +88,13 @@ def test_only_the_edited_tune_is_analysed_again(library, book):
     assert [old == new for old, new in zip(before, after, strict=True)] == [True, False, True]
 
 
+def test_a_title_names_a_rewritten_tune_only_if_no_other_has_it(library, tmp_path):
+    path = write_book(tmp_path / "reels.abc", [tune(0, "Reel"), tune(1, "Reel"), C])
+    add_files(library, path)
+    write_book(path, [tune(0, "Reel"), tune(5, "Reel"), D, (C[0], E[1])])
+    assert add_files(library, path).files[0].song_ids == [1, 4, 5, 3]
+
+
 def test_a_deleted_tune_goes_unless_it_has_the_users_work_and_may_return(library, book):
     library.add_hum(2, HUM)
     write_book(book, [D, C])
