@@ -14,6 +14,7 @@ from training.rendering.fluidsynth import SOUND_FONT, render_midi
 CONTROL_HOP = 0.01
 _VOLUME, _EXPRESSION, _REVERB_SEND = 7, 11, 91
 _BEND_PER_SEMITONE = 4096
+_SHORTEST_SECONDS = 0.005
 
 
 @dataclass(eq=False)
@@ -58,7 +59,7 @@ def _instrument(part: Part, reverb: int) -> pretty_midi.Instrument:
     instrument.notes = [
         pretty_midi.Note(int(min(max(velocity, 1), 127)), int(pitch), onset, offset)
         for onset, offset, pitch, velocity in np.reshape(part.notes, (-1, 4)).tolist()
-        if 0 <= onset < offset and 0 <= pitch < 128
+        if 0 <= onset < offset - _SHORTEST_SECONDS and 0 <= pitch < 128
     ]
     controls = [(_VOLUME, min(part.volume, 127), 0), (_REVERB_SEND, reverb, 0)]
     controls += [(_EXPRESSION, level, frame) for frame, level in _changes(part.swell)]
