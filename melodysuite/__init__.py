@@ -9,6 +9,12 @@ from typing import TYPE_CHECKING
 from melodysuite.runtime.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from melodysuite.apps.covers import compare, find_covers
+    from melodysuite.apps.genre import classify_genre
+    from melodysuite.apps.humming import hum
+    from melodysuite.apps.tonic import find_tonic
+    from melodysuite.apps.transcription import transcribe
+    from melodysuite.apps.vocals import vocals
     from melodysuite.audio import Audio
     from melodysuite.audio.synthesis import write_sonification
     from melodysuite.contours.features import ContourFeatures
@@ -16,6 +22,7 @@ if TYPE_CHECKING:
     from melodysuite.errors import InputError, MelodySuiteError, MelodySuiteWarning, UsageError
     from melodysuite.evaluation.files import Evaluation, evaluate
     from melodysuite.formats.pitch_tracks import read_pitch_track, write_pitch_track
+    from melodysuite.index import Library
     from melodysuite.melody import Contour, Melody
     from melodysuite.notes import Note
     from melodysuite.plots.melody import plot_melody
@@ -29,6 +36,7 @@ __all__ = [
     "ContourFeatures",
     "Evaluation",
     "InputError",
+    "Library",
     "Melody",
     "MelodySuiteError",
     "MelodySuiteWarning",
@@ -36,12 +44,19 @@ __all__ = [
     "Recording",
     "Salience",
     "UsageError",
+    "classify_genre",
+    "compare",
     "evaluate",
     "extract",
+    "find_covers",
+    "find_tonic",
+    "hum",
     "pitch_salience",
     "plot_melody",
     "read_pitch_track",
     "track_contours",
+    "transcribe",
+    "vocals",
     "write_pitch_track",
     "write_sonification",
 ]
@@ -49,6 +64,13 @@ __all__ = [
 __getattr__ = lazy_exports(
     __name__,
     {
+        "apps.humming": ["hum"],
+        "apps.transcription": ["transcribe"],
+        "apps.covers": ["compare", "find_covers"],
+        "apps.vocals": ["vocals"],
+        "apps.tonic": ["find_tonic"],
+        "apps.genre": ["classify_genre"],
+        "index": ["Library"],
         "audio": ["Audio"],
         "contours.features": ["ContourFeatures"],
         "errors": ["InputError", "MelodySuiteError", "MelodySuiteWarning", "UsageError"],
@@ -63,3 +85,7 @@ __getattr__ = lazy_exports(
         "contours.tracking": ["track_contours"],
     },
 )
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

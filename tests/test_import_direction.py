@@ -34,8 +34,8 @@ CORE = [
     ["__init__"],
 ]
 CORE_LAYER = {part: 1 + row / len(CORE) for row, parts in enumerate(CORE) for part in parts}
-# `python -m melodysuite` is the command line under another name.
-EXEMPT = {ROOT / "melodysuite/__main__.py"}
+# The front doors: `python -m melodysuite` is the command line, and the root offers every application.
+EXEMPT = {ROOT / "melodysuite/__main__.py", ROOT / "melodysuite/__init__.py"}
 
 
 def place(module):

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from melodysuite.apps.cli import batch, console
-from melodysuite.apps.cli.options import AsJson, Inputs, Jobs
+from melodysuite.apps.cli.options import AsJson, End, Inputs, Jobs, Start
 from melodysuite.apps.cli.train import train_group
 
 if TYPE_CHECKING:
@@ -38,6 +39,8 @@ def genre(
     model: Model = None,
     explain: Explain = False,
     features: Features = None,
+    start: Start = None,
+    end: End = None,
     as_json: AsJson = False,
     jobs: Jobs = None,
 ) -> None:
@@ -57,8 +60,12 @@ def genre(
     if features:
         refuse_to_overwrite(features, [*files, *filter(None, [model])])
     rows = {}
-    for file, result in batch.run_each(files, lambda file: classify_genre(file, model=loaded), jobs=jobs):
-        console.print_json(result.to_dict(explain=explain)) if as_json else _show(file, result, explain)
+    classify = partial(classify_genre, model=loaded, start=start, end=end)
+    for file, result in batch.run_each(files, classify, jobs=jobs):
+        if as_json:
+            console.print_json(result.to_dict(explain=explain))
+        else:
+            _show(file, result, explain)
         rows[file] = result.features.values
     if features and rows:
         FeatureTable(tuple(rows), np.vstack(list(rows.values()))).to_csv(features)

@@ -7,7 +7,7 @@ import typer
 
 from melodysuite.apps.cli import batch, console
 from melodysuite.apps.cli.naming import OutputNames
-from melodysuite.apps.cli.options import AsJson, Inputs, Jobs, OutDir, one_of
+from melodysuite.apps.cli.options import AsJson, End, Inputs, Jobs, OutDir, Start, one_of
 from melodysuite.apps.cli.train import train_group
 
 _VOICES = ("male", "female", "instrument")
@@ -28,6 +28,8 @@ def tonic(
     plot: Annotated[
         bool, typer.Option("--plot", help="Draw the pitch histogram in <stem>.tonic.png.")
     ] = False,
+    start: Start = None,
+    end: End = None,
     out_dir: OutDir = None,
     as_json: AsJson = False,
     jobs: Jobs = None,
@@ -46,7 +48,7 @@ def tonic(
     names = OutputNames(files, out_dir=out_dir)
 
     def work(path: Path) -> dict[str, Any]:
-        result = find_tonic(path, voice=voice, model=model)
+        result = find_tonic(path, voice=voice, model=model, start=start, end=end)
         if not plot:
             return result.to_dict()
         plot_tonic(picture := names.main(path, ".tonic.png"), result)

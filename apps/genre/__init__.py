@@ -8,8 +8,8 @@ if TYPE_CHECKING:
     from melodysuite.apps.genre.classifying import GENRE_DERIVER, GenreResult, classify_genre
     from melodysuite.apps.genre.explaining import Reason
     from melodysuite.apps.genre.features import FeatureTable, feature_table
-    from melodysuite.apps.genre.learning import GenreTraining, train_genre
     from melodysuite.apps.genre.model import GenreModel
+    from melodysuite.apps.genre.training import GenreTraining, train_genre
 
 __all__ = [
     "GENRE_DERIVER",
@@ -29,7 +29,7 @@ __getattr__ = lazy_exports(
         "classifying": ["GENRE_DERIVER", "GenreResult", "classify_genre"],
         "explaining": ["Reason"],
         "features": ["FeatureTable", "feature_table"],
-        "learning": ["GenreTraining", "train_genre"],
+        "training": ["GenreTraining", "train_genre"],
         "model": ["GenreModel"],
     },
 )

@@ -21,6 +21,8 @@ from melodysuite.recording import Recording, Source
 
 @dataclass(frozen=True, eq=False)
 class GenreResult:
+    """What `classify_genre` found."""
+
     file: Path | None
     genre: str | None
     """None for silence, and for less than a second of sound."""
@@ -43,16 +45,36 @@ class GenreResult:
 
 
 def classify_genre(
-    source: Source, *, model: GenreModel | str | os.PathLike[str] | None = None
+    source: Source,
+    *,
+    sample_rate: int | None = None,
+    model: GenreModel | str | os.PathLike[str] | None = None,
+    start: float | None = None,
+    end: float | None = None,
 ) -> GenreResult:
     """Judge a recording over its whole length.
 
     Args:
         source: A recording. A MIDI file or a pitch track has too little to go by, and is refused.
+        sample_rate: In Hz, for an array.
         model: One from `train_genre`, or its file; by default, the shipped one.
+        start: Seconds. Only the part from here on is heard.
+        end: Seconds. The part stops here.
+
+    Returns:
+        The likeliest genre, the probability of each, the reasons in musical words, and the features.
+
+    Raises:
+        InputError: The recording or the model cannot be read.
+
+    Example:
+        >>> import melodysuite
+        >>> result = melodysuite.classify_genre("song.wav", end=5)
+        >>> round(sum(result.probabilities.values()), 3), "jazz" in result.probabilities
+        (1.0, True)
     """
     model = model if isinstance(model, GenreModel) else GenreModel.load(model)
-    recording = Recording.of(source)
+    recording = Recording.of(source, sample_rate=sample_rate, start=start, end=end)
     _ = recording.audio  # Raises for what has no sound.
     passages = passage_features(recording)
     row = mean_features(passages)

@@ -19,6 +19,7 @@ from melodysuite.formats.tables import write_table
 from melodysuite.melody import Contour
 from melodysuite.recording import Recording, Source
 from melodysuite.spectrum.chroma import chroma_from_audio
+from melodysuite.symbolic import is_song_object
 
 GROUPS = ("melody", "vocals", "mfcc", "texture", "rhythm", "harmony")
 PASSAGE_SECONDS = 24
@@ -54,12 +55,29 @@ class FeatureTable:
         write_table(path, ["file", *self.names], rows)
 
 
-def feature_table(sources: Source | Iterable[Source]) -> FeatureTable:
-    """The features of one recording or several. A MIDI file, score or pitch track has only the melody's."""
-    single = isinstance(sources, str | np.ndarray) or not isinstance(sources, Iterable)
+def feature_table(sources: Source | Iterable[Source], *, sample_rate: int | None = None) -> FeatureTable:
+    """The features of one recording or several. A MIDI file, score or pitch track has only the melody's.
+
+    Args:
+        sample_rate: In Hz, for arrays.
+
+    Returns:
+        One row for each source. Pitch is in cents above 55 Hz, and lengths are in seconds.
+
+    Raises:
+        InputError: A file cannot be read.
+
+    Example:
+        >>> from melodysuite.apps.genre import feature_table
+        >>> feature_table(["hum.wav"])["vibrato_presence"].shape
+        (1,)
+    """
+    single = (
+        isinstance(sources, str | np.ndarray) or is_song_object(sources) or not isinstance(sources, Iterable)
+    )
     files, rows = [], []
     for source in [sources] if single else sources:  # type: ignore[union-attr]
-        recording = Recording.of(source)  # type: ignore[arg-type]
+        recording = Recording.of(source, sample_rate=sample_rate)  # type: ignore[arg-type]
         files.append(recording.path)
         rows.append(mean_features(passage_features(recording)))
     return FeatureTable(tuple(files), np.array(rows).reshape(-1, len(feature_groups())))
@@ -121,26 +139,28 @@ def _passages(recording: Recording) -> Iterator[tuple[Audio, Sequence[Contour]]]
     """Pieces as long as the clips that models learn from. A very long recording is sampled."""
     audio = recording.audio
     rate = audio.sample_rate
-    first, stop = _sounding(audio.samples)
+    first, stop = _sounding(audio)
     if stop - first < _SHORTEST_SECONDS * rate:
         return
     count = max(1, round((stop - first) / rate / PASSAGE_SECONDS))
     edges = np.linspace(first, stop, count + 1).astype(int)
-    power = np.array([np.square(audio.samples[a:b]).mean() for a, b in pairwise(edges)])
+    power = np.array([np.square(audio.padded(a, b)).mean() for a, b in pairwise(edges)])
     heard = np.flatnonzero(power >= _QUIET * power.max())
     for index in heard[np.linspace(0, len(heard) - 1, min(len(heard), _MAX_PASSAGES)).round().astype(int)]:
-        passage = Audio(audio.samples[edges[index] : edges[index + 1]], rate)
+        passage = Audio(audio.padded(edges[index], edges[index + 1]), rate)
         if count > _MAX_PASSAGES:
             yield passage, Recording(passage).melody().contours
         else:
             yield passage, _within(recording.melody().contours, edges[index] / rate, edges[index + 1] / rate)
 
 
-def _sounding(samples: np.ndarray) -> tuple[int, int]:
+def _sounding(audio: Audio) -> tuple[int, int]:
     """Without the silence at either end, which would count as dynamics."""
     block = 400
-    blocks = samples[: len(samples) // block * block].reshape(-1, block)
-    power = np.einsum("ij,ij->i", blocks, blocks) / block
+    rows = (
+        samples[: len(samples) // block * block].reshape(-1, block) for samples in audio.blocks(1000 * block)
+    )
+    power = np.concatenate([np.zeros(0), *(np.einsum("ij,ij->i", part, part) / block for part in rows)])
     loud = np.flatnonzero(power > max(1e-5 * power.max(initial=0), 1e-12))
     return (int(loud[0]) * block, int(loud[-1] + 1) * block) if len(loud) else (0, 0)
 

@@ -11,8 +11,8 @@ import numpy as np
 from melodysuite.apps.genre.features import GROUPS, feature_groups
 from melodysuite.apps.genre.model import GenreModel, tamed
 from melodysuite.learning.classifiers import Classifier
+from melodysuite.learning.folds import grouped_folds
 
-_FOLDS = 5
 _KEPT_SHARES = (1.0, 0.6, 0.3)  # Of the features, by how well each tells the genres apart on its own.
 _SHRINKAGE = 0.3
 # Discriminant analysis is far too sure of itself; its logits are scaled by one of these.
@@ -62,18 +62,9 @@ def cross_validate(examples: Examples, groups: Collection[str] = GROUPS, *, seed
 
 def folds(examples: Examples, seed: int = 0) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Splits by artist that keep the genres in proportion. One that leaves nothing to learn is skipped."""
-    from sklearn.model_selection import StratifiedGroupKFold
-
-    most_examples = np.unique(examples.labels, return_counts=True)[1].max()
-    count = min(_FOLDS, len(set(examples.artists)), int(most_examples))
-    if count < 2:
-        return
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The least populated class")
-        splitter = StratifiedGroupKFold(count, shuffle=True, random_state=seed)
-        splits = list(splitter.split(examples.rows, examples.labels, examples.artists))
-    for train, test in splits:
-        if len(test) and 1 < len(set(examples.labels[train])) < len(train):
+    for held_out in grouped_folds(examples.artists, labels=examples.labels, seed=seed):
+        train, test = np.flatnonzero(~held_out), np.flatnonzero(held_out)
+        if 1 < len(set(examples.labels[train])) < len(train):
             yield train, test
 
 

@@ -93,12 +93,12 @@ def rhythm_features(sound: Spectrogram) -> dict[str, float]:
         change = level[3:] - level[:-3]
         onset = np.maximum(change, 0).mean(axis=1)
         onsets.append(onset)
-        echo = _autocorrelation(onset)
+        autocorrelation = _autocorrelation(onset)
         features |= {
             f"{band}_attack": _skewness(change.mean(axis=1)),
             f"{band}_onsets": _log(onset.std()),
-            f"{band}_pulse": echo[25:150].max(),
-            f"{band}_repetition": echo[150:].max(),
+            f"{band}_pulse": autocorrelation[25:150].max(),
+            f"{band}_repetition": autocorrelation[150:].max(),
         }
         envelope = level.mean(axis=1)
         spectrum = np.abs(np.fft.rfft(envelope - envelope.mean())) ** 2 + 1e-6
@@ -109,15 +109,20 @@ def rhythm_features(sound: Spectrogram) -> dict[str, float]:
             )
     for (band, ours), (_, theirs) in pairwise(zip(_BANDS, onsets, strict=True)):
         features[f"{band}_together"] = (_standard(ours) * _standard(theirs)).mean()
-    echo = _autocorrelation(np.sum(onsets, axis=0))
+    autocorrelation = _autocorrelation(np.sum(onsets, axis=0))
     lags = np.arange(30, 100)
-    beat = lags[np.argmax((echo[lags] + echo[2 * lags] + 1) * np.exp(-0.2 * np.log2(lags / 50) ** 2))]
+    beat = lags[
+        np.argmax(
+            (autocorrelation[lags] + autocorrelation[2 * lags] + 1) * np.exp(-0.2 * np.log2(lags / 50) ** 2)
+        )
+    ]
     looped = _autocorrelation(sound.mel_db[2:] - sound.mel_db[:-2])
     return features | {
         "tempo": 60 / (beat * HOP),
-        "swing": max(echo[round(beat / 3)], echo[round(2 * beat / 3)]) - echo[round(beat / 2)],
-        "sixteenths": echo[round(beat / 4)] + echo[round(3 * beat / 4)],
-        "steady_tempo": echo[400:].max() - echo[25:200].max(),
+        "swing": max(autocorrelation[round(beat / 3)], autocorrelation[round(2 * beat / 3)])
+        - autocorrelation[round(beat / 2)],
+        "sixteenths": autocorrelation[round(beat / 4)] + autocorrelation[round(3 * beat / 4)],
+        "steady_tempo": autocorrelation[400:].max() - autocorrelation[25:200].max(),
         "loop": _log(looped[100:].max()),
     }
 
@@ -136,8 +141,8 @@ def _autocorrelation(values: np.ndarray, lags: int = 900) -> np.ndarray:
 
     size = next_fast_len(len(values) + lags, real=True)
     spectrum = np.abs(rfft((values - values.mean(axis=0)).reshape(len(values), -1), size, axis=0)) ** 2
-    echo = irfft(spectrum.sum(axis=1), size)[:lags]
-    return echo / (echo[0] + 1e-9) / np.maximum(1 - np.arange(lags) / len(values), 0.5)
+    autocorrelation = irfft(spectrum.sum(axis=1), size)[:lags]
+    return autocorrelation / (autocorrelation[0] + 1e-9) / np.maximum(1 - np.arange(lags) / len(values), 0.5)
 
 
 def _standard(values: np.ndarray) -> np.ndarray:

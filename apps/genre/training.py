@@ -6,7 +6,6 @@ import os
 import warnings
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -22,6 +21,7 @@ from melodysuite.formats.inputs import absolute
 from melodysuite.formats.labels import Labelled
 from melodysuite.formats.outputs import refuse_to_overwrite
 from melodysuite.recording import Recording
+from melodysuite.runtime.threads import map_readable
 
 _LEAST_PER_GENRE = 2
 
@@ -75,6 +75,17 @@ def train_genre(
         groups: The groups of features to use, as `FeatureTable.groups` names them.
         jobs: How many cores to use.
         progress: Called with the number of files done and their total.
+
+    Returns:
+        The model, its cross-validated confusion matrix, and the files that were left out.
+
+    Raises:
+        InputError: There are too few usable recordings or genres.
+        UsageError: A group of features is unknown.
+
+    Example:
+        >>> from melodysuite.apps.genre import train_genre
+        >>> train_genre("collection", "mine.npz", jobs=2).balanced_accuracy  # doctest: +SKIP
     """
     if not groups or not set(groups) <= set(GROUPS):
         raise UsageError(f"cannot use the features {', '.join(groups)!r}; choose among {', '.join(GROUPS)}")
@@ -84,15 +95,9 @@ def train_genre(
     if output is not None:
         refuse_to_overwrite(output, [labelled, *(one.path for one in listed)])
     listed = _with_enough(labelled, listed, failures)
-    rows: dict[Labelled, np.ndarray] = {}
-    pool = ThreadPoolExecutor(jobs)
-    try:
-        for done, outcome in enumerate(pool.map(_analyse, listed), 1):
-            failures.append(outcome) if isinstance(outcome, InputError) else rows.update([outcome])
-            if progress:
-                progress(done, len(listed))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    analysed, unreadable = map_readable(_analyse, listed, jobs=jobs, progress=progress)
+    rows = dict(result for _, result in analysed)
+    failures += unreadable
 
     kept = _with_enough(labelled, list(rows), failures)
     labels = np.array([one.label for one in kept])
@@ -112,16 +117,13 @@ def train_genre(
     return GenreTraining(model, written, confusion, len(set(examples.artists)), tuple(failures))
 
 
-def _analyse(example: Labelled) -> tuple[Labelled, np.ndarray] | InputError:
+def _analyse(example: Labelled) -> tuple[Labelled, np.ndarray]:
     recording = Recording(example.path)
-    try:
-        _ = recording.audio
-        passages = passage_features(recording)
-        artist = example.group or (recording.tags.artist or "").casefold()
-    except InputError as error:
-        return error
+    _ = recording.audio  # Raises for what has no sound.
+    passages = passage_features(recording)
     if len(passages) == 0:
-        return InputError(example.path, "is silent or under a second long", "leave it out")
+        raise InputError(example.path, "is silent or under a second long", "leave it out")
+    artist = example.group or (recording.tags.artist or "").casefold()
     return replace(example, group=artist), mean_features(passages)
 
 

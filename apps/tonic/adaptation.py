@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -22,10 +22,11 @@ from melodysuite.formats.outputs import refuse_to_overwrite
 from melodysuite.formats.tables import parse_number
 from melodysuite.formats.text import read_text
 from melodysuite.learning.choice import fit_choice
+from melodysuite.learning.folds import grouped_folds
 from melodysuite.recording import Recording
+from melodysuite.runtime.threads import map_readable
 
 MIN_GROUPS = 4
-_FOLDS = 5
 # How strongly the correction is held to the shipped model; a few recordings should not overturn it.
 _PENALTY = 3.0
 _LABEL = ("tonic_hz", "tonic", "sa", "hz", "label")
@@ -76,22 +77,23 @@ def train_tonic(
         output: The model file.
         jobs: How many recordings to analyse at once.
         progress: Called with the number done and the total.
+
+    Returns:
+        The model's path, its cross-validated accuracy beside the shipped model's, and the files left out.
+
+    Raises:
+        InputError: The labels cannot be read, or too few recordings are usable.
+
+    Example:
+        >>> from melodysuite.apps.tonic import train_tonic
+        >>> train_tonic("labels.csv", "mine.npz").accuracy  # doctest: +SKIP
     """
     table, rows = _rows(absolute(labels))
     refuse_to_overwrite(output, [table, *(row.path for row in rows)])
     tonics = [_tonic_hz(row, table) for row in rows]
-    examples, failures = [], []
-    pool = ThreadPoolExecutor(max(1, jobs))
-    try:
-        for done, outcome in enumerate(pool.map(_example, rows, tonics), 1):
-            if isinstance(outcome, InputError):
-                failures.append(outcome)
-            else:
-                examples.append(outcome)
-            if progress:
-                progress(done, len(rows))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    labelled = list(zip(rows, tonics, strict=True))
+    analysed, failures = map_readable(lambda pair: _example(*pair), labelled, jobs=jobs, progress=progress)
+    examples = [example for _, example in analysed]
     groups = sorted({example.group for example in examples})
     if len(groups) < MIN_GROUPS:
         for failure in failures:
@@ -99,10 +101,8 @@ def train_tonic(
         cause = f"has {len(groups)} usable recordings or artists"
         raise InputError(table, cause, f"label at least {MIN_GROUPS} different ones")
     hits = 0
-    for fold in range(min(_FOLDS, len(groups))):
-        unseen = set(groups[fold::_FOLDS])
-        model = _adapted([example for example in examples if example.group not in unseen])
-        hits += _hits(model, [example for example in examples if example.group in unseen])
+    for held_out in grouped_folds([example.group for example in examples]):
+        hits += _hits(_adapted(list(compress(examples, ~held_out))), list(compress(examples, held_out)))
     _adapted(examples).save(output)
     count = len(examples)
     return TonicTraining(
@@ -137,13 +137,10 @@ def _tonic_hz(row: Labelled, table: Path) -> float:
     return hz
 
 
-def _example(row: Labelled, tonic_hz: float) -> _Example | InputError:
-    try:
-        evidence = evidence_of(Recording(row.path))
-    except InputError as error:
-        return error
+def _example(row: Labelled, tonic_hz: float) -> _Example:
+    evidence = evidence_of(Recording(row.path))
     if evidence is None:
-        return InputError(row.path, "has no lasting pitch", "leave it out")
+        raise InputError(row.path, "has no lasting pitch", "leave it out")
     case = Case.of(evidence)
     return _Example(case, case.candidates.matching(tonic_hz), row.group or str(row.path))
 

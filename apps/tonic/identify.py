@@ -32,6 +32,8 @@ _SECONDS_TO_BE_SURE = 3.0
 
 @dataclass(frozen=True)
 class TonicCandidate:
+    """A pitch in Hz that could be Sa, and how likely that is, from 0 to 1."""
+
     hz: float
     probability: float
 
@@ -66,6 +68,8 @@ class TonicCandidate:
 
 @dataclass(frozen=True, eq=False)
 class Tonic:
+    """What `find_tonic` found."""
+
     file: Path | None
     candidates: tuple[TonicCandidate, ...]
     """The answer, then the runners-up. Empty if nothing in the recording has a pitch."""
@@ -100,6 +104,8 @@ def find_tonic(
     sample_rate: int | None = None,
     voice: str | None = None,
     model: str | os.PathLike[str] | None = None,
+    start: float | None = None,
+    end: float | None = None,
 ) -> Tonic:
     """The tonic of a performance. One that is longer than two minutes is sampled.
 
@@ -108,11 +114,25 @@ def find_tonic(
         sample_rate: In Hz, for an array.
         voice: "male", "female" or "instrument", if it is known who leads.
         model: A file from `train_tonic`.
+        start: Seconds. Only the part from here on is heard.
+        end: Seconds. The part stops here.
+
+    Returns:
+        Sa in Hz with its confidence, and the runners-up.
+
+    Raises:
+        InputError: The recording or the model cannot be read.
+
+    Example:
+        >>> import melodysuite
+        >>> tonic = melodysuite.find_tonic("song.wav", end=5)
+        >>> 92 <= tonic.tonic_hz <= 375, len(tonic.candidates)
+        (True, 5)
     """
     if voice is not None and voice not in VOICES:
         raise UsageError(f"unknown voice {voice!r}; use one of {', '.join(VOICES)}")
     chooser = shipped_model() if model is None else TonicModel.load(model)
-    recording = Recording.of(source, sample_rate=sample_rate)
+    recording = Recording.of(source, sample_rate=sample_rate, start=start, end=end)
     evidence = evidence_of(recording)
     if evidence is None:
         text = f"{recording.path or 'the recording'}: has no lasting pitch, and so no tonic"
@@ -137,6 +157,19 @@ def melody_above_sa(
 
     Unless the lead is an instrument or the bass, the search keeps to a singer's range, from an octave
     below Sa to two above; `min_hz` and `max_hz` override that.
+
+    Returns:
+        The melody, and Sa in Hz or None if the recording has no pitch.
+
+    Raises:
+        InputError: The recording cannot be read.
+        UsageError: The tonic or an option is out of range.
+
+    Example:
+        >>> from melodysuite.apps.tonic import melody_above_sa
+        >>> melody, sa = melody_above_sa("hum.wav", tonic_hz=146.8)
+        >>> bool(melody.hz.max() <= 4 * sa)
+        True
     """
     if tonic_hz is not None and not LOWEST_HZ <= tonic_hz <= HIGHEST_HZ:
         raise UsageError(f"a tonic of {tonic_hz:g} Hz is out of range; use {LOWEST_HZ} to {HIGHEST_HZ} Hz")

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,7 +19,9 @@ from melodysuite.errors import InputError
 from melodysuite.formats.inputs import absolute
 from melodysuite.formats.outputs import refuse_to_overwrite
 from melodysuite.learning.classifiers import Classifier
+from melodysuite.learning.folds import grouped_folds
 from melodysuite.recording import Recording
+from melodysuite.runtime.threads import map_readable
 
 _FOLDS = 3
 _LEAST_PER_CLASS = 5
@@ -52,20 +53,26 @@ def train_vocals(
     jobs: int = 1,
     progress: Callable[[int, int], None] | None = None,
 ) -> VocalTraining:
-    """Learn from a folder or table of stems, and write the model to `output`."""
-    songs, parts, errors = find_stems(stems), [], []
+    """Learn from a folder or table of stems, and write the model to `output`.
+
+    Args:
+        jobs: How many cores to use.
+        progress: Called with the number of songs done and their total.
+
+    Returns:
+        The model's path, its cross-validated balanced accuracy, and the errors of the songs left out.
+
+    Raises:
+        InputError: No stems are found, or they hold too few sung and played contours.
+
+    Example:
+        >>> from melodysuite.apps.vocals import train_vocals
+        >>> train_vocals("stems", "mine.npz", jobs=2).balanced_accuracy  # doctest: +SKIP
+    """
+    songs = find_stems(stems)
     refuse_to_overwrite(output, [stems, *(file for song in songs for file in (song.voice, *song.backing))])
-    pool = ThreadPoolExecutor(jobs)
-    try:
-        for done, future in enumerate([pool.submit(_examples_of, song) for song in songs], 1):
-            try:
-                parts.append(future.result())
-            except InputError as error:
-                errors.append(error)
-            if progress:
-                progress(done, len(songs))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    analysed, errors = map_readable(_examples_of, songs, jobs=jobs, progress=progress)
+    parts = [examples for _, examples in analysed]
     if not parts:
         raise errors[0]
     examples = Examples.join(parts)
@@ -134,8 +141,7 @@ def balanced_accuracy(vocal: np.ndarray, probabilities: np.ndarray) -> float:
 
 def _folds(examples: Examples) -> list[np.ndarray]:
     """Masks of the held-out contours; none if some fold would leave too little to learn from."""
-    groups, number = np.unique(examples.group, return_inverse=True)
-    folds = [number % _FOLDS == fold for fold in range(min(_FOLDS, len(groups)))]
+    folds = grouped_folds(examples.group, _FOLDS)
     enough = all(np.bincount(examples.vocal[~test], minlength=2).min() >= _LEAST_PER_CLASS for test in folds)
     return folds if enough else []
 
