@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from melodysuite.errors import InputError
-from melodysuite.formats.cue_sheets import MAX_SHEET_BYTES, file_names
+from melodysuite.formats.cue_sheets import MAX_SHEET_BYTES, Track, file_names, read_sheet
 from melodysuite.formats.text import read_text
 
 _SUFFIXES = (
@@ -37,9 +37,11 @@ class CueSheets:
         """The audio files in its folder that a sheet describes."""
         return list(self._pairs(sheet.parent).get(sheet, ()))
 
-    def place_of(self, audio: Path, sheet: Path) -> int:
-        """Which FILE line of the sheet beside it stands for an audio file, from 0."""
-        return self._pairs(audio.parent)[sheet][audio]
+    def tracks_of(self, audio: Path) -> tuple[Track, ...]:
+        """The tracks that the sheet beside an audio file lists in it. A broken sheet is an `InputError`."""
+        if not (sheet := self.beside(audio)):
+            return ()
+        return read_sheet(sheet)[self._pairs(audio.parent)[sheet][audio]].tracks
 
     def _pairs(self, folder: Path) -> _Pairs:
         if folder not in self._folders:

@@ -8,6 +8,8 @@ import unicodedata
 from pathlib import Path
 
 from melodysuite.errors import InputError
+from melodysuite.formats.encodings import code_page_of
+from melodysuite.formats.garbling import is_jumble
 
 MAX_TEXT_BYTES = 200 * 2**20
 
@@ -42,8 +44,8 @@ def read_bytes(path: str | os.PathLike[str], count: int) -> bytes:
     return content
 
 
-def encoding_of(content: bytes) -> str:
-    """What the start of a file marks or shows. Legacy code pages cannot be told apart: all are cp1252."""
+def unicode_encoding_of(content: bytes) -> str | None:
+    """The form of Unicode that a file marks or shows; None if it is in a code page."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -52,22 +54,31 @@ def encoding_of(content: bytes) -> str:
         return "utf-16-le"
     if even.count(0) > len(even) / 2 > odd.count(0):
         return "utf-16-be"
-    # Legacy text is almost never valid UTF-8 by chance, so a few stray bytes do not outvote the rest.
+    # Legacy text is seldom valid UTF-8 by chance, so a few stray bytes do not outvote the rest.
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(content)
     invalid = text.count("\ufffd")
-    return "cp1252" if invalid and 2 * invalid > len(text) - len(text.encode("ascii", "ignore")) else "utf-8"
+    foreign = len(text) - len(text.encode("ascii", "ignore"))
+    is_legacy = invalid and (2 * invalid > foreign or is_jumble(text.replace("\ufffd", "")))
+    return None if is_legacy else "utf-8"
 
 
 def as_text(content: bytes, path: str | os.PathLike[str] | None = None) -> str | None:
-    """Decode a file or its start, with every line end as a newline. None if it is not text."""
-    text = content.decode(encoding_of(content), errors="replace").rstrip("\x00\x1a")
-    if not text or _BINARY.search(text, 0, 4096) or text.count("\ufffd", 0, 4096) > 64:
+    """Decode a file or its start, with every line end as a newline. None if it is not text.
+
+    The names at and around `path` help to tell a code page.
+    """
+    if not is_text(content):
         return None
+    encoding = unicode_encoding_of(content) or code_page_of(content, path)[0]
+    text = content.decode(encoding, errors="replace").rstrip("\x00\x1a")
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def is_text(content: bytes) -> bool:
-    return as_text(content) is not None
+    """Whether a file or its start is text, in whatever encoding."""
+    head = content[:16384]
+    text = head.decode(unicode_encoding_of(head) or "latin-1", errors="replace").rstrip("\x00\x1a")[:4096]
+    return bool(text) and not _BINARY.search(text) and text.count("\ufffd") <= 64
 
 
 def read_text(path: str | os.PathLike[str], *, max_bytes: int = MAX_TEXT_BYTES) -> str:
@@ -77,7 +88,7 @@ def read_text(path: str | os.PathLike[str], *, max_bytes: int = MAX_TEXT_BYTES) 
         raise InputError(path, "is a workbook or an archive, not text", "save it as CSV")
     if Path(path).stat().st_size > max_bytes:
         raise InputError(path, f"is over the limit of {max_bytes >> 20} MB for text", "split it")
-    text = as_text(read_bytes(path, max_bytes))
+    text = as_text(read_bytes(path, max_bytes), path)
     if text is None:
         raise InputError(path, "is not text", "save it as CSV or plain text")
     return text
