@@ -17,7 +17,14 @@ _CONTOUR_BREAK_SEMITONES = 2.5
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Contour:
-    """An unbroken line of pitch: a note or a short phrase of one source."""
+    """An unbroken line of pitch: a note or a short phrase of one source. Times are seconds.
+
+    Example:
+        >>> import melodysuite
+        >>> (contour,) = melodysuite.Melody.from_hz([0, 220, 221, 0], hop=0.5).contours
+        >>> contour.start, contour.end, contour.hz.tolist()
+        (0.5, 1.5, [220.0, 221.0])
+    """
 
     first_frame: int
     hop: float
@@ -44,7 +51,14 @@ class Contour:
 
 @dataclass(frozen=True, eq=False)
 class Melody:
-    """One pitch per frame, `hop` seconds apart. All arrays have shape (frames,)."""
+    """One pitch per frame, `hop` seconds apart. All arrays have shape (frames,).
+
+    Example:
+        >>> import melodysuite
+        >>> melody = melodysuite.Melody.from_hz([0, 220, -330], hop=0.01)
+        >>> melody.hz.tolist(), melody.guess_hz.tolist(), melody.duration
+        ([0.0, 220.0, 0.0], [0.0, 220.0, 330.0], 0.03)
+    """
 
     hop: float
     hz: np.ndarray

@@ -11,7 +11,15 @@ from melodysuite.melody import Melody
 
 @dataclass(frozen=True, slots=True)
 class Note:
-    """One note: times in seconds, `hz` as performed, `midi` as it would be written."""
+    """One note: times in seconds, `hz` as performed, `midi` as it would be written.
+
+    `velocity` is from 1 to 127, and `confidence` from 0 to 1.
+
+    Example:
+        >>> import melodysuite
+        >>> melodysuite.Note(onset=0.5, offset=1.0, hz=442.0, midi=69).velocity
+        80
+    """
 
     onset: float
     offset: float

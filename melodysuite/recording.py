@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import hashlib
 import os
-from functools import cache
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, cast
@@ -15,9 +13,9 @@ from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.errors import InputError, UsageError
 from melodysuite.formats.inputs import Kind, absolute, kind_of
 from melodysuite.formats.tags import Tags
+from melodysuite.learning.model_files import network_identity
 from melodysuite.melody import Melody
 from melodysuite.methods import DEFAULT_METHOD, Settings, check_method, run_method, sample_rate_for
-from melodysuite.models import shipped
 from melodysuite.notes import Note, melody_from_notes
 from melodysuite.units import hz_to_midi
 
@@ -38,12 +36,9 @@ Source: TypeAlias = (
 )
 
 
-@cache
 def analyser_identity() -> str:
     """Names the code and the weights that hear a recording. What was kept under another name is stale."""
-    graphs = sorted(shipped("melody_net.md").parent.glob("melody_net*.onnx"))
-    digest = hashlib.sha256(b"".join(graph.read_bytes() for graph in graphs))
-    return f"{ANALYSER_VERSION}-{digest.hexdigest()[:10]}"
+    return f"{ANALYSER_VERSION}-{network_identity()}"
 
 
 class Recording:
@@ -91,7 +86,7 @@ class Recording:
         elif isinstance(source, Melody):
             self._kind, self._track = "pitch track", source
         elif (song := _as_song(source)) is not None:
-            self._kind, self._whole_score, self.path = "symbolic", song, getattr(song, "path", None)
+            self._kind, self._whole_score, self.path = "symbolic", song, song.path
         else:
             if isinstance(source, Audio):
                 sample_rate, source = source.sample_rate, source.samples
@@ -365,6 +360,18 @@ def pitch_salience(
 
     `salience` is "harmonic-sum", "source-filter" or "cepstral", or several with weights, as in
     "source-filter=1,cepstral=0.5". The range is 55 to 1760 Hz unless given.
+
+    Returns:
+        For each frame, the pitches in Hz and their strengths, strongest first.
+
+    Raises:
+        InputError: The file cannot be read, or holds no sound.
+        UsageError: The salience function is unknown, or a number is out of range.
+
+    Example:
+        >>> import melodysuite
+        >>> melodysuite.pitch_salience(melodysuite.Recording("song.wav", end=2), top=3).hz.shape
+        (200, 3)
     """
     from melodysuite.salience.functions import salience_of
 

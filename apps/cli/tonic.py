@@ -62,8 +62,11 @@ def tonic(
             answers.append(answer)
     header = ("file", "Sa (Hz)", "note", "cents", "kattai", "confidence", "runners-up")
     console.print_table(header, map(_row, answers))
-    for answer in answers if plot else ():
-        console.note(f"wrote {console.shown(answer['plot'])}")
+    for answer in answers:
+        if answer["doubt"]:
+            console.note(f"{console.shown(answer['file'])}: {answer['doubt']}")
+        if plot:
+            console.note(f"wrote {console.shown(answer['plot'])}")
 
 
 def _row(answer: dict[str, Any]) -> tuple[str, ...]:

@@ -29,15 +29,15 @@ _INTERVALS = 100 * np.array([-12, -7, -5, -1, 0, 2, 4, 5, 7, 12])
 _SVARAS = 100 * np.arange(12)
 _RANGE_EDGES = 100 * np.array([-np.inf, -12.5, -8.5, -5.5, -2.5, 0.5, 3.5, 7.5, 12.5, 16.5, 19.5, np.inf])
 _SLACK_STEPS = 4
+_OWN_PARTIALS = np.arange(1, 13)
+_FOREIGN = 2 ** (np.array([1, 3, 6, 8, 9, 10, 13, 14, 15, 18, 20, 21, 22, 25, 27, 29]) / 12)
 
 
 def drone_features(evidence: Evidence, candidates: Candidates) -> np.ndarray:
     """How clearly each of the drone's strings would be sounding, outright and against the best candidate."""
     columns = []
     for spectrum in (evidence.steady, evidence.average):
-        # Strings are tuned by ear, so a partial may lie some cents off.
-        near_by = np.max([np.roll(spectrum, i) for i in range(-_SLACK_STEPS, _SLACK_STEPS + 1)], axis=0)
-        clarity = np.log1p(near_by / 3)
+        clarity = np.log1p(_within_slack(spectrum) / 3)
         groups = np.column_stack(
             [partials(clarity, candidates.cents, np.array(group)).mean(axis=1) for group in _STRINGS.values()]
         )
@@ -46,6 +46,20 @@ def drone_features(evidence: Evidence, candidates: Candidates) -> np.ndarray:
         overall = np.full(len(groups), clarity.mean())
         columns += [groups - clarity.mean(), sa - sa.max(), tuning - tuning.max(), overall]
     return np.column_stack(columns)
+
+
+def steadiness(evidence: Evidence, cents: float) -> float:
+    """By how many dB the lasting partials of this Sa stand above the pitches that no drone on it plays."""
+    spectrum = _within_slack(evidence.steady)
+    own, foreign = (
+        partials(spectrum, np.array(cents), ratios).mean() for ratios in (_OWN_PARTIALS, _FOREIGN)
+    )
+    return float(own - foreign)
+
+
+def _within_slack(spectrum: np.ndarray) -> np.ndarray:
+    """Strings are tuned by ear, so a partial may lie some cents off."""
+    return np.max([np.roll(spectrum, i) for i in range(-_SLACK_STEPS, _SLACK_STEPS + 1)], axis=0)
 
 
 def histogram_features(evidence: Evidence, candidates: Candidates) -> np.ndarray:

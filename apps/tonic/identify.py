@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from melodysuite.apps.tonic.evidence import HISTOGRAM_GRID, RATE, Evidence, gather_evidence
+from melodysuite.apps.tonic.features import steadiness
 from melodysuite.apps.tonic.model import VOICES, Case, TonicModel, shipped_model
 from melodysuite.audio.excerpts import cut_excerpts
 from melodysuite.audio.synthesis import synthesize
@@ -28,6 +29,10 @@ _KATTAI = (1, 1.5, 2, 2.5, 3, 4, 4.5, 5, 5.5, 6, 6.5, 7)
 _LISTED = 5
 # A note or two fit many tonics, whatever the classifier makes of them.
 _SECONDS_TO_BE_SURE = 3.0
+# In dB of `steadiness`. Mock concerts with a clear drone have over 8, and most Western clips under 6.
+_STEADY_DB, _STEADY_SPREAD_DB = 6.0, 1.0
+_TRUST_WITHOUT_DRONE = 0.4
+_NO_DRONE = "no drone holds a steady Sa, so this is a guess from the tune, and the music may have no Sa"
 
 
 @dataclass(frozen=True)
@@ -76,6 +81,8 @@ class Tonic:
     histogram_hz: np.ndarray = field(repr=False)
     histogram: np.ndarray = field(repr=False)
     """The share of frames in which each of `histogram_hz` is among the most salient pitches."""
+    doubt: str | None = None
+    """Why the answer should not be trusted, in words; None if there is no such reason."""
 
     @property
     def tonic_hz(self) -> float | None:
@@ -95,6 +102,7 @@ class Tonic:
             **{key: best.get(key) for key in ("note", "cents", "kattai")},
             "confidence": round(self.confidence, 3),
             "candidates": candidates,
+            "doubt": self.doubt,
         }
 
 
@@ -141,8 +149,12 @@ def find_tonic(
     case = Case.of(evidence)
     enough = 1 - np.exp(-evidence.pitched_seconds / _SECONDS_TO_BE_SURE)
     odds = chooser.probabilities(case, voice) * chooser.plausibility(case) * enough
+    margin = (steadiness(evidence, case.candidates.cents[odds.argmax()]) - _STEADY_DB) / _STEADY_SPREAD_DB
+    odds *= 1 - (1 - _TRUST_WITHOUT_DRONE) / (1 + np.exp(margin))
     best = (TonicCandidate(float(case.candidates.hz[i]), float(odds[i])) for i in np.argsort(-odds)[:_LISTED])
-    return Tonic(recording.path, tuple(best), HISTOGRAM_GRID.hz, evidence.histogram)
+    return Tonic(
+        recording.path, tuple(best), HISTOGRAM_GRID.hz, evidence.histogram, _NO_DRONE if margin < 0 else None
+    )
 
 
 def melody_above_sa(

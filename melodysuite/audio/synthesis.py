@@ -53,9 +53,19 @@ def write_wav(path: str | os.PathLike[str], *channels: Audio, gains: tuple[float
 
 
 def write_sonification(path: str | os.PathLike[str], melody: Melody, original: Audio | None = None) -> None:
-    """A WAV of the melody as a tone: alone, or on the right with the `original` on the left."""
+    """A WAV of the melody as a tone: alone, or on the right with the `original` on the left.
+
+    Raises:
+        InputError: The file cannot be written.
+
+    Example:
+        >>> import melodysuite
+        >>> melodysuite.write_sonification("tone.wav", melodysuite.Melody.from_hz([440] * 50, hop=0.01))
+        >>> melodysuite.Recording("tone.wav").audio.duration
+        0.5
+    """
     if original is None:
         write_wav(path, synthesize(melody))
         return
-    peak = max(float(original.samples.max(initial=0)), -float(original.samples.min(initial=0)), 1e-3)
+    peak = max([1e-3, *(float(np.abs(block).max()) for block in original.blocks())])
     write_wav(path, original, synthesize(melody, sample_rate=original.sample_rate), gains=(0.9 / peak, 0.7))

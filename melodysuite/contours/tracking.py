@@ -34,7 +34,18 @@ class Tracking:
 
 
 def track_contours(salience: Salience, tracking: Tracking | None = None) -> list[Contour]:
-    """Group the peaks of `salience` into contours, in order of their start. No peak is used twice."""
+    """Group the peaks of `salience` into contours, in order of their start. No peak is used twice.
+
+    Returns:
+        Contours with their pitch in Hz for each frame.
+
+    Example:
+        >>> import melodysuite
+        >>> salience = melodysuite.pitch_salience(melodysuite.Recording("hum.wav", end=3))
+        >>> contours = melodysuite.track_contours(salience)
+        >>> melodysuite.ContourFeatures.of(contours).duration.shape == (len(contours),)
+        True
+    """
     tracking = tracking or Tracking()
     strength, hop = salience.strength, salience.hop
     strong = (strength > 0) & (strength >= tracking.frame_share * strength[:, :1])

@@ -55,6 +55,20 @@ def evaluate(
 
     An estimate that is a recording is first extracted by the default method.
     `onset_tolerance`, in seconds, and `any_octave` apply to notes.
+
+    Returns:
+        The measures, each a share from 0 to 1.
+
+    Raises:
+        InputError: A file cannot be read, or the reference is a recording.
+        UsageError: The tolerance is out of range.
+
+    Example:
+        >>> from melodysuite import Melody, evaluate
+        >>> reference = Melody.from_hz([220] * 100, hop=0.01)
+        >>> estimate = Melody.from_hz([220] * 75 + [440] * 25, hop=0.01)
+        >>> evaluate(reference, estimate).measures["overall_accuracy"]
+        0.75
     """
     if not 0 < onset_tolerance <= 1:
         raise UsageError(f"the onset tolerance {onset_tolerance} is out of range; use for example 0.05")

@@ -1,14 +1,31 @@
 """Reading and writing model files, with the errors that users see."""
 
+import hashlib
 import os
 from collections.abc import Collection, Mapping
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from melodysuite.errors import InputError
 from melodysuite.formats.outputs import atomic_output
-from melodysuite.models import ModelFileError, load_arrays, save_arrays
+from melodysuite.models import ModelFileError, load_arrays, save_arrays, shipped
+
+_FITTED_ON = "fitted_on"
+
+
+@cache
+def network_identity() -> str:
+    """A digest of the melody network's weights, on which nearly every other model stands."""
+    graphs = sorted(shipped("melody_net.md").parent.glob("melody_net*.onnx"))
+    return hashlib.sha256(b"".join(graph.read_bytes() for graph in graphs)).hexdigest()[:10]
+
+
+def fitted_on(path: str | os.PathLike[str]) -> str | None:
+    """The `network_identity` at the time when a model was written; None if it does not say."""
+    with np.load(path, allow_pickle=False) as arrays:
+        return str(arrays[_FITTED_ON]) if _FITTED_ON in arrays else None
 
 
 def read_model(
@@ -21,6 +38,7 @@ def read_model(
         raise InputError(path, str(error), remedy) from error
     if missing := sorted(set(required) - set(arrays)):
         raise InputError(path, f"lacks {', '.join(missing)}", remedy)
+    arrays.pop(_FITTED_ON, None)
     return arrays
 
 
@@ -28,4 +46,4 @@ def write_model(
     path: str | os.PathLike[str], arrays: Mapping[str, ArrayLike], *, kind: str, version: int
 ) -> None:
     with atomic_output(path) as scratch:
-        save_arrays(scratch, arrays, kind=kind, version=version)
+        save_arrays(scratch, {**arrays, _FITTED_ON: network_identity()}, kind=kind, version=version)

@@ -10,6 +10,7 @@ from melodysuite.apps.tonic.model import shipped_model
 from melodysuite.audio.downmix import Downmix
 from melodysuite.learning.model_files import write_model
 from melodysuite.units import hz_to_midi
+from support.band import struck
 from support.cli import melodysuite
 from support.media import encode
 from support.sound import pitch_per_sample, sing, voice, write_wav
@@ -183,3 +184,14 @@ def test_a_model_that_does_not_fit_is_refused(tmp_path, sound):
     write_model(tmp_path / "m.npz", arrays, kind="tonic", version=1)
     with pytest.raises(InputError, match="not a whole tonic model"):
         find_tonic(sound, sample_rate=RATE, model=tmp_path / "m.npz")
+
+
+@pytest.mark.parametrize("transpose", [0, 3.5])
+def test_music_with_no_drone_is_doubted_and_says_why(sound, transpose):
+    roots = 48 + transpose + 7 * np.arange(12) % 12  # Round the circle of fifths.
+    song = np.concatenate([sum(struck(root + step, 1.0) for step in (0, 4, 7)) for root in roots])
+    song += np.random.default_rng(0).normal(0, 0.01, len(song))
+    result = find_tonic(song, sample_rate=16000)
+    assert result.confidence < 0.5
+    assert "no drone" in result.to_dict()["doubt"]
+    assert find_tonic(sound, sample_rate=RATE).doubt is None
