@@ -6,6 +6,7 @@ import os
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import TypeAlias
 
 from melodysuite.apps.covers.candidates import Candidates, Effort, Progress
@@ -14,7 +15,7 @@ from melodysuite.apps.covers.description import Description, describe, describe_
 from melodysuite.apps.covers.matching import Query
 from melodysuite.apps.covers.results import CoverMatch, CoverResult
 from melodysuite.errors import UsageError
-from melodysuite.index import Library
+from melodysuite.index import Library, Song
 from melodysuite.recording import Recording, Source
 
 LibrarySource: TypeAlias = "Library | str | os.PathLike[str] | None"
@@ -32,16 +33,21 @@ class CoverSearcher:
         """Prepare new songs now rather than at the next search, calling `progress(done, total)`."""
         self._candidates.refresh(progress)
 
-    def search(self, source: Source, *, top: int = 10) -> CoverResult:
+    def search(self, source: Source | Song, *, top: int = 10) -> CoverResult:
         """As `find_covers`."""
         if top < 1:
             raise UsageError(f"cannot list {top} matches; ask for 1 or more")
-        recording = Recording.of(source)
-        description = describe(recording)
-        own = self._library.song_at(recording.path) if recording.path else None
+        own: Song | None
+        path: Path | None
+        if isinstance(source, Song):
+            path, own, description = source.path, source, describe_stored(self._library, source.id)
+        else:
+            recording = Recording.of(source)
+            path, description = recording.path, describe(recording)
+            own = self._library.song_at(path) if path else None
         effort = replace(SEARCH_EFFORT, finalists=max(top, SEARCH_EFFORT.finalists))
         matches = rank(self._library, self._candidates, description, effort, without=[own.id] if own else [])
-        return CoverResult(recording.path, tuple(matches[:top]))
+        return CoverResult(path, tuple(matches[:top]))
 
 
 def find_covers(source: Source, *, library: LibrarySource = None, top: int = 10) -> CoverResult:
