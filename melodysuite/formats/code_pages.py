@@ -33,12 +33,13 @@ _SUPERSETS = {
     "shift_jis": "cp932",
 }
 _LOOKS_WESTERN = 1.9
-_LOOKS_ICELANDIC = 0.6  # Its own letters are more often Turkish or Baltic ones.
+_LOOKS_ICELANDIC = 0.4  # Its own letters are more often Turkish or Baltic ones.
 _PER_GARBLING = 1.2
 _MOST_GARBLING = 3.0
-_WORD_IN_A_NAME = 3.0
+_WORD_IN_A_NAME = 4.0
 _LETTERS_IN_NAMES = 1.0
-_USED_BY_NEIGHBOURS = 2.0
+_USED_BY_NEIGHBOURS = 2.5
+_TELLING_BYTES = 6
 _UNWRITTEN = re.compile("[\x80-\x9f\ue000-\uf8ff]")
 _WORD = re.compile(r"[^\W\d_]{2,}")
 _NO_ACCENT_TO_STRIP = str.maketrans("łøđıðþ", "lodidt")
@@ -127,10 +128,12 @@ def _support_of_names(text: str, names: str) -> float:
     names = names.casefold()
     words = {word for word in _WORD.findall(text.casefold()) if not word.isascii()}
     spelt = set(_WORD.findall(names))
-    found = sum(word in names or _without_accents(word) in spelt for word in words)
+    # Chinese and Japanese have no spaces, so a word that is long enough may be part of another.
+    inside = {word for word in words if len(word.encode()) >= _TELLING_BYTES and word in names}
+    found = sum(word in inside or word in spelt or _without_accents(word) in spelt for word in words)
     letters, known = _alphabets(text.casefold()), _alphabets(names)
     shared = len(letters & known) / max(len(letters), 1)
-    return _WORD_IN_A_NAME * (found / max(len(words), 1)) ** 0.5 + _LETTERS_IN_NAMES * shared
+    return _WORD_IN_A_NAME * found + _LETTERS_IN_NAMES * shared
 
 
 def _alphabets(text: str) -> set[str]:

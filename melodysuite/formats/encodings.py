@@ -14,7 +14,7 @@ from melodysuite.formats.code_pages import WESTERN, Reading, decoded, rank_readi
 from melodysuite.formats.garbling import garbling, is_jumble, looks_western
 
 # In the scores of `rank_readings`.
-_CLEAR_LEAD = 2.0
+_CLEAR_LEAD = 3.5
 _LEAST_LEAD = 0.3
 _LEAST_SCORE = 0.5
 _SHARED_SCORE = 1.0

@@ -12,6 +12,8 @@ from melodysuite.errors import InputError
 PassedOver: TypeAlias = dict[str, list[Path]]
 """Paths by kind, such as "picture" or "hidden folder". A folder stands for all that is in it."""
 
+UNREAD_SCORE = "score to export as MusicXML"
+
 _RECYCLE_BIN = re.compile(r"[$@]recycle\.bin|[#@.]recycle|\.trash(es|-\d+)?|network trash folder", re.I)
 _SYSTEM_FOLDER = re.compile(
     r"@(eadir|__thumb|transcode|tmp|sharebin|recently-snapshot|synoresource)|[#~]snapshot|__macosx"
@@ -31,7 +33,7 @@ _SUFFIXES = {
     "unfinished download": "!qb !ut crdownload download icloud part partial",
     "copy-protected recording": "aa aax m4p",
     "tracker module": "it mod s3m xm",
-    "score to export as MusicXML": "cap capx dorico enc gp gp3 gp4 gp5 gpx ly mei mus musx nwc ptb sib tg",
+    UNREAD_SCORE: "cap capx dorico enc gp gp3 gp4 gp5 gpx ly mei mus musx nwc ptb sib tg",
 }
 _KIND_OF_SUFFIX = {f".{suffix}": kind for kind, suffixes in _SUFFIXES.items() for suffix in suffixes.split()}
 

@@ -5,7 +5,7 @@ import unicodedata
 from functools import cache
 from itertools import islice, pairwise
 
-_USUAL_PUNCTUATION = frozenset("\xa0´‘’‚“”„«»–—…¡¿°ºª№©®™€£·•×،؛؟\u200c\u200e\u200f・ー々〜～☆★♪")
+_USUAL_PUNCTUATION = frozenset("\xa0´‘’‚“”„«»–—…¡¿°ºª№©®™€£·•×÷½²،؛؟\u200c\u200e\u200f・ー々〜～☆★♪")
 _EAST_ASIAN = frozenset({"CJK", "HIRAGANA", "KATAKANA", "HANGUL"})
 _ACCENTED_RUN = re.compile("[À-ÖØ-öø-ſ]{4,}|(?<![A-Za-zÀ-ſ])[À-ÖØ-öø-ſ]{3}(?![A-Za-zÀ-ſ])")
 # The standards put their everyday characters first: the codec, and the bytes that those lie between.
@@ -42,7 +42,7 @@ _MISPLACED = re.compile(
             r"(?<![aáeéiíoóuúyýæöørgf])ð|\Bþ|þ[^aáeéiíoóuúyýæöjrv]|ý\w*ý",  # Turkish ğ, ş and ı
             r"[ðý]\w*[cwzçü]|[cwzçü]\w*[ðý]",
             r"\bğ|[^\Waeiouıöüâ]ğ",  # Icelandic ð
-            r"[^\W\d_][¿¡«»°•×‚„€][^\W\d_]|[®©£][^\W\d_]",
+            r"[^\W\d_][¿¡«»°•×÷½²‚„€][^\W\d_]|[®©£][^\W\d_]",
             r"[ςךםןףץ][^\W\d_]",  # The forms that end a Greek or Hebrew word
         )
     )

@@ -9,9 +9,9 @@ from typing import Literal, TypeAlias
 
 from melodysuite.errors import InputError
 from melodysuite.formats.album_images import AUDIO_SUFFIXES, CueSheets, is_cue_sheet
-from melodysuite.formats.folders import PassedOver, kind_by_suffix, walk
+from melodysuite.formats.folders import UNREAD_SCORE, PassedOver, kind_by_suffix, walk
 from melodysuite.formats.symbolic_kinds import SYMBOLIC_SUFFIXES, is_symbolic
-from melodysuite.formats.text import is_text, read_bytes
+from melodysuite.formats.text import PRAAT_BINARY, is_text, read_bytes
 
 Kind: TypeAlias = Literal["audio", "symbolic", "pitch track", "notes"]
 """MIDI files and scores are "symbolic"; "notes" is a text table of notes."""
@@ -52,9 +52,12 @@ def kind_of(path: str | os.PathLike[str]) -> Kind:
         return "audio"
     if is_symbolic(path):
         return "symbolic"
+    if kind_by_suffix(Path(path)) == UNREAD_SCORE:
+        raise InputError(path, "is a score in a format that is not read", "export it as MusicXML or MIDI")
     if not is_text(head):
-        return "audio"
-    from melodysuite.formats.pitch_tracks import text_kind
+        is_workbook = Path(path).suffix.lower() in (".numbers", ".ods", ".xls", ".xlsx")
+        return "pitch track" if is_workbook or head.startswith(PRAAT_BINARY) else "audio"
+    from melodysuite.formats.table_kinds import text_kind
 
     return "notes" if text_kind(path) == "notes" else "pitch track"
 
@@ -128,7 +131,7 @@ def _kind_in_folder(path: Path) -> str:
         return named
     if path.name.endswith((".f0.csv", ".notes.csv")):
         return "pitch track" if path.name.endswith(".f0.csv") else "notes"
-    from melodysuite.formats.pitch_tracks import text_kind
+    from melodysuite.formats.table_kinds import text_kind
 
     try:
         head = read_bytes(path, _HEAD_BYTES)

@@ -4,15 +4,21 @@ import os
 import re
 import unicodedata
 import warnings
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from melodysuite.errors import InputError, MelodySuiteWarning
+from melodysuite.formats.code_pages import CODE_PAGES
+from melodysuite.formats.encodings import assuming_encoding, stated_encoding
 from melodysuite.formats.inputs import absolute
-from melodysuite.formats.tables import read_table
+from melodysuite.formats.tables import Table, read_table
+from melodysuite.formats.text import MAX_TEXT_BYTES, read_bytes, unicode_encoding_of
 
 _FILE_HEADINGS = ("audio", "file", "path", "filename", "file name", "filepath", "clip", "track", "song")
+_NAMES_TRIED = 60
 _FILE_NAME = re.compile(r".+\.[A-Za-z]\w{1,3}|.+\.3gp")
 
 
@@ -32,7 +38,7 @@ def read_labels(
 
     Without a header, the columns are the file, the label and perhaps the group.
     """
-    table = read_table(path, headings={*_FILE_HEADINGS, *label})
+    table = _read_table_of_files(path, {*_FILE_HEADINGS, *label})
     remedy = f"give it the header 'file,{label[0]}'"
     if not table.rows or table.width < 2:
         raise InputError(path, "lists no labelled files", remedy)
@@ -57,6 +63,24 @@ def read_labels(
         warnings.warn(text, MelodySuiteWarning, stacklevel=2)
     folder = absolute(path).parent
     return [Labelled(locate(folder, row[0]), *row[1:]) for row in rows if row[0] and row[1]]
+
+
+def _read_table_of_files(path: str | os.PathLike[str], headings: Collection[str]) -> Table:
+    """The right code page is the one in which the files that the table names exist."""
+    table = read_table(path, headings=headings)
+    if stated_encoding() or unicode_encoding_of(read_bytes(path, MAX_TEXT_BYTES)):
+        return table
+    folder = absolute(path).parent
+
+    def files_found(table: Table) -> int:
+        names = (cell for row in table.rows for cell in row if not cell.isascii())
+        return sum(os.path.lexists(locate(folder, name)) for name in islice(names, _NAMES_TRIED))
+
+    tables = [table]
+    for code_page in CODE_PAGES:
+        with assuming_encoding(code_page), suppress(InputError):
+            tables.append(read_table(path, headings=headings))
+    return max(tables, key=files_found)
 
 
 def locate(folder: Path, name: str) -> Path:

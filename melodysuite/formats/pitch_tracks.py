@@ -1,4 +1,4 @@
-"""Pitch-track files: `seconds,Hz` tables as people save them, and JAMS."""
+"""Pitch-track files: `seconds,Hz` tables as people save them, JAMS, and Praat's objects."""
 
 import io
 import json
@@ -11,38 +11,59 @@ from pathlib import Path
 import numpy as np
 
 from melodysuite.errors import InputError, MelodySuiteWarning, UsageError
-from melodysuite.formats.jams import melody_to_jams, rows_from_jams
+from melodysuite.formats.frame_tables import HEADER_REMEDY, check_bare_pitches, rows_of_table
+from melodysuite.formats.jams import is_json, melody_to_jams, rows_from_jams
+from melodysuite.formats.layouts import parse_music_table
 from melodysuite.formats.outputs import atomic_output
 from melodysuite.formats.pitch_series import PitchSeries, hop_of
-from melodysuite.formats.tables import Table, parse_number, parse_table
+from melodysuite.formats.plausibility import leaps_at_random, require_range
+from melodysuite.formats.praat import praat_class, rows_from_praat
 from melodysuite.formats.tags import Tags
-from melodysuite.formats.text import as_text, read_bytes, read_text
+from melodysuite.formats.text import read_text
 from melodysuite.melody import Melody
-from melodysuite.units import MAX_HOURS, midi_to_hz
+from melodysuite.units import MAX_HOURS
 
 MAX_FRAMES = 20_000_000
 _MAX_HOP, _MAX_HZ = 2.0, 22050
-_TIME = ("time", "times", "timestamp", "seconds", "sec", "t", "ms", "milliseconds")
-_HZ = ("hz", "f0", "frequency", "freq", "pitch", "midi")
-_CONFIDENCE = ("confidence", "probability")
 _PLAIN_ROW = re.compile(r"\d+\.\d+,-?\d+(\.\d+)?\n")
-_WANTED = "give audio, MIDI, a score, or a table of seconds and Hz"
 
 
 def read_pitch_track(path: str | os.PathLike[str]) -> Melody:
-    """Read a table of seconds and Hz, or JAMS. Unvoiced frames are 0, negative, empty, NaN or left out."""
+    """Read a table of seconds and pitch, JAMS, or a Praat Pitch or PitchTier.
+
+    A frame is unvoiced if its pitch is 0, negative, empty, NaN or left out, or if a `voiced` column says
+    so. Where every frame has a pitch, as CREPE gives them, those of confidence under 0.5 are unvoiced.
+
+    Returns:
+        The track in Hz, on even frames from time 0.
+
+    Raises:
+        InputError: The file is not a pitch track, is not plausible as music, or could be read in two ways.
+
+    Example:
+        >>> import pathlib, melodysuite
+        >>> _ = pathlib.Path("take.csv").write_text("time,midi,voiced\\n0,69,1\\n0.01,69,0\\n")
+        >>> melodysuite.read_pitch_track("take.csv").hz.tolist()
+        [440.0, 0.0]
+    """
     return read_pitch_series(path).to_melody()
 
 
 def read_pitch_series(path: str | os.PathLike[str]) -> PitchSeries:
     """A pitch track at the file's own times."""
-    times, hz, confidence = _in_order(_read_rows(path), path).T
+    doubts: list[str] = []
+    times, hz, confidence = _in_order(_read_rows(path, doubts), path, doubts).T
     hop, end = hop_of(times), times.max(initial=0)
     if hop > _MAX_HOP:
         raise InputError(path, f"has rows {hop:g} s apart", "give times in seconds, or head them 'ms'")
     if end > MAX_FRAMES * hop:
         raise InputError(path, f"spans more than the limit of {MAX_FRAMES:,} frames", "use a longer hop")
     hz = np.nan_to_num(hz)
+    require_range(hz, path, HEADER_REMEDY)
+    if leaps_at_random(hz):
+        doubts.append("its pitches leap about from row to row, as no melody does; check its columns")
+    for doubt in doubts:
+        warnings.warn(f"{path}: {doubt}", MelodySuiteWarning, stacklevel=3)
     if not np.all((confidence >= 0) & (confidence <= 1)):
         confidence = (hz > 0).astype(np.float64)
     return PitchSeries.from_rows(times, hz, confidence, hop)
@@ -66,6 +87,16 @@ def write_pitch_track(
         confidence: Add a column from 0 to 1. JAMS always has it.
         tonic_hz: Add a last column of cents above this pitch, empty where there is no melody.
         tags: The title and artist, for JAMS.
+
+    Raises:
+        InputError: The file cannot be written.
+        UsageError: The format is unknown.
+
+    Example:
+        >>> import pathlib, melodysuite
+        >>> melodysuite.write_pitch_track("a.f0.csv", melodysuite.Melody.from_hz([0, 220], hop=0.01))
+        >>> pathlib.Path("a.f0.csv").read_text().split()
+        ['0.000,0', '0.010,220.000']
     """
     if format not in (None, "csv", "jams"):
         raise UsageError(f"unknown format {format!r}; use csv or jams")
@@ -91,88 +122,27 @@ def write_pitch_track(
             file.writelines(",".join(row) + "\n" for row in zip(*columns, strict=True))
 
 
-def text_kind(path: str | os.PathLike[str]) -> str | None:
-    """From the start of a text file: "pitch track", "notes", or None if it is neither."""
-    text = as_text(read_bytes(path, 16384)) or ""
-    if text.lstrip().startswith("{"):
-        return "pitch track" if '"annotations"' in text or '"file_metadata"' in text else None
-    try:
-        table = parse_table(text[: text.rfind("\n") + 1] or text, path, headings=(*_TIME, *_HZ, "onset"))
-        if _holds_notes(table):
-            return "notes"
-        times = _rows_of_table(table)[:, 0]
-    except InputError:
-        return None
-    named = table.column(*_HZ) is not None
-    return (
-        "pitch track"
-        if named or (len(times) and np.median(np.abs(np.diff(times, prepend=0))) < 0.5)
-        else None
-    )
-
-
-def _holds_notes(table: Table) -> bool:
-    """Notes have an end or a length beside their start and pitch."""
-    if table.header:
-        starts = table.column("onset", "start", "begin", *_TIME) is not None
-        return starts and table.column("offset", "end", "stop", "duration", "length", "dur") is not None
-    rows = np.array([[parse_number(cell) for cell in row[:3]] for row in table.rows if len(row) > 2], float)
-    if not len(rows) or len(rows) < len(table.rows) / 2:
-        return False
-    first, second, third = rows.T
-    if np.mean((second > first) & (second < first + 20) & (third > 10)) > 0.8:
-        return True
-    # Onset, Hz and length, as Tony saves them, differ from time, Hz and confidence by their slow pace.
-    steps = np.diff(first)
-    fitting = (steps > 0.06) & (second[:-1] > 0) & (third[:-1] > 0) & (third[:-1] < steps + 0.02)
-    return bool(len(steps) and fitting.mean() > 0.8)
-
-
-def _read_rows(path: str | os.PathLike[str]) -> np.ndarray:
+def _read_rows(path: str | os.PathLike[str], doubts: list[str]) -> np.ndarray:
     """Time, Hz and confidence, shape (rows, 3), with NaN for what is missing."""
     text = read_text(path)
-    if text.lstrip().startswith("{"):
-        return rows_from_jams(text, path)
+    if is_json(text):
+        return rows_from_jams(text, path, doubts)
+    if praat_class(text):
+        return rows_from_praat(text, path)
     if _PLAIN_ROW.match(text):  # Our own files: ten times as fast, in a tenth of the memory.
         with suppress(ValueError):
-            rows = np.loadtxt(io.BytesIO(text.encode()), delimiter=",", ndmin=2)
-            return np.column_stack([rows, np.full(len(rows), np.nan)])
-    return _rows_of_table(parse_table(text, path, headings=(*_TIME, *_HZ)))
+            times, hz = np.loadtxt(io.BytesIO(text.encode()), delimiter=",", ndmin=2).T
+            check_bare_pitches(times, hz, Path(path), doubts)
+            return np.column_stack([times, hz, np.full(len(hz), np.nan)])
+    return rows_of_table(parse_music_table(text, path), doubts)
 
 
-def _rows_of_table(table: Table) -> np.ndarray:
-    time, pitch, sure = table.column(*_TIME), table.column(*_HZ), table.column(*_CONFIDENCE)
-    if _holds_notes(table):
-        raise InputError(table.path, "holds notes, not a pitch track", "give a table of seconds and Hz")
-    if time is None or time == pitch:
-        time = int(pitch == 0 or table.header[:1] == ("",))
-    if pitch is None and not (table.rows and parse_number(table.texts(time)[0]) is not None):
-        raise InputError(table.path, "is text, but not a pitch track", _WANTED)
-    if table.width < 2:
-        raise InputError(table.path, "has only one column", "give each row its time in seconds, then Hz")
-    if pitch is None:
-        pitch = time + 1
-        if table.column("cents", "semitones") == pitch:
-            raise InputError(table.path, f"gives pitch as {table.header[pitch]!r}", "give it in Hz")
-    times, hz = table.numbers(time), table.numbers(pitch)
-    if (untimed := np.flatnonzero(np.isnan(times) & ~np.isnan(hz))).size:
-        raise table.error(int(untimed[0]), "the time is missing", "correct or delete that line")
-    if table.column("ms", "msec", "milliseconds") == time:
-        times = times / 1000
-    if table.column("midi") == pitch:
-        hz = np.where(hz > 0, midi_to_hz(np.minimum(hz, 200)), 0)
-    confidence = np.full(len(hz), np.nan)
-    if sure is not None or not table.header:
-        with suppress(InputError):
-            confidence = table.numbers(2 if sure is None else sure)
-    return np.column_stack([times, hz, confidence])[~np.isnan(times)]
-
-
-def _in_order(rows: np.ndarray, path: str | os.PathLike[str]) -> np.ndarray:
+def _in_order(rows: np.ndarray, path: str | os.PathLike[str], doubts: list[str]) -> np.ndarray:
     """Sorted, one row to a time, and with every value possible."""
     times, hz = rows[:, 0], rows[:, 1]
     if (bad := times[~((times > -1) & (times <= MAX_HOURS * 3600))]).size:
-        raise InputError(path, f"has the time {bad[0]:g}", f"give seconds from 0 up to {MAX_HOURS} hours")
+        remedy = f"give seconds, not samples, from 0 up to {MAX_HOURS} hours, or head milliseconds 'ms'"
+        raise InputError(path, f"has the time {bad[0]:g}", remedy)
     if (bad := hz[np.abs(hz) > _MAX_HZ]).size:
         raise InputError(path, f"has the pitch {bad[0]:g}", f"give Hz up to {_MAX_HZ}")
     rows = rows[times >= 0]
@@ -184,5 +154,5 @@ def _in_order(rows: np.ndarray, path: str | os.PathLike[str]) -> np.ndarray:
         if repeated.mean() > 0.6:
             remedy = "give one row for each time, with semicolons between columns if commas are decimal"
             raise InputError(path, cause, remedy)
-        warnings.warn(f"{path}: {cause}; using the first at each time", MelodySuiteWarning, stacklevel=4)
+        doubts.append(f"{cause}; using the first at each time")
     return rows[~repeated]

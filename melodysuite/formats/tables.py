@@ -8,9 +8,9 @@ import math
 import os
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import compress, islice
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +18,9 @@ import numpy as np
 from melodysuite.errors import InputError
 from melodysuite.formats.outputs import atomic_output
 from melodysuite.formats.text import read_text
+
+HUGE = 1e30
+"""Past every limit, yet safe to compute with."""
 
 _SAMPLE_LINES = 2000
 _MAX_TITLE_ROWS = 100
@@ -28,6 +31,7 @@ _NUMBER = re.compile(r"[+-]?(\d+([.,]\d+|\.)?|\.\d+)(e[+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?\d{1,3}(?P<mark>[.,'’ ])\d{3}((?P=mark)\d{3})*(?!(?P=mark))([.,]\d+)?", re.ASCII)
 _MEASUREMENT = re.compile(r"0|-?\d+[.,]\d+")
 _WORD = re.compile(r"[^\W_]+")
+_JOINED_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+\d*(?![a-z])")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,24 +49,39 @@ class Table:
     def width(self) -> int:
         return max(len(self.header), max(map(len, self.rows), default=0))
 
-    def column(self, *names: str) -> int | None:
-        """The column with the first of these lower-case headings that is there; "onset" finds "Onset (s)"."""
-        headings = [_WORD.findall(cell.casefold()) for cell in self.header]
-        exact = (i for name in names for i, words in enumerate(headings) if words == _WORD.findall(name))
-        partial = (i for name in names for i, words in enumerate(headings) if name in words)
+    def words(self, column: int) -> set[str]:
+        """The words of a heading in lower case, those of "onset_ms" and "MidiPitch" included."""
+        heading = self.header[column] if column < len(self.header) else ""
+        return {word.casefold() for word in (*_WORD.findall(heading), *_JOINED_WORD.findall(heading))}
+
+    def column(self, *names: str, without: Collection[str] = ()) -> int | None:
+        """The column with the first of these lower-case headings that is there; "onset" finds "Onset (s)".
+
+        A heading with a word of `without` in it does not count.
+        """
+        headings = {i: self.words(i) for i in range(len(self.header)) if self.words(i).isdisjoint(without)}
+        spelt = {i: _WORD.findall(self.header[i].casefold()) for i in headings}
+        exact = (i for name in names for i in headings if spelt[i] == _WORD.findall(name))
+        partial = (i for name in names for i, words in headings.items() if name in words)
         return next(exact, next(partial, None))
+
+    def only(self, kept: Sequence[bool]) -> Table:
+        """The table with only some of its rows."""
+        return replace(self, rows=list(compress(self.rows, kept)), lines=list(compress(self.lines, kept)))
 
     def texts(self, column: int) -> list[str]:
         return [row[column] if column < len(row) else "" for row in self.rows]
 
-    def numbers(self, column: int) -> np.ndarray:
+    def numbers(
+        self, column: int, parse: Callable[[str], float | None] | None = None, wanted: str = "a number"
+    ) -> np.ndarray:
         """One column as floats, NaN where a value is missing. Anything else is an `InputError`."""
         cells = self.texts(column)
-        values = [parse_number(cell) for cell in cells]
+        values = list(map(parse or parse_number, cells))
         if None in values:
             row = values.index(None)
-            raise self.error(row, f"{cells[row][:40]!r} is not a number", "correct or delete that line")
-        return np.array(values, dtype=np.float64)
+            raise self.error(row, f"{cells[row][:40]!r} is not {wanted}", "correct or delete that line")
+        return np.clip(np.array(values, dtype=np.float64), -HUGE, HUGE)
 
     def error(self, row: int, cause: str, remedy: str) -> InputError:
         return InputError(self.path, f"line {self.lines[row]}: {cause}", remedy)
@@ -148,6 +167,7 @@ def _delimiter(text: str) -> str:
 def _split(text: str, delimiter: str) -> Iterator[tuple[int, tuple[str, ...]]]:
     if delimiter == " ":
         text = re.sub(r"(?m)^ +", "", re.sub(r"[\t\xa0]", " ", text))
+        text = re.sub(r"(?<=[^\W\d]|0) ([(\[][^\W\d]+[)\]])", r"\1", text)  # "Time (s)" is one heading.
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     for row in reader:
         cells = [cell.strip() for cell in row]
@@ -175,8 +195,15 @@ def _find_body(rows: list[tuple[str, ...]], headings: Collection[str]) -> tuple[
     # A first row with one bad cell is data to complain of, not a header to pass over.
     while first_numeric and len(row := top[first_numeric - 1]) > 1 and _MEASUREMENT.fullmatch(row[1]):
         first_numeric -= 1
+    if first_numeric and not rows[first_numeric][0] and _is_labelled_data(rows[first_numeric - 1]):
+        first_numeric -= 1
     above = (rows[i] for i in reversed(range(first_numeric)) if len(top[i]) > 1)
     return next(above, ()), first_numeric
+
+
+def _is_labelled_data(row: tuple[str, ...]) -> bool:
+    """A name, which the rows below leave blank, and then numbers."""
+    return len(row) > 2 and bool(row[0]) and _is_numeric(list(row[1:]))
 
 
 def _is_numeric(cells: list[str]) -> bool:

@@ -12,6 +12,7 @@ from melodysuite.formats.encodings import code_page_of
 from melodysuite.formats.garbling import is_jumble
 
 MAX_TEXT_BYTES = 200 * 2**20
+PRAAT_BINARY = b"ooBinaryFile"
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -86,6 +87,8 @@ def read_text(path: str | os.PathLike[str], *, max_bytes: int = MAX_TEXT_BYTES) 
     head = read_bytes(path, 4096)
     if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(path, "is a workbook or an archive, not text", "save it as CSV")
+    if head.startswith(PRAAT_BINARY):
+        raise InputError(path, "is a binary Praat file", "save it from Praat as a text file")
     if Path(path).stat().st_size > max_bytes:
         raise InputError(path, f"is over the limit of {max_bytes >> 20} MB for text", "split it")
     text = as_text(read_bytes(path, max_bytes), path)
