@@ -53,7 +53,7 @@ def corpus_tunes() -> Iterator[tuple[Path, Piece]]:
     from music21 import corpus
 
     for path in sorted(path for path in corpus.getCorePaths() if path.suffix == ".abc"):
-        yield from ((path, piece) for piece in pieces_in(path, None))
+        yield from ((path, piece) for piece in pieces_in(path))
 
 
 def plain(text: str) -> str:

@@ -21,7 +21,10 @@ _TEXT_SIGNS = {
     "musescore": re.compile(rb"<museScore version="),
     "kern": re.compile(rb"(^|\t)\*\*kern\s", re.MULTILINE),
     "abc": re.compile(rb"\A%abc|^ *X: *\d* *(%[^\n]*)?\s*^ *[A-Z%][:%].*^ *K:", re.MULTILINE | re.DOTALL),
-    "ultrastar": re.compile(rb"\A\s*(?=#)(?=.*^ *#TITLE *:)(?=.*^ *#(BPM|GAP|MP3) *:)", re.M | re.S | re.I),
+    "ultrastar": re.compile(
+        rb"\A\s*(?=#)(?=.*^ *#TITLE *:)(?=.*^ *#(MP3|AUDIO) *:|.*^ *[:*FRG]\s+-?\d+\s+\d+\s)",
+        re.M | re.S | re.I,
+    ),
 }
 
 

@@ -12,7 +12,7 @@ from melodysuite.symbolic.written import NotationError
 MAX_UNPACKED_BYTES = 64 * 2**20
 
 
-def score_xml(data: bytes, suffix: str, encoding: str | None) -> ElementTree.Element:
+def score_xml(data: bytes, suffix: str) -> ElementTree.Element:
     """In an archive, the score is the member whose name ends with `suffix`."""
     if data.startswith(b"PK"):
         data = _unpack(data, suffix)

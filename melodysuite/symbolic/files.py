@@ -1,11 +1,14 @@
 """From a file of any symbolic format to its arrangement, or to the pieces that it holds."""
 
+import re
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from melodysuite.errors import InputError, MelodySuiteWarning
+from melodysuite.errors import InputError, MelodySuiteWarning, UsageError
+from melodysuite.formats.encodings import assuming_encoding, checked_encoding, stated_encoding
 from melodysuite.formats.symbolic_kinds import symbolic_format
 from melodysuite.formats.text import as_text, read_bytes
 from melodysuite.symbolic.abc.book import abc_pieces
@@ -36,15 +39,16 @@ _REMEDIES = {
     "kern": "correct it in a text editor",
     "ultrastar": "correct it in a text editor",
 }
+_ENCODING_LINE = re.compile(rb"(?:(?:%%|I:)abc-charset|#ENCODING:) *([\w-]+)", re.IGNORECASE)
 _BOOK_FORMATS = {"abc": abc_pieces, "kern": kern_pieces}
 
 
-def pieces_in(path: Path, encoding: str | None) -> list[Piece]:
+def pieces_in(path: Path) -> list[Piece]:
     """Nothing unless the format is one that can hold several. Reading a piece raises `InputError`."""
     kind = symbolic_format(path)
     if kind not in _BOOK_FORMATS:
         return []
-    pieces = _BOOK_FORMATS[kind](_text(path, kind, encoding))
+    pieces = _BOOK_FORMATS[kind](_text(path, kind))
     if not pieces and kind == "abc":
         raise InputError(path, "holds no ABC tune", "start each tune with X: and end its header with K:")
     if not pieces:
@@ -58,20 +62,20 @@ def pieces_in(path: Path, encoding: str | None) -> list[Piece]:
     return numbered
 
 
-def read_arrangement(path: Path, encoding: str | None = None) -> Arrangement:
+def read_arrangement(path: Path) -> Arrangement:
     """The tunes of a book follow one another, with a warning."""
     kind = symbolic_format(path)
     if kind in _BOOK_FORMATS:
-        pieces = pieces_in(path, encoding)
+        pieces = pieces_in(path)
         return pieces[0].read() if len(pieces) == 1 else _whole_book(path, pieces)
     if kind == "ultrastar":
-        return _checked(path, kind, partial(read_ultrastar, _text(path, kind, encoding)))
+        return _checked(path, kind, partial(read_ultrastar, _text(path, kind)))
     data = _content(path, kind)
     if kind is None:
         cause = "is not MIDI, MusicXML, ABC or kern, nor a MuseScore or UltraStar file"
         raise InputError(path, cause, "export it in one of these formats")
     read = {"midi": partial(read_midi, path), "musicxml": read_musicxml, "musescore": read_musescore}
-    return _checked(path, kind, partial(read[kind], data, encoding))
+    return _checked(path, kind, partial(read[kind], data))
 
 
 def _content(path: Path, kind: str | None) -> bytes:
@@ -82,11 +86,23 @@ def _content(path: Path, kind: str | None) -> bytes:
     return data
 
 
-def _text(path: Path, kind: str, encoding: str | None) -> str:
-    text = as_text(_content(path, kind))
+def _text(path: Path, kind: str) -> str:
+    content = _content(path, kind)
+    with assuming_encoding(stated_encoding() or _declared_encoding(content)):
+        text = as_text(content, path)
     if text is None:
         raise InputError(path, f"is not {_NAMES[kind]}", "save it again as plain text")
     return text
+
+
+def _declared_encoding(content: bytes) -> str | None:
+    """A file that claims to be UTF-8 and is not was saved again since, so its claim says nothing."""
+    with suppress(UsageError):
+        if (found := _ENCODING_LINE.search(content, 0, 4096)) and not found[1].lower().startswith(
+            (b"utf", b"us")
+        ):
+            return checked_encoding(found[1].decode())
+    return None
 
 
 def _distinct_numbers(pieces: Sequence[Piece]) -> list[str]:
@@ -111,7 +127,7 @@ def _checked(path: Path, kind: str, read: Callable[[], Arrangement], subject: st
         ) from error
     if len(arrangement.parts) > MAX_PARTS:
         raise InputError(path, f"{subject}has more than the limit of {MAX_PARTS} parts", "export fewer parts")
-    if arrangement.seconds > MAX_HOURS * 3600:
+    if not arrangement.seconds <= MAX_HOURS * 3600:
         raise InputError(path, f"{subject}lasts more than the limit of {MAX_HOURS} hours", "check its tempo")
     return arrangement
 

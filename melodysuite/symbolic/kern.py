@@ -17,14 +17,14 @@ _SPINES_START = re.compile(r"^\*\*", re.MULTILINE)
 _AFTER_SPINES_END = re.compile(r"(?<=\*-\n)(?=(?:!!.*\n)*+\*\*)")
 _EXPANSION_LIST = re.compile(r"^\*>\[([^\]\t]*)\]", re.MULTILINE)
 _SECTION_LABEL = re.compile(r"\*>([^\[\t]+)(\t|$)")
+_NO_NOTE = re.compile(r"(?<![^\t])(?!\.(\t|$))[^\ta-gA-Gr]+(?![^\t])")
 _VOICE_CODES = {"soprn": "soprano", "cant": "cantus", "vox": "voice", "bass": "bass"}
 
 
 def kern_pieces(text: str) -> list[Piece]:
     """A file may hold several pieces, one after another."""
-    lines = "".join(
-        re.sub(r"\s*\t\s*", "\t", line.strip()) + "\n" for line in text.split("\n") if line.strip()
-    )
+    rows = (filter(None, map(str.strip, line.split("\t"))) for line in text.split("\n") if line.strip())
+    lines = "".join("\t".join(row) + "\n" for row in rows)
     texts = [piece for segment in _SEGMENT.split(lines) for piece in _AFTER_SPINES_END.split(segment)]
     pieces = []
     for piece in filter(_SPINES_START.search, texts):
@@ -48,6 +48,7 @@ def _read(text: str, title: str | None, artist: str | None) -> Arrangement:
     lines = [line for line in text.splitlines() if not line.startswith("!")]
     if "**kern" not in lines[0].split("\t"):
         raise NotationError("it has no **kern spine, or its spines are not divided by tabs")
+    _check_notes(lines)
     if order := _EXPANSION_LIST.search(text):
         lines = _expanded(lines, [label.strip() for label in order[1].split(",")])
     with parsing():  # parseData, unlike parse, neither reads nor writes pickles in the temporary folder.
@@ -57,6 +58,14 @@ def _read(text: str, title: str | None, artist: str | None) -> Arrangement:
     if len(names) == len(staves):
         staves = [Staff(name, staff.program) for name, staff in zip(names, staves, strict=True)]
     return perform_staves(strands, staves, title, artist)
+
+
+def _check_notes(lines: list[str]) -> None:
+    """music21 drops a token that it cannot read, and the rest of that voice then comes too early."""
+    if set(lines[0].split("\t")) == {"**kern"}:
+        for line in lines:
+            if not line.startswith(("*", "=")) and (found := _NO_NOTE.search(line)):
+                raise NotationError(f"{found[0][:20]!r} is neither a note nor a rest")
 
 
 def _expanded(lines: list[str], order: list[str]) -> list[str]:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from melodysuite.errors import InputError, MelodySuiteWarning
+from melodysuite.formats.encodings import decode_names
 from melodysuite.symbolic.markings import Markings, Tempo
 from melodysuite.symbolic.midi_events import (
     LYRIC,
@@ -26,12 +27,13 @@ from melodysuite.symbolic.titles import tidy, title_of_track
 _DRUM_CHANNEL = 9
 _DEFAULT_TEMPO = 500_000
 _MOST_BARS = 100_000
+_EVIDENCE_BYTES = 1000
 _LONGEST_UNRELEASED_SECONDS = 2.0
 
 Clock = Callable[[np.ndarray], np.ndarray]
 
 
-def read_midi(path: Path, data: bytes, encoding: str | None = None) -> Arrangement:
+def read_midi(path: Path, data: bytes) -> Arrangement:
     start = data.find(b"MThd", 0, 4096)
     if start < 0 or len(data) < start + 14:
         raise InputError(path, "is not a MIDI file", "export it again as a Standard MIDI File")
@@ -44,12 +46,13 @@ def read_midi(path: Path, data: bytes, encoding: str | None = None) -> Arrangeme
         raise InputError(path, "has no tracks", "export it again as a Standard MIDI File")
     if is_cut_short(data):
         warnings.warn(f"{path}: is cut short; using the notes that are there", MelodySuiteWarning, 2)
+    names, credits = _names_and_credits(tracks, path)
     if file_type == 2:  # Each track is a piece with its own tempo.
-        pieces = [_parts([track], _clock([track], division)) for track in tracks]
-        return Arrangement(in_sequence(pieces), *_credits(tracks))
+        pieces = [_parts([track], [""], _clock([track], division)) for track in tracks]
+        return Arrangement(in_sequence(pieces), *credits)
     clock = _clock(tracks, division)
     markings = Markings() if division & 0x8000 else _markings(tracks, division)
-    return Arrangement(_parts(tracks, clock), *_credits(tracks), clock(_syllable_ticks(tracks)), markings)
+    return Arrangement(_parts(tracks, names, clock), *credits, clock(_syllable_ticks(tracks)), markings)
 
 
 def arrangement_of_pretty_midi(midi: Any) -> Arrangement:
@@ -119,10 +122,10 @@ def _clock(tracks: Sequence[Track], division: int) -> Clock:
     return seconds
 
 
-def _parts(tracks: Sequence[Track], clock: Clock) -> tuple[Part, ...]:
+def _parts(tracks: Sequence[Track], names: Sequence[str], clock: Clock) -> tuple[Part, ...]:
     programs = {channel: program for track in tracks for channel, program in track.programs.items()}
     parts = []
-    for track in tracks:
+    for track, track_name in zip(tracks, names, strict=True):
         for channel, rows in track.notes.items():
             program = track.programs.get(channel, programs.get(channel, 0))
             if channel in (_DRUM_CHANNEL, *track.drum_channels) or program >= FIRST_UNPITCHED_PROGRAM:
@@ -130,7 +133,7 @@ def _parts(tracks: Sequence[Track], clock: Clock) -> tuple[Part, ...]:
             onsets, offsets, pitches, velocities = np.array(rows, dtype=np.int64).T
             starts = clock(onsets)
             stops = np.where(offsets == UNRELEASED, _next_onsets(starts), clock(offsets))
-            name = _name(track) if len(track.notes) == 1 else ""
+            name = track_name if len(track.notes) == 1 else ""
             parts.append(Part.of_columns(starts, stops, pitches, velocities, name, program))
     return tuple(parts)
 
@@ -154,25 +157,20 @@ def _syllable_ticks(tracks: Sequence[Track]) -> np.ndarray:
     return np.zeros(0)
 
 
-def _credits(tracks: Sequence[Track]) -> tuple[str | None, str | None]:
+def _names_and_credits(
+    tracks: Sequence[Track], path: Path
+) -> tuple[list[str], tuple[str | None, str | None]]:
     """Karaoke files give title and artist as `@T` lines; others name their first track after the song."""
-    headers = [_decode(text[2:]) for track in tracks for _, _, text in track.texts if text.startswith(b"@T")]
+    names = [next((text for _, kind, text in track.texts if kind == TRACK_NAME), b"") for track in tracks]
+    texts = [(kind, text) for track in tracks for _, kind, text in track.texts]
+    headers = [text[2:] for _, text in texts if text.startswith(b"@T")][:2]
+    words = b"".join(text for kind, text in texts if kind != TRACK_NAME)[:_EVIDENCE_BYTES]
+    # MIDI states no encoding, and a title alone is little to go by.
+    evidence = [words.rpartition(b" ")[0] if len(words) == _EVIDENCE_BYTES else words]
+    decoded = [tidy(text) for text in decode_names([*names, *headers, *evidence], path)][:-1]
+    track_names = [name or "" for name in decoded[: len(names)]]
     if headers:
-        return headers[0] or None, (headers[1] or None) if len(headers) > 1 else None
-    if tracks and (len(tracks) == 1 or not tracks[0].notes):
-        return title_of_track(_name(tracks[0])), None
-    return None, None
-
-
-def _name(track: Track) -> str:
-    return next((_decode(text) for _, kind, text in track.texts if kind == TRACK_NAME), "")
-
-
-def _decode(text: bytes) -> str:
-    """MIDI states no encoding. Text that is mostly high bytes is in some unknown code page: drop it."""
-    try:
-        decoded = text.decode("utf-8")
-    except UnicodeDecodeError:
-        mostly_ascii = 3 * sum(byte > 127 for byte in text) <= len(text)
-        decoded = text.decode("cp1252", errors="replace") if mostly_ascii else ""
-    return tidy(decoded) or ""
+        title, artist, *_ = (*decoded[len(names) :], None)
+        return track_names, (title, artist)
+    is_song_name = len(tracks) == 1 or not tracks[0].notes
+    return track_names, (title_of_track(track_names[0]) if is_song_name else None, None)

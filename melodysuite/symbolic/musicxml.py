@@ -1,5 +1,6 @@
 """MusicXML, through music21."""
 
+from contextlib import suppress
 from xml.etree.ElementTree import Element
 
 from melodysuite.symbolic.archives import score_xml
@@ -9,6 +10,7 @@ from melodysuite.symbolic.streams import parsing, staves_of
 from melodysuite.symbolic.titles import real_name, title_of_score
 from melodysuite.symbolic.written import NotationError, Sign
 
+_LARGEST_COUNT = 128
 _SIGN_BY_SOUND = {
     "segno": Sign.SEGNO,
     "tocoda": Sign.CODA,
@@ -18,15 +20,16 @@ _SIGN_BY_SOUND = {
 }
 
 
-def read_musicxml(data: bytes, encoding: str | None) -> Arrangement:
+def read_musicxml(data: bytes) -> Arrangement:
     from music21.musicxml.xmlToM21 import MusicXMLImporter
 
-    root = score_xml(data, "xml", encoding)
+    root = score_xml(data, "xml")
     if root.tag != "score-partwise":
         raise NotationError(f"it holds <{root.tag[:30]}>, not a partwise score")
     heading = root.findtext("credit[credit-type='title']/credit-words")
     title = title_of_score(root.findtext("work/work-title"), root.findtext("movement-title"), heading)
     artist = real_name(root.findtext("identification/creator[@type='composer']"))
+    _check_sizes(root)
     _silence_cue_notes(root)
     with parsing():
         importer = MusicXMLImporter()
@@ -40,6 +43,20 @@ def read_musicxml(data: bytes, encoding: str | None) -> Arrangement:
             }
             bar.signs |= {sign for name, sign in _SIGN_BY_SOUND.items() if name in stated}
     return perform_staves(strands, staves, title, artist)
+
+
+def _check_sizes(root: Element) -> None:
+    """music21 spends minutes on an absurd length or count."""
+    for part in root.iterfind("part"):
+        divisions = 1.0
+        for element in part.iter():
+            if element.tag in ("divisions", "duration", "beats", "beat-type", "staves"):
+                with suppress(ValueError):  # Such as the beats 3+2. What is no number, music21 refuses.
+                    value = float(element.text or "")
+                    if element.tag == "divisions":
+                        divisions = value
+                    elif not abs(value) <= _LARGEST_COUNT * (divisions if element.tag == "duration" else 1):
+                        raise NotationError(f"a <{element.tag}> of {value:g} is beyond reason")
 
 
 def _silence_cue_notes(root: Element) -> None:

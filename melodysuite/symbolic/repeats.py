@@ -19,6 +19,7 @@ JUMPS = frozenset({Sign.DA_CAPO, Sign.DAL_SEGNO})
 STOPS = frozenset({Sign.FINE, Sign.CODA})
 
 _MOST_PASSES = 32
+_MOST_JUMPS = 100
 _SIGN_WORDS = {
     Sign.DA_CAPO: r"d\. ?c\b.*|dc( al .*)?|da ?capo\b.*",
     Sign.DAL_SEGNO: r"d\. ?s\b.*|ds( al .*)?|dal ?segno\b.*",
@@ -80,6 +81,8 @@ def played_out(bars: Sequence[Bar]) -> list[Bar]:
         if len(order) > MAX_PLAYED:
             raise NotationError(TOO_LONG)
     jumps = {index: place for place, index in enumerate(order) if bars[index].signs & JUMPS}
+    if len(jumps) > _MOST_JUMPS:
+        raise NotationError(f"it has more than the limit of {_MOST_JUMPS} da capos and dal segnos")
     played: list[Bar] = []
     for place, index in enumerate(order):
         played.append(bars[index])

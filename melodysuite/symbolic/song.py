@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from melodysuite.errors import InputError
+from melodysuite.formats.encodings import assuming_encoding
 from melodysuite.formats.inputs import absolute
 from melodysuite.notes import Note
 from melodysuite.symbolic.files import pieces_in, read_arrangement
@@ -133,7 +134,8 @@ def list_tunes(path: str | os.PathLike[str], *, encoding: str | None = None) -> 
         >>> [(tune.id, tune.title, tune.read().notes[0].midi) for tune in list_tunes("book.abc")]
         [('1', 'Up', 60), ('2', 'Down', 64)]
     """
-    pieces, file = pieces_in(Path(path), encoding), absolute(path)
+    with assuming_encoding(encoding):
+        pieces, file = pieces_in(Path(path)), absolute(path)
     if len(pieces) < 2:
         return ()
     return tuple(
@@ -162,9 +164,10 @@ def read_symbolic(
         >>> len(song.melody_lines[0]) > 0
         True
     """
-    if tune is None:
-        return SymbolicSong(read_arrangement(Path(path), encoding), absolute(path))
-    pieces, wanted = pieces_in(Path(path), encoding), str(tune)
+    with assuming_encoding(encoding):
+        if tune is None:
+            return SymbolicSong(read_arrangement(Path(path)), absolute(path))
+        pieces, wanted = pieces_in(Path(path)), str(tune)
     found = [piece for piece in pieces if piece.number == wanted]
     found += [piece for piece in pieces if (piece.title or "").casefold() == wanted.casefold()]
     if not found:

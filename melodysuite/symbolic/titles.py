@@ -2,7 +2,7 @@
 
 import re
 
-_LONGEST_TITLE = 200
+from melodysuite.formats.tags import tidy_tag
 
 _PLACEHOLDER = re.compile(
     r"(untitled( score)?|unnamed|no title|title|tempo|conductor|control|master|track|seq(uence)?|midi"
@@ -28,9 +28,8 @@ _MOVEMENT_WORDS = re.compile(
 
 
 def tidy(text: str | None) -> str | None:
-    """One printable line, or None for nothing."""
-    printable = "".join(char if char.isprintable() else " " for char in (text or "")[: 5 * _LONGEST_TITLE])
-    return " ".join(printable.split())[:_LONGEST_TITLE] or None
+    """One line without the padding and control characters that files hold, or None for nothing."""
+    return tidy_tag("".join(char if char.isprintable() else " " for char in tidy_tag(text) or ""))
 
 
 def real_name(text: str | None) -> str | None:

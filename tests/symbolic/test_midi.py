@@ -152,10 +152,25 @@ def test_karaoke_words_name_the_song_and_point_to_its_melody(read, sung):
 
 
 @pytest.mark.parametrize(
-    ("name", "title"), [(b"Ode to Joy", "Ode to Joy"), (b"untitled", None), (b"Track 1", None)]
+    ("name", "title"),
+    [
+        (b"Ode to Joy", "Ode to Joy"),
+        (b"untitled", None),
+        (b"Track 1", None),
+        (b"Acoustic Grand Piano 2", None),
+        (b"Piano Man", "Piano Man"),
+    ],
 )
 def test_title(read, name, title):
     assert read(midi_bytes([(0, meta(3, name))], note_events(ODE))).title == title
+
+
+@pytest.mark.parametrize(
+    ("title", "encoding"), [("01 - 小星星 (piano version)", "gbk"), ("桜坂 / Masaharu Fukuyama", "shift_jis")]
+)
+def test_a_title_in_a_legacy_encoding_is_right_or_dropped(read, tmp_path, title, encoding):
+    assert read(midi_bytes([(0, meta(3, title.encode(encoding)))], note_events(ODE))).title in (title, None)
+    assert read_symbolic(tmp_path / "song.mid", encoding=encoding).title == title
 
 
 def test_type_2_plays_its_tracks_in_turn(read):

@@ -91,3 +91,76 @@ def test_what_is_no_score_is_refused(tmp_path, name, data):
 def test_other_files_are_not_symbolic(tmp_path):
     (tmp_path / "feed.xml").write_text("<rss/>")
     assert not any(is_symbolic(path) for path in (tmp_path / "feed.xml", tmp_path, tmp_path / "gone.wav"))
+
+
+def musicxml_song(tmp_path, *measures, head=""):
+    bars = "".join(f"<measure>{measure}</measure>" for measure in measures)
+    bars = bars.replace("<measure>", "<measure><attributes><divisions>1</divisions></attributes>", 1)
+    parts = '<part-list><score-part id="P1"><part-name/></score-part></part-list>'
+    (tmp_path / "a.xml").write_text(
+        f'<score-partwise>{head}{parts}<part id="P1">{bars}</part></score-partwise>'
+    )
+    return read_symbolic(tmp_path / "a.xml")
+
+
+C, D, E, F = (_note(step, 4) for step in "CDEF")
+BACK = '<barline location="right"><repeat direction="backward"/></barline>'
+
+
+def ending(number, notes, repeat=""):
+    return (
+        f'<barline location="left"><ending number="{number}" type="start"/></barline>{notes}'
+        f'<barline location="right"><ending number="{number}" type="stop"/>{repeat}</barline>'
+    )
+
+
+def direction(words, sound=""):
+    return f"<direction><direction-type><words>{words}</words></direction-type><sound {sound}/></direction>"
+
+
+@pytest.mark.parametrize(
+    ("measures", "pitches"),
+    [
+        ([C + BACK, D + BACK], [60, 60, 62, 62]),
+        ([C, ending(1, D, '<repeat direction="backward"/>'), ending(2, E), F], [60, 62, 60, 64, 65]),
+        ([C + direction("Fine"), D + BACK, E + direction("D.C. al Fine")], [60, 62, 62, 64, 60]),
+        ([C + direction("Ende", 'fine="yes"'), D + direction("Von vorn", 'dacapo="yes"')], [60, 62, 60]),
+    ],
+)
+def test_musicxml_repeats(tmp_path, measures, pitches):
+    assert [note.midi for note in musicxml_song(tmp_path, *measures).notes] == pitches
+
+
+def test_cue_notes_are_silent_but_take_time(tmp_path):
+    cue = C.replace("<note>", "<note><cue/>") + E.replace("<note>", "<note><cue/><chord/>")
+    assert [(note.onset, note.midi) for note in musicxml_song(tmp_path, cue, D).notes] == [(2, 62)]
+
+
+def test_a_transposing_instrument_is_read_as_it_sounds(tmp_path):
+    clarinet = (
+        "<attributes><transpose><diatonic>-1</diatonic><chromatic>-2</chromatic></transpose></attributes>"
+    )
+    assert musicxml_song(tmp_path, clarinet + D).notes[0].midi == 60
+
+
+@pytest.mark.parametrize(
+    ("work", "movement", "title"),
+    [
+        ("25 Lieder", "Der Wassermann", "Der Wassermann"),
+        ("Sonata", "II. Adagio", "Sonata: II. Adagio"),
+        ("Air", "air.mxl", "Air"),
+        ("Untitled score", "", None),
+    ],
+)
+def test_a_song_goes_by_its_own_title(tmp_path, work, movement, title):
+    head = f"<work><work-title>{work}</work-title></work><movement-title>{movement}</movement-title>"
+    assert musicxml_song(tmp_path, C, head=head).title == title
+
+
+def test_kern_follows_its_expansion_list_and_names_its_voices(tmp_path):
+    rows = ["**kern", "*>[A,A,B,A]", "*>norep[A,B]", "*M1/4", "*>A", "4c", "=:|!", "*>B", "4d", "==", "*-"]
+    lines = [f"{row}\t{row.replace('4c', '4e').replace('4d', '4f')}" for row in rows]
+    lines.insert(1, "*Isoprn\t*Ialto")
+    (tmp_path / "a.krn").write_text("\n".join(["!!!OTL@EN: Maker", "!!!OTL@@DE: Sch&ouml;pfer", *lines]))
+    song = read_symbolic(tmp_path / "a.krn")
+    assert (song.title, [note.midi for note in song.melody_lines[0]]) == ("Schöpfer", [60, 60, 62, 60])

@@ -10,12 +10,15 @@ from melodysuite.symbolic.abc.tune import FIELD, read_tune
 from melodysuite.symbolic.parts import Arrangement
 from melodysuite.symbolic.pieces import Piece
 from melodysuite.symbolic.titles import tidy
+from melodysuite.symbolic.written import NotationError
 
 _TUNE_START = re.compile(r"^[^\S\n]*X:(?![|:])(.*)", re.MULTILINE)
 _KEY_LINE = re.compile(r"^[^\S\n]*K:", re.MULTILINE)
 _TEXT_BLOCK = re.compile(r"^%%begin(text|ps|svg)\b.*?(^%%end\1|\Z)", re.MULTILINE | re.DOTALL)
 _COMMENT = re.compile(r"(?<!\\)%.*")
 _FIELDS_FOR_ALL_TUNES = ("C:", "I:", "L:", "M:")
+_MOST_SHARED_FIELDS = 200
+_LONGEST_TUNE_CHARACTERS = 500_000
 
 
 def abc_pieces(text: str) -> list[Piece]:
@@ -26,7 +29,9 @@ def abc_pieces(text: str) -> list[Piece]:
     if _KEY_LINE.search(head) and (not tunes or any(map(is_surely_music, _lines(head)))):
         tunes.insert(0, ("", head))  # A tune that was copied without its X: line.
     else:
-        shared = [line for line in _lines(head) if line.startswith(_FIELDS_FOR_ALL_TUNES)]
+        shared = [line for line in _lines(head) if line.startswith(_FIELDS_FOR_ALL_TUNES)][
+            :_MOST_SHARED_FIELDS
+        ]
     header = "\n".join(shared)
     pieces = []
     for number, tune in tunes:
@@ -43,6 +48,8 @@ def _text_field(letter: str, tune: str) -> str | None:
 
 
 def _read(shared: list[str], tune: str, title: str | None, artist: str | None) -> Arrangement:
+    if len(tune) > _LONGEST_TUNE_CHARACTERS:
+        raise NotationError(f"it is longer than the limit of {_LONGEST_TUNE_CHARACTERS:,} characters")
     return read_tune([*shared, *_without_free_text(list(_lines(tune)))], title, artist)
 
 

@@ -10,7 +10,7 @@ from melodysuite.symbolic.repeats import ending_numbers, signs_in
 from melodysuite.symbolic.written import NotationError
 
 _LENGTH = r"\d{0,4}(?:/\d{0,4}){0,6}"
-_NOTE = rf"(?:(\^\^?|__?|=)(\d*/\d*)?)?([A-Ga-g])([,']*)({_LENGTH})"
+_NOTE = rf"(?:(\^\^?|__?|=)(\d{{0,3}}/\d{{0,3}})?)?([A-Ga-g])([,']*)({_LENGTH})"
 _NUMBERS = r"\d{1,2}(?:[,-]\d{1,2})*"
 _CHORD_NOTE = re.compile(rf"{_NOTE}(-?)")
 _ORNAMENT = r'"[^"]*"|![^!|\[\]:\s]*!|!(?i:d\.?[cs]\.? al \w+)!|\{[^{}|]*\}'
@@ -18,11 +18,11 @@ _SYMBOL = re.compile(
     "|".join(
         [
             rf"(?P<note>{_NOTE})",
-            r"(?P<field>\[[A-Za-z]:[^\]]*\])",
+            r"(?P<field>\[[A-Za-z]:[^\[\]]*\])",
             rf"(?P<bar_line>:*(?:\[?\|[|\]]*|\]):*|:+)(?P<bracket>{_NUMBERS})?",
             rf"(?P<ending>\[{_NUMBERS})",
-            rf"(?P<ornament>{_ORNAMENT}|\+(?:f+|[^+|\s]*[h-wH-W.<>()][^+|\s]*|\d)\+)",
-            rf'(?P<chord>(?:\[(?:"[^"]*"|[^\[\]|"])*\]|\+[^+|]*\+)(?P<chord_length>{_LENGTH}))',
+            rf"(?P<ornament>{_ORNAMENT}|\+(?:f+|[^+|\s]{{0,20}}[h-wH-W.<>()][^+|\s]{{0,20}}|\d)\+)",
+            rf'(?P<chord>(?:\[(?:"[^"]*"|[^\[\]|"]){{0,200}}\]|\+[^+|]{{0,50}}\+)(?P<chord_length>{_LENGTH}))',
             rf"(?P<rest>[zx]{_LENGTH})",
             r"(?P<rest_bars>[ZX]\d{0,4})",
             r"(?P<tuplet>\([2-9](?::\d?){0,2})",
@@ -34,7 +34,7 @@ _SYMBOL = re.compile(
 _SHORTHAND = {"S": "segno", "O": "coda"}
 # How many notes' time a tuplet takes, unless it says. For the others that depends on the metre.
 _TUPLET_TIME = {2: 3, 3: 2, 4: 3, 6: 2, 8: 3}
-_NOT_PROSE = re.compile(rf"{_ORNAMENT}|\[[A-Za-z]:[^\]]*\]|\+\w+\+")
+_NOT_PROSE = re.compile(rf"{_ORNAMENT}|\[[A-Za-z]:[^\[\]]*\]|\+\w+\+")
 _LETTER = re.compile(r"[^\W\d_]")
 _UNMUSICAL_LETTER = re.compile(r"(?![A-HLMOPSTXZa-guvxyz])[^\W\d_]")
 _PROSE_SHARE = 0.25  # Of letters that mean nothing in music.

@@ -49,8 +49,11 @@ def _strands(voices: list[Voice], order: str) -> list[list[Bar]]:
     if not order or not labels >= set(order):
         return [played_out([bar for _, bar in voice.bars]) for voice in voices]
     strands: list[list[Bar]] = [[] for _ in voices]
-    for part in ("", *order):
-        played = [played_out([bar for label, bar in voice.bars if label == part]) for voice in voices]
+    by_part = {
+        part: [played_out([bar for label, bar in voice.bars if label == part]) for voice in voices]
+        for part in {"", *order}
+    }
+    for played in (by_part[part] for part in ("", *order)):
         lengths = [sum(bar.length for bar in bars) for bars in played]
         for strand, bars, length in zip(strands, played, lengths, strict=True):
             strand += bars if length == max(lengths) else [*bars, Bar(max(lengths) - length)]
@@ -95,8 +98,6 @@ class _TuneReader:
             self._read_field(inline[0][1], inline[0][3:-1].strip())
             start = inline.end()
         self._latest_line = [*(bar for _, bar in voice.bars[first_bar:]), voice.bar]
-        if len(voice.bars) > MAX_PLAYED:
-            raise NotationError(TOO_LONG)
 
     def _current_voice(self) -> Voice:
         return self._voice or self._switch_voice(next(iter(self._declared), "1"), "")

@@ -7,10 +7,11 @@ from itertools import groupby
 
 from melodysuite.symbolic.abc.fields import Key
 from melodysuite.symbolic.repeats import JUMPS, STOPS
-from melodysuite.symbolic.written import Bar, Sign, WrittenNote
+from melodysuite.symbolic.written import Bar, NotationError, Sign, WrittenNote
 
 _SEMITONES_ABOVE_C = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 _MIDDLE_C = 60
+_MOST_BARS = 20_000
 _LONGER_ENDING_BARS = 2
 
 Placed = tuple[WrittenNote, tuple[str, int]]
@@ -87,7 +88,7 @@ class Voice:
 
     def break_rhythm(self, signs: str) -> None:
         """`>` dots the latest note and halves the next; `<` does the reverse."""
-        if self.place < self._latest_length:  # That note is in another bar.
+        if self.place < self._latest_length or self._next_ratio != 1:  # In another bar, or dotted already.
             return
         moved = 1 - 0.5 ** len(signs) if signs[0] == ">" else 0.5 ** len(signs) - 1
         for note, _ in self._latest:
@@ -167,6 +168,8 @@ class Voice:
             bar.metre, bar.key = self.metre, self.key.signature
             self.bars.append((self.part, bar))
             self.bar, self.place = Bar(endings=bar.endings), 0.0
+            if len(self.bars) > _MOST_BARS:
+                raise NotationError(f"a voice has more than the limit of {_MOST_BARS:,} bars")
         elif self.bars and bar.signs:  # Signs between two bar lines.
             self.bars[-1][1].signs |= bar.signs - {Sign.SEGNO}
             bar.signs &= {Sign.SEGNO}

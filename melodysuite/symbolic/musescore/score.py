@@ -14,8 +14,8 @@ _KNOWN_VERSIONS = ("2", "3", "4")
 _TICKS_PER_QUARTER = 480
 
 
-def read_musescore(data: bytes, encoding: str | None) -> Arrangement:
-    root = score_xml(data, ".mscx", encoding)
+def read_musescore(data: bytes) -> Arrangement:
+    root = score_xml(data, ".mscx")
     version, score = root.get("version", "?"), root.find("Score")
     if version.partition(".")[0] not in _KNOWN_VERSIONS or score is None:
         raise NotationError(f"version {version[:10]} of the format is not known")
