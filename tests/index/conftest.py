@@ -8,9 +8,10 @@ from support.cli import melodysuite
 
 @pytest.fixture
 def in_process(monkeypatch):
-    """Adds start no worker and build no search index."""
+    """Adds start no worker, and leave out the applications' work."""
     monkeypatch.setattr(workers, "WorkerPool", InProcessPool)
     monkeypatch.setattr(workers, "available_cores", lambda: 1)
+    monkeypatch.setattr("melodysuite.apps.derivers.song_derivers", tuple)
     monkeypatch.setattr(index_adding, "_prepare_searches", lambda library: None)
 
 
