@@ -11,7 +11,8 @@ from melodysuite.formats.tables import Table, parse_number
 from melodysuite.units import NOTE_NAMES, midi_to_hz
 
 TIME = ("time", "times", "timestamp", "seconds", "sec", "t", "ms", "milliseconds")
-ONSET = ("onset", "onsets", "start", "begin", "tmin", *TIME)
+START = ("onset", "onsets", "start", "begin", "tmin")
+ONSET = (*START, *TIME)
 OFFSET = ("offset", "offsets", "end", "stop", "tmax")
 DURATION = ("duration", "length", "dur")
 HZ = ("hz", "f0", "frequency", "freq")
@@ -26,6 +27,7 @@ _VOICED = ("voiced", "voicing", "vuv", "unvoiced")
 NOT_PITCH = frozenset(
     {*CONFIDENCE, *_VOICED, *DURATION, *OFFSET, "onset", "start", "velocity", "channel", "program", "bend"}
     | {"amplitude", "bpm", "db", "energy", "intensity", "level", "loudness", "rms", "salience", "tempo"}
+    | {"bandwidth", "centroid", "f1", "f2", "f3", "f4", "f5", "formant", "rolloff"}
 )
 _COUNTS = {
     **dict.fromkeys(("frame", "frames"), "samples or frames"),
@@ -68,7 +70,11 @@ def seconds(table: Table, column: int) -> np.ndarray:
 def stated_hz(table: Table, column: int, doubts: list[str]) -> np.ndarray | None:
     """Hz, if the heading or the cells state a unit; None for bare numbers. No pitch is 0, negative or NaN."""
     if holds_note_names(table, column):
-        is_german = any(cell[:1] in "Hh" for cell in table.texts(column) if _NOTE_NAME.fullmatch(cell))
+        names = list(filter(_NOTE_NAME.fullmatch, table.texts(column)))
+        if not table.header and all(name.endswith(("7", "9")) for name in names):
+            remedy = "if they are notes, give it the header onset,offset,note"
+            raise InputError(table.path, f"has labels such as {names[0]!r}, which could be chords", remedy)
+        is_german = any(name[0] in "Hh" for name in names)
         return midi_to_hz(
             table.numbers(column, lambda cell: _midi_of_name(cell, is_german), "a note like A4")
         )
@@ -145,23 +151,23 @@ def _hz_of_intervals(table: Table, column: int, values: np.ndarray, doubts: list
     if stated := _REFERENCE.search(table.header[column].lower()):
         reference = parse_number(stated[1]) if stated[1] else float(midi_to_hz(_midi_of_name(stated[2]) or 0))
     else:
-        reference = None if in_cents else _usual_reference(table, values)
+        reference = None if in_cents else _praats_reference(table, values)
         if reference:
-            origin = "MIDI numbers" if reference == midi_to_hz(0) else f"semitones above {reference:g} Hz"
-            doubts.append(f"{heading!r} is taken as {origin}; if not, head it like 'semitones re 440 Hz'")
+            advice = "if not, head it like 'semitones re 440 Hz'"
+            doubts.append(f"{heading!r} is taken as semitones above {reference:g} Hz; {advice}")
     if not reference:
         raise _unknown_unit(table, column)
     hz = reference * 2 ** np.clip(values / (1200 if in_cents else 12), -20, 20)
     return np.where((values <= 0) & (reference < _UNSUNG_HZ), 0, hz)
 
 
-def _usual_reference(table: Table, semitones: np.ndarray) -> float | None:
-    """Praat counts from 100 Hz or from 1 Hz, and nearly everyone else as MIDI does."""
+def _praats_reference(table: Table, semitones: np.ndarray) -> float | None:
+    """Praat's listings, known by their first heading, count from 100 Hz or from 1 Hz."""
     sounding = semitones[np.nan_to_num(semitones) != 0]
-    middle = np.median(sounding) if len(sounding) else np.nan
-    if table.header[0].lower() == "time_s":
-        return 100.0 if 0 < middle < 40 else 1.0 if middle > 70 else None
-    return float(midi_to_hz(0)) if 36 <= middle <= 90 else None
+    if table.header[0].lower() != "time_s" or not len(sounding):
+        return None
+    middle = np.median(sounding)
+    return 100.0 if 0 < middle < 40 else 1.0 if middle > 70 else None
 
 
 def _unknown_unit(table: Table, column: int) -> InputError:

@@ -17,6 +17,8 @@ HEADER_REMEDY = "head its columns, as in time,hz or time,midi for frames, or ons
 _WANTED = "give audio, MIDI, a score, or a table of seconds and Hz"
 _VOICED_CONFIDENCE = 0.5
 _FEWEST_COUNTED_FRAMES = 50
+_FEWEST_JUDGED_ROWS = 5
+_SLOWEST_USUAL_HOP = 0.2
 # In the terms of `likeness_to_midi`.
 _SURELY_IN_TUNE, _SOMEWHAT_IN_TUNE = 0.9, 0.3
 
@@ -44,6 +46,8 @@ def rows_of_table(table: Table, doubts: list[str]) -> np.ndarray:
     if (hz := columns.stated_hz(table, pitch, doubts)) is None:
         hz = table.numbers(pitch, columns.parse_pitch)
         check_bare_pitches(times, hz, table.path, doubts)
+        if not table.header and _has_second_voice(table, pitch, hz):
+            doubts.append(f"has several pitches in a row; using column {pitch + 1}")
     if (untimed := np.flatnonzero(np.isnan(times) & (np.nan_to_num(hz) != 0))).size:
         raise table.error(int(untimed[0]), "the time is missing", "correct or delete that line")
     hz, confidence = _with_voicing(table, pitch, hz, doubts)
@@ -60,6 +64,19 @@ def check_bare_pitches(times: np.ndarray, values: np.ndarray, path: Path, doubts
         raise InputError(path, "has pitches that could be Hz or MIDI numbers", remedy)
     if as_midi > max(as_hz, 0) + _SOMEWHAT_IN_TUNE:
         doubts.append("its pitches are taken as Hz; if they are MIDI numbers, give it the header time,midi")
+    if len(times) >= _FEWEST_JUDGED_ROWS and (hop := np.median(np.diff(times))) > _SLOWEST_USUAL_HOP:
+        doubts.append(f"its rows, {hop:.2g} s apart, are taken as frames; head notes onset,hz instead")
+
+
+def _has_second_voice(table: Table, pitch: int, hz: np.ndarray) -> bool:
+    """Whether the next column keeps to musical intervals from this one, as multi-pitch trackers' do."""
+    with suppress(InputError):
+        other = table.numbers(pitch + 1)
+        both = (hz > 0) & (other > 0)
+        if both.sum() >= _FEWEST_JUDGED_ROWS and is_in_range(other):
+            semitones = 12 * np.log2(other[both] / hz[both])
+            return bool(np.cos(2 * np.pi * semitones).mean() > 2 * _SOMEWHAT_IN_TUNE)
+    return False
 
 
 def _without_false_header(table: Table) -> Table:

@@ -10,7 +10,7 @@ from typing import Literal, TypeAlias
 from melodysuite.errors import InputError
 from melodysuite.formats.album_images import AUDIO_SUFFIXES, CueSheets, is_cue_sheet
 from melodysuite.formats.folders import UNREAD_SCORE, PassedOver, kind_by_suffix, walk
-from melodysuite.formats.symbolic_kinds import SYMBOLIC_SUFFIXES, is_symbolic
+from melodysuite.formats.symbolic_kinds import SYMBOLIC_SUFFIXES, book_and_tune, is_symbolic
 from melodysuite.formats.text import PRAAT_BINARY, is_text, read_bytes
 
 Kind: TypeAlias = Literal["audio", "symbolic", "pitch track", "notes"]
@@ -47,6 +47,7 @@ class FoundInputs:
 
 def kind_of(path: str | os.PathLike[str]) -> Kind:
     """Judge by content. Whatever is neither a score nor text is left to the audio decoder."""
+    path, _ = book_and_tune(path)
     head = read_bytes(path, _HEAD_BYTES)
     if _AUDIO_SIGNATURE.match(head):
         return "audio"
@@ -68,7 +69,7 @@ def find_inputs(
     """Every file that is named, and the files of these `kinds` in and below every folder that is named.
 
     In folders, hidden and system files, our own sonifications and files of other kinds are passed over.
-    A cue sheet that is named stands for its audio.
+    A cue sheet that is named stands for its audio. `book.abc#7` is kept as it is, and names one tune.
     """
     found = FoundInputs()
     seen: set[str] = set()
@@ -79,7 +80,7 @@ def find_inputs(
         elif is_cue_sheet(path) and os.path.lexists(path):
             if not (files := sheets.audio_of(path)):
                 found.errors.append(InputError(path, "has no audio beside it", "check its FILE line"))
-        elif os.path.lexists(path):
+        elif os.path.lexists(book_and_tune(path)[0]):
             files = [path]
         else:
             files = []

@@ -77,7 +77,12 @@ def notes_from_jams(text: str, path: str | os.PathLike[str], doubts: list[str]) 
 
 def _read(text: str, path: str | os.PathLike[str], namespaces: tuple[str, ...]) -> list[np.ndarray]:
     with suppress(*_DAMAGE):
-        if annotations := _annotations(json.loads(text)["annotations"], namespaces):
+        try:
+            document = json.loads(text)
+        except json.JSONDecodeError as error:
+            cause = f"is not JAMS: its JSON breaks off at line {error.lineno}"
+            raise InputError(path, cause, "correct it, or export it again") from None
+        if annotations := _annotations(document["annotations"], namespaces):
             return annotations
     wanted = "a pitch track" if namespaces == _FRAMES else "notes"
     remedy = f"give JAMS with a {namespaces[0]} annotation, or CSV"

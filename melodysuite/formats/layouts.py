@@ -22,7 +22,7 @@ _LARGEST_CHORD = 6
 
 @dataclass(frozen=True)
 class NoteLayout:
-    """Column numbers. `end` holds either the offset or, if `is_duration`, the length."""
+    """Column numbers. `end` holds the offset or the length; or the onset again, if notes have no end."""
 
     onset: int
     end: int
@@ -43,13 +43,15 @@ def parse_music_table(text: str, path: str | os.PathLike[str]) -> Table:
 
 
 def note_layout(table: Table) -> NoteLayout | None:
-    """None if the rows are not notes, which have an end or a length beside their start."""
+    """None if the rows are not notes."""
     onset = table.column(*columns.ONSET, without={*columns.OFFSET, *columns.DURATION})
     offset, duration = table.column(*columns.OFFSET), table.column(*columns.DURATION)
     pitch = columns.pitch_column(table)
     if onset is None and pitch is None:
-        return _unnamed_layout(table)
+        return _unnamed_layout(table) or _onsets_only(table, 0, 1)
     end = duration if offset is None else offset
+    if end is None and onset is not None and pitch is not None:
+        return _onsets_only(table, onset, pitch)
     if onset is None or end is None or (table.rows and offset is None and not _leading(table, end).any()):
         return None
     if pitch is None:
@@ -57,6 +59,14 @@ def note_layout(table: Table) -> NoteLayout | None:
         named = table.column("value", "label", "name", "text")
         pitch = next((column for column in others if columns.holds_note_names(table, column)), named)
     return NoteLayout(onset, end, pitch, is_duration=offset is None)
+
+
+def _onsets_only(table: Table, onset: int, pitch: int) -> NoteLayout | None:
+    """Rows too far apart for frames are notes, if a heading or the names of the pitches say so."""
+    are_apart = _mostly(np.diff(_leading(table, onset)) > _SLOWEST_HOP)
+    if are_apart and (table.words(onset) & set(columns.START) or columns.holds_note_names(table, pitch)):
+        return NoteLayout(onset, onset, pitch)
+    return None
 
 
 def _unnamed_layout(table: Table) -> NoteLayout | None:
@@ -80,7 +90,7 @@ def _unnamed_layout(table: Table) -> NoteLayout | None:
     if _mostly(first > LOWEST_HZ) and not are_frames and _fits_between(third - second, np.diff(second)):
         return NoteLayout(1, 2, 0)  # aubionotes
     if _mostly((steps > _SLOWEST_HOP) & (second[:-1] > 0)) and _fits_between(third, steps):
-        return NoteLayout(0, 2, 1, is_duration=True)  # Tony
+        return None if ends_later.all() else NoteLayout(0, 2, 1, is_duration=True)  # Tony
     return None
 
 

@@ -1,6 +1,7 @@
 """Naming output files, and writing each whole or not at all."""
 
 import os
+import re
 import secrets
 import shutil
 import tempfile
@@ -76,6 +77,8 @@ def file_identity(path: str | os.PathLike[str]) -> tuple[int, int] | None:
 
 def stem_of(path: Path) -> str:
     """The name without its suffix; `song.f0.csv` and `song.notes.csv` are both `song`."""
+    if tune := re.fullmatch(r"\.\w+#([\w -]+)", path.suffix):  # One tune of a book, as in book.abc#7.
+        return f"{path.stem}-{tune[1]}"
     inner = Path(path.stem)
     return inner.stem if inner.suffix.lower() in (".f0", ".notes") else path.stem
 

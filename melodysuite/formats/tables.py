@@ -158,10 +158,16 @@ def _delimiter(text: str) -> str:
             return delimiter
     # "0,01 220,5" has commas too, but there they are decimal.
     cells = [line.replace(";", " ").split() for line in lines]
-    spaced = sum(len(row) > 1 and None not in map(parse_number, row) for row in cells)
+    spaced = sum(map(_are_spaced_cells, cells))
     if spaced and spaced >= min(3, len(lines) / 2):
         return ";" if ";" in lines[-1] else " "
     return "," if any("," in line for line in lines) else ";" if any(";" in line for line in lines) else "\t"
+
+
+def _are_spaced_cells(words: list[str]) -> bool:
+    """Numbers, or two times and a label."""
+    is_labelled = len(words) == 3 and "," not in words[2]
+    return len(words) > 1 and None not in map(parse_number, words[:2] if is_labelled else words)
 
 
 def _split(text: str, delimiter: str) -> Iterator[tuple[int, tuple[str, ...]]]:

@@ -1,5 +1,6 @@
 """What a file says of itself."""
 
+import unicodedata
 from dataclasses import dataclass
 
 _MAX_TAG_LENGTH = 500
@@ -14,5 +15,5 @@ class Tags:
 
 
 def tidy_tag(text: str | None) -> str | None:
-    """One line of bounded length; `None` if it is blank."""
-    return " ".join((text or "").split())[:_MAX_TAG_LENGTH] or None
+    """One line of bounded length, with each accent in one spelling; `None` if it is blank."""
+    return " ".join(unicodedata.normalize("NFC", text or "").split())[:_MAX_TAG_LENGTH] or None

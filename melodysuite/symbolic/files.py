@@ -98,9 +98,8 @@ def _text(path: Path, kind: str) -> str:
 def _declared_encoding(content: bytes) -> str | None:
     """A file that claims to be UTF-8 and is not was saved again since, so its claim says nothing."""
     with suppress(UsageError):
-        if (found := _ENCODING_LINE.search(content, 0, 4096)) and not found[1].lower().startswith(
-            (b"utf", b"us")
-        ):
+        found = _ENCODING_LINE.search(content, 0, 4096)
+        if found and not found[1].lower().startswith((b"utf", b"us")):
             return checked_encoding(found[1].decode())
     return None
 
@@ -133,7 +132,7 @@ def _checked(path: Path, kind: str, read: Callable[[], Arrangement], subject: st
 
 
 def _whole_book(path: Path, pieces: Sequence[Piece]) -> Arrangement:
-    remedy = "add it to a library, where each tune is a song, or choose a tune"
+    remedy = f"name one as in {path.name}#{pieces[0].number}, or add the book to a library"
     tunes, failures, seconds = [], [], 0.0
     for piece in pieces:
         try:

@@ -1,9 +1,9 @@
 """Humdrum's kern, through music21, which knows nothing of expansion lists."""
 
-import html
 import re
 from functools import partial
 
+from melodysuite.symbolic.escapes import unescaped
 from melodysuite.symbolic.parts import Arrangement
 from melodysuite.symbolic.pieces import Piece
 from melodysuite.symbolic.repeats import perform_staves
@@ -38,7 +38,7 @@ def _record(code: str, text: str) -> str | None:
     """A reference record, in the original language (marked @@) where there are translations."""
     for language in (r"@@\w+", r"\d?", r"@\w+"):
         if found := re.search(rf"^!!!{code}{language}:(.+)", text, re.MULTILINE):
-            return html.unescape(re.sub(r"</?\w+>", "", found[1]))
+            return unescaped(re.sub(r"</?\w+>", "", found[1]))
     return None
 
 

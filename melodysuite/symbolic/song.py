@@ -15,6 +15,7 @@ import numpy as np
 from melodysuite.errors import InputError
 from melodysuite.formats.encodings import assuming_encoding
 from melodysuite.formats.inputs import absolute
+from melodysuite.formats.symbolic_kinds import book_and_tune
 from melodysuite.notes import Note
 from melodysuite.symbolic.files import pieces_in, read_arrangement
 from melodysuite.symbolic.melody_lines import melody_lines
@@ -149,7 +150,7 @@ def read_symbolic(
     """Read MIDI, MusicXML, MuseScore, ABC, kern or UltraStar.
 
     Args:
-        path: The file, which is known by its content.
+        path: The file, which is known by its content. `book.abc#7` is tune 7 of that book.
         tune: The id or title of one tune of a book. Without it the tunes follow one another, with a warning.
         encoding: That of text which is not Unicode, such as "cp1251". It is detected if not given.
 
@@ -164,6 +165,8 @@ def read_symbolic(
         >>> len(song.melody_lines[0]) > 0
         True
     """
+    if tune is None:
+        path, tune = book_and_tune(path)
     with assuming_encoding(encoding):
         if tune is None:
             return SymbolicSong(read_arrangement(Path(path)), absolute(path))

@@ -26,7 +26,7 @@ def frames(header, row, *, rests=True):
         cells = {"i": i, "t": time, "ms": 10 * i, "hz": hz, "midi": midi, "guess": guess, "on": bool(hz)}
         cells |= {"flag": int(hz > 0), "off": int(not hz), "sure": 0.92 if hz else 0.03, "khz": hz / 1000}
         cells |= {"name": note_name(midi) if midi else "", "cents": 100 * (midi - 33)}
-        cells |= {"st": 12 * np.log2(guess / 100)}
+        cells |= {"st": 12 * np.log2(guess / 100), "fifth": 1.5 * hz}
         if hz or rests:
             lines.append(row.format(**cells, percent=100 * cells["sure"], signed=hz or -1))
     return header + "\n".join(lines) + "\n"
@@ -119,6 +119,7 @@ NOTE_TABLES = {
     "Tony": notes("", "{on},{hz},{dur},0.8,"),
     "Sonic Visualiser": notes("TIME,VALUE,DURATION,LEVEL,LABEL\n", "{on},{hz},{dur},0.8,"),
     "Audacity": notes("", "{on}\t{off}\t{name}"),
+    "lab": notes("", "{on} {off} {name}"),
     "Audacity with frequencies": notes("", "{on}\t{off}\t{name}\n\\\t100.0\t900.0"),
     "Audacity with a rest": notes("0\t0.5\trest\n", "{on}\t{off}\t{name}").replace("C#", "D♭"),
     "Audacity in Hz": notes("", "{on}\t{off}\t{hz} Hz"),
@@ -153,7 +154,7 @@ def test_notes(tmp_path, tool):
 @pytest.mark.parametrize(
     ("text", "doubt"),
     [
-        (frames("time,pitch (semitones)\n", "{t},{midi}"), "taken as MIDI"),
+        (frames("", "{t} {hz} {fifth}"), "several pitches in a row"),
         (frames("Time_s   F0_st\n", "{t}   {st}", rests=False), "above 100 Hz"),
         (frames("", "{t},{guess},{sure}"), "column 3 is taken as confidence"),
         (jams(contour(), contour(factor=2)), "using the first"),
@@ -171,6 +172,11 @@ def test_a_reading_that_rests_on_custom_says_so(tmp_path, text, doubt):
     [
         (frames("time,pitch (cents)\n", "{t},{cents}"), "cents re 55 Hz"),
         (frames("time,semitones\n", "{t},{st}"), "semitones re 55 Hz"),
+        (frames("time,pitch (semitones)\n", "{t},{midi}"), "under 'midi'"),
+        (frames("Time_s F1_Hz F2_Hz\n", "{t} {hz} {fifth}"), "no column for pitch"),
+        (notes("", "{on}\t{off}\tG7"), "could be chords"),
+        ("".join(f"{10 * i}.0\t{10 * i + 9}.5\t{i + 1}\n" for i in range(8)), "no pitch"),
+        (FRAMES["JAMS in MIDI"][:-9], "breaks off at line 1"),
         (frames("Time_s F0_mel\n", "{t} {hz}"), "under 'hz'"),
         (frames("", "{t},{midi}"), "time,midi"),
         (frames("", "{t},{sure}"), "melody at 0.92 Hz.*time,hz"),
@@ -193,6 +199,22 @@ def test_a_reading_that_rests_on_custom_says_so(tmp_path, text, doubt):
 def test_what_is_ambiguous_or_not_music_is_refused_with_a_remedy(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         Recording(saved(tmp_path, text)).melody()
+
+
+@pytest.mark.parametrize(
+    ("header", "row"), [("onset,midi\n", "{on},{midi}"), ("time,note\n", "{on},{name}"), ("", "{on}\t{name}")]
+)
+def test_a_note_without_an_end_lasts_until_the_next(tmp_path, header, row):
+    path = saved(tmp_path, notes(header, row))
+    found = read_notes(path)
+    assert Recording(path).kind == "notes"
+    assert [(note.onset, note.midi) for note in found] == [(on, midi) for on, _, midi in NOTES]
+    assert [note.offset for note in found[:-1]] == [note.onset for note in found[1:]]
+
+
+def test_bare_rows_that_are_far_apart_may_be_notes(tmp_path):
+    with pytest.warns(MelodySuiteWarning, match="taken as frames.*onset,hz"):
+        Recording(saved(tmp_path, notes("", "{on},{hz}"))).melody()
 
 
 def test_tonas_gives_its_corrected_pitch(tmp_path):

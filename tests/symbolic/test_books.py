@@ -1,7 +1,8 @@
 import pytest
 
-from melodysuite import InputError, MelodySuiteWarning
+from melodysuite import InputError, MelodySuiteWarning, read_pitch_track
 from melodysuite.symbolic import list_tunes, read_symbolic
+from support.cli import melodysuite
 
 UP, DOWN = "T:Up\nK:C\nCDE|\n\n", "T:Down\nC:Ann\nK:C\nEDC|\n\nFrom a friend.\n\n"
 
@@ -27,6 +28,17 @@ def test_each_tune_is_a_song_under_the_books_header(book):
     assert read_symbolic(path, tune=9).notes == read_symbolic(path, tune="down").notes == down.read().notes
     with pytest.raises(InputError, match="no tune '5'"):
         read_symbolic(path, tune=5)
+
+
+def test_a_command_takes_one_tune_of_a_book(book, tmp_path):
+    path = book(f"X:4\n{UP}X:9\n{DOWN}", "no #1.abc")
+    melodysuite("extract", f"{path}#9", f"{path}#up", "--out-dir", tmp_path)
+    first_hz = [read_pitch_track(tmp_path / f"no #1-{tune}.f0.csv").hz[5] for tune in ("9", "up")]
+    assert first_hz == pytest.approx([329.6, 261.6], abs=0.1)
+    assert "no tune '5'" in melodysuite("extract", f"{path}#5", "--out-dir", tmp_path, expect=1).err
+    assert (
+        "whole book" in melodysuite("index", "add", f"{path}#9", "--index", tmp_path / "a.db", expect=1).err
+    )
 
 
 def test_a_file_of_one_tune_is_no_book(book):

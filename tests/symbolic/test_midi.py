@@ -158,6 +158,12 @@ def test_karaoke_words_name_the_song_and_point_to_its_melody(read, sung):
         (b"untitled", None),
         (b"Track 1", None),
         (b"Acoustic Grand Piano 2", None),
+        (b"Violino II", None),
+        ("Flûte".encode(), None),
+        (b"SteelGuitar1", None),
+        (b"Clarinet in Bb", None),
+        (b"GS Reset", None),
+        (b"take2.mid", None),
         (b"Piano Man", "Piano Man"),
     ],
 )

@@ -161,6 +161,6 @@ def test_kern_follows_its_expansion_list_and_names_its_voices(tmp_path):
     rows = ["**kern", "*>[A,A,B,A]", "*>norep[A,B]", "*M1/4", "*>A", "4c", "=:|!", "*>B", "4d", "==", "*-"]
     lines = [f"{row}\t{row.replace('4c', '4e').replace('4d', '4f')}" for row in rows]
     lines.insert(1, "*Isoprn\t*Ialto")
-    (tmp_path / "a.krn").write_text("\n".join(["!!!OTL@EN: Maker", "!!!OTL@@DE: Sch&ouml;pfer", *lines]))
+    (tmp_path / "a.krn").write_text("\n".join(["!!!OTL@EN: Maker", r"!!!OTL@@DE: Sch&ouml;pf\'er", *lines]))
     song = read_symbolic(tmp_path / "a.krn")
-    assert (song.title, [note.midi for note in song.melody_lines[0]]) == ("Schöpfer", [60, 60, 62, 60])
+    assert (song.title, [note.midi for note in song.melody_lines[0]]) == ("Schöpfér", [60, 60, 62, 60])

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from melodysuite.symbolic.abc.fields import read_text
 from melodysuite.symbolic.abc.music import is_surely_music
 from melodysuite.symbolic.abc.tune import FIELD, read_tune
+from melodysuite.symbolic.escapes import unescaped
 from melodysuite.symbolic.parts import Arrangement
 from melodysuite.symbolic.pieces import Piece
 from melodysuite.symbolic.titles import tidy
@@ -16,6 +16,8 @@ _TUNE_START = re.compile(r"^[^\S\n]*X:(?![|:])(.*)", re.MULTILINE)
 _KEY_LINE = re.compile(r"^[^\S\n]*K:", re.MULTILINE)
 _TEXT_BLOCK = re.compile(r"^%%begin(text|ps|svg)\b.*?(^%%end\1|\Z)", re.MULTILINE | re.DOTALL)
 _COMMENT = re.compile(r"(?<!\\)%.*")
+# What word processors and mail programs make of chords' quotes, octave marks and ties.
+_AS_TYPED = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "–": "-", "\xa0": " "})
 _FIELDS_FOR_ALL_TUNES = ("C:", "I:", "L:", "M:")
 _MOST_SHARED_FIELDS = 200
 _LONGEST_TUNE_CHARACTERS = 500_000
@@ -29,9 +31,8 @@ def abc_pieces(text: str) -> list[Piece]:
     if _KEY_LINE.search(head) and (not tunes or any(map(is_surely_music, _lines(head)))):
         tunes.insert(0, ("", head))  # A tune that was copied without its X: line.
     else:
-        shared = [line for line in _lines(head) if line.startswith(_FIELDS_FOR_ALL_TUNES)][
-            :_MOST_SHARED_FIELDS
-        ]
+        shared = [line for line in _lines(head) if line.startswith(_FIELDS_FOR_ALL_TUNES)]
+        del shared[_MOST_SHARED_FIELDS:]
     header = "\n".join(shared)
     pieces = []
     for number, tune in tunes:
@@ -44,7 +45,7 @@ def abc_pieces(text: str) -> list[Piece]:
 
 def _text_field(letter: str, tune: str) -> str | None:
     found = re.search(rf"^[^\S\n]*{letter}:(?![|:])[^\S\n]*([^%\s].*)", tune, re.MULTILINE)
-    return tidy(read_text(_COMMENT.sub("", found[1]))) if found else None
+    return tidy(unescaped(_COMMENT.sub("", found[1]))) if found else None
 
 
 def _read(shared: list[str], tune: str, title: str | None, artist: str | None) -> Arrangement:
@@ -55,7 +56,7 @@ def _read(shared: list[str], tune: str, title: str | None, artist: str | None) -
 
 def _lines(text: str) -> Iterator[str]:
     """Directives become I: fields, and comments go. Only a line that was blank is empty."""
-    for line in map(str.strip, _TEXT_BLOCK.sub("%", text).split("\n")):
+    for line in map(str.strip, _TEXT_BLOCK.sub("%", text).translate(_AS_TYPED).split("\n")):
         content = _COMMENT.sub("", f"I:{line[2:]}" if line.startswith("%%") else line).rstrip()
         if content or not line:
             yield content

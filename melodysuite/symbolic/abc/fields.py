@@ -1,8 +1,6 @@
-"""The values of ABC's fields: key, metre, note length, tempo, voice properties, part order and text."""
+"""The values of ABC's fields: key, metre, note length, tempo, voice properties and part order."""
 
-import html
 import re
-import unicodedata
 from dataclasses import dataclass, field
 
 from melodysuite.symbolic.written import NotationError
@@ -30,31 +28,6 @@ _TONIC = re.compile(
 )
 _NO_TONIC = re.compile(r"$|[\^_=]|\w+ *=|(treble|bass|baritone|alto|tenor|perc|exp)")
 _FRACTION = r"(\d{1,4}) */ *(\d{1,4})"
-
-_ACCENTS = {
-    mark: unicodedata.lookup(f"COMBINING {name}")
-    for mark, name in {
-        "`": "GRAVE ACCENT",
-        "'": "ACUTE ACCENT",
-        "^": "CIRCUMFLEX ACCENT",
-        "~": "TILDE",
-        '"': "DIAERESIS",
-        "c": "CEDILLA",
-        ",": "CEDILLA",
-        "u": "BREVE",
-        "v": "CARON",
-        "H": "DOUBLE ACUTE ACCENT",
-        "=": "MACRON",
-        ".": "DOT ABOVE",
-        ";": "OGONEK",
-    }.items()
-}
-_LETTERS = dict(re.findall(r"(\S\S)(\S)", "ssß AEÆ aeæ OEŒ oeœ AAÅ aaå /OØ /oø /LŁ /lł DHÐ dhð THÞ thþ"))
-_ESCAPE = re.compile(
-    r"\\u(?P<code>[0-9a-fA-F]{4})|\\(?P<octal>[23][0-7]{2})|\\(?P<literal>[\\%&])"
-    rf"|(\{{)?\\(?:(?P<letter>{'|'.join(_LETTERS)})|(?P<accent>[{re.escape(''.join(_ACCENTS))}])"
-    r"(?:\{(?P<braced>[A-Za-z])\}|(?P<base>[A-Za-z])))(?(4)\})"
-)
 
 
 @dataclass(frozen=True)
@@ -146,18 +119,3 @@ def read_part_order(value: str) -> str:
         if len(groups[-1]) > _MOST_PARTS_PLAYED:
             raise NotationError(f"its P: field plays more than {_MOST_PARTS_PLAYED} parts")
     return "".join(groups)
-
-
-def read_text(value: str) -> str:
-    """Text with its TeX-style escapes and HTML entities spelled out."""
-    return unicodedata.normalize("NFC", _ESCAPE.sub(_unescaped, html.unescape(value)))
-
-
-def _unescaped(escape: re.Match[str]) -> str:
-    if escape["code"]:
-        return chr(int(escape["code"], 16))
-    if escape["octal"]:
-        return chr(int(escape["octal"], 8))
-    if escape["accent"]:
-        return (escape["base"] or escape["braced"]) + _ACCENTS[escape["accent"]]
-    return escape["literal"] or _LETTERS[escape["letter"]]

@@ -38,19 +38,21 @@ _NOT_PROSE = re.compile(rf"{_ORNAMENT}|\[[A-Za-z]:[^\[\]]*\]|\+\w+\+")
 _LETTER = re.compile(r"[^\W\d_]")
 _UNMUSICAL_LETTER = re.compile(r"(?![A-HLMOPSTXZa-guvxyz])[^\W\d_]")
 _PROSE_SHARE = 0.25  # Of letters that mean nothing in music.
+_WORDS_LETTER = re.compile("[h-jl-tw]")  # Not even as an old shorthand for an ornament.
+_FEWEST_WORDS_LETTERS = 3
 
 
 def is_prose(line: str) -> bool:
     """Whether a line is words, though the letters A to G in it could pass for notes."""
-    if "|" in line:
-        return False
     bare = _NOT_PROSE.sub("", line)
-    return len(_UNMUSICAL_LETTER.findall(bare)) > _PROSE_SHARE * len(_LETTER.findall(bare))
+    is_wordy = len(_UNMUSICAL_LETTER.findall(bare)) > _PROSE_SHARE * len(_LETTER.findall(bare))
+    has_words = len(_WORDS_LETTER.findall(bare)) >= _FEWEST_WORDS_LETTERS
+    return is_wordy and has_words if "|" in line else is_wordy or has_words
 
 
 def is_surely_music(line: str) -> bool:
     bare = _NOT_PROSE.sub("", line)
-    return "|" in bare and bool(re.search("[A-Ga-g]", bare)) and not re.search("[h-jl-tw]", bare)
+    return "|" in bare and bool(re.search("[A-Ga-g]", bare)) and not _WORDS_LETTER.search(bare)
 
 
 def read_music(line: str, start: int, voice: Voice) -> re.Match[str] | None:
