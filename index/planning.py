@@ -10,7 +10,7 @@ from pathlib import Path
 
 from melodysuite.errors import InputError
 from melodysuite.formats.album_images import CueSheets
-from melodysuite.formats.symbolic_kinds import book_and_tune
+from melodysuite.formats.inputs import file_and_part
 from melodysuite.index import storage
 from melodysuite.index.analysis import analyser_name
 from melodysuite.index.files import (
@@ -93,8 +93,8 @@ def _states(
     sizes = {file.state.size for file in known.values()}
     for path in (Path(os.path.realpath(file)) for file in files):
         try:
-            if book_and_tune(path)[1]:
-                raise InputError(path, "is one tune of a book", "add the whole book")
+            if file_and_part(path)[1]:
+                raise InputError(path, "is one tune or track of a file", "add the whole file")
             state = glance(path)
             if path in known and looks_unchanged(state, known[path].state):
                 state = known[path].state

@@ -57,6 +57,16 @@ def read_tracks(path: str | os.PathLike[str], *, encoding: str | None = None) ->
     return ()
 
 
+def find_track(path: str | os.PathLike[str], name: str) -> Track:
+    """The track of an album image that has this number or title, or else an `InputError`."""
+    tracks = read_tracks(path)
+    numbered = (track for track in tracks if str(track.number) == name.lstrip("0"))
+    titled = (track for track in tracks if (track.title or "").casefold() == name.casefold())
+    if track := next(numbered, None) or next(titled, None):
+        return track
+    raise InputError(path, f"has no track {name!r}", "give the number or title of a track of its cue sheet")
+
+
 def _from_tag(image: Path, tags: dict[str, str]) -> tuple[Track, ...]:
     text = as_text(tags.get("cuesheet", "").encode("utf-8", "surrogateescape"), image)
     if not text or not text.strip():

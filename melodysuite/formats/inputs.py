@@ -10,7 +10,7 @@ from typing import Literal, TypeAlias
 from melodysuite.errors import InputError
 from melodysuite.formats.album_images import AUDIO_SUFFIXES, CueSheets, is_cue_sheet
 from melodysuite.formats.folders import UNREAD_SCORE, PassedOver, kind_by_suffix, walk
-from melodysuite.formats.symbolic_kinds import SYMBOLIC_SUFFIXES, book_and_tune, is_symbolic
+from melodysuite.formats.symbolic_kinds import SYMBOLIC_SUFFIXES, is_symbolic
 from melodysuite.formats.text import PRAAT_BINARY, is_text, read_bytes
 
 Kind: TypeAlias = Literal["audio", "symbolic", "pitch track", "notes"]
@@ -27,6 +27,7 @@ _KIND_OF_SUFFIX: dict[str, Kind] = {
     **dict.fromkeys(SYMBOLIC_SUFFIXES, "symbolic"),
 }
 _NAME_OF_KIND = {"audio": "recording", "symbolic": "MIDI or score file", "notes": "note table"}
+_WANTED = {"symbolic": ["MIDI", "score"], "notes": ["note table"]}
 _AUDIO_SIGNATURE = re.compile(
     rb"(RIFF|RIFX|RF64)....(WAVE|AVI )|FORM....AIF|fLaC|OggS|ID3[\x02-\x04]"
     rb"|\xff[\xfb\xfa\xf3\xf2\xe3\xf1\xf9]"
@@ -47,7 +48,7 @@ class FoundInputs:
 
 def kind_of(path: str | os.PathLike[str]) -> Kind:
     """Judge by content. Whatever is neither a score nor text is left to the audio decoder."""
-    path, _ = book_and_tune(path)
+    path, _ = file_and_part(path)
     head = read_bytes(path, _HEAD_BYTES)
     if _AUDIO_SIGNATURE.match(head):
         return "audio"
@@ -69,7 +70,7 @@ def find_inputs(
     """Every file that is named, and the files of these `kinds` in and below every folder that is named.
 
     In folders, hidden and system files, our own sonifications and files of other kinds are passed over.
-    A cue sheet that is named stands for its audio. `book.abc#7` is kept as it is, and names one tune.
+    A cue sheet that is named stands for its audio. A name such as `book.abc#7` is kept as it is.
     """
     found = FoundInputs()
     seen: set[str] = set()
@@ -80,7 +81,7 @@ def find_inputs(
         elif is_cue_sheet(path) and os.path.lexists(path):
             if not (files := sheets.audio_of(path)):
                 found.errors.append(InputError(path, "has no audio beside it", "check its FILE line"))
-        elif os.path.lexists(book_and_tune(path)[0]):
+        elif os.path.lexists(file_and_part(path)[0]):
             files = [path]
         else:
             files = []
@@ -90,6 +91,14 @@ def find_inputs(
                 seen.add(real)
                 found.files.append(file)
     return found
+
+
+def file_and_part(path: str | os.PathLike[str]) -> tuple[Path, str | None]:
+    """`book.abc#7` names a tune of a book and `album.flac#7` a track, unless a file has that very name."""
+    file, _, part = os.fspath(path).rpartition("#")
+    if part and not os.path.lexists(path) and os.path.isfile(file):  # noqa: PTH113 - It may be any text.
+        return Path(file), part
+    return Path(path), None
 
 
 def absolute(path: str | os.PathLike[str]) -> Path:
@@ -114,7 +123,8 @@ def _files_in_folder(
         else:
             others.setdefault(_NAME_OF_KIND.get(kind, kind), []).append(file)
     if not files and len(found.errors) == failures:
-        wanted = " or ".join("MIDI or score" if kind == "symbolic" else kind for kind in kinds)
+        *first, last = (name for kind in kinds for name in _WANTED.get(kind, [kind]))
+        wanted = f"{', '.join(first)} or {last}" if first else last
         found.errors.append(InputError(folder, f"holds no {wanted} files", "check the folder"))
     for kind, paths in others.items():
         found.passed_over[kind] = list(dict.fromkeys([*found.passed_over.get(kind, ()), *paths]))

@@ -64,14 +64,6 @@ def _format_of_archive(file: Path) -> str | None:
     return "musicxml" if is_score else None
 
 
-def book_and_tune(path: str | os.PathLike[str]) -> tuple[Path, str | None]:
-    """`book.abc#7` names tune 7 of that book, unless a file has that very name."""
-    book, _, tune = os.fspath(path).rpartition("#")
-    if book and tune and not os.path.lexists(path) and os.path.lexists(book) and is_symbolic(book):
-        return Path(book), tune
-    return Path(path), None
-
-
 def is_symbolic(path: str | os.PathLike[str]) -> bool:
     """Whether the file is MIDI, a score or a karaoke chart."""
     return symbolic_format(path) is not None

@@ -14,8 +14,7 @@ import numpy as np
 
 from melodysuite.errors import InputError
 from melodysuite.formats.encodings import assuming_encoding
-from melodysuite.formats.inputs import absolute
-from melodysuite.formats.symbolic_kinds import book_and_tune
+from melodysuite.formats.inputs import absolute, file_and_part
 from melodysuite.notes import Note
 from melodysuite.symbolic.files import pieces_in, read_arrangement
 from melodysuite.symbolic.melody_lines import melody_lines
@@ -166,7 +165,7 @@ def read_symbolic(
         True
     """
     if tune is None:
-        path, tune = book_and_tune(path)
+        path, tune = file_and_part(path)
     with assuming_encoding(encoding):
         if tune is None:
             return SymbolicSong(read_arrangement(Path(path)), absolute(path))

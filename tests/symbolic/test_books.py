@@ -37,7 +37,7 @@ def test_a_command_takes_one_tune_of_a_book(book, tmp_path):
     assert first_hz == pytest.approx([329.6, 261.6], abs=0.1)
     assert "no tune '5'" in melodysuite("extract", f"{path}#5", "--out-dir", tmp_path, expect=1).err
     assert (
-        "whole book" in melodysuite("index", "add", f"{path}#9", "--index", tmp_path / "a.db", expect=1).err
+        "whole file" in melodysuite("index", "add", f"{path}#9", "--index", tmp_path / "a.db", expect=1).err
     )
 
 
