@@ -11,7 +11,7 @@ import numpy as np
 
 from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.errors import InputError, UsageError
-from melodysuite.formats.inputs import Kind, absolute, kind_of
+from melodysuite.formats.inputs import Kind, absolute, file_and_part, kind_of
 from melodysuite.formats.tags import Tags
 from melodysuite.learning.model_files import network_identity
 from melodysuite.melody import Melody
@@ -47,6 +47,7 @@ class Recording:
     Args:
         source: A file, an array, an `Audio`, a `Melody`, a `PrettyMIDI` or a music21 stream. A file is audio,
             a pitch track, a MIDI file or a score, whatever its name says, and is read on first use.
+            `book.abc#7` is one tune of a book, and `album.flac#7` one track of a cue sheet.
         sample_rate: In Hz, for an array.
         start: Seconds. Only the part from here on is decoded, and this object's times count from here.
         end: Seconds. The part stops here.
@@ -83,6 +84,7 @@ class Recording:
             self._take_over(source)
         elif isinstance(source, str | os.PathLike):
             self.path = absolute(source)
+            self._narrow_to_track(*file_and_part(self.path))
         elif isinstance(source, Melody):
             self._kind, self._track = "pitch track", source
         elif (song := _as_song(source)) is not None:
@@ -108,6 +110,14 @@ class Recording:
         if isinstance(source, Recording) and start is None and end is None:
             return source
         return cls(source, sample_rate=sample_rate, start=start, end=end)
+
+    def _narrow_to_track(self, file: Path, name: str | None) -> None:
+        """`album.flac#2` is the part of that file where its second track is."""
+        if name and kind_of(file) == "audio":
+            from melodysuite.audio.cue_tracks import find_track
+
+            track = find_track(file, name)
+            self._take_over(Recording(file, start=track.start, end=track.end))
 
     def _take_over(self, other: Recording) -> None:
         """Times are the file's, so a part of a part is where the two overlap."""

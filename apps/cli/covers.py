@@ -74,7 +74,7 @@ def _show_matches(file: Path, result: CoverResult) -> None:
             f"{console.clock(match.start)}-{console.clock(match.end)}",
             f"{match.transpose:+d}",
             *(f"{value:+.1f}" for value in match.contributions.values()),
-            console.shown(match.song.path),
+            console.shown(match.song.location),
         )
         for match in result.matches
     ]
@@ -85,7 +85,7 @@ def _show_matches(file: Path, result: CoverResult) -> None:
 
 def _show_work(work: Work) -> None:
     rows = [
-        (number, song.title, song.artist, console.shown(song.path), "same recording" if copy else "")
+        (number, song.title, song.artist, console.shown(song.location), "same recording" if copy else "")
         for number, copies in enumerate(work.recordings, 1)
         for copy, song in enumerate(copies)
     ]

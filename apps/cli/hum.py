@@ -89,7 +89,7 @@ def _show(file: Path, result: HumResult) -> None:
             console.clock(match.start),
             console.clock(match.end),
             f"{match.transpose:+.1f}",
-            console.shown(match.song.path),
+            console.shown(match.song.location),
         )
         for match in result.matches
     ]

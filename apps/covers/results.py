@@ -113,7 +113,13 @@ class Work:
 
 
 def _names(song: Song) -> dict[str, Any]:
-    return {"id": song.id, "path": str(song.path), "title": song.title, "artist": song.artist}
+    return {
+        "id": song.id,
+        "path": str(song.path),
+        "part": song.part,
+        "title": song.title,
+        "artist": song.artist,
+    }
 
 
 def _text(path: Path | None) -> str | None:

@@ -15,6 +15,7 @@ from melodysuite.apps.covers.description import Description, describe, describe_
 from melodysuite.apps.covers.matching import Query
 from melodysuite.apps.covers.results import CoverMatch, CoverResult
 from melodysuite.errors import UsageError
+from melodysuite.formats.inputs import file_and_part
 from melodysuite.index import Library, Song
 from melodysuite.recording import Recording, Source
 
@@ -37,17 +38,23 @@ class CoverSearcher:
         """As `find_covers`."""
         if top < 1:
             raise UsageError(f"cannot list {top} matches; ask for 1 or more")
-        own: Song | None
         path: Path | None
         if isinstance(source, Song):
-            path, own, description = source.path, source, describe_stored(self._library, source.id)
+            path, own, description = source.path, [source.id], describe_stored(self._library, source.id)
         else:
             recording = Recording.of(source)
             path, description = recording.path, describe(recording)
-            own = self._library.song_at(path) if path else None
+            own = self._own_songs(source if isinstance(source, str | os.PathLike) else path)
         effort = replace(SEARCH_EFFORT, finalists=max(top, SEARCH_EFFORT.finalists))
-        matches = rank(self._library, self._candidates, description, effort, without=[own.id] if own else [])
+        matches = rank(self._library, self._candidates, description, effort, without=own)
         return CoverResult(path, tuple(matches[:top]))
+
+    def _own_songs(self, name: str | os.PathLike[str] | None) -> list[int]:
+        """The ids of a file's songs, or of the one tune or track that is named."""
+        if name is None:
+            return []
+        file, part = file_and_part(name)
+        return [song.id for song in self._library.songs_at(file) if part in (None, song.part, song.title)]
 
 
 def find_covers(source: Source, *, library: LibrarySource = None, top: int = 10) -> CoverResult:

@@ -44,6 +44,7 @@ class HumMatch:
         return {
             "id": self.song.id,
             "path": str(self.song.path),
+            "part": self.song.part,
             "title": self.song.title,
             "artist": self.song.artist,
             "probability": round(self.probability, 4),

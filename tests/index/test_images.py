@@ -5,7 +5,7 @@ import shutil
 import numpy as np
 import pytest
 
-from melodysuite import Note
+from melodysuite import InputError, Note, Recording, find_covers
 from melodysuite.index import add_files, check_library
 from support.catalogue import HUM, write_image, write_sheet
 
@@ -42,6 +42,17 @@ def test_each_track_is_heard_and_played_by_itself_and_moves_with_its_image(libra
     assert library.recognise(moved / image.name) == []
     assert add_files(library, moved).counts == {"updated": 1} and line_ids(library) == before
     assert tracks(library) == {"Second": (1, 0), "First": (2, 1), "Last": (3, 2)}
+
+
+def test_a_track_is_named_by_its_number_or_title_and_is_no_cover_of_itself(library, image):
+    for name in ("2", "02", "second"):
+        track = Recording(f"{image}#{name}")
+        assert (track.path, track.start, track.end) == (image, 1, 2)
+    with pytest.raises(InputError, match="no track '4'"):
+        Recording(f"{image}#4")
+    assert find_covers(image, library=library).matches == ()
+    others = find_covers(f"{image}#2", library=library).to_dict()["matches"]
+    assert {match["part"] for match in others} == {"1", "3"}
 
 
 def test_a_track_keeps_its_id_and_corrections_when_its_start_moves(library, image):
