@@ -2,7 +2,9 @@
 
 import numpy as np
 
-_OFFSETS = np.linspace(-3, 3, 121)
+_STEPS_PER_SEMITONE = 20
+_STEPS = np.arange(-3 * _STEPS_PER_SEMITONE, 3 * _STEPS_PER_SEMITONE + 1)
+_OFFSETS = _STEPS / _STEPS_PER_SEMITONE
 # How tightly notes gather around the tuning (a von Mises concentration), and a slight pull to 440 Hz.
 _CONCENTRATION = 1.6
 _PULL = 0.03
@@ -23,7 +25,8 @@ def drifting_tuning(
     fits = _CONCENTRATION * weights[:, None] * np.cos(2 * np.pi * (pitches[:, None] - _OFFSETS))
     fits += _PULL * np.cos(2 * np.pi * _OFFSETS)
     moves = (_OFFSETS[:, None] - _OFFSETS) ** 2 / (2 * drift**2)
-    total = np.where(np.abs(_OFFSETS) < 0.51, fits[0], -np.inf)
+    # Two paths a semitone apart fit equally well, and rounding error would choose. So only one may start.
+    total = np.where((_OFFSETS >= -0.5) & (_OFFSETS < 0.5), fits[0], -np.inf)
     pointers = []
     for fit, seconds in zip(fits[1:], np.diff(times), strict=True):
         scores = total - moves / np.clip(seconds, 0.5, 10)
@@ -32,6 +35,8 @@ def drifting_tuning(
     path = [total.argmax()]
     for previous in reversed(pointers):
         path.append(previous[path[-1]])
-    tuning = _OFFSETS[path[::-1]]
-    # A singer who starts sharp or flat and then settles is in the key of the settled part.
-    return tuning - np.rint(np.median(tuning[: max(8, len(tuning) // 3)]))
+    steps = _STEPS[path[::-1]]
+    # A singer who starts sharp or flat and then settles is in the key of the settled part. One who settles
+    # exactly between two keys is flat of the upper one.
+    settled = np.median(steps[: max(8, len(steps) // 3)])
+    return steps / _STEPS_PER_SEMITONE - (settled + _STEPS_PER_SEMITONE / 2) // _STEPS_PER_SEMITONE

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from melodysuite import Melody
 from melodysuite.apps.transcription import evidence, transcribe
 from melodysuite.apps.transcription.features import COLUMNS
+from melodysuite.apps.transcription.tuning import drifting_tuning
 from melodysuite.units import hz_to_midi, midi_to_hz
 from support.sound import RATE, TUNE, pitch_per_sample, sing, voice
 from support.tunes import ODE, as_sung, played
@@ -108,3 +109,14 @@ def test_bars_come_from_the_accompaniment(beats, tempo, options):
     result = transcribe(backing, sample_rate=RATE, **options)
     assert (result.meter, round(result.tempo)) == (f"{beats}/4", tempo)
     assert result.downbeats[:7] == pytest.approx(0.4 + bar * np.arange(7), abs=0.04)
+
+
+@pytest.mark.parametrize("flat", [0.46, 0.49, 0.5, 0.51, 0.54])
+def test_rounding_error_does_not_choose_the_key_of_a_singer_between_two(flat):
+    sung, random = np.array(PITCHES * 3) - flat, np.random.default_rng(0)
+    times, weights = np.arange(len(sung)) * 0.4, np.ones(len(sung))
+    written = {
+        tuple(np.rint(sung - drifting_tuning(times, sung + error, weights, accompanied=False)))
+        for error in random.normal(0, 1e-9, (12, len(sung)))
+    }
+    assert len(written) == 1
