@@ -179,6 +179,8 @@ class Database:
         except sqlite3.Error as error:
             if isinstance(error, sqlite3.IntegrityError) and self._found_sound:
                 raise
+            if _is_bad_statement(error):
+                raise
             raise self._explain(error) from error
 
     def _explain(self, error: sqlite3.Error) -> LibraryError:
@@ -202,3 +204,9 @@ class Database:
     def _inaccessible(self, reason: object) -> LibraryError:
         cause = f"cannot be opened or written ({reason})"
         return LibraryError(self.path, cause, f"check its permissions, or {_CHOOSE_ANOTHER}")
+
+
+def _is_bad_statement(error: sqlite3.Error) -> bool:
+    """Ours, or an SQLite too old for it. Damage to the stored definitions has another error code."""
+    is_general = getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_ERROR
+    return is_general and any(words in str(error) for words in ("syntax error", "no such function"))

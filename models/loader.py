@@ -1,11 +1,11 @@
 """Model files: an `.npz` of plain arrays that states its kind and format version, or an ONNX graph."""
 
+import io
 import os
-import zipfile
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,21 +29,31 @@ def save_arrays(
         np.savez_compressed(file, allow_pickle=False, **contents)
 
 
+def _unpacked(file: str | os.PathLike[str] | BinaryIO) -> dict[str, np.ndarray]:
+    with np.lib.npyio.NpzFile(file, allow_pickle=False) as contents:
+        if sum(member.file_size for member in contents.zip.infolist()) > MAX_UNPACKED_BYTES:
+            raise ModelFileError(f"unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MB")
+        return {name: np.asarray(contents[name]) for name in contents.files}
+
+
+def _unpack_a_good_file() -> None:
+    """Before a file is blamed: if this fails too, the fault is in our use of numpy, and comes out as such."""
+    file = io.BytesIO()
+    np.savez_compressed(file, values=np.zeros(1))
+    _unpacked(file)
+
+
 def load_arrays(path: str | os.PathLike[str], *, kind: str, version: int) -> dict[str, np.ndarray]:
     """Read a model of this `kind` whose `format_version` is at most `version`."""
     try:
-        with zipfile.ZipFile(path) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-        if unpacked > MAX_UNPACKED_BYTES:
-            raise ModelFileError(f"unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MB")
-        with np.load(path, allow_pickle=False) as contents:
-            arrays = {name: np.asarray(contents[name]) for name in contents.files}
+        arrays = _unpacked(path)
         found_kind, found_version = str(arrays.pop("kind")), int(arrays["format_version"])
     except ModelFileError:
         raise
     except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
         raise ModelFileError(f"cannot be opened ({error.strerror})") from error
     except Exception as error:  # zipfile, zlib and numpy each have their own errors for a damaged file.
+        _unpack_a_good_file()
         raise ModelFileError("is damaged or is not a melodysuite model") from error
     if any(array.dtype.kind not in "biufU" for array in arrays.values()):
         raise ModelFileError("is damaged: it holds values that are neither real numbers nor text")

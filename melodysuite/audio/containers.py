@@ -1,7 +1,9 @@
 """Opening a media file safely, and what its container says: its sound track, and whether it is whole."""
 
+import io
 import os
 import struct
+import wave
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -36,14 +38,10 @@ def open_sound(path: str | os.PathLike[str]) -> Iterator[tuple[InputContainer, A
     # FFmpeg is given no name, so it can judge only by content, and no protocol with which to open more.
     with os.fdopen(os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0)), "rb", buffering=0) as file:
         try:
-            container = av.open(
-                file,
-                "r",
-                container_options={"format_whitelist": _SELF_CONTAINED, "protocol_whitelist": "none"},
-                **_KEEP_TAG_BYTES,
-            )
+            container = _open(file)
         # A MemoryError here comes of a damaged header that claims a chunk of gigabytes.
         except (av.FFmpegError, OSError, ValueError, MemoryError) as error:
+            _open_a_good_file()
             if head[4:8] == b"ftyp" and is_cut_short(path):
                 raise InputError(path, "is cut short before its index", "copy or record it again") from error
             remedy = "give a recording such as WAV, FLAC, MP3, Ogg or M4A"
@@ -57,6 +55,21 @@ def open_sound(path: str | os.PathLike[str]) -> Iterator[tuple[InputContainer, A
             main = max(readable, key=lambda stream: bool(stream.disposition & Disposition.default))
             main.codec_context.thread_count = 1
             yield container, main
+
+
+def _open(file: BinaryIO) -> InputContainer:
+    options = {"format_whitelist": _SELF_CONTAINED, "protocol_whitelist": "none"}
+    return av.open(file, "r", container_options=options, **_KEEP_TAG_BYTES)
+
+
+def _open_a_good_file() -> None:
+    """Before a file is blamed: if this fails too, the fault is in our use of PyAV, and comes out as such."""
+    with io.BytesIO() as file:
+        with wave.open(file, "wb") as sound:
+            sound.setparams((1, 2, 8000, 0, "NONE", ""))
+            sound.writeframes(bytes(1600))
+        file.seek(0)
+        _open(file).close()
 
 
 def has_moving_picture(container: InputContainer) -> bool:

@@ -33,7 +33,7 @@ def _unpack(data: bytes, suffix: str) -> bytes:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             return archive.read(_main_score(archive, suffix))
-    except NotationError:
+    except (NotationError, AttributeError, ImportError, MemoryError, TypeError):  # The last four are ours.
         raise
     except Exception as error:  # zipfile and each decompressor have their own errors.
         raise NotationError("the archive is damaged") from error

@@ -2,12 +2,13 @@
 
 import re
 from functools import partial
+from typing import Any
 
 from melodysuite.symbolic.escapes import unescaped
 from melodysuite.symbolic.parts import Arrangement
 from melodysuite.symbolic.pieces import Piece
 from melodysuite.symbolic.repeats import perform_staves
-from melodysuite.symbolic.streams import parsing, staves_of
+from melodysuite.symbolic.streams import parsed, staves_of
 from melodysuite.symbolic.titles import real_name, title_of_score
 from melodysuite.symbolic.written import MAX_PLAYED, TOO_LONG, NotationError, Staff
 
@@ -18,6 +19,7 @@ _AFTER_SPINES_END = re.compile(r"(?<=\*-\n)(?=(?:!!.*\n)*+\*\*)")
 _EXPANSION_LIST = re.compile(r"^\*>\[([^\]\t]*)\]", re.MULTILINE)
 _SECTION_LABEL = re.compile(r"\*>([^\[\t]+)(\t|$)")
 _NO_NOTE = re.compile(r"(?<![^\t])(?!\.(\t|$))[^\ta-gA-Gr]+(?![^\t])")
+_ONE_NOTE = "**kern\n*M4/4\n=1\n1c\n*-\n"
 _VOICE_CODES = {"soprn": "soprano", "cant": "cantus", "vox": "voice", "bass": "bass"}
 
 
@@ -43,21 +45,25 @@ def _record(code: str, text: str) -> str | None:
 
 
 def _read(text: str, title: str | None, artist: str | None) -> Arrangement:
-    from music21 import converter
-
     lines = [line for line in text.splitlines() if not line.startswith("!")]
     if "**kern" not in lines[0].split("\t"):
         raise NotationError("it has no **kern spine, or its spines are not divided by tabs")
     _check_notes(lines)
     if order := _EXPANSION_LIST.search(text):
         lines = _expanded(lines, [label.strip() for label in order[1].split(",")])
-    with parsing():  # parseData, unlike parse, neither reads nor writes pickles in the temporary folder.
-        score = converter.parseData("\n".join(lines) + "\n", format="humdrum")
+    score = parsed(_parse, "\n".join(lines) + "\n", known_good=_ONE_NOTE)
     strands, staves = staves_of(score)
     names = _spine_names(lines)
     if len(names) == len(staves):
         staves = [Staff(name, staff.program) for name, staff in zip(names, staves, strict=True)]
     return perform_staves(strands, staves, title, artist)
+
+
+def _parse(text: str) -> Any:
+    from music21 import converter
+
+    # parseData, unlike parse, neither reads nor writes pickles in the temporary folder.
+    return converter.parseData(text, format="humdrum")
 
 
 def _check_notes(lines: list[str]) -> None:

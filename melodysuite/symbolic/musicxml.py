@@ -1,16 +1,22 @@
 """MusicXML, through music21."""
 
 from contextlib import suppress
-from xml.etree.ElementTree import Element
+from typing import Any
+from xml.etree.ElementTree import Element, fromstring
 
 from melodysuite.symbolic.archives import score_xml
 from melodysuite.symbolic.parts import Arrangement
 from melodysuite.symbolic.repeats import perform_staves
-from melodysuite.symbolic.streams import parsing, staves_of
+from melodysuite.symbolic.streams import parsed, staves_of
 from melodysuite.symbolic.titles import real_name, title_of_score
 from melodysuite.symbolic.written import NotationError, Sign
 
 _LARGEST_COUNT = 128
+_ONE_NOTE = """<score-partwise>
+<part-list><score-part id="1"><part-name/></score-part></part-list>
+<part id="1"><measure number="1"><attributes><divisions>1</divisions></attributes>
+<note><pitch><step>C</step><octave>4</octave></pitch><duration>4</duration></note>
+</measure></part></score-partwise>"""
 _SIGN_BY_SOUND = {
     "segno": Sign.SEGNO,
     "tocoda": Sign.CODA,
@@ -21,8 +27,6 @@ _SIGN_BY_SOUND = {
 
 
 def read_musicxml(data: bytes) -> Arrangement:
-    from music21.musicxml.xmlToM21 import MusicXMLImporter
-
     root = score_xml(data, "xml")
     if root.tag != "score-partwise":
         raise NotationError(f"it holds <{root.tag[:30]}>, not a partwise score")
@@ -31,10 +35,7 @@ def read_musicxml(data: bytes) -> Arrangement:
     artist = real_name(root.findtext("identification/creator[@type='composer']"))
     _check_sizes(root)
     _silence_cue_notes(root)
-    with parsing():
-        importer = MusicXMLImporter()
-        importer.xmlRootToScore(root, importer.stream)
-    strands, staves = staves_of(importer.stream)
+    strands, staves = staves_of(parsed(_parse, root, known_good=fromstring(_ONE_NOTE)))
     # music21 knows a jump only by its words, which may be in any language.
     for part in root.iterfind("part") if strands else ():
         for measure, bar in zip(part.iterfind("measure"), strands[0], strict=False):
@@ -57,6 +58,14 @@ def _check_sizes(root: Element) -> None:
                         divisions = value
                     elif not abs(value) <= _LARGEST_COUNT * (divisions if element.tag == "duration" else 1):
                         raise NotationError(f"a <{element.tag}> of {value:g} is beyond reason")
+
+
+def _parse(root: Element) -> Any:
+    from music21.musicxml.xmlToM21 import MusicXMLImporter
+
+    importer = MusicXMLImporter()
+    importer.xmlRootToScore(root, importer.stream)
+    return importer.stream
 
 
 def _silence_cue_notes(root: Element) -> None:

@@ -2,24 +2,31 @@
 
 import warnings
 from bisect import bisect_right
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 from melodysuite.symbolic.parts import FIRST_UNPITCHED_PROGRAM, Arrangement, in_sequence
 from melodysuite.symbolic.repeats import perform_staves, signs_in
 from melodysuite.symbolic.titles import real_name, title_of_score
 from melodysuite.symbolic.written import Bar, NotationError, Staff, WrittenNote
 
+Content = TypeVar("Content")
 
-@contextmanager
-def parsing() -> Iterator[None]:
-    """music21 lets errors of every type escape from a malformed score."""
+
+def parsed(parse: Callable[[Content], Any], content: Content, *, known_good: Content) -> Any:
+    """music21 lets errors of every type escape from a malformed score, so the type tells nothing.
+
+    If it cannot parse what is `known_good` either, the fault is not the file's, and that error comes out.
+    """
     warnings.filterwarnings("ignore", module="music21")  # Remarks on engraving, which does not matter here.
     try:
-        yield
+        return parse(content)
+    except MemoryError:
+        raise
     except Exception as error:
+        parse(known_good)
         raise NotationError(" ".join(str(error).split())[:80] or type(error).__name__) from error
 
 
