@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from contextvars import copy_context
 from dataclasses import dataclass
 from itertools import islice
 from typing import TypeAlias
@@ -46,7 +47,9 @@ class Workers:
 def local_workers(jobs: int | None, lent: WorkerPool | None) -> Iterator[Workers]:
     count = min(jobs or available_cores(), available_cores())
     with ThreadPoolExecutor(count) as threads, WorkerPool() as own:
-        yield Workers(lambda task: threads.submit(_run_isolated, task, lent or own), lambda: count)
+        yield Workers(
+            lambda task: threads.submit(copy_context().run, _run_isolated, task, lent or own), lambda: count
+        )
 
 
 @contextmanager

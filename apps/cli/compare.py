@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from melodysuite.apps.cli import console
+from melodysuite.apps.cli import batch, console
 from melodysuite.apps.cli.naming import OutputNames
 from melodysuite.apps.cli.options import AsJson, Jobs, OutDir
 from melodysuite.errors import UsageError
+from melodysuite.runtime.threads import using_cores
 
 if TYPE_CHECKING:
     from melodysuite.apps.covers import Comparison
@@ -50,7 +51,8 @@ def compare(
         raise UsageError(f"cannot plot to {output.name}; use a name that ends in .png, .svg or .pdf")
     names = OutputNames([a], output=output, out_dir=out_dir)
     picture = names.main(a, f".vs.{stem_of(b)[:30]}.png") if plot or output else None
-    comparison = covers.compare(a, b, plot=picture)
+    with console.progress("Comparing"), using_cores(batch.cores(jobs)):
+        comparison = covers.compare(a, b, plot=picture)
     if as_json:
         console.print_json(comparison.to_dict() | ({"plot": picture} if picture else {}))
         return

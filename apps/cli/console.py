@@ -1,20 +1,20 @@
 """Results to stdout, messages and progress to stderr. Users' text is always shown as plain text."""
 
+import errno
 import json
 import math
 import os
-import re
+import shutil
 import sys
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+from melodysuite.apps.cli.tables import table_lines
 from melodysuite.errors import InputError, MelodySuiteError
 from melodysuite.formats.text import printable
-
-_FIGURE = re.compile(r"[-+]?[\d.:]+ ?(%|s|Hz)?|-?")
+from melodysuite.runtime.progress import reporting_to
 
 
 @dataclass
@@ -37,13 +37,24 @@ def any_failed() -> bool:
 
 def say(text: object = "") -> None:
     """One line of results."""
-    sys.stdout.write(printable(text) + "\n")
-    sys.stdout.flush()
+    _write_line(printable(text))
+
+
+def _write_line(line: str) -> None:
+    try:
+        sys.stdout.write(line + "\n")
+        sys.stdout.flush()
+    except OSError as error:
+        # Windows calls a closed pipe an invalid argument, and a closed terminal is an I/O error.
+        if error.errno in (errno.EINVAL, errno.EIO):
+            raise BrokenPipeError from error
+        raise
 
 
 def note(text: object) -> None:
     """One line that is not a result."""
-    sys.stderr.write(printable(text) + "\n")
+    with suppress(OSError):  # The terminal may be gone.
+        sys.stderr.write(printable(text) + "\n")
 
 
 def warn(text: object) -> None:
@@ -74,8 +85,7 @@ def fail(error: BaseException | str, path: str | os.PathLike[str] | None = None)
 
 def print_json(result: Mapping[str, Any]) -> None:
     """One line of strict JSON: paths become strings, arrays lists, NaN and infinity null."""
-    sys.stdout.write(json.dumps(_plain(result), allow_nan=False) + "\n")
-    sys.stdout.flush()
+    _write_line(json.dumps(_plain(result), allow_nan=False))
 
 
 def _plain(value: Any) -> Any:
@@ -91,26 +101,12 @@ def _plain(value: Any) -> Any:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], *, title: object = "") -> None:
-    """Aligned columns, figures to the right, nothing cut short. Without rows, only the title is shown."""
+    """As wide as the terminal, or 80 columns in a pipe. Without rows, only the title is shown."""
     if title:
         say(title)
-    body = [["" if cell is None else printable(cell) for cell in row] for row in rows]
-    if not body:
-        return
-    figures = [all(_FIGURE.fullmatch(cell) for cell in column) for column in zip(*body, strict=True)]
-    lines = [[printable(cell) for cell in header], *body] if header else body
-    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        cells = (
-            " " * (width - _width(cell)) + cell if right else cell + " " * (width - _width(cell))
-            for cell, width, right in zip(line, widths, figures, strict=True)
-        )
-        say("  ".join(cells).rstrip())
-
-
-def _width(text: str) -> int:
-    wide = sum(unicodedata.east_asian_width(char) in "WF" for char in text)
-    return len(text) + wide - sum(unicodedata.category(char) in ("Mn", "Me", "Cf") for char in text)
+    if body := [["" if cell is None else printable(cell) for cell in row] for row in rows]:
+        for line in table_lines([*map(printable, header)], body, shutil.get_terminal_size().columns):
+            say(line)
 
 
 def clock(seconds: float) -> str:
@@ -126,22 +122,14 @@ def shown(path: str | os.PathLike[str]) -> str:
 
 @contextmanager
 def progress(label: str, total: int | None = None) -> Iterator[Callable[..., None]]:
-    """A bar, if stderr is a terminal. Yields `update(done, total=None)`."""
+    """A bar, if stderr is a terminal. Yields `update(done, total=None)`.
+
+    Until it is known that there are several things to do, it shows how far the one recording has been heard.
+    """
     if not sys.stderr.isatty():
         yield lambda done, total=None: None
         return
-    from rich import progress as bars
-    from rich.console import Console
+    from melodysuite.apps.cli.progress_bar import ProgressBar
 
-    with bars.Progress(
-        bars.TextColumn("{task.description}", markup=False),
-        bars.BarColumn(),
-        bars.MofNCompleteColumn(),
-        bars.TimeRemainingColumn(),
-        console=Console(stderr=True, markup=False, emoji=False, highlight=False, soft_wrap=True),
-        transient=True,
-        redirect_stdout=sys.stdout.isatty(),
-        refresh_per_second=4,
-    ) as bar:
-        task = bar.add_task(printable(label), total=total)
-        yield lambda done, total=None: bar.update(task, completed=done, total=total)
+    with ProgressBar(printable(label), total) as bar, reporting_to(bar.show_stage):
+        yield bar.show_count

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import shlex
-from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from melodysuite.apps.cli import console
+from melodysuite.apps.cli import console, shell
 
 if TYPE_CHECKING:
     from melodysuite.apps.demo import Demo
@@ -33,7 +31,7 @@ def demo(
     from melodysuite.apps.cli.main import run
     from melodysuite.apps.demo import make_demo
 
-    console.note(f"Rendering tunes into {folder}. A first run also compiles code, which takes a minute.")
+    console.note(f"Rendering tunes into {folder}. A first run also compiles code, which takes a while.")
     files = make_demo(folder)
     index: Command = ["--index", files.folder / "library.db"]
     failed = False
@@ -51,13 +49,12 @@ def demo(
 
 def _tour(files: Demo, index: Command) -> list[tuple[str, Command]]:
     results: Command = ["--out-dir", files.folder / "results"]
-    score = "svg" if find_spec("verovio") else "musicxml"
     return [
         ("Build a library from recordings and MIDI files", ["index", "add", files.music, *index]),
         ("Find a song from an out-of-tune hum", ["hum", files.hum, "--top", "3", "--plot", *results, *index]),
         ("Hear the melody in a recording", ["extract", files.song, "--plot", "--sonify", *results]),
         ("Write it as MIDI", ["transcribe", files.song, *results]),
-        ("Write it as a score", ["transcribe", files.song, "--format", score, *results]),
+        ("Write it as a score", ["transcribe", files.song, "--format", "svg", *results]),
         ("Find its other versions", ["covers", files.song, "--top", "3", *index]),
         ("Compare two recordings", ["compare", files.song, files.cover]),
         ("Find where the voice sings", ["vocals", files.song]),
@@ -67,4 +64,4 @@ def _tour(files: Demo, index: Command) -> list[tuple[str, Command]]:
 
 
 def _as_typed(command: Command) -> str:
-    return "$ melodysuite " + shlex.join(console.shown(word) for word in command)
+    return "$ melodysuite " + shell.as_typed(console.shown(word) for word in command)

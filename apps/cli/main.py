@@ -13,7 +13,8 @@ from typing import Annotated, Any
 import typer
 
 from melodysuite import __version__
-from melodysuite.apps.cli import console
+from melodysuite.apps.cli import console, shell
+from melodysuite.apps.cli.usage import use_plain_help
 from melodysuite.errors import MelodySuiteWarning, UsageError
 
 # Each is a module of this package with `register(app)`, and imports nothing heavy until it runs.
@@ -63,6 +64,7 @@ def run(arguments: Sequence[str]) -> int:
         warnings.showwarning = _show_warning
         try:
             command = typer.main.get_command(build_app())
+            use_plain_help(command)
             names = ["-h", "--help"]
             with command.make_context("melodysuite", list(arguments), help_option_names=names) as context:
                 command.invoke(context)
@@ -86,30 +88,39 @@ def run(arguments: Sequence[str]) -> int:
 
 def main() -> None:
     os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    _interrupt_on_every_ending()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     # Importing numba makes objects by the hundred thousand; collecting among them is much of a short command.
     gc.set_threshold(50_000)
-    code = run(sys.argv[1:])
+    code = run(shell.expanded(sys.argv[1:]))
     gc.freeze()
-    try:
-        sys.stdout.flush()
-    except OSError:
-        # Python flushes again as it exits, and would complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            # Python flushes again as it exits, and would complain.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
     if code:
         _abandon_workers(code)
     sys.exit(code)
 
 
+def _interrupt_on_every_ending() -> None:
+    """A closed terminal or a shutdown unwinds as Ctrl-C does, so that the library is closed and whole."""
+    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
+        # What `nohup` has the process ignore stays ignored.
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, signal.default_int_handler)
+
+
 def _abandon_workers(code: int) -> None:
     """Threads cannot be interrupted, and an ordinary exit would wait for their files."""
-    from melodysuite.apps.cli.batch import workers_are_busy
     from melodysuite.formats.outputs import discard_unfinished
+    from melodysuite.runtime.threads import threads_are_busy
 
-    if workers_are_busy():
+    if threads_are_busy():
         discard_unfinished()
         os._exit(code)
 

@@ -4,12 +4,13 @@ import os
 import re
 import secrets
 import shutil
+import sys
 import tempfile
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from melodysuite.errors import InputError
 
@@ -43,7 +44,10 @@ def atomic_output(path: str | os.PathLike[str]) -> Iterator[Path]:
         raise
     except OSError as error:
         cause = f"cannot be written ({error.strerror or error})"
-        raise InputError(target, cause, "choose a writable place with free space") from error
+        remedy = "choose a writable place with free space"
+        if sys.platform == "win32" and isinstance(error, PermissionError) and target.is_file():
+            remedy = "close it in the program that has it open, or choose another name"
+        raise InputError(target, cause, remedy) from error
     finally:
         if scratch:
             _discard(scratch)
@@ -66,24 +70,25 @@ def refuse_to_overwrite(output: str | os.PathLike[str], inputs: Iterable[str | o
         raise InputError(output, "is an input, and would be overwritten", "choose another name or folder")
 
 
-def file_identity(path: str | os.PathLike[str]) -> tuple[int, int] | None:
+def file_identity(path: str | os.PathLike[str]) -> tuple[int, int | str] | None:
     """The same for every name of one file: links, and other spellings where case is ignored."""
     try:
         status = Path(path).stat()
     except (OSError, ValueError):
         return None
-    return status.st_dev, status.st_ino
+    # Some network and cloud drives on Windows number no files.
+    return status.st_dev, status.st_ino or os.path.normcase(os.path.realpath(path))
 
 
-def stem_of(path: Path) -> str:
+def stem_of(path: PurePath) -> str:
     """The name without its suffix; `song.f0.csv` and `song.notes.csv` are both `song`."""
     if tune := re.fullmatch(r"\.\w+#([\w -]+)", path.suffix):  # One tune of a book, as in book.abc#7.
         return f"{path.stem}-{tune[1]}"
-    inner = Path(path.stem)
+    inner = PurePath(path.stem)
     return inner.stem if inner.suffix.lower() in (".f0", ".notes") else path.stem
 
 
-def distinct_stems(paths: Sequence[Path]) -> list[str]:
+def distinct_stems(paths: Sequence[PurePath]) -> list[str]:
     """A stem for each file, distinct even where the file system ignores case.
 
     Files that share one get the folders that tell them apart (`live-song`), then their suffix (`song-mp3`).
@@ -93,12 +98,12 @@ def distinct_stems(paths: Sequence[Path]) -> list[str]:
     for i, stem in enumerate(stems):
         groups.setdefault(_folded(stem), []).append(i)
     for group in (group for group in groups.values() if len(group) > 1):
-        levels = list(zip(*(paths[i].parent.parts for i in group), strict=False))
+        levels = list(zip(*(_folder_names(paths[i]) for i in group), strict=False))
         shared = next((depth for depth, names in enumerate(levels) if len(set(names)) > 1), len(levels))
         neighbours = Counter(paths[i].parent for i in group)
         for i in group:
             suffix = [paths[i].suffix.lstrip(".")] if neighbours[paths[i].parent] > 1 else []
-            stems[i] = "-".join(filter(None, [*paths[i].parent.parts[shared:], stems[i], *suffix]))
+            stems[i] = "-".join(filter(None, [*_folder_names(paths[i])[shared:], stems[i], *suffix]))
     taken: set[str] = set()
     # Files that kept their own stem choose first.
     for i in sorted(range(len(paths)), key=lambda i: stems[i] != stem_of(paths[i])):
@@ -111,6 +116,12 @@ def distinct_stems(paths: Sequence[Path]) -> list[str]:
             stems[i] = f"{base}-{copy}"
         taken.add(_folded(stems[i]))
     return stems
+
+
+def _folder_names(path: PurePath) -> list[str]:
+    """A drive or a share counts as a folder, by its letters alone: with its punctuation, a name is a path."""
+    folders = path.parent.parts[1:] if path.anchor else path.parent.parts
+    return ["-".join(re.findall(r"\w+", path.drive)), *folders]
 
 
 def _folded(name: str) -> str:

@@ -1,6 +1,7 @@
 """Work on several cores. Threads suffice: decoding, the networks and the compiled loops release the GIL."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -14,7 +15,7 @@ from melodysuite.errors import InputError
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-THREAD_NAME = "melodysuite-worker"
+_THREAD_NAME = "melodysuite-worker"
 
 _allowed: ContextVar[int | None] = ContextVar("cores", default=None)
 
@@ -53,7 +54,7 @@ def map_in_threads(
     if jobs <= 1:
         yield from map(call, items)
         return
-    pool = ThreadPoolExecutor(jobs, thread_name_prefix=THREAD_NAME)
+    pool = ThreadPoolExecutor(jobs, thread_name_prefix=_THREAD_NAME)
     submitted = (pool.submit(copy_context().run, call, item) for item in items)
     try:
         waiting = deque(islice(submitted, jobs * ahead))
@@ -64,6 +65,11 @@ def map_in_threads(
         pool.shutdown()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+def threads_are_busy() -> bool:
+    """Whether a map that was given up still has calls running."""
+    return any(thread.name.startswith(_THREAD_NAME) for thread in threading.enumerate())
 
 
 def map_readable(

@@ -17,9 +17,10 @@ import traceback
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from typing import IO, Any, Self, TypeVar
+from typing import IO, Any, NamedTuple, Self, TypeVar
 
 from melodysuite.errors import MelodySuiteError, MelodySuiteWarning
+from melodysuite.runtime.progress import report, reporting_to
 from melodysuite.runtime.threads import available_cores, using_cores
 
 __all__ = ["WorkerError", "WorkerPool", "available_cores", "restart_clock"]
@@ -37,6 +38,13 @@ class WorkerError(MelodySuiteError):
     """A task crashed, hung, or failed in a way that nothing foresaw."""
 
 
+class _Progress(NamedTuple):
+    """What a worker sends while it has no answer yet."""
+
+    stage: str
+    share: float
+
+
 class WorkerPool:
     """One process for each thread that is in `run`; each is kept for the next task."""
 
@@ -49,14 +57,19 @@ class WorkerPool:
     def run(
         self, function: Callable[..., Result], *arguments: Any, time_limit: float
     ) -> tuple[Result, list[str]]:
-        """What an importable function returns, and its warnings. Raises what it raises on purpose."""
+        """What an importable function returns, and its warnings. Raises what it raises on purpose.
+
+        What the function reports of its progress is reported here too.
+        """
         task = pickle.dumps((function, arguments))
         process = self._take()
         assert process.stdin and process.stdout
         try:
             pickle.dump((task, time_limit), process.stdin)
             process.stdin.flush()
-            value, error, messages = pickle.load(process.stdout)
+            while isinstance(answer := pickle.load(process.stdout), _Progress):
+                report(*answer)
+            value, error, messages = answer
         except BaseException as failure:
             with self._lock:
                 self._busy.discard(process)
@@ -118,7 +131,9 @@ def _start() -> subprocess.Popen[bytes]:
         stdout=subprocess.PIPE,
         stderr=None if os.environ.get("MELODYSUITE_DEBUG") else subprocess.DEVNULL,
         env={**os.environ, **_ONE_THREAD, "PYTHONPATH": search_path},
-        start_new_session=True,  # Ctrl-C is the parent's to handle.
+        # Ctrl-C is the parent's to handle. The first is for POSIX, the second for Windows.
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )
 
 
@@ -145,15 +160,19 @@ def _serve() -> None:
         finally:  # The parent is gone, however it ended.
             os._exit(0)
 
+    def send(message: object) -> None:
+        answers.write(pickle.dumps(message))
+        answers.flush()
+
     threading.Thread(target=listen, daemon=True).start()
     try:
         while True:
             task, time_limit = tasks.get()
             restart_clock(time_limit)
-            answer = pickle.dumps(_attempt(task))
+            with reporting_to(lambda stage, share: send(_Progress(stage, share))):
+                answer = _attempt(task)
             faulthandler.cancel_dump_traceback_later()
-            answers.write(answer)
-            answers.flush()
+            send(answer)
     finally:
         traceback.print_exc()
         os._exit(_BROKEN_EXIT)

@@ -31,7 +31,8 @@ def test_a_batch_keeps_its_order_and_its_bound_and_goes_on(capsys, jobs):
     threads = set()
 
     def work(path):
-        threads.add(threading.get_ident())
+        if path.name != "5":  # Which is tried again, by the caller.
+            threads.add(threading.get_ident())
         time.sleep(0.01 * (path.name == "0"))
         if path.name == "3":
             raise InputError(path, "is bad", "mend it")
