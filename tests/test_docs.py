@@ -1,15 +1,12 @@
 """The manual's examples run, its links lead somewhere, and every shipped model has a card."""
 
 import re
-import shutil
 from pathlib import Path
 
 import pytest
 
-from melodysuite.apps.demo import make_demo
-
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("models/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *sorted(ROOT.glob("models/*.md"))]
 
 
 def examples(page):
@@ -20,21 +17,8 @@ def name(page):
     return page.relative_to(ROOT).as_posix()
 
 
-@pytest.fixture(scope="module")
-def files(tmp_path_factory):
-    """What the examples take for granted: three recordings, and a folder of MIDI files."""
-    demo = make_demo(tmp_path_factory.mktemp("manual"))
-    demo.song.rename(demo.folder / "song.wav")
-    demo.cover.rename(demo.folder / "cover.wav")
-    for recording in demo.music.glob("*.wav"):
-        recording.unlink()
-    return demo.folder
-
-
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=name)
-def test_examples_run(page, files, tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(files, tmp_path / "work"))
-    monkeypatch.setattr("platformdirs.user_data_path", lambda *_, **__: tmp_path / "data")
+def test_examples_run(page, example_folder):
     names = {"__name__": "__main__"}
     for example in examples(page):
         exec(compile(example, name(page), "exec"), names)
