@@ -69,6 +69,8 @@ def audio_from_array(
     """Mix an array to mono at `sample_rate`. Of two dimensions, the shorter is the channels."""
     if not isinstance(source_rate, numbers.Real):
         raise UsageError(f"the sample rate {source_rate!r} is not a number; pass for example 44100")
+    if excess := past_limits(source_rate, 1, 0):
+        raise UsageError(f"the array {excess[0]}; {excess[1]}")
     try:
         array = np.asarray(samples)
     except ValueError as error:
@@ -82,7 +84,7 @@ def audio_from_array(
     if start and start * source_rate >= array.shape[1]:
         raise UsageError(f"the array ends before the start at {clock(start)}; give an earlier start")
     array = array[:, round(start * source_rate) : None if end == np.inf else round(end * source_rate)]
-    if excess := past_limits(source_rate, len(array), array.shape[1] / max(source_rate, 1)):
+    if excess := past_limits(source_rate, len(array), array.shape[1] / source_rate):
         raise UsageError(f"the array {excess[0]}; {excess[1]}")
     mix = _mixed(array, source_rate, sample_rate)
     if mix.cancels_a_source:
