@@ -3,7 +3,8 @@
 numba's own cache writes beside the source, where pip leaves it behind to shadow the next install. It also
 numbers its files through an index, which two processes can write at cross purposes. Here each compiled form
 is one file, named by all that it depends on and put in place whole, so every install and process can share
-one folder. Only our own kernels use it: no setting of numba's is changed.
+one folder, and workers that start together compile each kernel once between them. Only our own kernels use
+it: no setting of numba's is changed.
 """
 
 import os
@@ -27,6 +28,8 @@ from melodysuite.runtime.cache_keys import kernel_digest
 MAX_CACHE_BYTES = 100 * 2**20
 _SUFFIXES = _WHOLE, _UNFINISHED = ".kernel", ".partial"
 _ABANDONED_SECONDS = 3600
+# No kernel takes this long to compile, so an older claim is that of a process which was killed.
+_CLAIM_SECONDS, _POLL_SECONDS = 10.0, 0.02
 # Code that hashes text cannot be loaded without this symbol, which only the compiler defines.
 _COMPILER_SYMBOL = b"_numba_hashsecret"
 
@@ -42,10 +45,12 @@ class KernelCache(NullCache):
 
     def __init__(self, kernel: Any) -> None:
         self._kernel = kernel
+        self._claims: set[Path] = set()
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with suppress(Exception):
             path = self._path(sig, target_context)
+            self._claim_or_await(path)
             payload = pickle.loads(zlib.decompress(path.read_bytes()))  # zlib's checksum notices damage.
             # numba's cache would load the whole compiler here, for most of a second. The allocator is enough.
             rtsys.initialize(target_context)
@@ -62,6 +67,25 @@ class KernelCache(NullCache):
                 path = self._path(sig, cres.target_context)
                 _write_whole(path, zlib.compress(payload, 1))
                 _evict_once(path.parent)
+        while self._claims:
+            with suppress(OSError):
+                self._claims.pop().unlink()
+
+    def _claim_or_await(self, path: Path) -> None:
+        """Return once the kernel is there, or it falls to this process to compile it."""
+        claim = path.with_suffix(_UNFINISHED)
+        deadline = time.monotonic() + _CLAIM_SECONDS
+        while not path.exists() and claim not in self._claims:
+            path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            with suppress(FileExistsError):
+                claim.touch(exist_ok=False)
+                self._claims.add(claim)
+                return
+            with suppress(FileNotFoundError):
+                if time.time() - claim.stat().st_mtime > _CLAIM_SECONDS or time.monotonic() > deadline:
+                    self._claims.add(claim)
+                    return
+            time.sleep(_POLL_SECONDS)
 
     def _path(self, signature: Any, target_context: Any) -> Path:
         argument_types, _ = sigutils.normalize_signature(signature)
@@ -70,7 +94,6 @@ class KernelCache(NullCache):
 
 
 def _write_whole(path: Path, content: bytes) -> None:
-    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     handle, scratch = tempfile.mkstemp(_UNFINISHED, dir=path.parent)
     try:
         with os.fdopen(handle, "wb") as file:

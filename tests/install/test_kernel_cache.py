@@ -103,6 +103,25 @@ def test_a_damaged_file_is_compiled_again(install):
     assert answer(install()) == (112, True)
 
 
+def test_a_kernel_that_another_process_is_compiling_is_waited_for(install, monkeypatch):
+    answer(install())
+    (kernel,) = cache.kernel_folder().glob("outer-*")
+    claim = kernel.rename(kernel.with_suffix(".partial"))
+    claim.touch()
+    monkeypatch.setattr(cache, "_CLAIM_SECONDS", 600)
+    monkeypatch.setattr(cache.time, "sleep", lambda _: claim.rename(kernel))
+    assert answer(install()) == (112, True)
+
+
+def test_the_claim_of_a_killed_process_is_taken_over(install, monkeypatch):
+    answer(install())
+    (kernel,) = cache.kernel_folder().glob("outer-*")
+    kernel.rename(kernel.with_suffix(".partial")).touch()
+    monkeypatch.setattr(cache, "_CLAIM_SECONDS", 0.1)
+    assert answer(install()) == (112, False)
+    assert {file.suffix for file in cache.kernel_folder().iterdir()} == {".kernel"}
+
+
 def test_kernels_run_with_nowhere_to_write(install, tmp_path):
     (tmp_path / "cache").write_text("a file, where the folder should be")
     assert answer(install()) == (112, False)
