@@ -2,6 +2,7 @@
 
 import io
 import os
+import zipfile
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
@@ -29,10 +30,12 @@ def save_arrays(
         np.savez_compressed(file, allow_pickle=False, **contents)
 
 
-def _unpacked(file: str | os.PathLike[str] | BinaryIO) -> dict[str, np.ndarray]:
-    with np.lib.npyio.NpzFile(file, allow_pickle=False) as contents:
-        if sum(member.file_size for member in contents.zip.infolist()) > MAX_UNPACKED_BYTES:
+def _unpacked(file: BinaryIO) -> dict[str, np.ndarray]:
+    with zipfile.ZipFile(file) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise ModelFileError(f"unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MB")
+    file.seek(0)
+    with np.load(file, allow_pickle=False) as contents:
         return {name: np.asarray(contents[name]) for name in contents.files}
 
 
@@ -46,7 +49,8 @@ def _unpack_a_good_file() -> None:
 def load_arrays(path: str | os.PathLike[str], *, kind: str, version: int) -> dict[str, np.ndarray]:
     """Read a model of this `kind` whose `format_version` is at most `version`."""
     try:
-        arrays = _unpacked(path)
+        with Path(path).open("rb") as file:
+            arrays = _unpacked(file)
         found_kind, found_version = str(arrays.pop("kind")), int(arrays["format_version"])
     except ModelFileError:
         raise

@@ -71,7 +71,7 @@ def folk_songs(split: str, random: np.random.Generator) -> list[Song]:
     from music21 import corpus
 
     songs = []
-    for piece in pieces_in(Path(corpus.getWork(FOLK_BOOKS[split]))):
+    for piece in pieces_in(Path(str(corpus.getWork(FOLK_BOOKS[split])))):
         tune = piece.read()
         melody, bars = tune.parts[0].notes, np.array(tune.markings.bar_times or ())
         if len(bars) > 4:

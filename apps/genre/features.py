@@ -77,7 +77,7 @@ def feature_table(sources: Source | Iterable[Source], *, sample_rate: int | None
     )
     files, rows = [], []
     for source in [sources] if single else sources:  # type: ignore[union-attr]
-        recording = Recording.of(source, sample_rate=sample_rate)  # type: ignore[arg-type]
+        recording = Recording.of(source, sample_rate=sample_rate)
         files.append(recording.path)
         rows.append(mean_features(passage_features(recording)))
     return FeatureTable(tuple(files), np.array(rows).reshape(-1, len(feature_groups())))

@@ -252,7 +252,7 @@ class Transcription:
         return self._sheet if grid in (None, "auto") else with_grid(self._sheet, parse_grid(str(grid)))
 
     def _not_the_input(self, path: str | os.PathLike[str]) -> Path:
-        refuse_to_overwrite(path, filter(None, [self._recording and self._recording.path]))
+        refuse_to_overwrite(path, filter(None, [self._recording.path if self._recording else None]))
         return Path(path)
 
 

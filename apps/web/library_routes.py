@@ -119,7 +119,7 @@ def _keep_and_add(service: Service, upload: Path) -> FileReport:
     fingerprint = read_file_state(upload).fingerprint
     for song in library.songs():
         if song.fingerprint == fingerprint and song.path.is_file():
-            return FileReport(song.path, "unchanged", song.id)
+            return FileReport(song.path, "unchanged", song.id, song_ids=(song.id,))
     kept = library.path.with_name(f"{library.path.name}.songs") / fingerprint[:12] / upload.name
     with atomic_output(kept) as scratch:
         shutil.copyfile(upload, scratch)

@@ -38,7 +38,7 @@ def seek_excerpts(path: str | os.PathLike[str], count: int, seconds: float) -> A
         duration = (container.duration or 0) / av.time_base
         if duration < 1.2 * count * seconds or is_cut_short(path):
             return None
-        parts = []
+        parts: list[np.ndarray] = []
         for start in excerpt_starts(duration, count, seconds):
             if not _seek(container, stream, start + (container.start_time or 0) / av.time_base):
                 return None

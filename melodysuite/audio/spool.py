@@ -73,7 +73,7 @@ class _SampleFile:
             self._file.flush()
 
     def mapped(self) -> np.ndarray:
-        return np.memmap(self._file, dtype=np.float32, mode="r+")  # type: ignore[call-overload]
+        return np.memmap(self._file, dtype=np.float32, mode="r+")
 
     def read_into(self, target: np.ndarray, start: int) -> None:
         with self._lock:

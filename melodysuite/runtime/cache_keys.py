@@ -45,8 +45,7 @@ def _describe_types(argument_types: Iterable[Any]) -> Iterator[str]:
             raise UnknownDependency("a kernel as an argument is known only by its address")
         # A named tuple's type does not print its fields, whose order is compiled in.
         yield f"{argument} {getattr(argument, 'fields', '')}"
-        if isinstance(argument, numba.types.BaseTuple):
-            yield from _describe_types(argument.types)
+        yield from _describe_types(getattr(argument, "types", ()))
 
 
 def _describe(value: Any, names: tuple[str, ...], seen: set[Any]) -> Iterator[str]:

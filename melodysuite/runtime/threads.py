@@ -77,7 +77,7 @@ def map_readable(
     items: Sequence[Item],
     *,
     jobs: int,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Callable[[int, int], object] | None = None,
 ) -> tuple[list[tuple[Item, Result]], list[InputError]]:
     """Each item with its result, and the errors of those whose files could not be used."""
 

@@ -18,8 +18,8 @@ def score_xml(data: bytes, suffix: str) -> ElementTree.Element:
         data = _unpack(data, suffix)
     if declared := re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data):
         with suppress(LookupError, ValueError):  # If the declaration is wrong, the content decides.
-            if "<?xml" in (text := data.decode(declared[1].decode()))[:100]:
-                data = text.encode()
+            if "<?xml" in (decoded := data.decode(declared[1].decode()))[:100]:
+                data = decoded.encode()
     text = as_text(data)
     if text is None:
         raise NotationError("it is not text")

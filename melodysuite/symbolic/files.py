@@ -74,7 +74,11 @@ def read_arrangement(path: Path) -> Arrangement:
     if kind is None:
         cause = "is not MIDI, MusicXML, ABC or kern, nor a MuseScore or UltraStar file"
         raise InputError(path, cause, "export it in one of these formats")
-    read = {"midi": partial(read_midi, path), "musicxml": read_musicxml, "musescore": read_musescore}
+    read: dict[str, Callable[[bytes], Arrangement]] = {
+        "midi": partial(read_midi, path),
+        "musicxml": read_musicxml,
+        "musescore": read_musescore,
+    }
     return _checked(path, kind, partial(read[kind], data))
 
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 DEFAULT_QUARTERS_PER_MINUTE = 120.0
 
-_Change = TypeVar("_Change", bound=tuple)
+_Change = TypeVar("_Change", bound=Any)
 
 
 class Tempo(NamedTuple):

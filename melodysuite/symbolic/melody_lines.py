@@ -25,7 +25,8 @@ def melody_lines(arrangement: Arrangement) -> list[np.ndarray]:
     scores = melody_scores(arrangement, lines)
     probabilities = np.exp(scores - np.logaddexp.reduce(scores))
     best, *others = np.argsort(-scores, kind="stable")
-    melody, rivals = lines[best], []
+    melody = lines[best]
+    rivals: list[np.ndarray] = []
     for index in others:
         line = lines[index]
         if len(line) < _FEWEST_NOTES_IN_A_LINE:

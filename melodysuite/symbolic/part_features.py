@@ -69,8 +69,8 @@ def _rhythm(line: np.ndarray) -> list[float]:
     return [
         np.median(paces),
         paces.std(),
-        np.mean(gaps < 0.1),
-        np.mean(gaps - lengths > _BREATH_SECONDS),
+        float(np.mean(gaps < 0.1)),
+        float(np.mean(gaps - lengths > _BREATH_SECONDS)),
         lengths.clip(max=_LONG_SECONDS).sum() / _active_seconds(line),
         _variety(np.round(2 * np.diff(paces, append=paces[-1])).astype(np.int64)),
     ]

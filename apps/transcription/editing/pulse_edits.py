@@ -117,7 +117,7 @@ def _recounted(sheet: Sheet, meter: Meter, ratio: Fraction, taps: list[float]) -
     )
     stresses = stresses + np.bincount(nearest([time for time, _ in sheet.chords]), minlength=bar)
     were_bar_lines = np.bincount(old_bar_lines % bar, minlength=bar)
-    stresses += _OLD_BAR_LINE_WEIGHT * were_bar_lines
+    stresses = stresses + _OLD_BAR_LINE_WEIGHT * were_bar_lines
     if taps:
         possible = np.arange(bar) % step == np.bincount(nearest(taps) % step).argmax()
     else:

@@ -57,7 +57,8 @@ class Bar:
 def lay_out_bars(sheet: Sheet) -> list[Bar]:
     """From the bar of the first note, or chord if they are shown, to that of the last; one bar at least."""
     written, pulse = sheet.shown_notes, sheet.pulse
-    spans = [(item.start, item.stop) for item in (*written, *sheet.shown_chords)]
+    spans = [(item.start, item.stop) for item in written]
+    spans += [(chord.start, chord.stop) for chord in sheet.shown_chords]
     if not spans:
         return [Bar(1, 0, pulse.meter, (Symbol(0, pulse.meter.bar_ticks),))]
     opening, end = min(start for start, _ in spans), max(stop for _, stop in spans)

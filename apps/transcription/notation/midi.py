@@ -97,7 +97,7 @@ def _melody_events(
     ):
         start, pitch = max(start, free_from), sheet.written_pitch(item)
         free_from = stop = max(stop, start + 1)
-        curve = []
+        curve: list[Event] = []
         if bends is not None:  # A corrected note is not bent back to what was heard.
             curve = (
                 [(start, mido.Message("pitchwheel"))]

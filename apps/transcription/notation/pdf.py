@@ -55,7 +55,8 @@ class _Page:
         self._points_per_unit = figure.get_figwidth() * _POINTS_PER_INCH / width
 
     def draw(self) -> None:
-        filled, stroked = [], []
+        filled: list[tuple[Path, float]] = []
+        stroked: list[tuple[Path, float]] = []
         for element, matrix, group in self._walk(self._music, np.eye(3), ""):
             if element.tag == f"{_SVG}text":
                 self._write(element, matrix, group)

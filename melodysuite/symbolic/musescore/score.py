@@ -20,7 +20,8 @@ def read_musescore(data: bytes) -> Arrangement:
     if version.partition(".")[0] not in _KNOWN_VERSIONS or score is None:
         raise NotationError(f"version {version[:10]} of the format is not known")
     division = number_in(score, "Division") or _TICKS_PER_QUARTER
-    strands, staves = [], []
+    strands = []
+    staves: list[Staff] = []
     for content, (part, setup) in zip(score.iterfind("Staff"), _staff_setups(score), strict=False):
         bars = read_staff(content, len(staves), division)
         is_copy = setup.find("linkedTo") is not None and setup is not part.find("Staff")  # Such as tablature.
