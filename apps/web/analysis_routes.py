@@ -1,14 +1,16 @@
 """One route for each application. Each takes an upload, or the id of a library song."""
 
+from functools import partial
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Request, Response
 
-from melodysuite.apps.web import answers, tasks
+from melodysuite.apps.web import answers, sheets, tasks
 from melodysuite.apps.web.answers import Json
 from melodysuite.apps.web.limits import HUM_LIMIT, SONG_LIMIT
 from melodysuite.apps.web.overview import overview as make_overview
 from melodysuite.apps.web.service import Shared
+from melodysuite.apps.web.sheet_routes import NOTE_FILES, Format, note_file, on_sheet
 from melodysuite.apps.web.uploads import upload_description
 from melodysuite.methods import DEFAULT_METHOD, LEADS, METHODS
 
@@ -22,15 +24,6 @@ Method = Annotated[str, Query(json_schema_extra={"enum": list(METHODS)})]
 Lead = Annotated[str, Query(json_schema_extra={"enum": list(LEADS)})]
 
 _SONG = upload_description(SONG_LIMIT)
-_MEDIA_TYPES = {
-    "mid": "audio/midi",
-    "musicxml": "application/vnd.recordare.musicxml+xml",
-    "svg": "image/svg+xml",
-    "csv": "text/csv",
-}
-_NOTE_FILES: dict[int | str, dict[str, Any]] = {
-    200: {"content": {kind: {} for kind in _MEDIA_TYPES.values()}}
-}
 
 
 @router.post("/hum", response_model=answers.Search, openapi_extra=upload_description(HUM_LIMIT))
@@ -53,12 +46,12 @@ async def extract(
     return Json(await service.answer(request, tasks.extract, song, method=method, lead=lead, solo=solo))
 
 
-@router.post("/transcribe", response_model=answers.Transcription, responses=_NOTE_FILES, openapi_extra=_SONG)
+@router.post("/transcribe", response_model=answers.Transcription, responses=NOTE_FILES, openapi_extra=_SONG)
 async def transcribe(
     request: Request,
     service: Shared,
     song: SongId = None,
-    format: Literal["json", "mid", "musicxml", "svg", "csv"] = "json",
+    format: Format = "json",
     method: Method = DEFAULT_METHOD,
     lead: Lead = "auto",
     solo: bool = False,
@@ -66,7 +59,10 @@ async def transcribe(
     meter: str | None = None,
     key: str | None = None,
 ) -> Response:
-    """The melody as notes. `tempo`, `meter` and `key` replace the guesses."""
+    """The melody as notes. `tempo`, `meter` and `key` replace the guesses.
+
+    A library song that is asked for with no other option comes with its corrections.
+    """
     options: dict[str, Any] = {
         "method": method,
         "lead": lead,
@@ -75,18 +71,22 @@ async def transcribe(
         "meter": meter,
         "key": key,
     }
-    result = await service.answer(request, tasks.transcribe, song, format=format, **options)
-    if format == "json":
-        return Json(result)
-    return Response(
-        result, 200, {"Content-Disposition": f'attachment; filename="melody.{format}"'}, _MEDIA_TYPES[format]
-    )
+    plain = (method, lead, solo, tempo, meter, key) == (DEFAULT_METHOD, "auto", False, None, None, None)
+    if song is not None and plain and service.song(song).corrected:
+        result = await on_sheet(service, service.song(song), partial(sheets.export, format=format))
+    else:
+        result = await service.answer(request, tasks.transcribe, song, format=format, **options)
+    return note_file(result, format, f"melody.{format}")
 
 
 @router.post("/covers", response_model=answers.Search, openapi_extra=_SONG)
 async def covers(request: Request, service: Shared, song: SongId = None, top: Top = 10) -> Response:
     """The library's other versions of a song."""
-    return Json(await service.answer(request, tasks.covers, song, index=service.library.path, top=top))
+    index = service.library.path
+    if song is None:
+        return Json(await service.answer(request, tasks.covers, index=index, top=top))
+    answer, _ = await service.analyses.run(partial(tasks.covers, service.song(song), index=index, top=top))
+    return Json(answer)
 
 
 @router.post(
@@ -132,5 +132,5 @@ async def evaluate(request: Request, service: Shared) -> Response:
 
 @router.post("/overview", include_in_schema=False)
 async def overview(request: Request, service: Shared, song: SongId = None) -> Response:
-    """For the page only, and free to change with it."""
+    """Every result at once, for a file that is not to be kept."""
     return Json(await service.answer(request, make_overview, song, index=service.library.path))

@@ -3,33 +3,25 @@
 from __future__ import annotations
 
 import secrets
-import shutil
 from contextlib import suppress
 from dataclasses import asdict
-from functools import partial
-from pathlib import Path
 from typing import Annotated
 
+import anyio
 from fastapi import APIRouter, Query, Request, Response
-from fastapi import Path as InPath
 from starlette.background import BackgroundTask
 from starlette.responses import FileResponse
 
-from melodysuite.apps.derivers import song_derivers
-from melodysuite.apps.web import answers, tasks
+from melodysuite.apps.web import answers, kept_files, tasks
 from melodysuite.apps.web.answers import Json
 from melodysuite.apps.web.limits import HUM_LIMIT, SONG_LIMIT
-from melodysuite.apps.web.service import Service, Shared
+from melodysuite.apps.web.service import Shared, SongId
 from melodysuite.apps.web.sound import write_playable
-from melodysuite.apps.web.uploads import upload_description
-from melodysuite.errors import InputError
-from melodysuite.formats.outputs import atomic_output
-from melodysuite.index import FileReport, add_files, describe_library, list_songs
-from melodysuite.index.files import glance, read_file_state
+from melodysuite.apps.web.uploads import json_description, receive_json, upload_description
+from melodysuite.index import KINDS, SORT_ORDERS, FileReport, describe_library, list_songs
+from melodysuite.index.files import glance
 
 router = APIRouter()
-
-SongId = Annotated[int, InPath(ge=0, lt=2**63)]
 
 _CONVERSIONS_KEPT = 8
 _PLAYED_BY_BROWSERS = {
@@ -44,13 +36,21 @@ def index_list(
     service: Shared,
     search: str = "",
     genre: str = "",
+    kind: Annotated[str, Query(json_schema_extra={"enum": ["", *KINDS]})] = "",
+    sort: Annotated[str, Query(json_schema_extra={"enum": list(SORT_ORDERS)})] = "title",
+    reverse: bool = False,
     offset: Annotated[int, Query(ge=0)] = 0,
     limit: Annotated[int, Query(ge=1, le=1000)] = 100,
 ) -> Response:
-    """Songs by title, whose title, artist and file name hold every word of `search`."""
-    listed = list_songs(service.library, search, labels={"genre": genre})
+    """The songs whose title, artist and file name hold every word of `search`."""
+    listed = list_songs(
+        service.library, search, labels={"genre": genre}, kind=kind or None, sort=sort, reverse=reverse
+    )
     genres = sorted(filter(None, set(service.library.values("genre").values())))
-    songs = [entry.to_dict() for entry in listed[offset : offset + limit]]
+    songs = [
+        {**entry.to_dict(), "uploaded": kept_files.is_copy(service.library, entry.song.path)}
+        for entry in listed[offset : offset + limit]
+    ]
     return Json({"total": len(listed), "songs": songs, "genres": genres})
 
 
@@ -64,10 +64,35 @@ def index_info(service: Shared) -> Response:
 @router.post("/index/add", response_model=answers.Added, openapi_extra=upload_description(SONG_LIMIT))
 async def index_add(request: Request, service: Shared) -> Response:
     """Add one song. Its file is kept in a folder beside the library, unless the library has it already."""
+    library = service.library
+
+    def add() -> FileReport:
+        known = kept_files.already_there(library, upload)
+        return known or kept_files.add(library, kept_files.keep(library, upload), service.adds.pool)
+
     async with service.files(request) as (upload,):
         await service.perform(service.adds, tasks.check_only, [upload], SONG_LIMIT)
-        report = await service.adds.in_turn(partial(_keep_and_add, service, upload))
+        report = await service.adds.in_turn(add)
     return Json(report.to_dict())
+
+
+@router.patch("/songs/{song_id}", response_model=answers.Song, openapi_extra=json_description(answers.Names))
+async def rename_song(request: Request, service: Shared, song_id: SongId) -> Response:
+    """Give a song another title or artist. An empty one goes back to what the file says."""
+    song, names = service.song(song_id), await receive_json(request, answers.Names)
+    renamed = await anyio.to_thread.run_sync(
+        lambda: service.library.rename(song.id, title=names.title, artist=names.artist)
+    )
+    return Json(renamed.to_dict())
+
+
+@router.delete("/songs/{song_id}", response_model=answers.Song)
+def remove_song(service: Shared, song_id: SongId) -> Response:
+    """Forget a song, with its corrections and hums. Its file is deleted only if it is an uploaded copy."""
+    song = service.song(song_id)
+    service.library.remove([song.id])
+    kept_files.discard_if_unused(service.library, song.path)
+    return Json(song.to_dict())
 
 
 @router.post(
@@ -91,45 +116,26 @@ async def confirm_hum(request: Request, service: Shared, song_id: SongId) -> Res
     "/songs/{song_id}/audio", response_class=FileResponse, responses={200: {"content": {"audio/*": {}}}}
 )
 async def song_audio(service: Shared, song_id: SongId, convert: bool = False) -> Response:
-    """The song's own file if browsers play its kind; otherwise, or with `convert`, a WAV. Takes ranges."""
-    path = service.file_of(song_id)
-    if not convert and (media_type := _PLAYED_BY_BROWSERS.get(path.suffix.lower())):
-        return FileResponse(path, media_type=media_type)
-    target = service.scratch / f"song-{song_id}-{glance(path).modified_ns}.wav"
+    """The song's own file if it is one song that browsers play; otherwise, or with `convert`, a WAV."""
+    song = service.song_with_file(song_id)
+    media_type = _PLAYED_BY_BROWSERS.get(song.path.suffix.lower())
+    if media_type and not convert and song.part is None:
+        return FileResponse(song.path, media_type=media_type)
+    target = service.scratch / f"song-{song.id}-{song.revision}-{glance(song.path).modified_ns}.wav"
     if not target.exists():
         with suppress(OSError):
             kept = sorted(service.scratch.glob("song-*.wav"), key=lambda file: file.stat().st_mtime)
             for old in kept[:-_CONVERSIONS_KEPT]:
-                old.unlink()
-        await service.perform(service.chores, write_playable, [path], SONG_LIMIT, target=target)
+                with suppress(PermissionError):  # Windows holds on to one that is being played.
+                    old.unlink()
+        await service.perform(service.chores, write_playable, [song], SONG_LIMIT, target=target)
     target.touch()
     return FileResponse(target, media_type="audio/wav")
 
 
 @router.post("/playable", include_in_schema=False)
 async def playable(request: Request, service: Shared) -> Response:
-    """For the page only: a dropped file that the browser cannot play, as WAV."""
+    """An upload as WAV, for a browser that cannot play it."""
     target = service.scratch / f"{secrets.token_hex(8)}.wav"
     await service.answer(request, write_playable, lane=service.chores, target=target)
     return FileResponse(target, media_type="audio/wav", background=BackgroundTask(target.unlink))
-
-
-def _keep_and_add(service: Service, upload: Path) -> FileReport:
-    library = service.library
-    fingerprint = read_file_state(upload).fingerprint
-    for song in library.songs():
-        if song.fingerprint == fingerprint and song.path.is_file():
-            return FileReport(song.path, "unchanged", song.id, song_ids=(song.id,))
-    kept = library.path.with_name(f"{library.path.name}.songs") / fingerprint[:12] / upload.name
-    with atomic_output(kept) as scratch:
-        shutil.copyfile(upload, scratch)
-    try:
-        (report,) = add_files(library, kept, derivers=song_derivers(), jobs=1, _pool=service.adds.pool).files
-    finally:
-        if library.song_at(kept) is None:
-            with suppress(OSError):
-                kept.unlink()
-                kept.parent.rmdir()
-    if report.error:
-        raise InputError(upload, report.error.cause, report.error.remedy)
-    return report

@@ -1,4 +1,4 @@
-"""All that the page shows of one song, from one decode. Runs in a worker."""
+"""Every result for one song, from one decode. Runs in a worker."""
 
 from __future__ import annotations
 

@@ -9,12 +9,12 @@ import socket
 from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import asynccontextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
 from melodysuite import __version__
 from melodysuite.errors import MelodySuiteError, UsageError
-from melodysuite.index import Library, LibraryError
+from melodysuite.index import CorrectionConflict, Library, LibraryError
 
 try:
     import python_multipart  # noqa: F401
@@ -31,7 +31,7 @@ from starlette.requests import ClientDisconnect
 from starlette.responses import FileResponse
 from starlette.staticfiles import StaticFiles
 
-from melodysuite.apps.web import analysis_routes, answers, library_routes
+from melodysuite.apps.web import analysis_routes, answers, job_routes, library_routes, sheet_routes
 from melodysuite.apps.web.access import Gate, is_loopback
 from melodysuite.apps.web.limits import TooLarge
 from melodysuite.apps.web.service import Service
@@ -41,7 +41,25 @@ if TYPE_CHECKING:
     from starlette.responses import Response
 
 _STATIC = Path(__file__).with_name("static")
-_STATUSES = ((TooLarge, 413), (LibraryError, 503), (OSError, 503), (UsageError, 400), (ClientDisconnect, 400))
+_STATUSES = (
+    (TooLarge, 413),
+    (CorrectionConflict, 409),
+    (LibraryError, 503),
+    (OSError, 503),
+    (UsageError, 400),
+    (ClientDisconnect, 400),
+)
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html", ".svg": "image/svg+xml"}
+
+
+class _PageFiles(StaticFiles):
+    """Python takes media types from the Windows registry, where other programs leave wrong ones."""
+
+    def file_response(self, full_path: Any, *arguments: Any, **options: Any) -> Response:
+        response = super().file_response(full_path, *arguments, **options)
+        if media_type := _MEDIA_TYPES.get(Path(full_path).suffix):
+            response.headers["Content-Type"] = f"{media_type}; charset=utf-8"
+        return response
 
 
 def create_app(
@@ -68,14 +86,14 @@ def create_app(
     app.add_middleware(Gate, token=token, host_names=tuple(allow_hosts))
     for kind in (MelodySuiteError, HTTPException, RequestValidationError, ClientDisconnect, OSError):
         app.add_exception_handler(kind, _explain)
-    for router in (analysis_routes.router, library_routes.router):
+    for router in (analysis_routes.router, library_routes.router, sheet_routes.router, job_routes.router):
         refused = {"model": answers.Error, "description": "The cause and the remedy, in one line."}
         app.include_router(router, prefix="/api", responses={"4XX": refused})
-    app.mount("/static", StaticFiles(directory=_STATIC))
+    app.mount("/static", _PageFiles(directory=_STATIC))
 
     @app.get("/", include_in_schema=False)
     def page() -> FileResponse:
-        return FileResponse(_STATIC / "index.html")
+        return FileResponse(_STATIC / "index.html", media_type="text/html")
 
     return app
 

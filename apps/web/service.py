@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import AsyncIterator, Callable, Sequence
-from contextlib import asynccontextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import AbstractAsyncContextManager, suppress
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,16 +13,21 @@ from typing import Annotated, Any
 
 import anyio
 from fastapi import Depends, HTTPException, Request
+from fastapi import Path as InPath
 
-from melodysuite.apps.web import tasks
+from melodysuite.apps.web import sheets, tasks
+from melodysuite.apps.web.jobs import Jobs
 from melodysuite.apps.web.limits import SONG_LIMIT, Limit
 from melodysuite.apps.web.uploads import receive_files
 from melodysuite.errors import InputError, MelodySuiteError
-from melodysuite.index import Library
-from melodysuite.runtime.workers import WorkerError, WorkerPool, available_cores
+from melodysuite.index import Library, Song
+from melodysuite.runtime.threads import available_cores
+from melodysuite.runtime.workers import WorkerError, WorkerPool
 
 _MOST_HUM_WORKERS = 4
 _WARM_UP_SECONDS = 3600
+# What is wrong with a file is raised as an `InputError`, so a failed worker is never blamed on the file.
+_FAULT_REMEDY = "this is a fault in melodysuite, and serving with MELODYSUITE_DEBUG=1 shows where"
 
 
 class Lane:
@@ -54,67 +59,77 @@ class Service:
         self.analyses = Lane(max(cores // 2, 1), time_limit=900, background=True)
         self.adds = Lane(1, time_limit=900)
         self.chores = Lane(min(cores, 2), time_limit=120)
+        self.sheets = Lane(1, time_limit=120)
+        self.surveys = Lane(1, time_limit=900, background=True)
         self._scratch = TemporaryDirectory(prefix="melodysuite-", ignore_cleanup_errors=True)
         self.scratch = Path(os.path.realpath(self._scratch.name))
+        self.jobs = Jobs(self.scratch)
         self._upload_folder = re.compile(re.escape(f"{self.scratch}{os.sep}") + r"\w+[/\\]\d[/\\]")
 
     async def warm_up(self) -> None:
-        """Best effort: whatever fails here is reported to the first hum."""
+        """Best effort: whatever fails here is reported to the first request that needs it."""
 
         async def one() -> None:
             with suppress(MelodySuiteError):
                 await self.hums.run(tasks.warm_up, self.library.path, time_limit=_WARM_UP_SECONDS)
 
-        await one()  # Alone, as it may have the search index to build and loops to compile.
+        async def engraver() -> None:
+            with suppress(MelodySuiteError):
+                await self.sheets.run(sheets.warm_up)
+
         async with anyio.create_task_group() as group:
+            group.start_soon(engraver)
+            await one()  # Before the others, as it may have the search index to build and loops to compile.
             for _ in range(self.hums.workers):
                 group.start_soon(one)
 
     def close(self) -> None:
-        for lane in (self.hums, self.analyses, self.adds, self.chores):
+        self.jobs.close()
+        for lane in (self.hums, self.analyses, self.adds, self.chores, self.sheets, self.surveys):
             lane.pool.close()
         self._scratch.cleanup()
 
-    def file_of(self, song_id: int) -> Path:
-        """The only way from a request to a file that it did not upload."""
+    def song(self, song_id: int) -> Song:
         song = self.library.song(song_id)
         if song is None:
             raise HTTPException(404, f"no song has the id {song_id}")
-        # The library holds real paths, so a link here was put in the song's place afterwards.
-        if not song.path.is_file() or Path(os.path.realpath(song.path)) != song.path:
+        return song
+
+    def song_with_file(self, song_id: int) -> Song:
+        """The only way from a request to a file that it did not upload."""
+        song = self.song(song_id)
+        if not has_file(song):
             raise HTTPException(
                 404, f"{song.path} is missing; plug in its drive, or add it from where it is now"
             )
-        return song.path
+        return song
 
-    @asynccontextmanager
-    async def files(
+    async def check_length(self, path: Path, limit: Limit) -> None:
+        with suppress(WorkerError):
+            await self.chores.run(limit.check_sound_so_far, path)
+
+    def files(
         self,
         request: Request,
         *,
-        song_id: int | None = None,
         limit: Limit = SONG_LIMIT,
         fields: Sequence[str] = ("file",),
-    ) -> AsyncIterator[list[Path]]:
-        """The request's uploads, or else a library song's file."""
-
-        async def check_length(path: Path) -> None:
-            with suppress(WorkerError):
-                await self.chores.run(limit.check_sound_so_far, path)
-
-        if song_id is not None:
-            yield [self.file_of(song_id)]
-        else:
-            async with receive_files(request, self.scratch, limit, check_length, fields) as paths:
-                yield paths
+    ) -> AbstractAsyncContextManager[list[Path]]:
+        return receive_files(request, self.scratch, limit, partial(self.check_length, limit=limit), fields)
 
     async def perform(
-        self, lane: Lane, task: Callable[..., Any], paths: list[Path], limit: Limit | None, **options: Any
+        self,
+        lane: Lane,
+        task: Callable[..., Any],
+        sources: Sequence[Path | Song],
+        limit: Limit,
+        **options: Any,
     ) -> Any:
         try:
-            answer, warnings = await lane.run(tasks.perform, task, paths, limit, options)
+            answer, warnings = await lane.run(tasks.perform, task, sources, limit, options)
         except WorkerError as error:
-            raise InputError(paths[0], str(error), "check that the file plays, or convert it") from error
+            path = sources[0].path if isinstance(sources[0], Song) else sources[0]
+            raise InputError(path, str(error), _FAULT_REMEDY) from error
         if isinstance(answer, dict):
             return self.as_uploaded(answer | ({"warnings": warnings} if warnings else {}))
         return answer
@@ -131,8 +146,12 @@ class Service:
         fields: Sequence[str] = ("file",),
         **options: Any,
     ) -> Any:
-        async with self.files(request, song_id=song, limit=limit, fields=fields) as paths:
-            return await self.perform(lane or self.analyses, task, paths, limit, **options)
+        """Perform `task` on a library song, or else on the request's uploads."""
+        lane = lane or self.analyses
+        if song is not None:
+            return await self.perform(lane, task, [self.song_with_file(song)], limit, **options)
+        async with self.files(request, limit=limit, fields=fields) as paths:
+            return await self.perform(lane, task, paths, limit, **options)
 
     def as_uploaded(self, value: Any) -> Any:
         """`value` with uploads called by the names that they came with, not by where they were put."""
@@ -143,9 +162,15 @@ class Service:
         return self._upload_folder.sub("", value) if isinstance(value, str) else value
 
 
+def has_file(song: Song) -> bool:
+    """The library holds real paths, so a link was put in the song's place afterwards and does not count."""
+    return not song.absent and song.path.is_file() and Path(os.path.realpath(song.path)) == song.path
+
+
 def _service_of(request: Request) -> Service:
     service: Service = request.app.state.service
     return service
 
 
 Shared = Annotated[Service, Depends(_service_of)]
+SongId = Annotated[int, InPath(ge=0, lt=2**63)]

@@ -11,13 +11,17 @@ from melodysuite.audio import Audio
 from melodysuite.audio.instruments import play_keys
 from melodysuite.audio.synthesis import synthesize, write_wav
 from melodysuite.recording import Recording
+from melodysuite.spectrum.stft import magnitudes_at
 from melodysuite.units import midi_to_hz
 
 _RATE = 24000
-_ROWS_PER_SEMITONE = 4
-_COLUMNS_PER_SECOND = 40
+_ROWS_PER_SEMITONE = 3
+_COLUMNS_PER_SECOND = 30
 _MAX_COLUMNS = 12000
 _RANGE_DB = 45
+_WINDOW_SECONDS = 0.08
+_GREYS = 16
+_QUIETEST_TOP_DB = -90
 
 
 def write_playable(recording: Recording, *, target: Path) -> None:
@@ -25,7 +29,9 @@ def write_playable(recording: Recording, *, target: Path) -> None:
     if recording.has_audio and recording.path:
         from melodysuite.audio.decode import load_audio
 
-        audio = load_audio(recording.path, sample_rate=_RATE)
+        audio = load_audio(
+            recording.path, sample_rate=_RATE, start=recording.start, end=recording.end or np.inf
+        )
     elif (score := recording.score) is not None:
         duration = max((note.offset for note in score.notes), default=0) + 0.5
         band, tune = (
@@ -42,20 +48,16 @@ def spectrogram_picture(audio: Audio, low: int, high: int) -> bytes:
     """A grey PNG of the whole recording, from MIDI number `low` at its bottom edge to `high` at its top."""
     from PIL import Image
 
-    width = round(0.08 * audio.sample_rate)
-    size = 1 << (2 * width).bit_length()
     columns = int(np.clip(audio.duration * _COLUMNS_PER_SECOND, 1, _MAX_COLUMNS))
-    starts = np.rint((np.arange(columns) + 0.5) / columns * len(audio.samples)).astype(int) - width // 2
+    times = (np.arange(columns) + 0.5) / columns * audio.duration
     pitches = high - (np.arange((high - low) * _ROWS_PER_SEMITONE) + 0.5) / _ROWS_PER_SEMITONE
-    rows, bins = midi_to_hz(pitches), np.fft.rfftfreq(size, 1 / audio.sample_rate)
-    taper = np.hanning(width).astype(np.float32)
-    spectra = (np.abs(np.fft.rfft(audio.padded(start, start + width) * taper, size)) for start in starts)
+    hz = midi_to_hz(pitches)
     # The tilt keeps the bass from outshining everything above it.
-    level = 20 * np.log10(
-        np.array([np.interp(rows, bins, spectrum) for spectrum in spectra]) * rows**0.5 + 1e-9
+    level = 20 * np.log10(magnitudes_at(audio, times, window=_WINDOW_SECONDS, hz=hz) * hz**0.5 + 1e-12)
+    top = max(float(np.percentile(level, 99.8)), _QUIETEST_TOP_DB)
+    grey = np.rint(np.clip((level.T - top) / _RANGE_DB + 1, 0, 1) ** 1.7 * (_GREYS - 1)) * (
+        255 // (_GREYS - 1)
     )
-    top = max(float(np.percentile(level, 99.8)), -40)
-    grey = np.rint(np.clip((level.T - top) / _RANGE_DB + 1, 0, 1) ** 1.7 * 31) * 8
     file = io.BytesIO()
     Image.fromarray(np.ascontiguousarray(grey, dtype=np.uint8)).save(file, "PNG", compress_level=3)
     return file.getvalue()

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from melodysuite.apps.web.limits import Limit
-from melodysuite.index import Library
+from melodysuite.index import Library, Song
 from melodysuite.recording import Recording
 
 if TYPE_CHECKING:
@@ -26,15 +26,21 @@ Answer = dict[str, Any]
 _BACKGROUND_NICENESS = 10
 
 
-def perform(task: Callable[..., Any], paths: Sequence[Path], limit: Limit | None, options: Answer) -> Any:
-    recordings = [Recording(path) for path in paths]
-    for path, recording in zip(paths, recordings, strict=True):
-        if limit is not None:
-            limit.check_sound_so_far(path)
-            limit.check_length(
-                path, (recording.audio if recording.has_audio else recording.melody()).duration
-            )
-    return task(*recordings, **options)
+def perform(task: Callable[..., Any], sources: Sequence[Path | Song], limit: Limit, options: Answer) -> Any:
+    return task(*(opened(source, limit) for source in sources), **options)
+
+
+def opened(source: Path | Song, limit: Limit) -> Recording:
+    """The recording of a file or a song, if it is within the limit. A track counts for its own length."""
+    if isinstance(source, Song):
+        limit.check_length(source.path, source.duration)
+        path, recording = source.path, source.recording()
+    else:
+        path, recording = source, Recording(source)
+    if recording.is_whole:
+        limit.check_sound_so_far(path)
+    limit.check_length(path, (recording.audio if recording.has_audio else recording.melody()).duration)
+    return recording
 
 
 def in_background(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -69,14 +75,10 @@ def confirm(recording: Recording, *, index: Path, song_id: int) -> Answer:
 
 def extract(recording: Recording, *, method: str, **options: Any) -> Answer:
     melody = recording.melody(method=method, **options)
-    sung = melody.hz[melody.voiced]
     return {
         "file": str(recording.path),
         "method": method if recording.has_audio else None,
-        "duration": round(melody.duration, 3),
-        "hop": melody.hop,
-        "voiced": round(len(sung) / max(1, len(melody.hz)), 4),
-        "median_hz": round(float(np.median(sung)), 2) if len(sung) else None,
+        **melody.summary(),
         "hz": melody.hz.astype(float).round(2).tolist(),
     }
 
@@ -88,14 +90,14 @@ def transcribe(recording: Recording, *, format: str, **options: Any) -> Answer |
     return result.to_dict() if format == "json" else as_file(result, format)
 
 
-def as_file(transcription: Transcription, format: str) -> bytes:
+def as_file(transcription: Transcription, format: str, **options: Any) -> bytes:
     with TemporaryDirectory() as folder:
-        transcription.save(Path(folder, "notes"), format=format)
+        transcription.save(Path(folder, "notes"), format=format, **options)
         return Path(folder, "notes").read_bytes()
 
 
-def covers(recording: Recording, *, index: Path, top: int) -> Answer:
-    return _cover_searcher(index).search(recording, top=top).to_dict()
+def covers(source: Recording | Song, *, index: Path, top: int) -> Answer:
+    return _cover_searcher(index).search(source, top=top).to_dict()
 
 
 def compare(first: Recording, second: Recording) -> Answer:
@@ -130,7 +132,7 @@ def evaluate(reference: Recording, estimate: Recording) -> Answer:
 
 
 @cache
-def _library(index: Path) -> Library:
+def library_at(index: Path) -> Library:
     return Library(index)
 
 
@@ -138,11 +140,11 @@ def _library(index: Path) -> Library:
 def _hum_searcher(index: Path) -> HumSearcher:
     from melodysuite.apps.humming import HumSearcher
 
-    return HumSearcher(_library(index))
+    return HumSearcher(library_at(index))
 
 
 @cache
 def _cover_searcher(index: Path) -> CoverSearcher:
     from melodysuite.apps.covers import CoverSearcher
 
-    return CoverSearcher(_library(index))
+    return CoverSearcher(library_at(index))

@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import ExitStack, asynccontextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeVar
 
+from pydantic import BaseModel, ValidationError
 from python_multipart import MultipartParser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import parse_options_header
 from starlette.requests import Request
 
-from melodysuite.apps.web.limits import Limit
+from melodysuite.apps.web.limits import JSON_LIMIT, Limit
 from melodysuite.errors import UsageError
 
 _FIRST_LENGTH_CHECK = 2**21
 _MAX_HEADER_BYTES = 8192
-_MAX_NAME_BYTES = 200
+_MAX_NAME_BYTES = 100 if os.name == "nt" else 200  # On Windows a whole path may have 260 characters.
+# Windows takes these for devices, whatever follows the dot. A library may move there from any system.
+_DEVICE = re.compile(r"(?i)^(con|prn|aux|nul|conin\$|conout\$|(?:com|lpt)[0-9¹²³]) *(?=\.|$)")
+
+Body = TypeVar("Body", bound=BaseModel)
 
 
 def upload_description(limit: Limit, fields: Sequence[str] = ("file",)) -> dict[str, Any]:
@@ -31,6 +37,25 @@ def upload_description(limit: Limit, fields: Sequence[str] = ("file",)) -> dict[
         content["application/octet-stream"] = {"schema": binary}
     description = f"Audio, MIDI, a score or a pitch track, of at most {limit}."
     return {"requestBody": {"description": description, "content": content}}
+
+
+def json_description(model: type[BaseModel]) -> dict[str, Any]:
+    """The OpenAPI request body of a route that calls `receive_json`."""
+    return {"requestBody": {"content": {"application/json": {"schema": model.model_json_schema()}}}}
+
+
+async def receive_json(request: Request, model: type[Body]) -> Body:
+    """FastAPI would read a body of any size into memory."""
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        JSON_LIMIT.check_size("the request", len(body))
+    try:
+        return model.model_validate_json(body)
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"]))[:80] or "the request"
+        raise UsageError(f"{place}: {first['msg']}") from None
 
 
 @asynccontextmanager
@@ -46,7 +71,7 @@ async def receive_files(
     declared = request.headers.get("content-length", "")
     if declared.isdecimal():
         limit.check_size("the upload", int(declared[:20]) // count)
-    with TemporaryDirectory(dir=scratch) as folder:
+    with TemporaryDirectory(dir=scratch, ignore_cleanup_errors=True) as folder:
         with ExitStack() as open_files:
             sink = _Sink(Path(folder), count, open_files)
             write = sink.writer_for(request.headers.get("content-type", ""))
@@ -70,8 +95,9 @@ async def receive_files(
 def safe_name(name: str) -> str:
     """The last part of a name that a client sent, fit for any file system."""
     last = re.split(r"[/\\]", name)[-1]
-    plain = re.sub(r'[\x00-\x1f\x7f<>:"|?*]', "_", last).strip(". ")
-    return plain.encode(errors="replace")[-_MAX_NAME_BYTES:].decode(errors="ignore") or "upload"
+    plain = re.sub(r'[\x00-\x1f\x7f<>:"|?*]', "_", last).rstrip(". ")
+    short = plain.encode(errors="replace")[-_MAX_NAME_BYTES:].decode(errors="ignore").lstrip(". ")
+    return _DEVICE.sub(r"\1_", short) or "upload"
 
 
 class _Sink:

@@ -31,31 +31,6 @@ export function chooseFiles(opener, input, use) {
   };
 }
 
-export const limits = {};
-
-// GET without a file or a method; otherwise POST. `limit` names the entry of `limits` that applies.
-export function api(path, { file, method, limit = "song", onProgress, as = "json" } = {}) {
-  return new Promise((resolve, reject) => {
-    const megabytes = limits[limit]?.megabytes;
-    if (file && file.size > megabytes * 1e6) {
-      reject(new Error(`${file.name} is larger than the limit of ${megabytes} MB; use the command line for it.`));
-      return;
-    }
-    const request = new XMLHttpRequest();
-    request.open(method ?? (file ? "POST" : "GET"), `/api/${path}`);
-    request.responseType = as;
-    request.upload.onprogress = (event) => onProgress?.(event.loaded / event.total);
-    request.onerror = () => reject(new Error("The server did not answer. Check that melodysuite serve is still running."));
-    request.onload = () => {
-      if (request.status < 300) resolve(request.response);
-      else reject(new Error(request.response?.error ?? `The server answered with error ${request.status}.`));
-    };
-    const form = file && new FormData();
-    form?.append("file", file);
-    request.send(form);
-  });
-}
-
 export const clock = (seconds) =>
   `${Math.floor(Math.max(seconds, 0) / 60)}:${String(Math.floor(Math.max(seconds, 0) % 60)).padStart(2, "0")}`;
 
@@ -65,6 +40,14 @@ export const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${
 
 export const sentence = (text) => text && text[0].toUpperCase() + text.slice(1).replace(/\.?$/, ".");
 
-const NAMES = ["C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B"];
-export const noteName = (midi) => NAMES[((midi % 12) + 12) % 12] + (Math.floor(midi / 12) - 1);
-export const toMidi = (hz) => 69 + 12 * Math.log2(hz / 440);
+export const clamp = (value, low, high) => Math.max(Math.min(value, high), low);
+
+// Settings are a convenience, and a browser may refuse to store them.
+export function stored(storage, name, value) {
+  try {
+    if (value !== undefined) window[storage].setItem(name, JSON.stringify(value));
+    return JSON.parse(window[storage].getItem(name));
+  } catch {
+    return null;
+  }
+}

@@ -1,14 +1,15 @@
-import { noteName } from "./common.js";
+import { noteName } from "./music.js";
 
 export const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 
 // A cleared context that is measured in CSS pixels and sharp on any screen.
 export function surface(canvas) {
   const { clientWidth: width, clientHeight: height } = canvas;
-  canvas.width = width * devicePixelRatio;
-  canvas.height = height * devicePixelRatio;
+  const size = { width: Math.round(width * devicePixelRatio), height: Math.round(height * devicePixelRatio) };
+  if (canvas.width !== size.width || canvas.height !== size.height) Object.assign(canvas, size);
   const pen = canvas.getContext("2d");
-  pen.scale(devicePixelRatio, devicePixelRatio);
+  pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  pen.clearRect(0, 0, width, height);
   Object.assign(pen, { lineCap: "round", lineJoin: "round", font: "11px system-ui", textBaseline: "middle" });
   return { pen, width, height };
 }
@@ -17,7 +18,7 @@ export function keepDrawn(canvas, draw) {
   new ResizeObserver(() => canvas.clientWidth && draw()).observe(canvas);
 }
 
-export function pitchRange(pitches, leastSpan) {
+function pitchRange(pitches, leastSpan) {
   const sorted = pitches.filter((pitch) => pitch !== null).sort((a, b) => a - b);
   const low = sorted[Math.floor(sorted.length * 0.02)] ?? 55;
   const high = sorted[Math.floor(sorted.length * 0.98)] ?? 67;

@@ -1,16 +1,17 @@
+import { songLink } from "./address.js";
 import { clock, count, el, percent, soft } from "./common.js";
 import { drawMatch, keepDrawn } from "./drawing.js";
-import { playButton } from "./player.js";
+import { playButton } from "./sound/transport.js";
 
-export function matchCard(match, { best, actions = [] }) {
+export function matchCard(match, { best = false, heading = "h3", actions = [] } = {}) {
   const steps = Math.round(Math.abs(match.transpose));
   const key = steps ? `${count(steps, "semitone")} apart` : "same key";
   const about = [match.artist, `${clock(match.start)}–${clock(match.end)}`, match.same_recording ? "the same recording" : key].filter(Boolean).join(" · ");
   return el(
     "li",
     { className: `${best ? "best" : ""} ${match.curves ? "" : "plain"}` },
-    playButton(match, match.start, `Play ${match.title} from ${clock(match.start)}`),
-    el("div", {}, el("h3", {}, match.title), soft(about), ...actions),
+    playButton(match, match.start),
+    el("div", {}, el(heading, { className: "title" }, songLink(match)), soft(about), ...actions),
     el("p", { className: "chance", title: "The probability that this is the song" }, percent(match.probability)),
     match.curves && picture(match.curves, best),
   );

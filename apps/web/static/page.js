@@ -1,23 +1,37 @@
-import { $, api, limits, notify } from "./common.js";
-import { finishHum, searchHum } from "./hum.js";
-import { addSongs, listSongs } from "./library.js";
-import { pauseRoll } from "./roll.js";
-import { exploreFile } from "./song.js";
+// Showing the view that the address names, and taking dropped files.
 
-const VIEWS = ["hum", "song", "library"];
-const currentView = () => VIEWS.find((view) => location.hash === `#${view}`) ?? "hum";
+import { address } from "./address.js";
+import { api, limits } from "./api.js";
+import { $, notify } from "./common.js";
+import { humRecorder, searchHum } from "./hum/searching.js";
+import { songRecorder } from "./hum/singing.js";
+import { addSongs } from "./library/adding.js";
+import { showLibrary } from "./library/listing.js";
+import { showWorks } from "./library/works.js";
+import { openFile, showSong } from "./song/view.js";
+
+const VIEWS = {
+  hum: { title: "Hum" },
+  sing: { title: "Sing" },
+  song: { title: "Score", show: showSong },
+  library: { title: "Library", show: showLibrary },
+  works: { title: "Versions", show: showWorks, section: "library" },
+};
+const currentView = () => (Object.hasOwn(VIEWS, address().view) ? address().view : "hum");
 
 function showView() {
   const current = currentView();
-  for (const view of VIEWS) {
-    $(`${view}-view`).hidden = view !== current;
-    const link = document.querySelector(`nav a[href="#${view}"]`);
-    if (view === current) link.setAttribute("aria-current", "page");
+  const { title, show, section = current } = VIEWS[current];
+  document.title = `${title} · melodysuite`;
+  document.body.dataset.view = current;
+  for (const view in VIEWS) $(`${view}-view`).hidden = view !== current;
+  for (const link of document.querySelectorAll("nav a")) {
+    if (link.dataset.view === section) link.setAttribute("aria-current", "page");
     else link.removeAttribute("aria-current");
   }
-  if (current !== "hum") finishHum();
-  if (current !== "song") pauseRoll();
-  if (current === "library") listSongs();
+  if (current !== "hum") humRecorder.finish();
+  if (current !== "sing") songRecorder.finish();
+  show?.(address());
 }
 
 async function filesIn(entry) {
@@ -38,10 +52,10 @@ async function drop(event) {
   const entries = [...event.dataTransfer.items].map((item) => item.webkitGetAsEntry()).filter(Boolean);
   const folders = entries.some((entry) => entry.isDirectory);
   if (currentView() === "library" || folders || files.length > 1) {
-    location.hash = "library";
+    if (currentView() !== "library") location.hash = "library";
     addSongs(folders ? (await Promise.all(entries.map(filesIn))).flat() : files);
-  } else if (event.target.closest?.(".stage")) searchHum(files);
-  else exploreFile(files);
+  } else if (event.target.closest?.("#hum-stage")) searchHum(files);
+  else openFile(files);
 }
 
 addEventListener("hashchange", showView);

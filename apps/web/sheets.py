@@ -1,0 +1,73 @@
+"""Reading, correcting and exporting a library song's sheet. Runs in workers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from melodysuite.apps.transcription.saved import SavedSheet, open_sheet
+from melodysuite.apps.web import tasks
+from melodysuite.index import CorrectionConflict, Corrections, Song
+
+
+def warm_up() -> None:
+    """Load the engraver before anyone waits for it."""
+    from melodysuite.apps.transcription import Transcription  # noqa: F401
+    from melodysuite.apps.transcription.notation.engraving import require_verovio
+
+    require_verovio()
+
+
+def read(index: Path, song: Song) -> tasks.Answer:
+    return _described(open_sheet(tasks.library_at(index), song))
+
+
+def edit(index: Path, song: Song, revision: int, edits: Sequence[Mapping[str, Any]]) -> tasks.Answer:
+    return _described(_at_revision(index, song, revision).edit(*edits))
+
+
+def restore(index: Path, song: Song, revision: int, document: Mapping[str, Any] | None) -> tasks.Answer:
+    return _described(_at_revision(index, song, revision).restore(document))
+
+
+def export(
+    index: Path,
+    song: Song,
+    *,
+    format: str,
+    start: float | None = None,
+    end: float | None = None,
+    width: int | None = None,
+    paper: str = "a4",
+    performed: bool = True,
+) -> tasks.Answer | bytes:
+    transcription = open_sheet(tasks.library_at(index), song).transcription
+    whole = start is None and end is None
+    if not whole:
+        transcription = transcription.between(
+            start or 0, song.start + 2 * song.duration if end is None else end
+        )
+    if format == "json":
+        return transcription.to_dict() | {"file": str(song.path)}
+    if format == "svg":
+        return transcription.to_svg(width=width).encode()
+    grid, trim = None if performed else "auto", not whole or song.start > 0
+    return tasks.as_file(transcription, format, grid=grid, paper=paper, trim=trim)
+
+
+def _at_revision(index: Path, song: Song, revision: int) -> SavedSheet:
+    sheet = open_sheet(tasks.library_at(index), song)
+    if sheet.revision != revision:
+        raise CorrectionConflict(Corrections(sheet.revision, None))
+    return sheet
+
+
+def _described(sheet: SavedSheet) -> tasks.Answer:
+    return {
+        "revision": sheet.revision,
+        "analysis": sheet.song.revision,
+        "lead": sheet.lead,
+        "document": sheet.document,
+        **sheet.transcription.layout(),
+    }

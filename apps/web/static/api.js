@@ -1,0 +1,47 @@
+// Talking to the server.
+
+const POLL_MS = 250;
+
+export const limits = {};
+
+// GET, or POST with a `file` or `json`. `limit` names the entry of `limits` that applies. An error has the `status`.
+export function api(path, { file, json, method, limit = "song", onProgress, signal, as = "json" } = {}) {
+  return new Promise((resolve, reject) => {
+    const megabytes = limits[limit]?.megabytes;
+    if (file && file.size > megabytes * 1e6) {
+      reject(new Error(`${file.name} is larger than the limit of ${megabytes} MB; use the command line for it.`));
+      return;
+    }
+    const request = new XMLHttpRequest();
+    request.open(method ?? (file || json ? "POST" : "GET"), `/api/${path}`);
+    request.responseType = as;
+    if (onProgress) request.upload.onprogress = (event) => onProgress(event.loaded / event.total);
+    signal?.addEventListener("abort", () => request.abort());
+    request.onabort = () => reject(new Error("Cancelled."));
+    request.onerror = () => reject(new Error("The server did not answer. Check that melodysuite serve is still running."));
+    request.onload = async () => {
+      if (request.status < 300) resolve(request.response);
+      else reject(Object.assign(new Error(await refusal(request)), { status: request.status }));
+    };
+    const form = file && new FormData();
+    form?.append("file", file);
+    if (json) request.setRequestHeader("Content-Type", "application/json");
+    request.send(json ? JSON.stringify(json) : form);
+  });
+}
+
+async function refusal({ response, responseType, status }) {
+  const answer = responseType === "json" ? response : await new Response(response).json().catch(() => null);
+  return answer?.error ?? `The server answered with error ${status}.`;
+}
+
+// Each state of a job, the last one included. Leaving the loop leaves the job running.
+export async function* statesOf(job) {
+  yield job;
+  while (job.state === "running") {
+    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+    yield (job = await api(`jobs/${job.id}`));
+  }
+}
+
+export const cancelJob = (job) => api(`jobs/${job.id}`, { method: "DELETE" }).catch(() => {}); // Its watcher reports faults.

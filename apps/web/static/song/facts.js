@@ -1,0 +1,70 @@
+// What else is known of the song: its voice, genre, tonic and other versions.
+
+import { $, button, clock, count, el, percent, sentence, soft } from "../common.js";
+import { matchCard } from "../matches.js";
+import { noteName, withSigns } from "../music.js";
+import { workOut } from "./opening.js";
+import { onChange, open } from "./state.js";
+
+const figure = (text) => el("p", { className: "figure" }, text);
+const card = (title, content) => el("article", { className: "card" }, el("h2", {}, title), ...content);
+
+function described(result, describe) {
+  if (result?.error) return [soft(sentence(result.error))];
+  return result ? describe(result) : [soft(open.job ? "On its way…" : "Not worked out yet.")];
+}
+
+function describeNotes({ notes, key, meter, tempo, free_time }) {
+  if (!notes.length) return [figure("No melody")];
+  const pitches = notes.map((note) => note.midi);
+  return [
+    figure(withSigns(key)),
+    soft(free_time ? "Free time" : `${meter} at ${Math.round(tempo)} bpm`),
+    soft(`${count(notes.length, "note")}, ${noteName(Math.min(...pitches))} to ${noteName(Math.max(...pitches))}`),
+  ];
+}
+
+function describeVocals({ segments }) {
+  if (!segments.length) return [figure("No singing")];
+  const sung = segments.reduce((sum, [start, end]) => sum + end - start, 0);
+  const from = clock(segments[0][0] - open.song.start);
+  return [figure(`${percent(sung / open.song.duration)} sung`), soft(`${count(segments.length, "phrase")}, from ${from}`)];
+}
+
+function describeGenre({ genre, probabilities }) {
+  const likeliest = Object.entries(probabilities).sort((a, b) => b[1] - a[1]).slice(0, 3);
+  return [figure(genre ?? "Unknown"), soft(likeliest.map(([name, share]) => `${name}\u00a0${percent(share)}`).join(", "))];
+}
+
+function describeTonic({ tonic_hz, note, cents, confidence }) {
+  if (!tonic_hz) return [figure("None found")];
+  return [
+    figure(`${withSigns(note)} ${cents < 0 ? "−" : "+"}${Math.abs(Math.round(cents))}¢`),
+    soft(`${tonic_hz.toFixed(1)} Hz, ${percent(confidence)} sure`),
+  ];
+}
+
+function offerTonic() {
+  const possible = open.song.has_file && !open.job;
+  return [soft("Sa, in Indian art music"), possible && button("Find the tonic", () => workOut({ tonic: true }))];
+}
+
+function describeCovers({ found, matches }) {
+  if (!found) return [soft("None found.")];
+  const likely = matches.filter((match, rank) => rank === 0 || match.probability >= 0.5);
+  return [el("ol", { className: "matches" }, ...likely.map((match) => matchCard(match)))];
+}
+
+function show() {
+  const { song, sheet } = open;
+  if (!song) return;
+  const ofSound = [
+    card("Voice", described(song.vocals, describeVocals)),
+    card("Genre", described(song.genre, describeGenre)),
+    card("Tonic", song.tonic ? described(song.tonic, describeTonic) : offerTonic()),
+  ];
+  $("facts").replaceChildren(card("Notes", described(sheet, describeNotes)), ...(song.kind === "audio" ? ofSound : []));
+  $("covers").replaceChildren(...described(song.covers, describeCovers));
+}
+
+onChange(["song", "sheet", "job"], show);

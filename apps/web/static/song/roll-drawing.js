@@ -1,0 +1,165 @@
+// Painting the piano roll. Only what is in view is drawn, so a long song costs no more than a short one.
+
+import { clock } from "../common.js";
+import { surface, trace } from "../drawing.js";
+import { heardName, isBlackKey, isDoubtful, noteName, withSigns } from "../music.js";
+import { open } from "./state.js";
+
+// In pixels: the keyboard's width, and the heights of the strips above and below the notes.
+export const LANES = { keys: 38, bars: 24, chords: 22, clock: 18 };
+
+const INK = {
+  night: "#1c1a2e",
+  strip: "#292545",
+  text: "#d6d2e8",
+  sound: "#8f82d6",
+  curve: "#ffb454",
+  note: "#7fd6e0",
+  edited: "#a5e6a0",
+  doubtful: "#ff9d8a",
+  chosen: "#ffffff",
+  sung: "#f08bb4",
+  passage: "#8fb2ff",
+};
+const CLOCK_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600];
+
+export function drawRoll(canvas, view, drag) {
+  const { pen, width, height } = surface(canvas);
+  pen.fillStyle = INK.night;
+  pen.fillRect(0, 0, width, height);
+  drawSound(pen, view);
+  drawRows(pen, view);
+  if (open.sheet) drawBeats(pen, view);
+  drawCurve(pen, view);
+  if (open.sheet) drawNotes(pen, view, drag);
+  pen.fillStyle = INK.strip;
+  pen.fillRect(0, 0, width, view.top);
+  pen.fillRect(0, view.bottom, width, height);
+  drawPassage(pen, view);
+  if (open.sheet) drawBarsAndChords(pen, view);
+  drawClock(pen, view);
+  drawKeyboard(pen, view, height);
+}
+
+function drawSound(pen, { x, y, start, end, width, top, bottom }) {
+  const { picture, song } = open;
+  if (!picture) return;
+  const [low, high] = song.picture_range;
+  const perSecond = picture.width / song.duration;
+  const [first, last] = [Math.floor((start - song.start) * perSecond), Math.ceil((end - song.start) * perSecond)];
+  const [left, right] = [first, last].map((column) => x(song.start + column / perSecond));
+  Object.assign(pen, { globalCompositeOperation: "screen", globalAlpha: 0.55 });
+  pen.drawImage(picture, first, 0, last - first, picture.height, left, y(high), right - left, y(low) - y(high));
+  Object.assign(pen, { globalCompositeOperation: "multiply", globalAlpha: 1, fillStyle: INK.sound });
+  pen.fillRect(0, top, width, bottom - top);
+  pen.globalCompositeOperation = "source-over";
+}
+
+function drawRows(pen, { low, high, y, row, width }) {
+  pen.fillStyle = "#ffffff0b";
+  for (let midi = low; midi <= high; midi++) if (!isBlackKey(midi)) pen.fillRect(0, y(midi + 0.5) + 0.5, width, row - 1);
+}
+
+function drawBeats(pen, { x, start, end, top, bottom, scale }) {
+  const lines = (times, style) => {
+    pen.fillStyle = style;
+    for (const time of times) if (time >= start && time <= end) pen.fillRect(Math.round(x(time)), top, 1, bottom - top);
+  };
+  const beatPixels = (scale * 60) / open.sheet.tempo;
+  if (beatPixels > 10) lines(open.sheet.beats, "#ffffff18");
+  if (beatPixels > 2) lines(open.sheet.downbeats, "#ffffff55");
+}
+
+function drawCurve(pen, { x, y, start, end }) {
+  const { curves, start: origin } = open.song;
+  const pitches = open.sheet?.lead === "bass" ? curves.bass : curves.melody;
+  const from = Math.max(Math.floor((start - origin) / curves.hop), 0);
+  const to = Math.min(Math.ceil((end - origin) / curves.hop) + 1, pitches.length);
+  // A wide line through many thousands of points is slow to draw.
+  trace(pen, pitches, (frame) => x(origin + frame * curves.hop), y, { style: INK.curve, width: to - from > 3000 ? 1 : 1.5, from, to });
+}
+
+function drawNotes(pen, { x, y, row, start, end }, drag) {
+  const chosen = new Set(open.chosen);
+  pen.font = `600 ${Math.min(row, 11)}px system-ui`;
+  for (const written of open.sheet.notes) {
+    const note = drag?.(written) ?? written;
+    if (note.offset < start || note.onset > end) continue;
+    const doubtful = isDoubtful(note);
+    const ink = chosen.has(note.id) ? INK.chosen : doubtful ? INK.doubtful : note.edited ? INK.edited : INK.note;
+    const [left, width] = [x(note.onset) + 0.5, Math.max(x(note.offset) - x(note.onset) - 1.5, 1)];
+    pen.beginPath();
+    pen.roundRect(left, y(note.midi + 0.5), width, row, 2.5);
+    pen.fillStyle = doubtful ? `${ink}44` : `${ink}e0`;
+    pen.fill();
+    if (doubtful) {
+      Object.assign(pen, { strokeStyle: ink, lineWidth: 1.2 }).setLineDash([3, 3]);
+      pen.stroke();
+      pen.setLineDash([]);
+    }
+    if (row < 8 || width < 10) continue;
+    const name = note.midi === written.midi ? heardName(open.sheet, note) : noteName(note.midi);
+    pen.fillStyle = doubtful ? ink : INK.night;
+    pen.fillText(width > 28 ? name : name.replace(/-?\d/, ""), left + 2, y(note.midi) + 0.5, width - 3);
+  }
+}
+
+function drawPassage(pen, { x, bottom }) {
+  if (!open.passage) return;
+  const [left, right] = [x(open.passage.start), x(open.passage.end)];
+  pen.fillStyle = `${INK.passage}22`;
+  pen.fillRect(left, 0, right - left, bottom);
+  pen.fillStyle = `${INK.passage}66`;
+  pen.fillRect(left, 0, right - left, LANES.bars);
+  for (const edge of [left, right - 2]) pen.fillRect(edge, 0, 2, bottom);
+}
+
+function drawBarsAndChords(pen, { x, start, end }) {
+  const { bars, chords, show_chords } = open.sheet;
+  const inView = (item) => item.end > start && item.start < end;
+  let free = -Infinity;
+  pen.font = "11px system-ui";
+  pen.fillStyle = INK.text;
+  for (const bar of bars.filter(inView)) {
+    if (x(bar.start) < free) continue;
+    pen.fillRect(Math.round(x(bar.start)), 5, 1, LANES.bars - 5);
+    pen.fillText(bar.number, x(bar.start) + 5, LANES.bars / 2 + 1);
+    free = x(bar.start) + 34;
+  }
+  pen.font = "600 12px system-ui";
+  for (const chord of show_chords ? chords.filter(inView) : []) {
+    const left = Math.max(x(chord.start), LANES.keys);
+    const width = x(chord.end) - left - 2;
+    pen.fillStyle = "#ffffff1c";
+    pen.fillRect(left, LANES.bars + 2, Math.max(width, 1), LANES.chords - 4);
+    pen.fillStyle = INK.chosen;
+    if (width > 18) pen.fillText(withSigns(chord.name), left + 4, LANES.bars + LANES.chords / 2 + 1, width - 5);
+  }
+}
+
+function drawClock(pen, { x, start, end, bottom, scale }) {
+  const origin = open.song.start;
+  pen.fillStyle = INK.sung;
+  for (const [first, last] of open.song.vocals?.segments ?? []) pen.fillRect(x(first), bottom, x(last) - x(first), 2);
+  Object.assign(pen, { fillStyle: INK.text, font: "10px system-ui" });
+  const step = CLOCK_STEPS.find((seconds) => seconds * scale > 70) ?? CLOCK_STEPS.at(-1);
+  for (let time = Math.ceil((start - origin) / step) * step; origin + time < end; time += step) {
+    pen.fillText(clock(time), x(origin + time), bottom + LANES.clock / 2 + 2);
+  }
+}
+
+function drawKeyboard(pen, { low, high, y, row, top, bottom }, height) {
+  pen.fillStyle = INK.strip;
+  pen.fillRect(0, 0, LANES.keys, height);
+  Object.assign(pen, { fillStyle: INK.text, font: "10px system-ui" });
+  pen.fillText("bar", 8, LANES.bars / 2 + 1);
+  pen.fillText("chord", 4, LANES.bars + LANES.chords / 2, LANES.keys - 6);
+  pen.fillStyle = "#e9e5da";
+  pen.fillRect(0, top, LANES.keys - 1, bottom - top);
+  pen.fillStyle = INK.night;
+  for (let midi = low; midi <= high; midi++) {
+    if (isBlackKey(midi)) pen.fillRect(0, y(midi + 0.5), 17, row);
+    else if (row >= 10 || midi % 12 === 0) pen.fillText(noteName(midi), 20, y(midi) + 0.5);
+    if (!isBlackKey(midi) && !isBlackKey(midi - 1)) pen.fillRect(0, y(midi - 0.5), LANES.keys, 0.5);
+  }
+}

@@ -1,0 +1,64 @@
+// The view of one song: its address, its heading, and its place in the player.
+
+import { address } from "../address.js";
+import { $, chooseFiles, clock } from "../common.js";
+import { renameSong } from "../library/upkeep.js";
+import { adjust, isPlaying, load, player, position, seek } from "../sound/player.js";
+import { trackOf } from "../sound/transport.js";
+import { close, openFile, openJob, openSong, workOut } from "./opening.js";
+import { onChange, open } from "./state.js";
+import "./facts.js";
+import "./printing.js";
+import "./roll-pointer.js";
+import "./score.js";
+import "./settings.js";
+import "./tools.js";
+
+export { openFile };
+
+// Playing starts this long before the first note.
+const LEAD_IN_SECONDS = 1;
+
+let placed = null;
+
+export function showSong({ parts: [name, job], options }) {
+  const [start, end] = ["from", "to"].map((edge) => Number(options.get(edge) ?? Number.NaN));
+  if (job) openJob(encodeURIComponent(job));
+  else if (/^\d+$/.test(name)) openSong(Number(name), start < end ? { start, end } : null);
+  else close();
+}
+
+function showHeading() {
+  const { song, job } = open;
+  $("song").hidden = $("rename-song").hidden = !song;
+  $("choose-song").classList.toggle("primary", !song);
+  $("resume").hidden = !song?.has_file || Boolean(job) || !song.missing.some((name) => name !== "covers");
+  $("song-about").textContent = song ? [song.artist, clock(song.duration)].filter(Boolean).join(" · ") : "";
+  if (!song) return;
+  $("song-title").textContent = song.title;
+  $("drop-hint").hidden = true;
+  if (address().view !== "song") return;
+  document.title = `${song.title} · melodysuite`;
+  document.querySelector("nav [data-view=song]").href = location.hash;
+}
+
+// The song takes over the player when it is looked at, and never from behind another view.
+function showInPlayer() {
+  const { song, sheet, passage } = open;
+  if (!song) placed = null;
+  if (!song || ($("song-view").hidden && player.track?.id !== song.id)) return;
+  if (player.track?.id !== song.id || player.track.duration !== song.duration || player.track.title !== song.title) load(trackOf(song));
+  if (player.sheet !== sheet || player.passage !== passage) adjust({ sheet, passage });
+  if (!sheet || placed === song.id) return;
+  placed = song.id;
+  const untouched = !isPlaying() && position() === song.start;
+  seek(untouched ? (passage?.start ?? (sheet.notes[0]?.onset ?? 0) - LEAD_IN_SECONDS) : position());
+}
+
+$("rename-song").onclick = async () => {
+  if (await renameSong(open.song)) openSong(open.song.id);
+};
+$("resume").onclick = () => workOut();
+chooseFiles($("choose-song"), $("song-file"), openFile);
+onChange(["song", "job"], showHeading);
+onChange(["song", "sheet", "passage"], showInPlayer);
