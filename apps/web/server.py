@@ -49,6 +49,8 @@ _STATUSES = (
     (UsageError, 400),
     (ClientDisconnect, 400),
 )
+# Newer releases of FastAPI export each request if the environment says so. Older ones ignore this.
+_NO_TELEMETRY: Any = dict.fromkeys(("auto_configure", "tracing", "metrics", "logs"), False)
 _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html", ".svg": "image/svg+xml"}
 
 
@@ -82,7 +84,14 @@ def create_app(
             service.close()
 
     # FastAPI's own documentation pages load their scripts from the network.
-    app = FastAPI(title="melodysuite", version=__version__, lifespan=lifespan, docs_url=None, redoc_url=None)
+    app = FastAPI(
+        title="melodysuite",
+        version=__version__,
+        lifespan=lifespan,
+        docs_url=None,
+        redoc_url=None,
+        telemetry=_NO_TELEMETRY,
+    )
     app.add_middleware(Gate, token=token, host_names=tuple(allow_hosts))
     for kind in (MelodySuiteError, HTTPException, RequestValidationError, ClientDisconnect, OSError):
         app.add_exception_handler(kind, _explain)
