@@ -9,8 +9,17 @@ if TYPE_CHECKING:
     from melodysuite.apps.transcription.model_training import MelodyTraining, train_melody_model
     from melodysuite.apps.transcription.pipeline import transcribe
     from melodysuite.apps.transcription.result import Transcription
+    from melodysuite.apps.transcription.saved import SavedSheet, open_sheet
 
-__all__ = ["MelodyModel", "MelodyTraining", "Transcription", "train_melody_model", "transcribe"]
+__all__ = [
+    "MelodyModel",
+    "MelodyTraining",
+    "SavedSheet",
+    "Transcription",
+    "open_sheet",
+    "train_melody_model",
+    "transcribe",
+]
 
 __getattr__ = lazy_exports(
     __name__,
@@ -19,5 +28,6 @@ __getattr__ = lazy_exports(
         "model_training": ["MelodyTraining", "train_melody_model"],
         "pipeline": ["transcribe"],
         "result": ["Transcription"],
+        "saved": ["SavedSheet", "open_sheet"],
     },
 )

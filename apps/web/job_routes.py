@@ -11,9 +11,8 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from melodysuite.apps.web import answers, kept_files, results, tasks, works
 from melodysuite.apps.web.answers import Json
 from melodysuite.apps.web.channel import Channel
-from melodysuite.apps.web.jobs import Job
 from melodysuite.apps.web.limits import SONG_LIMIT
-from melodysuite.apps.web.service import Service, Shared, SongId
+from melodysuite.apps.web.service import Service, Shared, SongId, working_on
 from melodysuite.apps.web.uploads import upload_description
 from melodysuite.errors import InputError
 
@@ -52,12 +51,13 @@ async def work_out_song(service: Shared, song_id: SongId, tonic: bool = False) -
 
     async def work(channel: Channel) -> dict[str, Any]:
         if names:
-            await service.analyses.run(
-                channel.run, results.complete, service.library.path, song, names, channel
-            )
+            with working_on(song.path):
+                await service.analyses.run(
+                    channel.run, results.complete, service.library.path, song, names, channel
+                )
         return {}
 
-    if (job := job_on_song(service, song.id)) is None:
+    if (job := service.jobs.on_song(song.id)) is None:
         has_sheet = "sheet-auto" not in names
         if not has_sheet:
             _give_way(service)
@@ -98,18 +98,15 @@ async def cancel_job(service: Shared, job_id: str) -> Response:
     return Json(job.to_dict())
 
 
-def job_on_song(service: Service, song_id: int) -> Job | None:
-    return next((job for job in service.jobs.running() if job.to_dict().get("song") == song_id), None)
-
-
 async def _add(service: Service, kept: Path, channel: Channel, solo: bool) -> dict[str, Any]:
     library, options = service.library, {"index": service.library.path, "channel": channel, "solo": solo}
     try:
         # A song whose file is lost takes this copy in its place, with its corrections.
         if not await anyio.to_thread.run_sync(library.recognise, kept):
-            taken, warnings = await service.analyses.run(
-                channel.run, tasks.perform, results.take_in, [kept], SONG_LIMIT, options
-            )
+            with working_on(kept):
+                taken, warnings = await service.analyses.run(
+                    channel.run, tasks.perform, results.take_in, [kept], SONG_LIMIT, options
+                )
             if taken:
                 return {"warnings": [text.replace(str(kept), kept.name) for text in warnings]}
         report = await service.adds.in_turn(lambda: kept_files.add(library, kept, service.adds.pool))

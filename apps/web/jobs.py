@@ -65,6 +65,9 @@ class Jobs:
     def on(self, subject: str) -> Job | None:
         return next((job for job in self.running() if job.subject == subject), None)
 
+    def on_song(self, song_id: int) -> Job | None:
+        return next((job for job in self.running() if job.to_dict().get("song") == song_id), None)
+
     def called(self, name: str) -> Job:
         if name not in self._jobs:
             raise HTTPException(404, "the server no longer knows of that work; start it again")

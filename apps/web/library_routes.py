@@ -90,6 +90,8 @@ async def rename_song(request: Request, service: Shared, song_id: SongId) -> Res
 def remove_song(service: Shared, song_id: SongId) -> Response:
     """Forget a song, with its corrections and hums. Its file is deleted only if it is an uploaded copy."""
     song = service.song(song_id)
+    if job := service.jobs.on_song(song.id):
+        job.cancel()
     service.library.remove([song.id])
     kept_files.discard_if_unused(service.library, song.path)
     return Json(song.to_dict())

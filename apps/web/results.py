@@ -70,7 +70,7 @@ def take_in(recording: Recording, *, index: Path, channel: Channel, solo: bool) 
     """Add a recording and work out its results in one pass. False for any file that is not one recording."""
     assert recording.path
     state = read_file_state(recording.path)
-    if not recording.has_audio or len(list_parts(recording.path, state.fingerprint, None)) > 1:
+    if not recording.has_audio or len(list_parts(recording.path, state.fingerprint)) > 1:
         return False
     library = tasks.library_at(index)
     channel.report("Listening")

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Sequence
-from contextlib import AbstractAsyncContextManager, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractAsyncContextManager, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -125,11 +125,8 @@ class Service:
         limit: Limit,
         **options: Any,
     ) -> Any:
-        try:
+        with working_on(sources[0].path if isinstance(sources[0], Song) else sources[0]):
             answer, warnings = await lane.run(tasks.perform, task, sources, limit, options)
-        except WorkerError as error:
-            path = sources[0].path if isinstance(sources[0], Song) else sources[0]
-            raise InputError(path, str(error), _FAULT_REMEDY) from error
         if isinstance(answer, dict):
             return self.as_uploaded(answer | ({"warnings": warnings} if warnings else {}))
         return answer
@@ -160,6 +157,15 @@ class Service:
         if isinstance(value, list) and value and isinstance(value[0], str | dict):
             return [self.as_uploaded(item) for item in value]
         return self._upload_folder.sub("", value) if isinstance(value, str) else value
+
+
+@contextmanager
+def working_on(path: Path) -> Iterator[None]:
+    """Name the file that a failed worker was on."""
+    try:
+        yield
+    except WorkerError as error:
+        raise InputError(path, str(error), _FAULT_REMEDY) from error
 
 
 def has_file(song: Song) -> bool:

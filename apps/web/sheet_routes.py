@@ -13,9 +13,8 @@ from fastapi import APIRouter, HTTPException, Query, Request, Response
 from melodysuite.apps.transcription.formats import SUFFIXES
 from melodysuite.apps.web import answers, results, sheets
 from melodysuite.apps.web.answers import Json
-from melodysuite.apps.web.job_routes import job_on_song
 from melodysuite.apps.web.limits import SONG_LIMIT
-from melodysuite.apps.web.service import Service, Shared, SongId, has_file
+from melodysuite.apps.web.service import Service, Shared, SongId, has_file, working_on
 from melodysuite.apps.web.uploads import json_description, receive_json, safe_name
 from melodysuite.index import Song
 from melodysuite.methods import LEADS
@@ -38,7 +37,7 @@ NOTE_FILES: dict[int | str, dict[str, Any]] = {200: {"content": {kind: {} for ki
 @router.get("/songs/{song_id}", response_model=answers.Song)
 async def describe_song(service: Shared, song_id: SongId) -> Response:
     """A song with the results that are kept of it, and the names of those that are `missing`."""
-    song, library, job = service.song(song_id), service.library, job_on_song(service, song_id)
+    song, library, job = service.song(song_id), service.library, service.jobs.on_song(song_id)
 
     def described() -> dict[str, Any]:
         return {
@@ -122,7 +121,9 @@ async def on_sheet(service: Service, song: Song, task: Callable[..., Any], leads
         SONG_LIMIT.check_length(song.path, song.duration)
         if song.path.exists() and not song.absent:
             service.song_with_file(song.id)
-    answer, _ = await (service.sheets if ready else service.analyses).run(task, service.library.path, song)
+    lane = service.sheets if ready else service.analyses
+    with working_on(song.path):
+        answer, _ = await lane.run(task, service.library.path, song)
     return answer
 
 

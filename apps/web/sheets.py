@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from melodysuite.apps.transcription.chords import Chord
 from melodysuite.apps.transcription.saved import SavedSheet, open_sheet
 from melodysuite.apps.web import tasks
 from melodysuite.index import CorrectionConflict, Corrections, Song
@@ -64,10 +65,12 @@ def _at_revision(index: Path, song: Song, revision: int) -> SavedSheet:
 
 
 def _described(sheet: SavedSheet) -> tasks.Answer:
+    layout = sheet.transcription.layout()
     return {
         "revision": sheet.revision,
         "analysis": sheet.song.revision,
         "lead": sheet.lead,
         "document": sheet.document,
-        **sheet.transcription.layout(),
+        **layout,
+        "chords": [{**chord, "midi": Chord.parse(chord["name"]).voicing} for chord in layout["chords"]],
     }
