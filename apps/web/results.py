@@ -101,7 +101,7 @@ def _work_out(
         channel.report("Listening")
         recording.melody(solo=solo)
     for done, name in enumerate(names, 1):
-        channel.report(_STAGES[name])
+        channel.report(_STAGES[name], (done - 1) / len(names))
         if name.startswith("sheet-"):
             heard_state(library, song, name.removeprefix("sheet-"), recording, solo=solo)
         else:

@@ -37,9 +37,10 @@ def find_chromium() -> str | None:
 
 @contextmanager
 def browser_hearing(wav: Path) -> Iterator[Any]:
+    """The file is read anew, and played once, each time that the microphone is opened."""
     from playwright.sync_api import sync_playwright
 
-    microphone = ["--use-fake-device-for-media-stream", f"--use-file-for-fake-audio-capture={wav}"]
+    microphone = ["--use-fake-device-for-media-stream", f"--use-file-for-fake-audio-capture={wav}%noloop"]
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
             executable_path=find_chromium(), args=_QUIET_BROWSER + microphone

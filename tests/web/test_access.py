@@ -1,4 +1,7 @@
+import mimetypes
+import re
 import socket
+from pathlib import PureWindowsPath
 
 import pytest
 
@@ -11,6 +14,7 @@ from starlette.testclient import TestClient
 
 from melodysuite.apps.web import create_app
 from melodysuite.apps.web.server import required_token
+from melodysuite.apps.web.uploads import safe_name
 
 
 @pytest.fixture
@@ -60,6 +64,43 @@ def test_the_token_opens_everything_and_nothing_opens_without_it(visitor):
         assert client.get("/", headers={"Authorization": "Bearer sesame", "Host": host}).status_code == status
     assert client.get("/?token=sesame").url == "http://localhost:8000/"
     assert client.get("/static/page.js").status_code == 200
+
+
+def test_every_route_is_behind_the_gate(visitor):
+    client = visitor(token="sesame")
+    routes = [(method, path) for path, own in client.app.openapi()["paths"].items() for method in own]
+    assert {"get", "post", "put", "patch", "delete"} == {method for method, _ in routes}
+    for method, path in routes:
+        path = re.sub(r"{\w+}", "1", path)
+        assert client.request(method, path).status_code == 401
+        foreign = {"Authorization": "Bearer sesame", "Origin": "http://other.example"}
+        assert client.request(method, path, headers=foreign).status_code == 403
+
+
+def test_the_page_works_whatever_media_types_the_system_names(visitor, monkeypatch):
+    mimetypes.init()
+    wanted = {"page.js": "text/javascript", "page.css": "text/css", "icon.svg": "image/svg+xml"}
+    for name, media_type in wanted.items():
+        monkeypatch.setitem(mimetypes.types_map, PureWindowsPath(name).suffix, "text/plain")
+        assert mimetypes.guess_type(name)[0] == "text/plain"
+        assert visitor().get(f"/static/{name}").headers["content-type"].startswith(media_type)
+
+
+@pytest.mark.parametrize(
+    ("sent", "kept"),
+    [
+        ("con.mp3", "con_.mp3"),
+        ("NUL", "NUL_"),
+        ("Aux .tar.wav", "Aux_.tar.wav"),
+        ("com¹.mid", "com¹_.mid"),
+        ("D:\\music\\lpt1.mp3. ", "lpt1_.mp3"),
+        ("concerto.mp3", "concerto.mp3"),
+        ("why? a:b.mp3", "why_ a_b.mp3"),
+        ("..", "upload"),
+    ],
+)
+def test_an_upload_gets_a_name_that_windows_allows(sent, kept):
+    assert safe_name(sent) == kept
 
 
 def test_only_loopback_goes_without_a_token():

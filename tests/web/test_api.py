@@ -71,11 +71,11 @@ def test_a_bare_body_is_an_upload_and_a_song_id_stands_in_for_one(client, demo):
     assert client.post(f"/api/transcribe?song={song['id']}&format=mid").content.startswith(b"MThd")
 
 
-def test_songs_are_added_once_played_and_taught_a_hum(client, demo, tmp_path):
+def test_songs_are_added_once_played_and_taught_a_hum(client, demo, index, tmp_path):
     memo = encode(tmp_path / "memo.wma", sing(rate=44100), 44100, "wmav2")
     added = client.post("/api/index/add", files={"file": ("../../memo.wma", memo.read_bytes())}).json()
     kept = Path(added["path"])
-    assert added["status"] == "added" and kept.parents[1] == demo.folder / "library.db.songs"
+    assert added["status"] == "added" and kept.parents[1] == index.with_name("library.db.songs")
     assert post(client, "index/add", memo).json() == {**added, "status": "unchanged"}
     with wave.open(io.BytesIO(client.get(f"/api/songs/{added['id']}/audio").content)) as converted:
         assert converted.getnframes() / converted.getframerate() == pytest.approx(4.3, abs=0.2)
@@ -85,6 +85,14 @@ def test_songs_are_added_once_played_and_taught_a_hum(client, demo, tmp_path):
     kept.unlink()
     kept.symlink_to(demo.hum)
     assert client.get(f"/api/songs/{added['id']}/audio").status_code == 404
+
+
+def test_a_file_is_surveyed_and_made_playable_without_being_kept(client, tmp_path):
+    before, tune = client.get("/api/index/info").json()["songs"], write_wav(tmp_path / "a.wav", sing())
+    overview = post(client, "overview", tune).json()
+    assert overview["transcribe"]["notes"] and set(overview["files"]) == {"mid", "musicxml", "csv", "svg"}
+    assert post(client, "playable", tune).content.startswith(b"RIFF")
+    assert client.get("/api/index/info").json()["songs"] == before
 
 
 def test_only_library_files_are_served(client, demo):

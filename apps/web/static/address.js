@@ -14,4 +14,7 @@ export function recordOptions(options) {
   history.replaceState(null, "", location.hash.split("?")[0] + (query.size ? `?${query}` : ""));
 }
 
+// The link in the header leads back to the song that was open.
+export const recordSong = (hash) => (document.querySelector("nav [data-view=song]").href = hash);
+
 export const songLink = (song) => el("a", { href: `#song/${song.id}` }, song.title);

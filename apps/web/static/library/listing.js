@@ -5,6 +5,7 @@ import { api } from "../api.js";
 import { $, button, clock, count, el, soft } from "../common.js";
 import { player, unload } from "../sound/player.js";
 import { playButton } from "../sound/transport.js";
+import { forgetSong } from "../song/opening.js";
 import { removeSong, renameSong } from "./upkeep.js";
 
 const PAGE = 50;
@@ -76,6 +77,7 @@ function editableRow(song) {
   async function remove() {
     if (!(await removeSong(song))) return;
     if (player.track?.id === song.id) unload();
+    forgetSong(song.id);
     ((row.nextElementSibling ?? row.previousElementSibling)?.querySelector("a") ?? $("search")).focus();
     row.remove();
     showCount($("songs").dataset.total - 1);

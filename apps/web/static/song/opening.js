@@ -1,6 +1,6 @@
 // Opening a song: what is kept is shown at once, and the rest as the server works it out.
 
-import { address } from "../address.js";
+import { address, recordSong } from "../address.js";
 import { api, statesOf } from "../api.js";
 import { $, count, notify, sentence } from "../common.js";
 import { Progress } from "../progress.js";
@@ -23,6 +23,12 @@ export function close(title) {
   change({ song: null, sheet: null, picture: null, job: null, chosen: [], passage: null });
   $("song-title").textContent = title ?? "From a song to a score";
   $("drop-hint").hidden = Boolean(title);
+}
+
+export function forgetSong(id) {
+  if (open.song?.id !== id) return;
+  close();
+  recordSong("#song");
 }
 
 // `work` gets a function that waits for a promise, and stops the work if another song has been opened meanwhile.
@@ -65,7 +71,7 @@ export function openJob(id) {
 
 async function awaitSong(first, still) {
   const record = (path) => {
-    document.querySelector("nav [data-view=song]").href = `#song/${path}`;
+    recordSong(`#song/${path}`);
     if (address().view === "song") history.replaceState(null, "", `#song/${path}`);
   };
   record(`new/${first.id}`);

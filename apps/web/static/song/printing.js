@@ -5,7 +5,7 @@ import { $, el, sentence, stored } from "../common.js";
 import { fetchScore } from "./engraving.js";
 import { edit, warn } from "./saving.js";
 import { passageBars } from "./selection.js";
-import { open } from "./state.js";
+import { onChange, open } from "./state.js";
 
 const SUFFIXES = { pdf: ".pdf", musicxml: ".musicxml", mid: ".mid", csv: ".notes.csv" };
 const LETTER_PAPER = /-(US|CA|MX|PH|CL|CO|VE)$/;
@@ -43,12 +43,18 @@ async function print() {
   window.print();
 }
 
+function passageName() {
+  if (!open.passage || !open.sheet?.bars.length) return null;
+  const [first, last] = passageBars().map((bar) => bar.number);
+  return first === last ? `bar ${first}` : `bars ${first}–${last}`;
+}
+
 async function download(format) {
   const { song, passage } = open;
-  const bars = passage ? `, bars ${passageBars().map((bar) => bar.number).join("–")}` : "";
+  const name = [song.title, passageName()].filter(Boolean).join(", ");
   const query = new URLSearchParams({ format, paper: $("paper").value, ...passage });
   const href = URL.createObjectURL(await api(`songs/${song.id}/export?${query}`, { as: "blob" }));
-  el("a", { href, download: song.title + bars + SUFFIXES[format] }).click();
+  el("a", { href, download: name + SUFFIXES[format] }).click();
   setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_MS);
 }
 
@@ -59,6 +65,7 @@ $("print").onclick = whenSaved(print);
 for (const control of document.querySelectorAll("[data-format]")) control.onclick = whenSaved(() => download(control.dataset.format));
 $("paper").value = stored("localStorage", "paper") ?? (LETTER_PAPER.test(navigator.language) ? "letter" : "a4");
 $("paper").onchange = () => stored("localStorage", "paper", $("paper").value);
+onChange(["sheet", "passage"], () => ($("print").textContent = `Print ${passageName() ?? "all"}`));
 
 addEventListener("keydown", (event) => {
   if (event.key !== "p" || !(event.ctrlKey || event.metaKey) || $("song-view").hidden || !open.sheet) return;

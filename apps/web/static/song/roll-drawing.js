@@ -121,7 +121,7 @@ function drawBarsAndChords(pen, { x, start, end }) {
   pen.font = "11px system-ui";
   pen.fillStyle = INK.text;
   for (const bar of bars.filter(inView)) {
-    if (x(bar.start) < free) continue;
+    if (x(bar.start) < free || !bar.number) continue; // A pickup has no number.
     pen.fillRect(Math.round(x(bar.start)), 5, 1, LANES.bars - 5);
     pen.fillText(bar.number, x(bar.start) + 5, LANES.bars / 2 + 1);
     free = x(bar.start) + 34;

@@ -9,7 +9,8 @@ import { change, onChange, open } from "./state.js";
 
 // A new width is engraved once it differs by this many pixels; until then the score is scaled.
 const WIDTH_STEP = 40;
-const NARROWEST = 200;
+// A phone's score is engraved this wide and scaled down, so that a line holds more than one bar.
+const NARROWEST = 520;
 const STAFF_MARGIN = 14;
 const NOTE_REACH = 12;
 

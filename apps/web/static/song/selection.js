@@ -1,6 +1,6 @@
 // What is selected: notes to correct, and a passage to loop, print or export.
 
-import { address, recordOptions } from "../address.js";
+import { address, recordOptions, recordSong } from "../address.js";
 import { $, count } from "../common.js";
 import { barAt, heardName, indexAt, isDoubtful, notesBetween } from "../music.js";
 import { audition, isPlaying, position, seek } from "../sound/player.js";
@@ -68,7 +68,7 @@ function showPassage() {
   $("whole-song").setAttribute("aria-pressed", !passage);
   if (address().view !== "song") return;
   recordOptions({ from: passage?.start.toFixed(3), to: passage?.end.toFixed(3) });
-  document.querySelector("nav [data-view=song]").href = location.hash;
+  recordSong(location.hash);
 }
 
 function describeChosen() {

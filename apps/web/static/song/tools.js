@@ -40,7 +40,7 @@ const TOOLS = [
     { label: "Chord", key: "C", act: () => changeChord(), when: hasBars },
   ],
   [
-    { label: "?", name: "Next doubtful note", key: "D", act: chooseNextDoubtful, when: () => open.sheet.notes.some(isDoubtful) },
+    { label: "Doubtful", name: "Next doubtful note", key: "D", act: chooseNextDoubtful, when: () => open.sheet.notes.some(isDoubtful) },
     { label: "−", name: "Zoom out", key: "-", act: () => zoom(1 / 1.6) },
     { label: "+", name: "Zoom in", key: "+", also: "=", act: () => zoom(1.6) },
     { name: "Note before", key: "←", act: () => chooseNeighbour(-1, false) },
@@ -72,12 +72,14 @@ function keyName(event) {
   return `${control ? "Ctrl+" : ""}${event.shiftKey && !isSign ? "Shift+" : ""}${key}`;
 }
 
-// Plain keys work only in the roll, its tools and the score, so that they take nothing from other controls.
+// Plain keys take nothing from the other controls, such as a list or a field.
+const leavesKeysFree = (target) => !target.matches?.("input:not([type=checkbox]), select");
+
 addEventListener("keydown", (event) => {
   const pressed = event.key && keyName(event);
   const tool = tools.find(({ key, also }) => pressed && (pressed === key || pressed === also));
   if (!tool || $("song-view").hidden || $("dialog").open || !isUsable(tool)) return;
-  if (!event.target.closest?.(".bench") && !pressed.startsWith("Ctrl+")) return;
+  if (!leavesKeysFree(event.target) && !pressed.startsWith("Ctrl+")) return;
   event.preventDefault();
   tool.act();
 });

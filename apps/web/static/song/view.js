@@ -1,6 +1,6 @@
 // The view of one song: its address, its heading, and its place in the player.
 
-import { address } from "../address.js";
+import { address, recordSong } from "../address.js";
 import { $, chooseFiles, clock } from "../common.js";
 import { renameSong } from "../library/upkeep.js";
 import { adjust, isPlaying, load, player, position, seek } from "../sound/player.js";
@@ -39,7 +39,7 @@ function showHeading() {
   $("drop-hint").hidden = true;
   if (address().view !== "song") return;
   document.title = `${song.title} · melodysuite`;
-  document.querySelector("nav [data-view=song]").href = location.hash;
+  recordSong(location.hash);
 }
 
 // The song takes over the player when it is looked at, and never from behind another view.
