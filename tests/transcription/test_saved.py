@@ -5,7 +5,7 @@ import pytest
 from melodysuite import UsageError
 from melodysuite.apps.humming import HumSearcher
 from melodysuite.apps.transcription import open_sheet, pipeline
-from melodysuite.index import CorrectionConflict, Library, analyse, back_up_library
+from melodysuite.index import CorrectionConflict, Library, analyse, backup_library
 from melodysuite.notes import melody_from_notes
 from support.songs import write_score
 from support.tunes import BIRTHDAY, played
@@ -38,7 +38,7 @@ def test_corrections_outlast_a_new_analysis_and_are_in_a_backup(library, tmp_pat
     sheet = open_sheet(library, 1).edit(UP)
     shutil.copy(tmp_path / "2.mid", tmp_path / "1.mid")
     assert library.add_analyses([analyse(tmp_path / "1.mid")]) == [1]
-    back_up_library(library, tmp_path / "copy.db")
+    backup_library(library, tmp_path / "copy.db")
     with Library(tmp_path / "copy.db") as copy:
         for each in (library, copy):
             assert open_sheet(each, 1).transcription.notes == sheet.transcription.notes

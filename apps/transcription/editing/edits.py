@@ -1,4 +1,4 @@
-"""A user's corrections, each a dict whose "op" names it. docs/transcription.md lists them."""
+"""A user's corrections, each a dict whose "op" names it. docs/corrections.md lists them."""
 
 from collections.abc import Callable
 from dataclasses import replace
