@@ -61,21 +61,16 @@ async def transcribe(
 ) -> Response:
     """The melody as notes. `tempo`, `meter` and `key` replace the guesses.
 
-    A library song that is asked for with no other option comes with its corrections.
+    A library song comes with its corrections, unless `method`, `lead` or `solo` asks to hear it anew.
     """
-    options: dict[str, Any] = {
-        "method": method,
-        "lead": lead,
-        "solo": solo,
-        "tempo": tempo,
-        "meter": meter,
-        "key": key,
-    }
-    plain = (method, lead, solo, tempo, meter, key) == (DEFAULT_METHOD, "auto", False, None, None, None)
-    if song is not None and plain and service.song(song).corrected:
-        result = await on_sheet(service, service.song(song), partial(sheets.export, format=format))
+    hearing: dict[str, Any] = {"method": method, "lead": lead, "solo": solo}
+    writing: dict[str, Any] = {"tempo": tempo, "meter": meter, "key": key}
+    heard_as_usual = (method, lead, solo) == (DEFAULT_METHOD, "auto", False)
+    if song is not None and heard_as_usual and service.song(song).corrected:
+        task = partial(sheets.export, format=format, edits=sheets.edits_for(**writing))
+        result = await on_sheet(service, service.song(song), task)
     else:
-        result = await service.answer(request, tasks.transcribe, song, format=format, **options)
+        result = await service.answer(request, tasks.transcribe, song, format=format, **hearing, **writing)
     return note_file(result, format, f"melody.{format}")
 
 

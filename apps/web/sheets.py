@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from melodysuite.apps.transcription.chords import Chord
+from melodysuite.apps.transcription.editing.fields import MOST_SECONDS
 from melodysuite.apps.transcription.saved import SavedSheet, open_sheet
 from melodysuite.apps.web import tasks
 from melodysuite.index import CorrectionConflict, Corrections, Song
@@ -32,6 +33,12 @@ def restore(index: Path, song: Song, revision: int, document: Mapping[str, Any] 
     return _described(_at_revision(index, song, revision).restore(document))
 
 
+def edits_for(*, tempo: float | None, meter: str | None, key: str | None) -> list[dict[str, Any]]:
+    """What these options of `transcribe` ask of a sheet that exists already."""
+    asked = [("meter", "meter", meter), ("tempo", "bpm", tempo), ("key", "key", key)]
+    return [{"op": op, field: value} for op, field, value in asked if value is not None]
+
+
 def export(
     index: Path,
     song: Song,
@@ -42,13 +49,13 @@ def export(
     width: int | None = None,
     paper: str = "a4",
     performed: bool = True,
+    edits: Sequence[Mapping[str, Any]] = (),
 ) -> tasks.Answer | bytes:
-    transcription = open_sheet(tasks.library_at(index), song).transcription
+    """`edits` hold for this file only."""
+    transcription = open_sheet(tasks.library_at(index), song).transcription.edit(*edits)
     whole = start is None and end is None
     if not whole:
-        transcription = transcription.between(
-            start or 0, song.start + 2 * song.duration if end is None else end
-        )
+        transcription = transcription.between(start or 0, MOST_SECONDS if end is None else end)
     if format == "json":
         return transcription.to_dict() | {"file": str(song.path)}
     if format == "svg":

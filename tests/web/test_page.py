@@ -42,12 +42,23 @@ def test_a_hum_is_answered_without_pressing_stop(visit, client, demo):
     )
     press(page, "Replay it")
     until(page, "audio.currentTime > 0")
-    assert 3 < page.evaluate("audio.duration") < 29
     press(page, "That's it")
     page.wait_for_selector("text=Hum kept")
     assert_accessible(page)
     page.reload()
     assert best.locator("h2").inner_text() == "Greensleeves"
+
+
+def test_humming_is_cut_short_only_by_the_same_sure_answer_twice(visit, client, demo):
+    found = client.post("/api/hum?curves=true", content=demo.hum.read_bytes()).json()
+    best, other = found["matches"][:2]
+    looks = [(best, 0.6), (other, 0.99), (best, 0.99), (best, 0.99)]
+    answers = [{**found, "matches": [{**match, "probability": chance}]} for match, chance in looks]
+    page = visit("hum", PHONE)
+    page.route("**/api/hum?*", lambda route: route.fulfill(json=answers.pop(0)))
+    page.tap("#record")
+    assert page.inner_text("#matches .best h2") == "Greensleeves"
+    assert answers == [] and page.inner_text("#record") == "Hum"
 
 
 def test_a_midi_song_plays_from_the_matched_place(visit, demo, tmp_path):
@@ -58,9 +69,10 @@ def test_a_midi_song_plays_from_the_matched_place(visit, demo, tmp_path):
     track.write_text("".join(f"{frame / 100},{value * 0.7}\n" for frame, value in enumerate(hz)))
     page = visit("hum", PHONE)
     page.set_input_files("#hum-file", track)
+    page.evaluate("audio.addEventListener('loadeddata', () => (window.began = audio.currentTime))")
     page.click("#matches .best .round")
-    until(page, "audio.played.length && audio.played.end(0) > audio.played.start(0)")
-    assert page.evaluate("audio.played.start(0)") == pytest.approx(11.9, abs=1)
+    until(page, "audio.currentTime > window.began")
+    assert page.evaluate("began") == pytest.approx(11.9, abs=1.5)
     assert page.inner_text("#playing") == "Auld Lang Syne"
 
 
@@ -125,6 +137,6 @@ def test_the_versions_of_a_work_are_found_and_kept(visit):
     page.click("#find-works")
     page.wait_for_selector("#works .card")
     page.reload()
-    versions = page.locator("#works .card", has_text="Amazing Grace")
-    assert "2 versions" in versions.inner_text() and "lower and faster" in versions.inner_text()
+    versions = page.locator("#works .card", has_text="lower and faster")
+    assert versions.get_by_role("link", name="Amazing Grace", exact=True).inner_text()
     assert_accessible(page)

@@ -139,10 +139,10 @@ def test_each_control_beside_the_score_rewrites_it(open_tune):
         ("tempo-half", None, "tempo", 60),
         ("tempo-double", None, "tempo", 120),
         ("meter", "3/4", "meter", "3/4"),
-        ("key", "B minor", "key", "B minor"),
+        ("key", "E minor", "key", "E minor"),
         ("grid", "4", "grid", 4),
         ("clef", "alto", "written_clef", "alto"),
-        ("transpose-up", None, "written_key", "C minor"),
+        ("transpose-up", None, "written_key", "F minor"),
     ]:
         before = page.inner_html("#engraving")
         if choice:

@@ -100,7 +100,7 @@ def test_a_correction_is_in_every_export_until_it_is_undone(client, add_tune):
     assert pitches_in(export("mid"))[:3] == [69, 68, 69]
     assert pitches_in(export("mid", start=2, end=4)) == [71, 69, 68, 66]
     assert pitches_in(export("mid", start=14)) == [66, 64, 64]
-    assert pitches_in(client.post(f"/api/transcribe?song={song}&format=mid"))[0] == 69
+    assert pitches_in(client.post(f"/api/transcribe?song={song}&format=mid&meter=3/4"))[0] == 69
     assert export("json").json()["notes"][0]["midi"] == 69
     assert "<root-step>E</root-step>" in export("musicxml").text
     assert export("pdf", paper="letter").content.startswith(b"%PDF")

@@ -1,5 +1,7 @@
 // Text reaches the page only through text nodes, so a title can never become markup.
 
+const DOWNLOAD_MS = 60_000;
+
 export const $ = (id) => document.getElementById(id);
 
 export function el(tag, properties = {}, ...children) {
@@ -29,6 +31,12 @@ export function chooseFiles(opener, input, use) {
     input.value = "";
     if (files.length) use(files);
   };
+}
+
+export function saveFile(content, name = content.name) {
+  const href = URL.createObjectURL(content);
+  el("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_MS);
 }
 
 export const clock = (seconds) =>

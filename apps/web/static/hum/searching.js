@@ -3,10 +3,8 @@
 import { api } from "../api.js";
 import { $, button, chooseFiles, notify, sentence, stored } from "../common.js";
 import { matchCard } from "../matches.js";
-import { openFile } from "../song/view.js";
-import { load, play } from "../sound/player.js";
 import { Recorder } from "./recorder.js";
-import { recordingName } from "./singing.js";
+import { offerTake, recordingName } from "./take.js";
 
 // Every look at a hum is one more chance of a wrong answer, so an early one must be surer, and come twice running.
 const FIRST_LOOK_SECONDS = 3;
@@ -30,7 +28,7 @@ export const humRecorder = new Recorder($("hum-stage"), $("hum-notice"), {
 function begin(status) {
   $("hum-status").textContent = status;
   $("matches").replaceChildren();
-  $("last-hum").hidden = true;
+  offerTake($("hum-stage"), null);
   stored("sessionStorage", "hum", null);
   return (latest = { nextLook: FIRST_LOOK_SECONDS, favourite: null });
 }
@@ -56,6 +54,7 @@ export async function searchHum([file]) {
   } catch (error) {
     if (attempt !== latest) return;
     begin(INVITATION);
+    offerTake($("hum-stage"), file);
     notify($("hum-notice"), error.message);
   }
 }
@@ -69,12 +68,7 @@ function show(result, file) {
   notify($("hum-notice"), !found && `${sentence(message)}\n${NO_MATCH}${guesses}`.trim());
   const card = (match, rank) => matchCard(match, { best: found && !rank, heading: "h2", actions: [file && confirmButton(match, file)] });
   $("matches").replaceChildren(...matches.map(card));
-  $("last-hum").hidden = !file;
-  $("score-hum").onclick = () => openFile([file], { solo: true });
-  $("replay-hum").onclick = () => {
-    load({ title: "Your hum", origin: 0, file });
-    play();
-  };
+  offerTake($("hum-stage"), file);
 }
 
 function confirmButton(match, file) {

@@ -1,7 +1,7 @@
 // Printing and downloading the song, or the selected passage.
 
 import { api } from "../api.js";
-import { $, el, sentence, stored } from "../common.js";
+import { $, saveFile, sentence, stored } from "../common.js";
 import { fetchScore } from "./engraving.js";
 import { edit, warn } from "./saving.js";
 import { passageBars } from "./selection.js";
@@ -11,7 +11,6 @@ const SUFFIXES = { pdf: ".pdf", musicxml: ".musicxml", mid: ".mid", csv: ".notes
 const LETTER_PAPER = /-(US|CA|MX|PH|CL|CO|VE)$/;
 const PAPER_PIXELS = 860;
 const LINE_MARGIN = 8;
-const DOWNLOAD_MS = 60_000;
 
 const paper = $("paper-score");
 let prepared = false;
@@ -53,9 +52,7 @@ async function download(format) {
   const { song, passage } = open;
   const name = [song.title, passageName()].filter(Boolean).join(", ");
   const query = new URLSearchParams({ format, paper: $("paper").value, ...passage });
-  const href = URL.createObjectURL(await api(`songs/${song.id}/export?${query}`, { as: "blob" }));
-  el("a", { href, download: name + SUFFIXES[format] }).click();
-  setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_MS);
+  saveFile(await api(`songs/${song.id}/export?${query}`, { as: "blob" }), name + SUFFIXES[format]);
 }
 
 // An empty edit waits for the corrections that are still on their way.

@@ -38,7 +38,7 @@ function showState() {
   if (!track) return;
   $("play").classList.toggle("playing", isPlaying());
   $("play").setAttribute("aria-label", isPlaying() ? "Pause" : "Play");
-  $("playing").textContent = silent ? `The file of ${track.title} cannot be played` : isWaiting() ? "Preparing the sound…" : track.title;
+  $("playing").textContent = silent ? `${track.title} cannot be played here` : isWaiting() ? "Preparing the sound…" : track.title;
   if (track.id === undefined) $("playing").removeAttribute("href");
   else $("playing").href = `#song/${track.id}`;
   $("hear").hidden = $("click").hidden = !sheet;
