@@ -22,7 +22,9 @@ _WORKS_SECONDS = 24 * 3600
 
 
 @router.post("/jobs/add", response_model=answers.Job, openapi_extra=upload_description(SONG_LIMIT))
-async def add_song(request: Request, service: Shared, solo: bool = False) -> Response:
+async def add_song(
+    request: Request, service: Shared, solo: bool = False, transcribe: bool = True
+) -> Response:
     """Add a song and transcribe it. The job has the `song`'s id as soon as it is in the library."""
     library = service.library
     async with service.files(request) as (upload,):
@@ -32,9 +34,10 @@ async def add_song(request: Request, service: Shared, solo: bool = False) -> Res
 
     async def work(channel: Channel) -> dict[str, Any]:
         if known:
-            return {"song": known.song_id, "songs": len(known.song_ids)}
-        _give_way(service)
-        return await _add(service, kept, channel, solo)
+            return {"song": known.song_id, "songs": len(known.song_ids), "known": True}
+        if transcribe:
+            _give_way(service)
+        return await _add(service, kept, channel, solo=solo, transcribe=transcribe)
 
     try:
         return Json(service.jobs.start(f"add {kept}", work, name=upload.name).to_dict())
@@ -98,8 +101,9 @@ async def cancel_job(service: Shared, job_id: str) -> Response:
     return Json(job.to_dict())
 
 
-async def _add(service: Service, kept: Path, channel: Channel, solo: bool) -> dict[str, Any]:
-    library, options = service.library, {"index": service.library.path, "channel": channel, "solo": solo}
+async def _add(service: Service, kept: Path, channel: Channel, **choices: bool) -> dict[str, Any]:
+    library = service.library
+    options = {"index": library.path, "channel": channel, **choices}
     try:
         # A song whose file is lost takes this copy in its place, with its corrections.
         if not await anyio.to_thread.run_sync(library.recognise, kept):
@@ -108,7 +112,7 @@ async def _add(service: Service, kept: Path, channel: Channel, solo: bool) -> di
                     channel.run, tasks.perform, results.take_in, [kept], SONG_LIMIT, options
                 )
             if taken:
-                return {"warnings": [text.replace(str(kept), kept.name) for text in warnings]}
+                return {"songs": 1, "warnings": [text.replace(str(kept), kept.name) for text in warnings]}
         report = await service.adds.in_turn(lambda: kept_files.add(library, kept, service.adds.pool))
         return {"song": report.song_id, "songs": len(report.song_ids), "warnings": list(report.warnings)}
     except InputError as error:

@@ -66,7 +66,7 @@ def curves(library: Library, song: Song) -> dict[str, Any]:
     return {"hop": _CURVE_HOP, "melody": curve(melody), "bass": curve(library.bass(song.id))}
 
 
-def take_in(recording: Recording, *, index: Path, channel: Channel, solo: bool) -> bool:
+def take_in(recording: Recording, *, index: Path, channel: Channel, solo: bool, transcribe: bool) -> bool:
     """Add a recording and work out its results in one pass. False for any file that is not one recording."""
     assert recording.path
     state = read_file_state(recording.path)
@@ -78,7 +78,8 @@ def take_in(recording: Recording, *, index: Path, channel: Channel, solo: bool) 
     channel.report("Adding it to the library")
     (song,) = library.songs(library.add_analyses([analysis]))
     channel.tell(song=song.id)
-    _work_out(library, song, missing(library, song), recording, channel, solo=solo)
+    if transcribe:
+        _work_out(library, song, missing(library, song), recording, channel, solo=solo)
     return True
 
 

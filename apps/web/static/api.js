@@ -1,6 +1,7 @@
 // Talking to the server.
 
-const POLL_MS = 250;
+// Short jobs are noticed soon, and long ones are asked after less often.
+const POLL_MS = { first: 30, longest: 250 };
 
 export const limits = {};
 
@@ -38,8 +39,8 @@ async function refusal({ response, responseType, status }) {
 // Each state of a job, the last one included. Leaving the loop leaves the job running.
 export async function* statesOf(job) {
   yield job;
-  while (job.state === "running") {
-    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+  for (let wait = POLL_MS.first; job.state === "running"; wait = Math.min(1.5 * wait, POLL_MS.longest)) {
+    await new Promise((resolve) => setTimeout(resolve, wait));
     yield (job = await api(`jobs/${job.id}`));
   }
 }

@@ -1,14 +1,12 @@
 // Adding many files, one after another.
 
-import { api } from "../api.js";
+import { api, cancelJob, statesOf } from "../api.js";
 import { $, chooseFiles, count, el } from "../common.js";
 import { Progress } from "../progress.js";
 import { listSongs } from "./listing.js";
 
 const NOT_MUSIC = /^\.(?!\.)|\.(jpe?g|png|gif|pdf|m3u8?|pls|log|nfo|ini|db|lrc)$/i;
 const CUE_SHEET = /\.cue$/i;
-// The part of a file's time that is taken to be its upload.
-const SENDING_SHARE = 0.3;
 
 const progress = new Progress($("add-work"));
 const queue = [];
@@ -41,21 +39,24 @@ function report(text) {
 }
 
 async function addOne(file, done) {
+  const stop = new AbortController();
   const cancel = () => {
     tally.skipped += queue.splice(done + 1).length;
-    progress.show(`Stopping after ${file.name}`, null, cancel);
+    stop.abort();
   };
-  const advance = (share) =>
-    progress.show(`Adding ${done + 1} of ${queue.length}: ${file.name}`, (done + SENDING_SHARE * share) / queue.length, cancel);
-  advance(0);
+  const show = (stage, share) => progress.show(`${file.name} (${done + 1} of ${queue.length}): ${stage}`, share, cancel);
+  show("Sending", 0);
   try {
-    const { status, warnings, ids } = await api("index/add", { file, onProgress: advance });
-    tally[status === "unchanged" ? "known" : "added"] += ids.length;
-    warnings.forEach(report);
+    let job = await api("jobs/add?transcribe=false", { file, onProgress: (share) => show("Sending", share), signal: stop.signal });
+    stop.signal.onabort = () => cancelJob(job);
+    for await (job of statesOf(job)) show(job.stage, job.share);
+    if (job.error) throw new Error(job.error);
+    tally[job.song === undefined ? "skipped" : job.known ? "known" : "added"] += job.songs ?? 1;
+    job.warnings?.forEach(report);
     await listSongs();
   } catch (error) {
-    tally.failed++;
-    report(error.message);
+    tally[stop.signal.aborted ? "skipped" : "failed"]++;
+    if (!stop.signal.aborted) report(error.message);
   }
 }
 
