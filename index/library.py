@@ -80,7 +80,14 @@ class Library(UserData):
         return next((PackedChroma(*row).unpack() for row in self._database.rows(sql, [int(song_id)])), None)
 
     def add_analyses(self, analyses: Iterable[Analysis]) -> list[int]:
-        """Store ready-made analyses, many to a transaction, and return their songs' ids."""
+        """Store ready-made analyses, many to a transaction. One with the path of a song replaces it.
+
+        Returns:
+            The ids of their songs, in the same order.
+
+        Raises:
+            LibraryError: The library is damaged or cannot be written.
+        """
         ids: list[int] = []
         remaining = iter(analyses)
         while batch := list(islice(remaining, _BATCH)):
@@ -90,7 +97,14 @@ class Library(UserData):
         return ids
 
     def remove(self, song_ids: Iterable[int]) -> int:
-        """Forget songs with their hums and corrections, but leave their files. Returns how many."""
+        """Forget songs with their hums and corrections, but leave their files.
+
+        Returns:
+            How many there were. An id that no song has does nothing.
+
+        Raises:
+            LibraryError: The library is damaged or cannot be written.
+        """
         self._database.require_sound()
         with self._database.transaction(write=True) as connection:
             self._database.next_revision()

@@ -43,7 +43,15 @@ class CorrectionConflict(MelodySuiteError):
 
 class UserData(Catalogue):
     def add_hum(self, song_id: int, melody: Melody | Line) -> int:
-        """Keep a confirmed hum as one more line of a song, through moves and new analyses. Returns its id."""
+        """Keep a confirmed hum as one more line of a song, through moves and new analyses.
+
+        Returns:
+            The hum's id, which `remove_hums` takes.
+
+        Raises:
+            UsageError: There is no such song.
+            LibraryError: The library cannot be written.
+        """
         with self._database.transaction(write=True) as connection:
             song = self._require(song_id)
             self._database.next_revision()

@@ -32,6 +32,7 @@ _ABBREVIATIONS = {
     "recall_with_offsets": "R+off",
     "f_measure_with_offsets": "F+off",
 }
+_MOST_COLUMNS = 6  # With more measures than this, a terminal has no room for the files' names.
 
 
 def register(app: typer.Typer) -> None:
@@ -95,10 +96,18 @@ def _print_many(results: "dict[Path, Evaluation]", summary: dict[str, tuple[floa
     ]
     labels = [f"mean of {len(results)}", *(["95% interval from", "95% interval to"] * (len(results) > 1))]
     rows += zip(labels, zip(*summary.values(), strict=True), strict=False)
-    header = ["file", *(_ABBREVIATIONS[name] for name in summary)]
-    console.print_table(header, [(name, *(f"{value:.3f}" for value in values)) for name, values in rows])
-    console.say()
-    console.say(", ".join(f"{_ABBREVIATIONS[name]} {_spelt(name)}" for name in summary))
+    measures = list(summary)
+    per_table = len(measures) if len(measures) <= _MOST_COLUMNS else len(measures) // 2
+    for first in range(0, len(measures), per_table):
+        shown = slice(first, first + per_table)
+        if first:
+            console.say()
+        console.print_table(
+            ["file", *(_ABBREVIATIONS[name] for name in measures[shown])],
+            [(name, *(f"{value:.3f}" for value in values[shown])) for name, values in rows],
+        )
+        console.say()
+        console.print_table((), [(_ABBREVIATIONS[name], _spelt(name)) for name in measures[shown]])
 
 
 def _spelt(measure: str) -> str:

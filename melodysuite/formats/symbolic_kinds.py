@@ -65,5 +65,11 @@ def _format_of_archive(file: Path) -> str | None:
 
 
 def is_symbolic(path: str | os.PathLike[str]) -> bool:
-    """Whether the file is MIDI, a score or a karaoke chart."""
+    """Whether the file is MIDI, a score or a karaoke chart. One that cannot be opened goes by its suffix.
+
+    Example:
+        >>> from melodysuite.symbolic import is_symbolic
+        >>> is_symbolic("song.wav"), is_symbolic("reels.abc")
+        (False, True)
+    """
     return symbolic_format(path) is not None

@@ -34,7 +34,8 @@ def test_folders_pair_like_with_like_and_say_what_is_left_out(write):
     assert (melody["files"], melody["mean"]["overall_accuracy"]) == (2, 0.75)
     assert (notes["mean"]["f_measure"], notes["interval"]["f_measure"]) == (1, [None, None])
     assert "alone.f0.csv" in outcome.err
-    assert "95% interval" in melodysuite("evaluate", "ref", "est").out
+    tables = melodysuite("evaluate", "ref", "est").out
+    assert "95% interval from" in tables and "aOA" in tables and max(map(len, tables.splitlines())) <= 80
 
 
 def test_a_bad_file_fails_alone(write):

@@ -2,7 +2,8 @@ import pretty_midi
 import pytest
 from music21 import converter
 
-from melodysuite import UsageError
+from melodysuite import UsageError, extract
+from melodysuite.index import analyse
 from melodysuite.symbolic import Markings, is_song_object, read_symbolic, song_from_object
 from support.midi import meta, midi_bytes, note_events, tempo
 from support.tunes import ODE
@@ -56,6 +57,13 @@ def test_a_music21_stream_with_or_without_measures():
             (1, 3, 64),
         ]
     assert song_from_object(part).markings.bar_times == (0, 1.5)
+
+
+def test_either_librarys_object_is_a_source(tmp_path):
+    stream = converter.parse("tinyNotation: 3/4 c4 d e")
+    for source in (stream, pretty_midi.PrettyMIDI(str(stream.write("midi", tmp_path / "a.mid")))):
+        assert extract(source).hz[[25, 75, 125]] == pytest.approx([261.6, 293.7, 329.6], abs=0.1)
+        assert analyse(source).lines[0].notes()[:, 2].tolist() == [60, 62, 64]
 
 
 def test_other_objects_are_refused():
