@@ -43,6 +43,7 @@ _MISPLACED = re.compile(
             r"[ðý]\w*[cwzçü]|[cwzçü]\w*[ðý]",
             r"\bğ|[^\Waeiouıöüâ]ğ",  # Icelandic ð
             r"[^\W\d_][¿¡«»°•×÷½²‚„€][^\W\d_]|[®©£][^\W\d_]",
+            r"[°®©£ªº½²×÷]{2}|(?<!\d)[ªº][^\W\d_]",  # The halves of Chinese and Korean characters
             r"[ςךםןףץ][^\W\d_]",  # The forms that end a Greek or Hebrew word
         )
     )

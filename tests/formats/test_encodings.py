@@ -67,6 +67,11 @@ def test_a_title_may_be_cut_in_the_middle_of_a_character(tmp_path, sound, title,
     assert title_of(tmp_path / "01.mp3", id3v1(sound, title.encode(code_page))) == title[:15]
 
 
+@pytest.mark.parametrize(("title", "code_page"), [("爱", "gbk"), ("雨夜花", "big5")])
+def test_a_run_of_symbols_is_no_western_title(title, code_page):
+    assert decode_names([title.encode(code_page)], "/music/01.mp3")[0] in (title, None)
+
+
 def test_neighbours_tags_and_names_without_accents_are_evidence(tmp_path, sound):
     tagged = id3v2(sound, "Včelka Mája".encode("cp1250"))
     assert title_of(tmp_path / "vcelka_maja.mp3", tagged) == "Včelka Mája"
