@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import shutil
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,8 @@ from melodysuite.formats.outputs import atomic_output, file_identity
 from melodysuite.index.checking import damage_in
 from melodysuite.index.database import LibraryError
 from melodysuite.index.files import is_blank
-from melodysuite.index.library import Library
+from melodysuite.index.library import LATEST_STAMP, Library
+from melodysuite.index.systems import sqlite_uri
 
 _SIDE_FILES = ("-wal", "-shm", "-journal")
 _NAME_ANOTHER = "name another file for the backup"
@@ -71,17 +72,19 @@ def _refuse_to_replace(library: Library, path: Path) -> None:
     own = [Path(f"{library.path}{suffix}") for suffix in ("", *_SIDE_FILES)]
     if path in own or file_identity(path) == file_identity(library.path):
         raise InputError(path, "is the library itself", _NAME_ANOTHER)
-    if not is_blank(path):
-        try:
-            with Library(path) as earlier:
-                is_earlier = library.descends_from(earlier.stamp)
-        except LibraryError:
-            is_earlier = False
-        if not is_earlier:
-            raise InputError(path, "exists, and is not an earlier backup of this library", _NAME_ANOTHER)
+    if not is_blank(path) and not library.descends_from(_stamp_of(path)):
+        raise InputError(path, "exists, and is not an earlier backup of this library", _NAME_ANOTHER)
     # SQLite would play such a log over the new file.
     if any(Path(f"{path}{suffix}").exists() for suffix in ("-wal", "-journal")):
         raise InputError(path, "is a library that is in use", f"close it, or {_NAME_ANOTHER}")
+
+
+def _stamp_of(path: Path) -> str:
+    """Empty if the file is no library. Opening it as one would migrate a file that may then be refused."""
+    uri = f"{sqlite_uri(path)}?mode=ro&immutable=1"
+    with suppress(sqlite3.Error, UnicodeDecodeError), closing(sqlite3.connect(uri, uri=True)) as connection:
+        return next((str(stamp) for (stamp,) in connection.execute(LATEST_STAMP)), "")
+    return ""
 
 
 def _copy(library: Library, scratch: Path) -> None:

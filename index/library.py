@@ -23,6 +23,8 @@ from melodysuite.index.values import Value, decode_value, encode_value
 if TYPE_CHECKING:
     from melodysuite.spectrum.chroma import Chroma
 
+LATEST_STAMP = "SELECT revision || '-' || token FROM changes ORDER BY revision DESC LIMIT 1"
+
 _BATCH = 500
 
 
@@ -162,7 +164,7 @@ class Library(UserData):
     @property
     def stamp(self) -> str:
         """Names this library in its present state. It changes when songs or lines are added or removed."""
-        return "{}-{}".format(*self._database.rows("SELECT * FROM changes ORDER BY revision DESC LIMIT 1")[0])
+        return str(self._database.rows(LATEST_STAMP)[0][0])
 
     def descends_from(self, stamp: str) -> bool:
         """Whether this library once had that stamp, so that the ids of that time still mean the same."""

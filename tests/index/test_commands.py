@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from melodysuite.index import Library, add_files, analysis
-from support.catalogue import write_track, write_tracks
+from support.catalogue import HUM, ready_made, write_track, write_tracks
 from support.cli import melodysuite
 from support.sound import RATE, sing
 
@@ -98,3 +98,12 @@ def test_a_fault_of_ours_is_not_blamed_on_the_file(library, tmp_path, monkeypatc
     assert "fault in melodysuite" in str(error) and "plays" not in str(error)
     with pytest.raises(fault, match="ours"), library.snapshot():
         fail()
+
+
+def test_tables_fit_80_columns(library, index):
+    names = {"title": "茉莉花 " * 30, "artist": "The Very Long Band " * 5}
+    (song,) = library.add_analyses([ready_made("long " * 30 + ".mid", **names)])
+    library.add_hum(song, HUM)
+    for command in ("list", "hums"):
+        header, row = index(command).out.splitlines()
+        assert len(header) <= 80 and sum(1 + (char in "茉莉花") for char in row) <= 80

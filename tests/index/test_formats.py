@@ -101,6 +101,12 @@ def test_a_book_and_an_image_of_format_1_are_split_by_the_next_add(old, tmp_path
         assert [kept.data for kept in library.hums()] == [hum.data]
 
 
+def test_an_old_library_that_a_backup_may_not_replace_is_not_migrated_either(old, library, index):
+    before = old.read_bytes()
+    assert "not an earlier backup" in index("backup", old, expect=1).err
+    assert old.read_bytes() == before
+
+
 def test_a_migration_keeps_the_stamp_and_uses_no_id_again(old):
     with closing(sqlite3.connect(old)) as raw:
         raw.executescript("UPDATE sqlite_sequence SET seq = 70")
