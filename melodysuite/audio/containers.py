@@ -22,10 +22,9 @@ _SELF_CONTAINED = (
     "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,dts,eac3,flac,flv,matroska,mov,mp3,mpc,mpc8,mpeg,mpegts,"
     "nistsphere,ogg,rm,tak,tta,voc,w64,wav,wv"
 )
+_PYAV_RELEASE = int(av.__version__.split(".")[0])
 # Tags in a legacy code page must arrive with their bytes. PyAV 19 does that unasked, and has no option.
-_KEEP_TAG_BYTES: dict[str, Any] = (
-    {"metadata_errors": "surrogateescape"} if int(av.__version__.split(".")[0]) < 19 else {}
-)
+_KEEP_TAG_BYTES: dict[str, Any] = {"metadata_errors": "surrogateescape"} if _PYAV_RELEASE < 19 else {}
 _MAX_OGG_PAGE = 65307
 _ASF_FILE_PROPERTIES = bytes.fromhex("a1dcab8c47a9cf118ee400c00c205365")
 _MATROSKA_SEGMENT = bytes.fromhex("18538067")
@@ -53,7 +52,11 @@ def open_sound(path: str | os.PathLike[str]) -> Iterator[tuple[InputContainer, A
             if not readable:
                 raise InputError(path, "is in an unknown or protected codec", "convert it to FLAC or WAV")
             main = max(readable, key=lambda stream: bool(stream.disposition & Disposition.default))
-            main.codec_context.thread_count = 1
+            codec = main.codec_context
+            if _PYAV_RELEASE < 16 and codec.codec.canonical_name == "speex" and codec.sample_rate > 8000:
+                cause = "is wideband Speex, which this release of PyAV decodes wrongly"
+                raise InputError(path, cause, "run `pip install --upgrade av`")
+            codec.thread_count = 1
             yield container, main
 
 

@@ -4,6 +4,7 @@ import pickle
 import tracemalloc
 from pathlib import Path
 
+import av
 import numpy as np
 import pytest
 import soxr
@@ -50,7 +51,12 @@ def test_a_part_is_that_stretch_of_the_whole(tmp_path, name, codec):
 
 @pytest.mark.parametrize("name", ["noise-8000.spx", "noise-16000.spx", "noise-32000.spx", "noise-48000.dts"])
 def test_speex_and_dts_are_on_time(name):
-    assert abs(lag(load_audio(Path(__file__).parent / "sounds" / name).samples, NOISE)) <= 2
+    path = Path(__file__).parent / "sounds" / name
+    if int(av.__version__.split(".")[0]) < 16 and name in ("noise-16000.spx", "noise-32000.spx"):
+        with pytest.raises(InputError, match="upgrade av"):
+            load_audio(path)
+    else:
+        assert abs(lag(load_audio(path).samples, NOISE)) <= 2
 
 
 def test_reported_times_stay_those_of_the_file(tmp_path):
