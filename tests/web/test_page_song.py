@@ -54,8 +54,8 @@ def test_from_a_dropped_song_to_a_corrected_transposed_printed_passage(visit, cl
     first, last = sheet["bars"][2:4]
     drag(page, spot(page, first["start"] + 0.3), spot(page, last["start"] + 0.3))
     passage = [note for note in sheet["notes"] if first["start"] <= note["onset"] < last["end"]]
-    page.mouse.click(*spot(page, (passage[0]["onset"] + passage[0]["offset"]) / 2, passage[0]["midi"]))
-    page.keyboard.press("ArrowUp")
+    middle, midi = (passage[0]["onset"] + passage[0]["offset"]) / 2, passage[0]["midi"]
+    drag(page, spot(page, middle, midi), spot(page, middle, midi + 1))
     page.select_option("#transpose", "2")
     shown_sheet(page)
 
@@ -64,7 +64,7 @@ def test_from_a_dropped_song_to_a_corrected_transposed_printed_passage(visit, cl
     assert page.is_hidden("#song-work")
     assert page.inner_text("#print") == f"Print bars {first['number']}–{last['number']}"
     written = pretty_midi.PrettyMIDI(io.BytesIO(downloaded(page, "MIDI"))).instruments[0].notes
-    assert [note.pitch - 2 for note in written] == [passage[0]["midi"] + 1, *(n["midi"] for n in passage[1:])]
+    assert [note.pitch - 2 for note in written] == [midi + 1, *(n["midi"] for n in passage[1:])]
     assert downloaded(page, "PDF").startswith(b"%PDF") and downloaded(page, "MusicXML").startswith(b"<?xml")
     page.evaluate("() => { window.print = () => (window.printed = true); }")
     page.click("#print")

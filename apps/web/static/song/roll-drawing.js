@@ -3,7 +3,7 @@
 import { clock } from "../common.js";
 import { surface, trace } from "../drawing.js";
 import { heardName, isBlackKey, isDoubtful, noteName, withSigns } from "../music.js";
-import { open } from "./state.js";
+import { open, pickedIds } from "./state.js";
 
 // In pixels: the keyboard's width, and the heights of the strips above and below the notes.
 export const LANES = { keys: 38, bars: 24, chords: 22, clock: 18 };
@@ -80,20 +80,20 @@ function drawCurve(pen, { x, y, start, end }) {
 }
 
 function drawNotes(pen, { x, y, row, start, end }, drag) {
-  const chosen = new Set(open.chosen);
+  const [chosen, picked] = [new Set(open.chosen), new Set(pickedIds())];
   pen.font = `600 ${Math.min(row, 11)}px system-ui`;
   for (const written of open.sheet.notes) {
     const note = drag?.(written) ?? written;
     if (note.offset < start || note.onset > end) continue;
     const doubtful = isDoubtful(note);
-    const ink = chosen.has(note.id) ? INK.chosen : doubtful ? INK.doubtful : note.edited ? INK.edited : INK.note;
+    const ink = picked.has(note.id) ? INK.chosen : doubtful ? INK.doubtful : note.edited ? INK.edited : INK.note;
     const [left, width] = [x(note.onset) + 0.5, Math.max(x(note.offset) - x(note.onset) - 1.5, 1)];
     pen.beginPath();
     pen.roundRect(left, y(note.midi + 0.5), width, row, 2.5);
     pen.fillStyle = doubtful ? `${ink}44` : `${ink}e0`;
     pen.fill();
-    if (doubtful) {
-      Object.assign(pen, { strokeStyle: ink, lineWidth: 1.2 }).setLineDash([3, 3]);
+    if (doubtful || chosen.has(note.id)) {
+      Object.assign(pen, { strokeStyle: doubtful ? ink : INK.chosen, lineWidth: 1.2 }).setLineDash(doubtful ? [3, 3] : []);
       pen.stroke();
       pen.setLineDash([]);
     }

@@ -7,7 +7,7 @@ import { add, changeChord, move, resize } from "./corrections.js";
 import { LANES } from "./roll-drawing.js";
 import { geometry, redraw, roll } from "./roll.js";
 import { chooseNote, goToPassage, selectBars, selectPassage } from "./selection.js";
-import { change, chosenNotes, open } from "./state.js";
+import { change, chosenNotes, open, pickedIds } from "./state.js";
 
 // In pixels: how far from a note still hits it, how wide its ends are, and how far a press may stray.
 const REACH = { mouse: { note: 3, end: 7, stray: 4 }, touch: { note: 14, end: 14, stray: 8 } };
@@ -38,7 +38,7 @@ function noteNear({ x, y, reach }, view) {
 // Each kind of drag has `update(spot)`, and `finish()`, which may return a promise of its being saved.
 function dragFrom(from) {
   if (!from.note) return selecting(from);
-  if (from.edge || !open.chosen.includes(from.note.id)) change({ chosen: [from.note.id] });
+  if (from.edge || !pickedIds().includes(from.note.id)) change({ chosen: [from.note.id] });
   return from.edge ? resizing(from) : moving(from);
 }
 
@@ -148,6 +148,6 @@ canvas.ondblclick = (event) => {
   if (lane === "notes" && !note && open.sheet) add(time - gridStep(open.sheet, time) / 2, midi);
 };
 
-const holdsFinger = ({ lane, note }) => lane === "bars" || (note && open.chosen.includes(note.id));
+const holdsFinger = ({ lane, note }) => lane === "bars" || (note && pickedIds().includes(note.id));
 const keepFromScrolling = (event) => holdsFinger(spotOf(event.touches[0], REACH.touch)) && event.preventDefault();
 canvas.addEventListener("touchstart", keepFromScrolling, { passive: false });

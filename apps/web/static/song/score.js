@@ -5,13 +5,15 @@ import { barAt, indexAt, isDoubtful } from "../music.js";
 import { isPlaying, onPlayer, player, position, seek } from "../sound/player.js";
 import { fetchScore } from "./engraving.js";
 import { chooseNote, goToPassage, passageBars, selectBars } from "./selection.js";
-import { change, onChange, open } from "./state.js";
+import { change, onChange, open, pickedIds } from "./state.js";
 
 // A new width is engraved once it differs by this many pixels; until then the score is scaled.
 const WIDTH_STEP = 40;
 // A phone's score is engraved this wide and scaled down, so that a line holds more than one bar.
 const NARROWEST = 520;
 const STAFF_MARGIN = 14;
+// Room above a staff for its chords.
+const HEADROOM = 32;
 const NOTE_REACH = 12;
 
 const box = $("score");
@@ -77,7 +79,7 @@ function mark() {
   const staffs = bars.filter((bar) => svg.getElementById(bar.id)).map(staffOf).filter(Boolean);
   $("passage-marks").replaceChildren(...staffs.map((staff) => place(el("div"), staff)));
   if (!svg) return;
-  const chosen = new Set(passage && open.chosen.length > 1 ? [] : open.chosen);
+  const chosen = new Set(pickedIds());
   const doubtful = new Set(sheet.notes.filter(isDoubtful).map((note) => note.id));
   for (const head of svg.querySelectorAll("g.note")) {
     const id = Number.parseInt(head.id.slice(1), 10);
@@ -103,8 +105,8 @@ function follow(scroll) {
   if (!staff) return;
   const left = head && head.querySelector(".notehead").getBoundingClientRect().left - $("score-page").getBoundingClientRect().left;
   place($("score-cursor"), head ? { ...staff, left: left - 4, width: 19 } : staff);
-  const hidden = staff.top < box.scrollTop || staff.top + 1.5 * staff.height > box.scrollTop + box.clientHeight;
-  if (hidden && (scroll || isPlaying()) && !press) box.scrollTop = staff.top - 2 * STAFF_MARGIN;
+  const hidden = staff.top - HEADROOM < box.scrollTop - 1 || staff.top + 1.5 * staff.height > box.scrollTop + box.clientHeight;
+  if (hidden && (scroll || isPlaying()) && !press) box.scrollTop = staff.top - HEADROOM;
 }
 
 function spotOf({ clientX, clientY }) {
