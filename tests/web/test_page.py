@@ -49,10 +49,10 @@ def test_a_hum_is_answered_without_pressing_stop(visit, client, demo):
     assert best.locator("h2").inner_text() == "Greensleeves"
 
 
-def test_humming_is_cut_short_only_by_the_same_sure_answer_twice(visit, client, demo):
+def test_humming_is_cut_short_only_by_a_sure_answer_that_agrees_with_the_last(visit, client, demo):
     found = client.post("/api/hum?curves=true", content=demo.hum.read_bytes()).json()
     best, other = found["matches"][:2]
-    looks = [(best, 0.6), (other, 0.99), (best, 0.99), (best, 0.99)]
+    looks = [(other, 0.99), (best, 0.99), (best, 0.6), (best, 0.99)]
     answers = [{**found, "matches": [{**match, "probability": chance}]} for match, chance in looks]
     page = visit("hum", PHONE)
     page.route("**/api/hum?*", lambda route: route.fulfill(json=answers.pop(0)))

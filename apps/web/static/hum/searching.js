@@ -6,7 +6,7 @@ import { matchCard } from "../matches.js";
 import { Recorder } from "./recorder.js";
 import { offerTake, recordingName } from "./take.js";
 
-// Every look at a hum is one more chance of a wrong answer, so an early one must be surer, and come twice running.
+// Every look at a hum is one more chance of a wrong answer, so an early one must be sure, and agree with the look before.
 const FIRST_LOOK_SECONDS = 3;
 const SECONDS_BETWEEN_LOOKS = 1;
 const SURE = 0.9;
@@ -39,9 +39,9 @@ async function lookEarly(seconds) {
   attempt.nextLook = Infinity;
   const result = await search(humRecorder.microphone.file("hum.wav")).catch(() => null); // The last search reports faults.
   if (attempt !== latest || !humRecorder.microphone) return;
-  const best = result?.found && result.matches[0].probability >= SURE ? result.matches[0].id : null;
-  if (best !== null && best === attempt.favourite) return show(result, humRecorder.stop().file(recordingName()));
-  Object.assign(attempt, { favourite: best, nextLook: seconds + SECONDS_BETWEEN_LOOKS });
+  const best = result?.found ? result.matches[0] : null;
+  if (best?.probability >= SURE && best.id === attempt.favourite) return show(result, humRecorder.stop().file(recordingName()));
+  Object.assign(attempt, { favourite: best?.id, nextLook: seconds + SECONDS_BETWEEN_LOOKS });
 }
 
 export async function searchHum([file]) {
