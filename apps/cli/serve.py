@@ -1,5 +1,6 @@
 """`melodysuite serve`."""
 
+import signal
 from contextlib import suppress
 from typing import Annotated
 
@@ -47,6 +48,7 @@ def serve(
         if browser:
             _open_in_browser(address)
 
+    _end_calmly_on_hangup()
     with suppress(KeyboardInterrupt):
         web.serve(
             index,
@@ -57,6 +59,13 @@ def serve(
             jobs=jobs,
             on_listening=announce,
         )
+
+
+def _end_calmly_on_hangup() -> None:
+    """uvicorn finishes its requests on SIGTERM, but knows nothing of a closed terminal."""
+    hangup = getattr(signal, "SIGHUP", None)
+    if hangup and signal.getsignal(hangup) is signal.default_int_handler:
+        signal.signal(hangup, lambda *_: signal.raise_signal(signal.SIGTERM))
 
 
 def _open_in_browser(address: str) -> None:

@@ -1,17 +1,20 @@
 """The routes behind the page's work on a song: jobs, corrections, exports and upkeep."""
 
 import io
+import signal
 import time
 from pathlib import Path
 
 import pretty_midi
 import pytest
 
-from support.catalogue import write_track
+from melodysuite.index import Library
+from support.catalogue import start, write_track
 from support.sound import sing, write_wav
 
 pytest.importorskip("fastapi", reason="the web extra is not installed")
 
+from melodysuite.apps.transcription import open_sheet
 from melodysuite.apps.web import answers
 from melodysuite.apps.web.channel import Cancelled, Channel
 from melodysuite.runtime.progress import report
@@ -107,6 +110,24 @@ def test_a_correction_is_in_every_export_until_it_is_undone(client, add_tune):
 
     undone = client.put(f"/api/songs/{song}/sheet", json={"revision": 1, "document": heard["document"]})
     assert undone.json() == {**heard, "revision": 2}
+
+
+@pytest.mark.skipif(not hasattr(signal, "SIGHUP"), reason="needs POSIX signals")
+@pytest.mark.parametrize("ending", ["SIGKILL", "SIGHUP"])
+def test_a_correction_outlasts_a_crash_or_a_closed_terminal(index, add_tune, ending):
+    httpx, song = pytest.importorskip("httpx"), add_tune()
+    with Library(index) as library:
+        open_sheet(library, song)
+        with start("serve", "--port", 0, "--index", index, "--jobs", 1) as server:
+            try:
+                with httpx.Client(
+                    base_url=server.stdout.readline().strip(), timeout=600, trust_env=False
+                ) as own:
+                    edit(own, song, 0, UP).raise_for_status()
+            finally:
+                server.send_signal(getattr(signal, ending))
+            assert "Traceback" not in server.communicate()[1]
+        assert open_sheet(library, song).transcription.notes[0].midi == 67
 
 
 def test_a_writer_who_is_behind_is_refused(client, add_tune):

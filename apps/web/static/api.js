@@ -3,14 +3,17 @@
 // Short jobs are noticed soon, and long ones are asked after less often.
 const POLL_MS = { first: 30, longest: 250 };
 
+export const TOO_LARGE = 413;
 export const limits = {};
+
+const failure = (message, status) => Object.assign(new Error(message), { status });
 
 // GET, or POST with a `file` or `json`. `limit` names the entry of `limits` that applies. An error has the `status`.
 export function api(path, { file, json, method, limit = "song", onProgress, signal, as = "json" } = {}) {
   return new Promise((resolve, reject) => {
     const megabytes = limits[limit]?.megabytes;
     if (file && file.size > megabytes * 1e6) {
-      reject(new Error(`${file.name} is larger than the limit of ${megabytes} MB; use the command line for it.`));
+      reject(failure(`${file.name} is larger than the limit of ${megabytes} MB; use the command line for it.`, TOO_LARGE));
       return;
     }
     const request = new XMLHttpRequest();
@@ -22,7 +25,7 @@ export function api(path, { file, json, method, limit = "song", onProgress, sign
     request.onerror = () => reject(new Error("The server did not answer. Check that melodysuite serve is still running."));
     request.onload = async () => {
       if (request.status < 300) resolve(request.response);
-      else reject(Object.assign(new Error(await refusal(request)), { status: request.status }));
+      else reject(failure(await refusal(request), request.status));
     };
     const form = file && new FormData();
     form?.append("file", file);

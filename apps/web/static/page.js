@@ -54,7 +54,7 @@ async function drop(event) {
   if (currentView() === "library" || folders || files.length > 1) {
     if (currentView() !== "library") location.hash = "library";
     addSongs(folders ? (await Promise.all(entries.map(filesIn))).flat() : files);
-  } else if (event.target.closest?.("#hum-stage")) searchHum(files);
+  } else if (event.target.closest?.("#hum-stage")) searchHum(files, openFile);
   else openFile(files);
 }
 

@@ -1,6 +1,6 @@
 // Finding a hummed song, while it is still being hummed if the match is sure.
 
-import { api } from "../api.js";
+import { api, TOO_LARGE } from "../api.js";
 import { $, button, chooseFiles, notify, sentence, stored } from "../common.js";
 import { matchCard } from "../matches.js";
 import { Recorder } from "./recorder.js";
@@ -44,7 +44,8 @@ async function lookEarly(seconds) {
   Object.assign(attempt, { favourite: best?.id, nextLook: seconds + SECONDS_BETWEEN_LOOKS });
 }
 
-export async function searchHum([file]) {
+// `whenTooLong` takes over a file that is too long to be a hum.
+export async function searchHum([file], whenTooLong) {
   humRecorder.stop();
   const attempt = begin("Searching…");
   notify($("hum-notice"), "");
@@ -54,6 +55,7 @@ export async function searchHum([file]) {
   } catch (error) {
     if (attempt !== latest) return;
     begin(INVITATION);
+    if (whenTooLong && error.status === TOO_LARGE) return whenTooLong([file]);
     offerTake($("hum-stage"), file);
     notify($("hum-notice"), error.message);
   }

@@ -40,7 +40,8 @@ function show({ works, current, job }) {
 function card({ songs, probability }) {
   const about = soft(`${count(songs.length, "version")} · ${percent(probability)} sure`);
   const list = el("ul", { className: "songs" }, ...songs.map((song) => songRow(song)));
-  return el("article", { className: "card" }, el("h2", {}, songs[0].title), about, list);
+  const [plainest] = songs.map((song) => song.title).sort((a, b) => a.length - b.length);
+  return el("article", { className: "card" }, el("h2", {}, plainest), about, list);
 }
 
 $("find-works").onclick = () => refresh(true);
