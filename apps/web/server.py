@@ -31,9 +31,13 @@ from starlette.requests import ClientDisconnect
 from starlette.responses import FileResponse
 from starlette.staticfiles import StaticFiles
 
-from melodysuite.apps.web import analysis_routes, answers, job_routes, library_routes, sheet_routes
+from melodysuite.apps.web import answers
 from melodysuite.apps.web.access import Gate, is_loopback
 from melodysuite.apps.web.limits import TooLarge
+from melodysuite.apps.web.routes import analysis as analysis_routes
+from melodysuite.apps.web.routes import jobs as job_routes
+from melodysuite.apps.web.routes import library as library_routes
+from melodysuite.apps.web.routes import sheets as sheet_routes
 from melodysuite.apps.web.service import Service
 
 if TYPE_CHECKING:

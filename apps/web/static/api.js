@@ -13,7 +13,12 @@ export function api(path, { file, json, method, limit = "song", onProgress, sign
   return new Promise((resolve, reject) => {
     const megabytes = limits[limit]?.megabytes;
     if (file && file.size > megabytes * 1e6) {
-      reject(failure(`${file.name} is larger than the limit of ${megabytes} MB; use the command line for it.`, TOO_LARGE));
+      reject(
+        failure(
+          `${file.name} is larger than the limit of ${megabytes} MB; use the command line for it.`,
+          TOO_LARGE,
+        ),
+      );
       return;
     }
     const request = new XMLHttpRequest();
@@ -22,7 +27,8 @@ export function api(path, { file, json, method, limit = "song", onProgress, sign
     if (onProgress) request.upload.onprogress = (event) => onProgress(event.loaded / event.total);
     signal?.addEventListener("abort", () => request.abort());
     request.onabort = () => reject(new Error("Cancelled."));
-    request.onerror = () => reject(new Error("The server did not answer. Check that melodysuite serve is still running."));
+    request.onerror = () =>
+      reject(new Error("The server did not answer. Check that melodysuite serve is still running."));
     request.onload = async () => {
       if (request.status < 300) resolve(request.response);
       else reject(failure(await refusal(request), request.status));

@@ -6,12 +6,22 @@ import { $, button, el, notify, sentence, soft } from "./common.js";
 // Resolves to what `act` returned, or to null if the user backs out.
 export function ask({ title, text, fields = {}, confirm, act }) {
   const dialog = $("dialog");
-  const inputs = Object.values(fields).map((value) => el("input", { type: "text", value, autocomplete: "off", spellcheck: false }));
+  const inputs = Object.values(fields).map((value) =>
+    el("input", { type: "text", value, autocomplete: "off", spellcheck: false }),
+  );
   const labels = Object.keys(fields).map((name, index) => el("label", {}, name, inputs[index]));
   const notice = el("p", { className: "notice", role: "alert", hidden: true });
   const buttons = [button("Cancel", () => dialog.close()), el("button", { className: "primary" }, confirm)];
   const heading = el("h2", { id: "dialog-title" }, title);
-  const form = el("form", {}, heading, text && soft(text), ...labels, notice, el("p", { className: "row" }, ...buttons));
+  const form = el(
+    "form",
+    {},
+    heading,
+    text && soft(text),
+    ...labels,
+    notice,
+    el("p", { className: "row" }, ...buttons),
+  );
   let outcome = null;
   form.onsubmit = async (event) => {
     event.preventDefault();

@@ -45,7 +45,8 @@ export function drawMatch(canvas, { times, hum, song }) {
   const [low, high] = pitchRange([...hum, ...song], 9);
   const labelled = height > 90;
   const left = labelled ? 30 : 5;
-  const x = (index) => left + ((times[index] - times[0]) / (times.at(-1) - times[0] || 1)) * (width - left - 5);
+  const x = (index) =>
+    left + ((times[index] - times[0]) / (times.at(-1) - times[0] || 1)) * (width - left - 5);
   const y = (pitch) => height * (1 - (pitch - low) / (high - low));
   for (let midi = Math.ceil(low + 0.7); labelled && midi < high - 0.7; midi++) {
     if (![0, 4, 7].includes(midi % 12)) continue;

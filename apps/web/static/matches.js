@@ -6,13 +6,23 @@ import { playButton } from "./sound/transport.js";
 export function matchCard(match, { best = false, heading = "h3", actions = [] } = {}) {
   const steps = Math.round(Math.abs(match.transpose));
   const key = steps ? `${count(steps, "semitone")} apart` : "same key";
-  const about = [match.artist, `${clock(match.start)}–${clock(match.end)}`, match.same_recording ? "the same recording" : key].filter(Boolean).join(" · ");
+  const about = [
+    match.artist,
+    `${clock(match.start)}–${clock(match.end)}`,
+    match.same_recording ? "the same recording" : key,
+  ]
+    .filter(Boolean)
+    .join(" · ");
   return el(
     "li",
     { className: `${best ? "best" : ""} ${match.curves ? "" : "plain"}` },
     playButton(match, match.start),
     el("div", {}, el(heading, { className: "title" }, songLink(match)), soft(about), ...actions),
-    el("p", { className: "chance", title: "The probability that this is the song" }, percent(match.probability)),
+    el(
+      "p",
+      { className: "chance", title: "The probability that this is the song" },
+      percent(match.probability),
+    ),
     match.curves && picture(match.curves, best),
   );
 }
@@ -20,6 +30,9 @@ export function matchCard(match, { best = false, heading = "h3", actions = [] } 
 function picture(curves, withLegend) {
   const canvas = el("canvas", { role: "img", "aria-label": "Your hum over the matched passage" });
   keepDrawn(canvas, () => drawMatch(canvas, curves));
-  const keys = [el("span", { className: "key" }, "you"), el("span", { className: "key passage" }, "the song")];
+  const keys = [
+    el("span", { className: "key" }, "you"),
+    el("span", { className: "key passage" }, "the song"),
+  ];
   return el("figure", {}, canvas, withLegend && el("figcaption", { className: "legend" }, ...keys));
 }

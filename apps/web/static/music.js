@@ -39,7 +39,13 @@ export function indexAt(items, time, startOf = (item) => item) {
   return low - 1;
 }
 
-export const barAt = (sheet, time) => sheet.bars[Math.max(indexAt(sheet.bars, time, (bar) => bar.start), 0)];
+export const barAt = (sheet, time) =>
+  sheet.bars[
+    Math.max(
+      indexAt(sheet.bars, time, (bar) => bar.start),
+      0,
+    )
+  ];
 
 export function notesBetween(sheet, start, end) {
   return sheet.notes.filter((note) => note.onset >= start - ROUNDING && note.onset < end - ROUNDING);
@@ -48,7 +54,8 @@ export function notesBetween(sheet, start, end) {
 // The start and length of the beat that holds `time`. The count carries on beyond both ends.
 export function beatAt({ beats, tempo }, time) {
   const index = Math.max(Math.min(indexAt(beats, time), beats.length - 2), 0);
-  const [first, length] = beats.length > 1 ? [beats[index], beats[index + 1] - beats[index]] : [0, 60 / tempo];
+  const [first, length] =
+    beats.length > 1 ? [beats[index], beats[index + 1] - beats[index]] : [0, 60 / tempo];
   return { start: first + Math.floor((time + ROUNDING - first) / length) * length, length };
 }
 

@@ -38,7 +38,10 @@ async function filesIn(entry) {
   if (entry.isFile) return [await new Promise((resolve, reject) => entry.file(resolve, reject))];
   const reader = entry.createReader();
   const files = [];
-  for (let batch; (batch = await new Promise((resolve, reject) => reader.readEntries(resolve, reject))).length; ) {
+  for (
+    let batch;
+    (batch = await new Promise((resolve, reject) => reader.readEntries(resolve, reject))).length;
+  ) {
     for (const child of batch) files.push(...(await filesIn(child)));
   }
   return files;
@@ -70,8 +73,10 @@ showView();
 try {
   const info = await api("index/info");
   Object.assign(limits, info.upload_limits);
-  document.querySelector("[data-limit]").textContent = `${limits.song.megabytes} MB and ${limits.song.minutes} minutes`;
-  if (!info.songs) notify($("hum-notice"), "Your library is empty. Add some songs in Library, then hum one of them.");
+  document.querySelector("[data-limit]").textContent =
+    `${limits.song.megabytes} MB and ${limits.song.minutes} minutes`;
+  if (!info.songs)
+    notify($("hum-notice"), "Your library is empty. Add some songs in Library, then hum one of them.");
 } catch (error) {
   notify($("hum-notice"), error.message);
 }

@@ -12,7 +12,8 @@ const SECONDS_BETWEEN_LOOKS = 1;
 const SURE = 0.9;
 
 const INVITATION = $("hum-status").textContent;
-const NO_MATCH = "Try ten seconds or more of the chorus, on “da da da”, in a quiet place; or add the song in Library.";
+const NO_MATCH =
+  "Try ten seconds or more of the chorus, on “da da da”, in a quiet place; or add the song in Library.";
 
 let latest = null;
 
@@ -40,7 +41,8 @@ async function lookEarly(seconds) {
   const result = await search(humRecorder.microphone.file("hum.wav")).catch(() => null); // The last search reports faults.
   if (attempt !== latest || !humRecorder.microphone) return;
   const best = result?.found ? result.matches[0] : null;
-  if (best?.probability >= SURE && best.id === attempt.favourite) return show(result, humRecorder.stop().file(recordingName()));
+  if (best?.probability >= SURE && best.id === attempt.favourite)
+    return show(result, humRecorder.stop().file(recordingName()));
   Object.assign(attempt, { favourite: best?.id, nextLook: seconds + SECONDS_BETWEEN_LOOKS });
 }
 
@@ -68,13 +70,17 @@ function show(result, file) {
   $("hum-status").textContent = found ? `That sounds like ${matches[0].title}.` : "No match.";
   const guesses = matches.length ? "\nThese came nearest:" : "";
   notify($("hum-notice"), !found && `${sentence(message)}\n${NO_MATCH}${guesses}`.trim());
-  const card = (match, rank) => matchCard(match, { best: found && !rank, heading: "h2", actions: [file && confirmButton(match, file)] });
+  const card = (match, rank) =>
+    matchCard(match, { best: found && !rank, heading: "h2", actions: [file && confirmButton(match, file)] });
   $("matches").replaceChildren(...matches.map(card));
   offerTake($("hum-stage"), file);
 }
 
 function confirmButton(match, file) {
-  const control = button("That's it", confirm, { className: "link", title: "Keep this hum, to find the song more easily next time" });
+  const control = button("That's it", confirm, {
+    className: "link",
+    title: "Keep this hum, to find the song more easily next time",
+  });
   async function confirm() {
     control.onclick = null;
     try {

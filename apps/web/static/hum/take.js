@@ -22,6 +22,8 @@ function replay(file) {
 export function offerTake(stage, file) {
   const offers = { "Replay it": replay, "Write it as a score": writeDown, "Save it": saveFile };
   const box = stage.querySelector(".take");
-  box.replaceChildren(...Object.entries(offers).map(([label, act]) => button(label, () => act(file), { className: "link" })));
+  box.replaceChildren(
+    ...Object.entries(offers).map(([label, act]) => button(label, () => act(file), { className: "link" })),
+  );
   box.hidden = !file;
 }

@@ -18,7 +18,9 @@ export async function addSongs(files) {
   if (!tally) $("add-errors").replaceChildren();
   $("add-errors").hidden = !$("add-errors").children.length;
   if (files.some(({ name }) => CUE_SHEET.test(name))) {
-    report("Cue sheets are not sent. To have an album split into its tracks, add its folder with melodysuite index add.");
+    report(
+      "Cue sheets are not sent. To have an album split into its tracks, add its folder with melodysuite index add.",
+    );
   }
   if (tally) return;
   tally = { added: 0, known: 0, failed: 0, skipped: 0 };
@@ -26,7 +28,11 @@ export async function addSongs(files) {
   $("add-status").textContent = "";
   for (let done = 0; done < queue.length; done++) await addOne(queue[done], done);
   const { added, known, failed, skipped } = tally;
-  const others = [known && `${known} already there`, failed && `${failed} failed`, skipped && `${skipped} cancelled`];
+  const others = [
+    known && `${known} already there`,
+    failed && `${failed} failed`,
+    skipped && `${skipped} cancelled`,
+  ];
   $("add-status").textContent = `${[`${count(added, "song")} added`, ...others.filter(Boolean)].join(", ")}.`;
   progress.hide();
   queue.length = 0;
@@ -44,10 +50,15 @@ async function addOne(file, done) {
     tally.skipped += queue.splice(done + 1).length;
     stop.abort();
   };
-  const show = (stage, share) => progress.show(`${file.name} (${done + 1} of ${queue.length}): ${stage}`, share, cancel);
+  const show = (stage, share) =>
+    progress.show(`${file.name} (${done + 1} of ${queue.length}): ${stage}`, share, cancel);
   show("Sending", 0);
   try {
-    let job = await api("jobs/add?transcribe=false", { file, onProgress: (share) => show("Sending", share), signal: stop.signal });
+    let job = await api("jobs/add?transcribe=false", {
+      file,
+      onProgress: (share) => show("Sending", share),
+      signal: stop.signal,
+    });
     stop.signal.onabort = () => cancelJob(job);
     for await (job of statesOf(job)) show(job.stage, job.share);
     if (job.error) throw new Error(job.error);

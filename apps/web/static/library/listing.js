@@ -28,7 +28,9 @@ export async function listSongs(offset = 0) {
   if (address().view === "library") recordOptions(filters);
   const order = { sort: filters.sort.replace("-", "") || "title", reverse: filters.sort.startsWith("-") };
   try {
-    const { songs, total, genres } = await api(`index/list?${new URLSearchParams({ ...filters, ...order, offset, limit: PAGE })}`);
+    const { songs, total, genres } = await api(
+      `index/list?${new URLSearchParams({ ...filters, ...order, offset, limit: PAGE })}`,
+    );
     if (listing !== latestListing) return;
     const rows = songs.map(editableRow);
     if (offset) $("songs").append(...rows);
@@ -52,21 +54,40 @@ function showCount(total) {
 function showGenres(genres) {
   const chosen = $("genre").value;
   const offered = [...new Set([...genres, chosen].filter(Boolean))];
-  $("genre").replaceChildren(new Option("All genres", ""), ...offered.map((genre) => new Option(genre, genre)));
+  $("genre").replaceChildren(
+    new Option("All genres", ""),
+    ...offered.map((genre) => new Option(genre, genre)),
+  );
   $("genre").value = chosen;
   $("genre").hidden = !offered.length;
 }
 
 export function songRow(song, ...actions) {
   const part = song.part && `${song.kind === "audio" ? "track" : "tune"} ${song.part}`;
-  const about = [song.artist, song.genre, KINDS[song.kind], part, clock(song.duration), song.corrected && "corrected"];
-  const names = el("div", {}, el("p", { className: "title" }, songLink(song)), soft(about.filter(Boolean).join(" · ")));
+  const about = [
+    song.artist,
+    song.genre,
+    KINDS[song.kind],
+    part,
+    clock(song.duration),
+    song.corrected && "corrected",
+  ];
+  const names = el(
+    "div",
+    {},
+    el("p", { className: "title" }, songLink(song)),
+    soft(about.filter(Boolean).join(" · ")),
+  );
   return el("li", {}, playButton(song), names, ...actions);
 }
 
 function editableRow(song) {
-  const action = (label, act) => button(label, act, { className: "link", "aria-label": `${label} ${song.title}` });
-  const row = songRow(song, el("p", { className: "actions" }, action("Rename", rename), action("Remove", remove)));
+  const action = (label, act) =>
+    button(label, act, { className: "link", "aria-label": `${label} ${song.title}` });
+  const row = songRow(
+    song,
+    el("p", { className: "actions" }, action("Rename", rename), action("Remove", remove)),
+  );
   async function rename() {
     const renamed = await renameSong(song);
     if (!renamed) return;

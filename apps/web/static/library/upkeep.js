@@ -19,8 +19,13 @@ export function renameSong(song) {
 }
 
 export function removeSong(song) {
-  const lost = song.corrected ? "Your corrections and confirmed hums go with it." : "Any confirmed hums go with it.";
-  const file = song.uploaded && !song.part ? "The library's copy of the file is deleted." : "Its file stays where it is.";
+  const lost = song.corrected
+    ? "Your corrections and confirmed hums go with it."
+    : "Any confirmed hums go with it.";
+  const file =
+    song.uploaded && !song.part
+      ? "The library's copy of the file is deleted."
+      : "Its file stays where it is.";
   return ask({
     title: `Remove ${song.title}?`,
     text: `${lost} ${file}`,

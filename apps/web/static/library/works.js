@@ -29,8 +29,11 @@ async function refresh(search) {
 }
 
 function show({ works, current, job }) {
-  const tally = works && (works.length ? `${count(works.length, "work")}.` : "No two songs are versions of one work.");
-  const age = works ? "The library has changed since." : "Every song is compared with the others, which takes a while.";
+  const tally =
+    works && (works.length ? `${count(works.length, "work")}.` : "No two songs are versions of one work.");
+  const age = works
+    ? "The library has changed since."
+    : "Every song is compared with the others, which takes a while.";
   $("works-status").textContent = [tally, !current && age].filter(Boolean).join(" ");
   $("find-works").textContent = works ? "Look again" : "Find them";
   $("find-works").hidden = current || Boolean(job);

@@ -13,7 +13,13 @@ function editChosen(make) {
   const ids = open.chosen;
   return edit((sheet) => {
     const notes = sheet.notes.filter((note) => ids.includes(note.id));
-    return notes.length ? make(notes, notes.map((note) => note.id), sheet) : null;
+    return notes.length
+      ? make(
+          notes,
+          notes.map((note) => note.id),
+          sheet,
+        )
+      : null;
   });
 }
 
@@ -26,7 +32,11 @@ export const nudge = (steps) =>
   editChosen(([first], ids, sheet) => ({ op: "move", ids, seconds: steps * gridStep(sheet, first.onset) }));
 
 export const stretch = (steps) =>
-  editChosen(([note], _, sheet) => ({ op: "resize", id: note.id, offset: note.offset + steps * gridStep(sheet, note.offset) }));
+  editChosen(([note], _, sheet) => ({
+    op: "resize",
+    id: note.id,
+    offset: note.offset + steps * gridStep(sheet, note.offset),
+  }));
 
 export const resize = (note, edge) => edit({ op: "resize", id: note.id, ...edge });
 
@@ -35,7 +45,11 @@ export function split() {
   const playhead = position();
   return editChosen(([{ id, onset, offset }], _, sheet) => {
     const margin = gridStep(sheet, onset) / 2;
-    return { op: "split", id, at: playhead > onset + margin && playhead < offset - margin ? playhead : (onset + offset) / 2 };
+    return {
+      op: "split",
+      id,
+      at: playhead > onset + margin && playhead < offset - margin ? playhead : (onset + offset) / 2,
+    };
   });
 }
 
@@ -78,7 +92,10 @@ export function changeChord(time = chosenNotes()[0]?.onset ?? position()) {
     confirm: "Change",
     async act(typed) {
       const name = typed.replaceAll("♭", "b").replaceAll("♯", "#") || null;
-      const failure = await edit([{ op: "chord", at, name }, { op: "chords", show: true }]);
+      const failure = await edit([
+        { op: "chord", at, name },
+        { op: "chords", show: true },
+      ]);
       if (failure) throw new Error(failure);
     },
   });

@@ -20,7 +20,9 @@ function describeNotes({ notes, key, meter, tempo, free_time }) {
   return [
     figure(withSigns(key)),
     soft(free_time ? "Free time" : `${meter} at ${Math.round(tempo)} bpm`),
-    soft(`${count(notes.length, "note")}, ${noteName(Math.min(...pitches))} to ${noteName(Math.max(...pitches))}`),
+    soft(
+      `${count(notes.length, "note")}, ${noteName(Math.min(...pitches))} to ${noteName(Math.max(...pitches))}`,
+    ),
   ];
 }
 
@@ -28,12 +30,20 @@ function describeVocals({ segments }) {
   if (!segments.length) return [figure("No singing")];
   const sung = segments.reduce((sum, [start, end]) => sum + end - start, 0);
   const from = clock(segments[0][0] - open.song.start);
-  return [figure(`${percent(sung / open.song.duration)} sung`), soft(`${count(segments.length, "phrase")}, from ${from}`)];
+  return [
+    figure(`${percent(sung / open.song.duration)} sung`),
+    soft(`${count(segments.length, "phrase")}, from ${from}`),
+  ];
 }
 
 function describeGenre({ genre, probabilities }) {
-  const likeliest = Object.entries(probabilities).sort((a, b) => b[1] - a[1]).slice(0, 3);
-  return [figure(genre ?? "Unknown"), soft(likeliest.map(([name, share]) => `${name}\u00a0${percent(share)}`).join(", "))];
+  const likeliest = Object.entries(probabilities)
+    .sort((a, b) => b[1] - a[1])
+    .slice(0, 3);
+  return [
+    figure(genre ?? "Unknown"),
+    soft(likeliest.map(([name, share]) => `${name}\u00a0${percent(share)}`).join(", ")),
+  ];
 }
 
 function describeTonic({ tonic_hz, note, cents, confidence }) {
@@ -46,7 +56,10 @@ function describeTonic({ tonic_hz, note, cents, confidence }) {
 
 function offerTonic() {
   const possible = open.song.has_file && !open.job;
-  return [soft("Sa, in Indian art music"), possible && button("Find the tonic", () => workOut({ tonic: true }))];
+  return [
+    soft("Sa, in Indian art music"),
+    possible && button("Find the tonic", () => workOut({ tonic: true })),
+  ];
 }
 
 function describeCovers({ found, matches }) {
@@ -63,7 +76,10 @@ function show() {
     card("Genre", described(song.genre, describeGenre)),
     card("Tonic", song.tonic ? described(song.tonic, describeTonic) : offerTonic()),
   ];
-  $("facts").replaceChildren(card("Notes", described(sheet, describeNotes)), ...(song.kind === "audio" ? ofSound : []));
+  $("facts").replaceChildren(
+    card("Notes", described(sheet, describeNotes)),
+    ...(song.kind === "audio" ? ofSound : []),
+  );
   $("covers").replaceChildren(...described(song.covers, describeCovers));
 }
 

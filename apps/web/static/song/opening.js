@@ -7,7 +7,8 @@ import { Progress } from "../progress.js";
 import { loadSheet } from "./saving.js";
 import { change, open } from "./state.js";
 
-const FILE_MISSING = "is missing, so this is what the library has kept of it. Plug in its drive, or add it from where it is now.";
+const FILE_MISSING =
+  "is missing, so this is what the library has kept of it. Plug in its drive, or add it from where it is now.";
 
 const progress = new Progress($("song-work"));
 let turn = new AbortController();
@@ -104,7 +105,8 @@ async function show(id, still) {
   const { job, missing, has_file, path } = await refresh(id, still);
   if (!has_file) tell(`${path} ${FILE_MISSING}`);
   if (job) await watch(job, still);
-  else if (missing.length && has_file) await watch(await still(api(`songs/${id}/jobs`, { method: "POST" })), still);
+  else if (missing.length && has_file)
+    await watch(await still(api(`songs/${id}/jobs`, { method: "POST" })), still);
 }
 
 async function watch(first, still) {
@@ -115,7 +117,8 @@ async function watch(first, still) {
     await still();
     progress.showJob(job);
     const ended = job.state !== "running";
-    if (ended || (job.done?.length ?? 0) > shown) await refresh(id, still, { keepSheet: true, finished: job.state === "done" });
+    if (ended || (job.done?.length ?? 0) > shown)
+      await refresh(id, still, { keepSheet: true, finished: job.state === "done" });
     shown = job.done?.length ?? 0;
     if (job.error || job.warnings?.length) tell(job.error ?? job.warnings.join("\n"));
   }

@@ -21,15 +21,21 @@ function layOut(svg) {
   paper.classList.add("measuring");
   const { top, width } = svg.getBoundingClientRect();
   const scale = svg.viewBox.baseVal.width / width;
-  const parts = [...svg.querySelectorAll("g.pgHead, g.system")].map((part) => ({ part, box: part.getBoundingClientRect() }));
+  const parts = [...svg.querySelectorAll("g.pgHead, g.system")].map((part) => ({
+    part,
+    box: part.getBoundingClientRect(),
+  }));
   parts.sort((a, b) => a.box.top - b.box.top).forEach(({ part }) => part.remove());
   const lines = parts.map(({ part, box }) => {
     const line = svg.cloneNode(true);
     line.querySelector(".page-margin").append(part);
-    const [y, height] = [box.top - top - LINE_MARGIN, box.height + 2 * LINE_MARGIN].map((pixels) => pixels * scale);
+    const [y, height] = [box.top - top - LINE_MARGIN, box.height + 2 * LINE_MARGIN].map(
+      (pixels) => pixels * scale,
+    );
     const whole = svg.viewBox.baseVal;
     line.setAttribute("viewBox", `0 ${y} ${whole.width} ${height}`);
-    for (const side of ["width", "height"]) line.querySelector(".definition-scale").setAttribute(side, whole[side]);
+    for (const side of ["width", "height"])
+      line.querySelector(".definition-scale").setAttribute(side, whole[side]);
     return line;
   });
   paper.classList.remove("measuring");
@@ -56,11 +62,16 @@ async function download(format) {
 }
 
 // An empty edit waits for the corrections that are still on their way.
-const whenSaved = (work) => () => edit(null).then(work).catch((error) => warn(sentence(error.message)));
+const whenSaved = (work) => () =>
+  edit(null)
+    .then(work)
+    .catch((error) => warn(sentence(error.message)));
 
 $("print").onclick = whenSaved(print);
-for (const control of document.querySelectorAll("[data-format]")) control.onclick = whenSaved(() => download(control.dataset.format));
-$("paper").value = stored("localStorage", "paper") ?? (LETTER_PAPER.test(navigator.language) ? "letter" : "a4");
+for (const control of document.querySelectorAll("[data-format]"))
+  control.onclick = whenSaved(() => download(control.dataset.format));
+$("paper").value =
+  stored("localStorage", "paper") ?? (LETTER_PAPER.test(navigator.language) ? "letter" : "a4");
 $("paper").onchange = () => stored("localStorage", "paper", $("paper").value);
 onChange(["sheet", "passage"], () => ($("print").textContent = `Print ${passageName() ?? "all"}`));
 

@@ -46,10 +46,23 @@ function drawSound(pen, { x, y, start, end, width, top, bottom }) {
   if (!picture) return;
   const [low, high] = song.picture_range;
   const perSecond = picture.width / song.duration;
-  const [first, last] = [Math.floor((start - song.start) * perSecond), Math.ceil((end - song.start) * perSecond)];
+  const [first, last] = [
+    Math.floor((start - song.start) * perSecond),
+    Math.ceil((end - song.start) * perSecond),
+  ];
   const [left, right] = [first, last].map((column) => x(song.start + column / perSecond));
   Object.assign(pen, { globalCompositeOperation: "screen", globalAlpha: 0.55 });
-  pen.drawImage(picture, first, 0, last - first, picture.height, left, y(high), right - left, y(low) - y(high));
+  pen.drawImage(
+    picture,
+    first,
+    0,
+    last - first,
+    picture.height,
+    left,
+    y(high),
+    right - left,
+    y(low) - y(high),
+  );
   Object.assign(pen, { globalCompositeOperation: "multiply", globalAlpha: 1, fillStyle: INK.sound });
   pen.fillRect(0, top, width, bottom - top);
   pen.globalCompositeOperation = "source-over";
@@ -57,13 +70,15 @@ function drawSound(pen, { x, y, start, end, width, top, bottom }) {
 
 function drawRows(pen, { low, high, y, row, width }) {
   pen.fillStyle = "#ffffff0b";
-  for (let midi = low; midi <= high; midi++) if (!isBlackKey(midi)) pen.fillRect(0, y(midi + 0.5) + 0.5, width, row - 1);
+  for (let midi = low; midi <= high; midi++)
+    if (!isBlackKey(midi)) pen.fillRect(0, y(midi + 0.5) + 0.5, width, row - 1);
 }
 
 function drawBeats(pen, { x, start, end, top, bottom, scale }) {
   const lines = (times, style) => {
     pen.fillStyle = style;
-    for (const time of times) if (time >= start && time <= end) pen.fillRect(Math.round(x(time)), top, 1, bottom - top);
+    for (const time of times)
+      if (time >= start && time <= end) pen.fillRect(Math.round(x(time)), top, 1, bottom - top);
   };
   const beatPixels = (scale * 60) / open.sheet.tempo;
   if (beatPixels > 10) lines(open.sheet.beats, "#ffffff18");
@@ -76,7 +91,12 @@ function drawCurve(pen, { x, y, start, end }) {
   const from = Math.max(Math.floor((start - origin) / curves.hop), 0);
   const to = Math.min(Math.ceil((end - origin) / curves.hop) + 1, pitches.length);
   // A wide line through many thousands of points is slow to draw.
-  trace(pen, pitches, (frame) => x(origin + frame * curves.hop), y, { style: INK.curve, width: to - from > 3000 ? 1 : 1.5, from, to });
+  trace(pen, pitches, (frame) => x(origin + frame * curves.hop), y, {
+    style: INK.curve,
+    width: to - from > 3000 ? 1 : 1.5,
+    from,
+    to,
+  });
 }
 
 function drawNotes(pen, { x, y, row, start, end }, drag) {
@@ -86,14 +106,22 @@ function drawNotes(pen, { x, y, row, start, end }, drag) {
     const note = drag?.(written) ?? written;
     if (note.offset < start || note.onset > end) continue;
     const doubtful = isDoubtful(note);
-    const ink = picked.has(note.id) ? INK.chosen : doubtful ? INK.doubtful : note.edited ? INK.edited : INK.note;
+    const ink = picked.has(note.id)
+      ? INK.chosen
+      : doubtful
+        ? INK.doubtful
+        : note.edited
+          ? INK.edited
+          : INK.note;
     const [left, width] = [x(note.onset) + 0.5, Math.max(x(note.offset) - x(note.onset) - 1.5, 1)];
     pen.beginPath();
     pen.roundRect(left, y(note.midi + 0.5), width, row, 2.5);
     pen.fillStyle = doubtful ? `${ink}44` : `${ink}e0`;
     pen.fill();
     if (doubtful || chosen.has(note.id)) {
-      Object.assign(pen, { strokeStyle: doubtful ? ink : INK.chosen, lineWidth: 1.2 }).setLineDash(doubtful ? [3, 3] : []);
+      Object.assign(pen, { strokeStyle: doubtful ? ink : INK.chosen, lineWidth: 1.2 }).setLineDash(
+        doubtful ? [3, 3] : [],
+      );
       pen.stroke();
       pen.setLineDash([]);
     }
@@ -133,14 +161,16 @@ function drawBarsAndChords(pen, { x, start, end }) {
     pen.fillStyle = "#ffffff1c";
     pen.fillRect(left, LANES.bars + 2, Math.max(width, 1), LANES.chords - 4);
     pen.fillStyle = INK.chosen;
-    if (width > 18) pen.fillText(withSigns(chord.name), left + 4, LANES.bars + LANES.chords / 2 + 1, width - 5);
+    if (width > 18)
+      pen.fillText(withSigns(chord.name), left + 4, LANES.bars + LANES.chords / 2 + 1, width - 5);
   }
 }
 
 function drawClock(pen, { x, start, end, bottom, scale }) {
   const origin = open.song.start;
   pen.fillStyle = INK.sung;
-  for (const [first, last] of open.song.vocals?.segments ?? []) pen.fillRect(x(first), bottom, x(last) - x(first), 2);
+  for (const [first, last] of open.song.vocals?.segments ?? [])
+    pen.fillRect(x(first), bottom, x(last) - x(first), 2);
   Object.assign(pen, { fillStyle: INK.text, font: "10px system-ui" });
   const step = CLOCK_STEPS.find((seconds) => seconds * scale > 70) ?? CLOCK_STEPS.at(-1);
   for (let time = Math.ceil((start - origin) / step) * step; origin + time < end; time += step) {

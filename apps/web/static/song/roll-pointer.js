@@ -20,15 +20,21 @@ let press = null;
 function spotOf(event, reach = REACH[event.pointerType] ?? REACH.mouse) {
   const box = canvas.getBoundingClientRect();
   const [x, y, view] = [event.clientX - box.left, event.clientY - box.top, geometry()];
-  const lane = y < LANES.bars || y > view.bottom ? "bars" : y < view.top ? "chords" : x < LANES.keys ? "keys" : "notes";
+  const lane =
+    y < LANES.bars || y > view.bottom ? "bars" : y < view.top ? "chords" : x < LANES.keys ? "keys" : "notes";
   const spot = { x, y, lane, reach, time: view.time(x), midi: view.midi(clamp(y, view.top, view.bottom)) };
   return lane === "notes" && open.sheet ? { ...spot, ...noteNear(spot, view) } : spot;
 }
 
 function noteNear({ x, y, reach }, view) {
   const distance = (note) =>
-    Math.hypot(Math.max(view.x(note.onset) - x, x - view.x(note.offset), 0), Math.max(Math.abs(view.y(note.midi) - y) - view.row / 2, 0));
-  const [note] = open.sheet.notes.filter((one) => distance(one) <= reach.note).sort((a, b) => distance(a) - distance(b));
+    Math.hypot(
+      Math.max(view.x(note.onset) - x, x - view.x(note.offset), 0),
+      Math.max(Math.abs(view.y(note.midi) - y) - view.row / 2, 0),
+    );
+  const [note] = open.sheet.notes
+    .filter((one) => distance(one) <= reach.note)
+    .sort((a, b) => distance(a) - distance(b));
   if (!note) return {};
   const [left, right] = [view.x(note.onset), view.x(note.offset)];
   const end = Math.min(reach.end, (right - left) / 4);
@@ -61,13 +67,21 @@ function moving(from) {
   const shift = { seconds: 0, semitones: 0 };
   const ids = open.chosen;
   const { sheet } = open;
-  const shifted = (note) => ({ ...note, onset: note.onset + shift.seconds, offset: note.offset + shift.seconds, midi: note.midi + shift.semitones });
+  const shifted = (note) => ({
+    ...note,
+    onset: note.onset + shift.seconds,
+    offset: note.offset + shift.seconds,
+    midi: note.midi + shift.semitones,
+  });
   roll.drag = (note) => (open.sheet === sheet && ids.includes(note.id) ? shifted(note) : note);
   return {
     update({ time, y }) {
       const semitones = Math.round((from.y - y) / geometry().row);
       if (semitones !== shift.semitones) audition(from.note.midi + semitones);
-      Object.assign(shift, { semitones, seconds: Math.max(Math.round((time - from.time) / step), Math.ceil(earliest / step)) * step });
+      Object.assign(shift, {
+        semitones,
+        seconds: Math.max(Math.round((time - from.time) / step), Math.ceil(earliest / step)) * step,
+      });
     },
     finish: () => (shift.seconds || shift.semitones) && move(shift),
   };
@@ -75,11 +89,13 @@ function moving(from) {
 
 function resizing({ note, edge, time: grabbed }) {
   const step = gridStep(open.sheet, note[edge]);
-  const [least, most] = edge === "onset" ? [open.song.start, note.offset - step] : [note.onset + step, Infinity];
+  const [least, most] =
+    edge === "onset" ? [open.song.start, note.offset - step] : [note.onset + step, Infinity];
   const moved = { [edge]: note[edge] };
   roll.drag = (one) => (one.id === note.id ? { ...one, ...moved } : one);
   return {
-    update: ({ time }) => (moved[edge] = clamp(snapped(open.sheet, note[edge] + time - grabbed), least, most)),
+    update: ({ time }) =>
+      (moved[edge] = clamp(snapped(open.sheet, note[edge] + time - grabbed), least, most)),
     finish: () => Math.abs(moved[edge] - note[edge]) > step / 4 && resize(note, moved),
   };
 }
@@ -88,7 +104,9 @@ function tap({ lane, note, time, midi }, event) {
   if (note) return chooseNote(note, event.shiftKey);
   if (lane === "keys") return audition(midi);
   if (lane === "chords" && open.sheet?.bars.length) {
-    const named = open.sheet.chords.findLast(({ start }) => start <= time && (time - start) * geometry().scale < CHORD_NAME_PIXELS);
+    const named = open.sheet.chords.findLast(
+      ({ start }) => start <= time && (time - start) * geometry().scale < CHORD_NAME_PIXELS,
+    );
     return changeChord(named?.start ?? time);
   }
   change({ chosen: [] });
@@ -112,7 +130,13 @@ canvas.onpointerdown = (event) => {
 canvas.onpointermove = (event) => {
   const spot = spotOf(event);
   if (!press || press.tapped) {
-    canvas.style.cursor = spot.edge ? "ew-resize" : spot.note ? "grab" : spot.lane === "notes" ? "crosshair" : "pointer";
+    canvas.style.cursor = spot.edge
+      ? "ew-resize"
+      : spot.note
+        ? "grab"
+        : spot.lane === "notes"
+          ? "crosshair"
+          : "pointer";
     return;
   }
   const { from } = press;
@@ -149,5 +173,6 @@ canvas.ondblclick = (event) => {
 };
 
 const holdsFinger = ({ lane, note }) => lane === "bars" || (note && pickedIds().includes(note.id));
-const keepFromScrolling = (event) => holdsFinger(spotOf(event.touches[0], REACH.touch)) && event.preventDefault();
+const keepFromScrolling = (event) =>
+  holdsFinger(spotOf(event.touches[0], REACH.touch)) && event.preventDefault();
 canvas.addEventListener("touchstart", keepFromScrolling, { passive: false });

@@ -78,7 +78,9 @@ function fitRows() {
     ? open.sheet.notes.filter((note) => note.offset > start && note.onset < end).map((note) => note.midi)
     : melody.slice((start - origin()) / hop, (end - origin()) / hop).filter(Boolean);
   if (!pitches.length) return;
-  const [low, high] = [Math.min, Math.max].map((extreme) => Math.round(pitches.reduce((a, b) => extreme(a, b))));
+  const [low, high] = [Math.min, Math.max].map((extreme) =>
+    Math.round(pitches.reduce((a, b) => extreme(a, b))),
+  );
   const span = Math.max(high - low + 2 * MARGIN_SEMITONES, FEWEST_SEMITONES);
   if (low > rows.low && high < rows.high && rows.high - rows.low <= span + SLACK_SEMITONES) return;
   const bottom = Math.round((low + high - span) / 2);
@@ -114,7 +116,10 @@ scroller.addEventListener("wheel", zoomByWheel, { passive: false });
 function zoomByWheel(event) {
   if (!event.ctrlKey && !event.metaKey) return;
   event.preventDefault();
-  zoom(2 ** (-clamp(event.deltaY, -50, 50) / 100), geometry().time(event.clientX - canvas.getBoundingClientRect().left));
+  zoom(
+    2 ** (-clamp(event.deltaY, -50, 50) / 100),
+    geometry().time(event.clientX - canvas.getBoundingClientRect().left),
+  );
 }
 new ResizeObserver(resize).observe(scroller);
 onChange(["song", "sheet"], showSong);

@@ -28,7 +28,9 @@ export function edit(make) {
   return inTurn(async (id, sheet, { past, future }) => {
     const edits = [typeof make === "function" ? make(sheet) : make].flat().filter(Boolean);
     if (!edits.length) return sheet;
-    const saved = await api(`songs/${id}/edits`, { json: { revision: sheet.revision, analysis: sheet.analysis, edits } });
+    const saved = await api(`songs/${id}/edits`, {
+      json: { revision: sheet.revision, analysis: sheet.analysis, edits },
+    });
     remember(past, sheet);
     future.length = 0;
     return saved;
@@ -37,7 +39,8 @@ export function edit(make) {
 
 export const undo = () => inTurn((id, sheet, { past, future }) => step(id, sheet, past, future));
 export const redo = () => inTurn((id, sheet, { past, future }) => step(id, sheet, future, past));
-export const revert = () => inTurn((id, sheet, { past, future }) => step(id, sheet, [null], past).finally(() => (future.length = 0)));
+export const revert = () =>
+  inTurn((id, sheet, { past, future }) => step(id, sheet, [null], past).finally(() => (future.length = 0)));
 
 // Loads the sheet, or the version that another tab has saved meanwhile.
 export function loadSheet() {
@@ -52,7 +55,10 @@ export function loadSheet() {
 
 async function step(id, sheet, from, to) {
   if (!from.length) return sheet;
-  const saved = await api(`songs/${id}/sheet`, { method: "PUT", json: { revision: sheet.revision, document: from.at(-1) } });
+  const saved = await api(`songs/${id}/sheet`, {
+    method: "PUT",
+    json: { revision: sheet.revision, document: from.at(-1) },
+  });
   from.pop();
   remember(to, sheet);
   return saved;
@@ -77,14 +83,17 @@ function inTurn(work, saves = true) {
     let failure = null;
     try {
       // A correction that was made on a version which has since been replaced is dropped.
-      if (isOpen() && (!saves || (own === history && open.sheet))) show(await work(own.id, open.sheet, own), own.id);
+      if (isOpen() && (!saves || (own === history && open.sheet)))
+        show(await work(own.id, open.sheet, own), own.id);
     } catch (error) {
-      failure = error.status === 409 ? `${CHANGED_ELSEWHERE}, without your last change.` : sentence(error.message);
+      failure =
+        error.status === 409 ? `${CHANGED_ELSEWHERE}, without your last change.` : sentence(error.message);
       if (isOpen()) await recover(error, own.id);
       warn(failure);
     }
     unsaved -= saves;
-    if (!unsaved) $("saved").textContent = failure && saves ? "Not saved" : open.sheet?.document ? "Saved" : "";
+    if (!unsaved)
+      $("saved").textContent = failure && saves ? "Not saved" : open.sheet?.document ? "Saved" : "";
     return failure;
   });
   return queue;

@@ -25,7 +25,10 @@ let press = null;
 
 const wanted = () => {
   const width = Math.max(Math.round($("score-page").clientWidth / WIDTH_STEP) * WIDTH_STEP, NARROWEST);
-  return { width, name: [open.song.id, open.sheet.revision, open.sheet.analysis, open.sheet.title, width].join() };
+  return {
+    width,
+    name: [open.song.id, open.sheet.revision, open.sheet.analysis, open.sheet.title, width].join(),
+  };
 };
 
 // One request at a time: a run of quick corrections is engraved once more at its end.
@@ -64,19 +67,36 @@ function staffOf(bar) {
   const drawn = bars.findLast((one) => one.start <= bar.start && svg.getElementById(one.id));
   const lines = drawn && svg.getElementById(drawn.id).querySelectorAll(".staff > path");
   if (!lines?.length) return null;
-  const [page, top, bottom] = [$("score-page"), lines[0], lines[lines.length - 1]].map((one) => one.getBoundingClientRect());
-  return { left: top.left - page.left, top: top.top - page.top - STAFF_MARGIN, width: top.width, height: bottom.bottom - top.top + 2 * STAFF_MARGIN };
+  const [page, top, bottom] = [$("score-page"), lines[0], lines[lines.length - 1]].map((one) =>
+    one.getBoundingClientRect(),
+  );
+  return {
+    left: top.left - page.left,
+    top: top.top - page.top - STAFF_MARGIN,
+    width: top.width,
+    height: bottom.bottom - top.top + 2 * STAFF_MARGIN,
+  };
 }
 
 function place(element, { left, top, width, height }) {
-  Object.assign(element.style, { transform: `translate(${left}px, ${top}px)`, width: `${width}px`, height: `${height}px` });
+  Object.assign(element.style, {
+    transform: `translate(${left}px, ${top}px)`,
+    width: `${width}px`,
+    height: `${height}px`,
+  });
   return element;
 }
 
 function mark() {
   const { sheet, passage } = open;
-  const bars = svg && passage ? sheet.bars.filter((bar) => bar.end > passage.start + 0.01 && bar.start < passage.end - 0.01) : [];
-  const staffs = bars.filter((bar) => svg.getElementById(bar.id)).map(staffOf).filter(Boolean);
+  const bars =
+    svg && passage
+      ? sheet.bars.filter((bar) => bar.end > passage.start + 0.01 && bar.start < passage.end - 0.01)
+      : [];
+  const staffs = bars
+    .filter((bar) => svg.getElementById(bar.id))
+    .map(staffOf)
+    .filter(Boolean);
   $("passage-marks").replaceChildren(...staffs.map((staff) => place(el("div"), staff)));
   if (!svg) return;
   const chosen = new Set(pickedIds());
@@ -97,31 +117,47 @@ function follow(scroll) {
   const bar = barAt(sheet, position());
   const note = sheet.notes[indexAt(sheet.notes, position(), (one) => one.onset)];
   const measure = svg.getElementById(bar.id);
-  const head = note && note.offset > bar.start + 0.01 && measure?.querySelector(`#n${note.id}, [id^="n${note.id}-"]`);
+  const head =
+    note && note.offset > bar.start + 0.01 && measure?.querySelector(`#n${note.id}, [id^="n${note.id}-"]`);
   const target = head || measure || bar;
   if (target === underCursor && !scroll) return;
   underCursor = target;
   const staff = staffOf(bar);
   if (!staff) return;
-  const left = head && head.querySelector(".notehead").getBoundingClientRect().left - $("score-page").getBoundingClientRect().left;
+  const left =
+    head &&
+    head.querySelector(".notehead").getBoundingClientRect().left -
+      $("score-page").getBoundingClientRect().left;
   place($("score-cursor"), head ? { ...staff, left: left - 4, width: 19 } : staff);
-  const hidden = staff.top - HEADROOM < box.scrollTop - 1 || staff.top + 1.5 * staff.height > box.scrollTop + box.clientHeight;
+  const hidden =
+    staff.top - HEADROOM < box.scrollTop - 1 ||
+    staff.top + 1.5 * staff.height > box.scrollTop + box.clientHeight;
   if (hidden && (scroll || isPlaying()) && !press) box.scrollTop = staff.top - HEADROOM;
 }
 
 function spotOf({ clientX, clientY }) {
   const distance = (element) => {
     const { left, right, top, bottom } = element.getBoundingClientRect();
-    return Math.hypot(Math.max(left - clientX, clientX - right, 0), Math.max(top - clientY, clientY - bottom, 0));
+    return Math.hypot(
+      Math.max(left - clientX, clientX - right, 0),
+      Math.max(top - clientY, clientY - bottom, 0),
+    );
   };
-  const nearest = (elements) => [...elements].map((one) => [distance(one), one]).sort((a, b) => a[0] - b[0])[0]?.[1];
-  const measure = nearest(nearest(svg.querySelectorAll("g.system")).querySelectorAll("g.staff")).closest(".measure");
+  const nearest = (elements) =>
+    [...elements].map((one) => [distance(one), one]).sort((a, b) => a[0] - b[0])[0]?.[1];
+  const measure = nearest(nearest(svg.querySelectorAll("g.system")).querySelectorAll("g.staff")).closest(
+    ".measure",
+  );
   const head = nearest(measure.querySelectorAll("g.note"));
   const id = head && distance(head) < NOTE_REACH ? Number.parseInt(head.id.slice(1), 10) : null;
-  return { bar: open.sheet.bars.find((bar) => bar.id === measure.id), note: open.sheet.notes.find((note) => note.id === id) };
+  return {
+    bar: open.sheet.bars.find((bar) => bar.id === measure.id),
+    note: open.sheet.notes.find((note) => note.id === id),
+  };
 }
 
-$("engraving").onpointerdown = (event) => (press = svg && !event.button ? { ...spotOf(event), dragged: false } : null);
+$("engraving").onpointerdown = (event) =>
+  (press = svg && !event.button ? { ...spotOf(event), dragged: false } : null);
 $("engraving").onpointermove = (event) => {
   const bar = press?.bar && event.buttons && event.pointerType !== "touch" && spotOf(event).bar;
   if (!bar || (bar === press.bar && !press.dragged)) return;

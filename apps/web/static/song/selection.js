@@ -11,7 +11,9 @@ const INSIDE_SECONDS = 0.01;
 
 export function chooseNote(note, extend = false) {
   const span = [note, ...(extend ? chosenNotes() : [])].map((one) => one.onset);
-  const notes = open.sheet.notes.filter((one) => one.onset >= Math.min(...span) && one.onset <= Math.max(...span));
+  const notes = open.sheet.notes.filter(
+    (one) => one.onset >= Math.min(...span) && one.onset <= Math.max(...span),
+  );
   change({ chosen: notes.map((one) => one.id) });
   if (!isPlaying()) seek(note.onset);
   audition(note.midi);
@@ -42,7 +44,8 @@ export function selectBars(one, other) {
 
 export function goToPassage() {
   const { passage } = open;
-  if (passage && !(isPlaying() && position() >= passage.start && position() < passage.end)) seek(passage.start);
+  if (passage && !(isPlaying() && position() >= passage.start && position() < passage.end))
+    seek(passage.start);
 }
 
 export const selectNothing = () => change({ passage: null, chosen: [] });
@@ -50,7 +53,9 @@ export const selectNothing = () => change({ passage: null, chosen: [] });
 // The first and last bar of the passage, or else of the song.
 export function passageBars() {
   const { sheet, passage } = open;
-  return passage ? [barAt(sheet, passage.start), barAt(sheet, passage.end - INSIDE_SECONDS)] : [sheet.bars[0], sheet.bars.at(-1)];
+  return passage
+    ? [barAt(sheet, passage.start), barAt(sheet, passage.end - INSIDE_SECONDS)]
+    : [sheet.bars[0], sheet.bars.at(-1)];
 }
 
 // Edge 0 is the first bar, and edge 1 the last. The other gives way if they would cross.
@@ -63,7 +68,11 @@ function showPassage() {
   const { sheet, passage } = open;
   if (!sheet?.bars.length) return;
   passageBars().forEach((bar, edge) => {
-    Object.assign($(edge ? "last-bar" : "first-bar"), { min: sheet.bars[0].number, max: sheet.bars.at(-1).number, value: bar.number });
+    Object.assign($(edge ? "last-bar" : "first-bar"), {
+      min: sheet.bars[0].number,
+      max: sheet.bars.at(-1).number,
+      value: bar.number,
+    });
   });
   $("whole-song").setAttribute("aria-pressed", !passage);
   if (address().view !== "song") return;

@@ -6,7 +6,22 @@ import { isPlaying, position } from "../sound/player.js";
 import { edit, revert, warn } from "./saving.js";
 import { onChange, open } from "./state.js";
 
-const METERS = ["2/4", "3/4", "4/4", "5/4", "6/4", "7/4", "2/2", "3/2", "3/8", "5/8", "6/8", "7/8", "9/8", "12/8"];
+const METERS = [
+  "2/4",
+  "3/4",
+  "4/4",
+  "5/4",
+  "6/4",
+  "7/4",
+  "2/2",
+  "3/2",
+  "3/8",
+  "5/8",
+  "6/8",
+  "7/8",
+  "9/8",
+  "12/8",
+];
 const ALL_KEYS = Object.entries(KEYS).flatMap(([mode, tonics]) => tonics.map((tonic) => `${tonic} ${mode}`));
 const LEADS = { auto: "Melody", voice: "Voice", instrument: "Instrument", bass: "Bass" };
 const LEADS_OF_KIND = { symbolic: ["auto", "bass"], "pitch-track": ["auto"] };
@@ -49,7 +64,13 @@ function show() {
 
 function showKey() {
   const { keys, key } = open.sheet;
-  const here = keys[Math.max(indexAt(keys, position(), (one) => one.start), 0)].key;
+  const here =
+    keys[
+      Math.max(
+        indexAt(keys, position(), (one) => one.start),
+        0,
+      )
+    ].key;
   offer("key", ALL_KEYS, $("key-here").checked ? here : key, withSigns);
 }
 
@@ -57,12 +78,14 @@ function showKey() {
 function showLeads() {
   const { song, sheet } = open;
   if (!sheet) return;
-  if ($("lead").dataset.for !== String(song.id)) offer("lead", LEADS_OF_KIND[song.kind] ?? Object.keys(LEADS), sheet.lead, (lead) => LEADS[lead]);
+  if ($("lead").dataset.for !== String(song.id))
+    offer("lead", LEADS_OF_KIND[song.kind] ?? Object.keys(LEADS), sheet.lead, (lead) => LEADS[lead]);
   $("lead").dataset.for = song.id;
   $("lead").value = sheet.lead;
   const corrected = sheet.document?.sheets.map((one) => one.lead) ?? [];
   for (const option of $("lead").options) {
-    option.disabled = song.missing.includes(`sheet-${option.value}`) && ![sheet.lead, ...corrected].includes(option.value);
+    option.disabled =
+      song.missing.includes(`sheet-${option.value}`) && ![sheet.lead, ...corrected].includes(option.value);
   }
 }
 
@@ -79,7 +102,9 @@ function useTaps() {
   taps = [];
   $("tap").textContent = "Tap";
   if (made.length < FEWEST_TAPS) return warn("Tap once on each beat, four times or more.");
-  const alongWithSong = made.every((one, index) => one.song !== null && (!index || one.song > made[index - 1].song));
+  const alongWithSong = made.every(
+    (one, index) => one.song !== null && (!index || one.song > made[index - 1].song),
+  );
   const bpm = Math.round((60 * (made.length - 1)) / (made.at(-1).clock - made[0].clock));
   edit(alongWithSong ? { op: "tempo", taps: made.map((one) => one.song) } : { op: "tempo", bpm });
 }

@@ -20,5 +20,7 @@ export const chosenNotes = () => open.sheet?.notes.filter((note) => open.chosen.
 export function pickedIds() {
   const { sheet, passage, chosen } = open;
   const inPassage = sheet && passage ? notesBetween(sheet, passage.start, passage.end) : [];
-  return chosen.length > 1 && chosen.length === inPassage.length && chosen[0] === inPassage[0].id ? [] : chosen;
+  return chosen.length > 1 && chosen.length === inPassage.length && chosen[0] === inPassage[0].id
+    ? []
+    : chosen;
 }

@@ -23,8 +23,20 @@ const TOOLS = [
   [
     { label: "↑", name: "Up a semitone", key: "↑", act: () => move({ semitones: 1 }), when: some },
     { label: "↓", name: "Down a semitone", key: "↓", act: () => move({ semitones: -1 }), when: some },
-    { label: "8va", name: "8va: up an octave", key: "Shift+↑", act: () => move({ semitones: 12 }), when: some },
-    { label: "8vb", name: "8vb: down an octave", key: "Shift+↓", act: () => move({ semitones: -12 }), when: some },
+    {
+      label: "8va",
+      name: "8va: up an octave",
+      key: "Shift+↑",
+      act: () => move({ semitones: 12 }),
+      when: some,
+    },
+    {
+      label: "8vb",
+      name: "8vb: down an octave",
+      key: "Shift+↓",
+      act: () => move({ semitones: -12 }),
+      when: some,
+    },
   ],
   [
     { label: "←", name: "Earlier", key: ",", act: () => nudge(-1), when: some },
@@ -40,7 +52,13 @@ const TOOLS = [
     { label: "Chord", key: "C", act: () => changeChord(), when: hasBars },
   ],
   [
-    { label: "Doubtful", name: "Next doubtful note", key: "D", act: chooseNextDoubtful, when: () => open.sheet.notes.some(isDoubtful) },
+    {
+      label: "Doubtful",
+      name: "Next doubtful note",
+      key: "D",
+      act: chooseNextDoubtful,
+      when: () => open.sheet.notes.some(isDoubtful),
+    },
     { label: "−", name: "Zoom out", key: "-", act: () => zoom(1 / 1.6) },
     { label: "+", name: "Zoom in", key: "+", also: "=", act: () => zoom(1.6) },
     { name: "Note before", key: "←", act: () => chooseNeighbour(-1, false) },
@@ -59,7 +77,10 @@ const isUsable = (tool) => Boolean(open.sheet) && (tool.when?.() ?? true);
 
 function toolButton(tool) {
   const name = tool.name ?? tool.label;
-  tool.button = button(tool.label, () => isUsable(tool) && tool.act(), { "aria-label": name, title: `${name} (${tool.key})` });
+  tool.button = button(tool.label, () => isUsable(tool) && tool.act(), {
+    "aria-label": name,
+    title: `${name} (${tool.key})`,
+  });
   return tool.button;
 }
 
@@ -84,8 +105,12 @@ addEventListener("keydown", (event) => {
   tool.act();
 });
 
-$("tools").append(...TOOLS.map((group) => el("span", {}, ...group.filter((tool) => tool.label).map(toolButton))));
+$("tools").append(
+  ...TOOLS.map((group) => el("span", {}, ...group.filter((tool) => tool.label).map(toolButton))),
+);
 for (const { key, name, label } of [{ key: "Space", name: "Play or pause" }, ...tools]) {
   $("keys").append(el("dt", {}, el("kbd", {}, key)), el("dd", {}, name ?? label));
 }
-onChange(["sheet", "chosen"], () => tools.forEach((tool) => tool.button?.setAttribute("aria-disabled", !isUsable(tool))));
+onChange(["sheet", "chosen"], () =>
+  tools.forEach((tool) => tool.button?.setAttribute("aria-disabled", !isUsable(tool))),
+);

@@ -47,7 +47,12 @@ function showInPlayer() {
   const { song, sheet, passage } = open;
   if (!song) placed = null;
   if (!song || ($("song-view").hidden && player.track?.id !== song.id)) return;
-  if (player.track?.id !== song.id || player.track.duration !== song.duration || player.track.title !== song.title) load(trackOf(song));
+  if (
+    player.track?.id !== song.id ||
+    player.track.duration !== song.duration ||
+    player.track.title !== song.title
+  )
+    load(trackOf(song));
   if (player.sheet !== sheet || player.passage !== passage) adjust({ sheet, passage });
   if (!sheet || placed === song.id) return;
   placed = song.id;

@@ -19,7 +19,15 @@ let lastTime = 0;
 let timer = 0;
 
 // `track` is {id, title, origin, duration, file?}. A song that is open has a `sheet`, and may have a `passage`.
-export const player = { track: null, sheet: null, passage: null, hear: "both", click: false, loop: true, silent: false };
+export const player = {
+  track: null,
+  sheet: null,
+  passage: null,
+  hear: "both",
+  click: false,
+  loop: true,
+  silent: false,
+};
 
 // Topics are "state", "seek", and "time" for each frame that is played.
 export const onPlayer = (topic, listener) => changes.addEventListener(topic, listener);
@@ -84,7 +92,8 @@ export function audition(midi) {
 const pitchShift = () => (player.hear === "notes" ? player.sheet.transpose : player.sheet.tuning_cents / 100);
 
 // Only playing on past the passage's end goes back, so that one can listen elsewhere with a passage selected.
-const loopEnd = () => (player.loop && player.passage && lastTime < player.passage.end ? player.passage.end : Infinity);
+const loopEnd = () =>
+  player.loop && player.passage && lastTime < player.passage.end ? player.passage.end : Infinity;
 
 function useSource(source) {
   URL.revokeObjectURL(ownAddress);
@@ -114,7 +123,12 @@ function schedule(now, from, until) {
   const due = (start, end) => start < until && (from === null ? end > now + 0.02 : start >= from);
   const add = (timbre, midi, start, end) => {
     const begins = Math.max(start, now);
-    sound(timbre, midi, (begins - now) / audio.playbackRate, (Math.max(Math.min(end, loopEnd()) - begins, 0.03)) / audio.playbackRate);
+    sound(
+      timbre,
+      midi,
+      (begins - now) / audio.playbackRate,
+      Math.max(Math.min(end, loopEnd()) - begins, 0.03) / audio.playbackRate,
+    );
   };
   for (const { onset, offset, midi } of hear === "song" ? [] : sheet.notes) {
     if (due(onset, offset)) add("melody", midi + pitchShift(), onset, offset);

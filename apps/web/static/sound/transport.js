@@ -1,14 +1,32 @@
 // The player's controls: the bar at the foot of the page, the play buttons in lists, and the space bar.
 
 import { $, button, clock } from "../common.js";
-import { adjust, isPlaying, isWaiting, load, onPlayer, pause, play, player, position, seek, setSpeed, toggle } from "./player.js";
+import {
+  adjust,
+  isPlaying,
+  isWaiting,
+  load,
+  onPlayer,
+  pause,
+  play,
+  player,
+  position,
+  seek,
+  setSpeed,
+  toggle,
+} from "./player.js";
 
 const TYPED_IN = "input[type=text], input[type=search], dialog *";
 const PRESSED_BY_SPACE = "button, summary, select, input[type=checkbox]";
 
 let focusCameByTab = true;
 
-export const trackOf = (song) => ({ id: song.id, title: song.title, origin: song.start, duration: song.duration });
+export const trackOf = (song) => ({
+  id: song.id,
+  title: song.title,
+  origin: song.start,
+  duration: song.duration,
+});
 
 // `song` is a listed song; or a match, whose own `start` is given as `from`, in seconds of the song.
 export function playButton(song, from) {
@@ -38,7 +56,11 @@ function showState() {
   if (!track) return;
   $("play").classList.toggle("playing", isPlaying());
   $("play").setAttribute("aria-label", isPlaying() ? "Pause" : "Play");
-  $("playing").textContent = silent ? `${track.title} cannot be played here` : isWaiting() ? "Preparing the sound…" : track.title;
+  $("playing").textContent = silent
+    ? `${track.title} cannot be played here`
+    : isWaiting()
+      ? "Preparing the sound…"
+      : track.title;
   if (track.id === undefined) $("playing").removeAttribute("href");
   else $("playing").href = `#song/${track.id}`;
   $("hear").hidden = $("click").hidden = !sheet;

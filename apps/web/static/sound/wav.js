@@ -9,7 +9,10 @@ export function wavFile(name, blocks, rate) {
   const pcmMono = Uint16Array.of(1, 1);
   const bytesAndBitsPerFrame = Uint16Array.of(2, 16);
   const format = ["fmt ", size(16), pcmMono, size(rate), size(2 * rate), bytesAndBitsPerFrame];
-  return new File(["RIFF", size(36 + bytes), "WAVE", ...format, "data", size(bytes), ...blocks], name, { type: "audio/wav" });
+  return new File(["RIFF", size(36 + bytes), "WAVE", ...format, "data", size(bytes), ...blocks], name, {
+    type: "audio/wav",
+  });
 }
 
-export const silence = (seconds) => wavFile("silence.wav", [new Int16Array(Math.ceil(seconds * SILENCE_RATE))], SILENCE_RATE);
+export const silence = (seconds) =>
+  wavFile("silence.wav", [new Int16Array(Math.ceil(seconds * SILENCE_RATE))], SILENCE_RATE);

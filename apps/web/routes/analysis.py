@@ -9,14 +9,14 @@ from melodysuite.apps.web import answers, sheets, tasks
 from melodysuite.apps.web.answers import Json
 from melodysuite.apps.web.limits import HUM_LIMIT, SONG_LIMIT
 from melodysuite.apps.web.overview import overview as make_overview
+from melodysuite.apps.web.routes.sheets import NOTE_FILES, Format, note_file, on_sheet
 from melodysuite.apps.web.service import Shared
-from melodysuite.apps.web.sheet_routes import NOTE_FILES, Format, note_file, on_sheet
 from melodysuite.apps.web.uploads import upload_description
 from melodysuite.methods import DEFAULT_METHOD, LEADS, METHODS
 
 router = APIRouter()
 
-SongId = Annotated[
+LibrarySong = Annotated[
     int | None, Query(ge=0, lt=2**63, description="A library song's id, in place of an upload.")
 ]
 Top = Annotated[int, Query(ge=1, le=1000, description="How many matches to list.")]
@@ -37,7 +37,7 @@ async def hum(request: Request, service: Shared, top: Top = 10, curves: bool = F
 async def extract(
     request: Request,
     service: Shared,
-    song: SongId = None,
+    song: LibrarySong = None,
     method: Method = DEFAULT_METHOD,
     lead: Lead = "auto",
     solo: bool = False,
@@ -50,7 +50,7 @@ async def extract(
 async def transcribe(
     request: Request,
     service: Shared,
-    song: SongId = None,
+    song: LibrarySong = None,
     format: Format = "json",
     method: Method = DEFAULT_METHOD,
     lead: Lead = "auto",
@@ -75,7 +75,7 @@ async def transcribe(
 
 
 @router.post("/covers", response_model=answers.Search, openapi_extra=_SONG)
-async def covers(request: Request, service: Shared, song: SongId = None, top: Top = 10) -> Response:
+async def covers(request: Request, service: Shared, song: LibrarySong = None, top: Top = 10) -> Response:
     """The library's other versions of a song."""
     index = service.library.path
     if song is None:
@@ -93,7 +93,7 @@ async def compare(request: Request, service: Shared) -> Response:
 
 
 @router.post("/vocals", response_model=answers.Vocals, openapi_extra=_SONG)
-async def vocals(request: Request, service: Shared, song: SongId = None) -> Response:
+async def vocals(request: Request, service: Shared, song: LibrarySong = None) -> Response:
     """Where the voice sings."""
     return Json(await service.answer(request, tasks.vocals, song))
 
@@ -102,7 +102,7 @@ async def vocals(request: Request, service: Shared, song: SongId = None) -> Resp
 async def tonic(
     request: Request,
     service: Shared,
-    song: SongId = None,
+    song: LibrarySong = None,
     voice: Literal["male", "female", "instrument"] | None = None,
 ) -> Response:
     """The tonic (Sa) of Indian art music."""
@@ -110,7 +110,7 @@ async def tonic(
 
 
 @router.post("/genre", response_model=answers.Genre, openapi_extra=_SONG)
-async def genre(request: Request, service: Shared, song: SongId = None) -> Response:
+async def genre(request: Request, service: Shared, song: LibrarySong = None) -> Response:
     """The genre, with a probability for each that the model knows."""
     return Json(await service.answer(request, tasks.genre, song))
 
@@ -126,6 +126,6 @@ async def evaluate(request: Request, service: Shared) -> Response:
 
 
 @router.post("/overview", include_in_schema=False)
-async def overview(request: Request, service: Shared, song: SongId = None) -> Response:
+async def overview(request: Request, service: Shared, song: LibrarySong = None) -> Response:
     """Every result at once, for a file that is not to be kept."""
     return Json(await service.answer(request, make_overview, song, index=service.library.path))

@@ -11,7 +11,7 @@ import anyio
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 
 from melodysuite.apps.transcription.formats import SUFFIXES
-from melodysuite.apps.web import answers, results, sheets
+from melodysuite.apps.web import answers, bodies, results, sheets
 from melodysuite.apps.web.answers import Json
 from melodysuite.apps.web.limits import SONG_LIMIT
 from melodysuite.apps.web.service import Service, Shared, SongId, has_file, working_on
@@ -67,11 +67,11 @@ async def read_sheet(service: Shared, song_id: SongId) -> Response:
 
 
 @router.post(
-    "/songs/{song_id}/edits", response_model=answers.Sheet, openapi_extra=json_description(answers.Edits)
+    "/songs/{song_id}/edits", response_model=answers.Sheet, openapi_extra=json_description(bodies.Edits)
 )
 async def edit_sheet(request: Request, service: Shared, song_id: SongId) -> Response:
     """Make and save corrections. The answer is 409 if the sheet has changed since `revision`."""
-    song, asked = service.song(song_id), await receive_json(request, answers.Edits)
+    song, asked = service.song(song_id), await receive_json(request, bodies.Edits)
     if not song.corrected and asked.analysis not in (None, song.revision):
         raise HTTPException(409, "this song was analysed again meanwhile; load it again, then edit")
     leads = [edit["lead"] for edit in asked.edits if edit.get("lead") in LEADS]
@@ -82,11 +82,11 @@ async def edit_sheet(request: Request, service: Shared, song_id: SongId) -> Resp
 @router.put(
     "/songs/{song_id}/sheet",
     response_model=answers.Sheet,
-    openapi_extra=json_description(answers.EarlierSheet),
+    openapi_extra=json_description(bodies.EarlierSheet),
 )
 async def restore_sheet(request: Request, service: Shared, song_id: SongId) -> Response:
     """Go back to an earlier sheet. The answer is 409 if the sheet has changed since `revision`."""
-    song, asked = service.song(song_id), await receive_json(request, answers.EarlierSheet)
+    song, asked = service.song(song_id), await receive_json(request, bodies.EarlierSheet)
     task = partial(sheets.restore, revision=asked.revision, document=asked.document)
     return Json(await on_sheet(service, song, task, [] if asked.document else ["auto"]))
 

@@ -12,7 +12,7 @@ from fastapi import APIRouter, Query, Request, Response
 from starlette.background import BackgroundTask
 from starlette.responses import FileResponse
 
-from melodysuite.apps.web import answers, kept_files, tasks
+from melodysuite.apps.web import answers, bodies, kept_files, tasks
 from melodysuite.apps.web.answers import Json
 from melodysuite.apps.web.limits import HUM_LIMIT, SONG_LIMIT
 from melodysuite.apps.web.service import Shared, SongId
@@ -76,10 +76,10 @@ async def index_add(request: Request, service: Shared) -> Response:
     return Json(report.to_dict())
 
 
-@router.patch("/songs/{song_id}", response_model=answers.Song, openapi_extra=json_description(answers.Names))
+@router.patch("/songs/{song_id}", response_model=answers.Song, openapi_extra=json_description(bodies.Names))
 async def rename_song(request: Request, service: Shared, song_id: SongId) -> Response:
     """Give a song another title or artist. An empty one goes back to what the file says."""
-    song, names = service.song(song_id), await receive_json(request, answers.Names)
+    song, names = service.song(song_id), await receive_json(request, bodies.Names)
     renamed = await anyio.to_thread.run_sync(
         lambda: service.library.rename(song.id, title=names.title, artist=names.artist)
     )
