@@ -84,14 +84,14 @@ class SavedSheet:
     def _corrected_melody(self, states: States) -> tuple[Note, ...] | None:
         """None while the notes are those that were heard. No one hums the bass, so it never counts."""
 
-        def sung(notes: tuple[Note, ...]) -> list[tuple[float, float, float]]:
-            return [(note.onset, note.offset, note.hz) for note in notes]
+        def sung(state: Mapping[str, Any]) -> list[tuple[float, float, float]]:
+            return [(note["onset"], note["offset"], note["hz"]) for note in state["notes"]]
 
         melodies = [state for lead, state in states.items() if lead != "bass"]
         if not melodies:
             return None
-        notes, heard = _rebuilt(melodies[-1]).notes, kept_state(self.library, self.song, "auto")
-        return None if heard and sung(notes) == sung(_rebuilt(heard).notes) else notes
+        heard = kept_state(self.library, self.song, "auto")
+        return None if heard and sung(melodies[-1]) == sung(heard) else _rebuilt(melodies[-1]).notes
 
 
 def open_sheet(library: Library, song: Song | int | str) -> SavedSheet:

@@ -3,11 +3,12 @@
 import statistics
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import psutil
 
 from melodysuite.audio import Audio
 from melodysuite.audio.decode import load_audio
@@ -15,26 +16,29 @@ from melodysuite.audio.synthesis import write_wav
 from tests.support.page import DESKTOP, SCORE_IS_CURRENT, new_page, shown_sheet, until
 from tests.support.serving import browser_hearing, running_server
 
-_REPEATS = 7
+_REOPENINGS = 5
 _STALL_SECONDS = 10
 
 # Resolves to the page's clock, once the frame that shows the current score has been painted.
-_PAINTED = f"""new Promise(function check(resolve) {{
-  requestAnimationFrame(() =>
-    {SCORE_IS_CURRENT} ? setTimeout(() => resolve(performance.now() / 1000)) : check(resolve));
+_PAINTED = f"""new Promise((resolve) => {{
+  const check = () => {{
+    if (!({SCORE_IS_CURRENT})) return;
+    watcher.disconnect();
+    requestAnimationFrame(() => setTimeout(() => resolve(performance.now() / 1000)));
+  }};
+  const watcher = new MutationObserver(check);
+  watcher.observe(document, {{ attributes: true, childList: true, subtree: true }});
+  check();
 }})"""
 _PRESS_AND_TIME = f"""async (selector) => {{
   const began = performance.now() / 1000;
   document.querySelector(selector).click();
   return (await {_PAINTED}) - began;
 }}"""
-_CORRECTIONS = {
-    "a note moved": ("[aria-label='Up a semitone']", "[aria-label='Down a semitone']"),
-    "transposed": ("#transpose-up", "#transpose-down"),
-    "tempo halved or doubled": ("#tempo-half", "#tempo-double"),
-    "bar lines moved": ("#bar-later", "#bar-earlier"),
-    "undone or redone": ("[aria-label=Undo]", "[aria-label=Redo]"),
-}
+_CORRECTIONS = [
+    *("[aria-label='Up a semitone']", "[aria-label='Down a semitone']", "#transpose-up", "#transpose-down"),
+    *("#tempo-half", "#tempo-double", "#bar-later", "#bar-earlier", "[aria-label=Undo]", "[aria-label=Redo]"),
+]
 # The gaps between frames, in milliseconds, while STEP is done in each.
 _FRAME_GAPS = """async (seconds) => {
   const gaps = [];
@@ -92,25 +96,37 @@ def _opened(song: Path, scratch: Path) -> Iterator[Any]:
 
 def _time_reopening(page: Any) -> None:
     """From the start of the page's loading, with nothing in the browser's cache."""
-    seconds = []
-    for _ in range(_REPEATS):
+    seconds, cpu = [], 0.0
+    for _ in range(_REOPENINGS):
         fresh = new_page(page.context.browser, **DESKTOP)
+        before = _cpu_seconds()
         fresh.goto(page.url, wait_until="commit")
         seconds.append(fresh.evaluate(_PAINTED))
+        cpu += _cpu_seconds() - before
         fresh.context.close()
-    _report("reopening, to roll and score", seconds)
+    _report("reopening, to roll and score", seconds, cpu)
 
 
 def _time_corrections(page: Any) -> None:
     page.evaluate("app.pause()")
     page.focus("#roll")
     page.keyboard.press("ArrowRight")
-    for name, buttons in _CORRECTIONS.items():
-        revision = shown_sheet(page)["revision"]
-        seconds = [page.evaluate(_PRESS_AND_TIME, button) for button in buttons * _REPEATS]
-        assert shown_sheet(page)["revision"] == revision + len(seconds), "a correction was not made"
-        _report(f"{name}, to the redrawn score", seconds)
+    revision, before = shown_sheet(page)["revision"], _cpu_seconds()
+    seconds = [page.evaluate(_PRESS_AND_TIME, button) for button in _CORRECTIONS]
+    _report("from a correction to the redrawn score", seconds, _cpu_seconds() - before)
+    assert shown_sheet(page)["revision"] == revision + len(seconds), "a correction was not made"
 
 
-def _report(name: str, seconds: Sequence[float]) -> None:
-    print(f"{name}: median {statistics.median(seconds):.2f} s, slowest {max(seconds):.2f} s")
+def _cpu_seconds() -> float:
+    """Of the browser, the server and its workers together. Other work on the machine changes it little."""
+    total = 0.0
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.NoSuchProcess):
+            used = process.cpu_times()
+            total += used.user + used.system + used.children_user + used.children_system
+    return total
+
+
+def _report(name: str, seconds: Sequence[float], cpu: float) -> None:
+    median, each = statistics.median(seconds), cpu / len(seconds)
+    print(f"{name}: median {median:.2f} s, slowest {max(seconds):.2f} s; {each:.2f} s of CPU each")

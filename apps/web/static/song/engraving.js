@@ -3,12 +3,16 @@
 import { api } from "../api.js";
 
 // The page's own style sheet does the work of the one inside, which its security policy would refuse.
+const STYLE = /<style[^>]*>[^<]*<\/style>/g;
+// Indentation is more than half of the nodes. Within text it counts as a space, so it stays there.
+const INDENTATION = /\n\s*(?=<\/?(?:g|use|path|polygon|ellipse)\b)/g;
+
 export async function fetchScore(song, options) {
   const text = await api(`songs/${song.id}/export?${new URLSearchParams({ format: "svg", ...options })}`, {
     as: "text",
   });
   const svg = new DOMParser().parseFromString(
-    text.replace(/<style[^>]*>[^<]*<\/style>/g, ""),
+    text.replace(STYLE, "").replace(INDENTATION, ""),
     "image/svg+xml",
   ).documentElement;
   for (const label of svg.querySelectorAll("title, desc")) label.remove();
