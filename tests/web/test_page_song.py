@@ -26,6 +26,7 @@ def open_tune(visit, add_tune):
     def open_tune(tune=ODE, device=DESKTOP):
         page = visit(f"song/{add_tune(tune)}", device)
         shown_sheet(page)
+        until(page, "!app.open.job && !app.open.song.missing.length")
         return page
 
     return open_tune
@@ -61,7 +62,7 @@ def test_from_a_dropped_song_to_a_corrected_transposed_printed_passage(visit, cl
 
     page.reload()
     shown_sheet(page)
-    assert page.is_hidden("#song-work")
+    assert set(page.evaluate("app.open.song.missing")) <= {"covers"}  # They depend on the corrected melody.
     assert page.inner_text("#print") == f"Print bars {first['number']}–{last['number']}"
     written = pretty_midi.PrettyMIDI(io.BytesIO(downloaded(page, "MIDI"))).instruments[0].notes
     assert [note.pitch - 2 for note in written] == [midi + 1, *(n["midi"] for n in passage[1:])]
@@ -119,6 +120,9 @@ def test_notes_are_corrected_by_keyboard_and_undone(open_tune):
 
 def test_notes_are_corrected_by_touch_and_the_score_reflows(open_tune):
     page = open_tune(device=PHONE)
+    top = spot(page, 0)[1]
+    page.evaluate("document.getElementById('song-work').hidden = false")
+    assert spot(page, 0)[1] == top, "the progress bar moves the roll"
     page.touchscreen.tap(*spot(page, 1.25, 67))
     until(page, "app.open.chosen.length")
     swipe(page, spot(page, 1.25, 67), spot(page, 1.25, 62))
