@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-_FIGURE = re.compile(r"[-+]?[\d.:]+ ?(%|s|Hz)?|-?")
+_FIGURE = re.compile(r"[-+]?[\d.:]+(-[\d.:]+)? ?(%|s|Hz)?|-?")
 _GAP = "  "
 # The first column of text names the row, so it keeps more room than the others.
 _NARROWEST_NAME, _NARROWEST_OTHER = 18, 8

@@ -35,9 +35,9 @@ def test_help_is_plain_and_whole_and_fits_80_columns(command, flags):
 
 
 def test_a_long_table_keeps_its_figures_and_the_ends_of_its_paths():
-    row = ["12345.6", "A title that goes on and on", os.path.join("some", "long", "way", "to", "song.mp3")]  # noqa: PTH118
-    _, line = table_lines(["seconds", "title", "file"], [row], 40)
-    assert line == "12345.6  A title that goes o…  …song.mp3"
+    row = ["0:01.5-0:30.0", "A title that goes on and on", str(Path("some/long/way/to/song.mp3"))]
+    _, line = table_lines(["seconds", "title", "file"], [row], 47)
+    assert line == "0:01.5-0:30.0  A title that goes on…  …song.mp3"
 
 
 @settings(max_examples=50, derandomize=True, deadline=None)
