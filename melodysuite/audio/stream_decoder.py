@@ -19,6 +19,7 @@ from melodysuite.runtime.progress import report
 # The samples that encoders put before the sound, for files that do not declare their number.
 _USUAL_DELAY = {"mp3": 1105, "aac": 1024, "mp2": 481, "ac3": 256, "eac3": 256, "dts": 512}
 _SPEEX_DELAY = {8000: 80, 16000: 222, 32000: 508}  # By sample rate.
+_SHORT_MP3_FRAME = 576
 _WHOLE_FRAMES = (512, 576, 1024, 1152, 1536, 2048)
 # A jump in the timestamps between these lengths, in seconds, is lost sound; a longer one is a new clock.
 _MIN_GAP, _MAX_GAP = 0.06, 60.0
@@ -156,6 +157,10 @@ class StreamDecoder:
             late = frame.pts * self._tick - (container.start_time or 0) / av.time_base
         if self._packets == 1 and frame.samples in _WHOLE_FRAMES:  # So FFmpeg has trimmed nothing.
             self._to_skip = _USUAL_DELAY.get(codec, 0)
+        # At the lower rates the delay spans two frames, and FFmpeg 9 declares only the first when it writes.
+        if codec == "mp3" and self._packets == 2 and frame.samples == _SHORT_MP3_FRAME:
+            declared = round((self._stream.start_time or 0) * self._tick * frame.sample_rate)
+            self._to_skip = _USUAL_DELAY["mp3"] - declared if declared == _SHORT_MP3_FRAME else 0
         if codec == "speex":
             self._to_skip = _SPEEX_DELAY.get(frame.sample_rate, 0)
         if _MIN_GAP < late < _MAX_GAP:
