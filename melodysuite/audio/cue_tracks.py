@@ -84,7 +84,7 @@ def _from_flac_header(image: Path) -> tuple[Track, ...]:
     if not (block := _flac_block(image, _FLAC_CUESHEET)):
         return ()
     with open_sound(image) as (_, stream):
-        rate = stream.sample_rate
+        rate = stream.codec_context.sample_rate
     listed, at = [], _FLAC_TRACK_COUNT_AT + 1
     try:
         for _ in range(block[_FLAC_TRACK_COUNT_AT]):
