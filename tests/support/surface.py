@@ -41,7 +41,7 @@ def _members(cls):
 def _parameters(value):
     """As in a `def`, without types: `["source", "*", "top=10"]`. A default that is an object is `...`."""
     is_ours = (getattr(value, "__module__", None) or "").startswith("melodysuite")
-    if not is_ours or not (inspect.isroutine(value) or inspect.isclass(value)):
+    if not is_ours or not (inspect.isfunction(value) or inspect.ismethod(value) or inspect.isclass(value)):
         return None
     if inspect.isclass(value) and not inspect.isfunction(value.__init__) and not issubclass(value, tuple):
         return None
