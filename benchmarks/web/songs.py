@@ -114,7 +114,7 @@ def _time_corrections(page: Any) -> None:
 
 
 def _cpu_seconds() -> float:
-    """Of the browser, the server and its workers together. Other work on the machine changes it little."""
+    """Of the browser, the server and its workers together."""
     total = 0.0
     for process in psutil.Process().children(recursive=True):
         with suppress(psutil.NoSuchProcess):

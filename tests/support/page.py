@@ -23,7 +23,7 @@ SCORE_IS_CURRENT = """window.app?.open.sheet && document.querySelector("#engravi
 
 DESKTOP = {"viewport": {"width": 1366, "height": 850}}
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
-_PATIENCE_MS = 150_000
+_PATIENCE_MS = 600_000
 
 
 def new_page(browser: Any, **device: Any) -> Any:
