@@ -2,7 +2,7 @@
 
 python -m benchmarks.melody DATA [--methods melodia essentia] [--sets adc2004 mir1k] [--lead voice]
 
-`mismatch` and `correlogram` are two-estimator's parts, each alone.
+`mismatch` and `correlogram` are two-estimator's parts, each alone. `swift-f0` is a peer for the set `solo`.
 Essentia's output and the renderings are cached. `band` and `orchestra` need FluidSynth the first time.
 """
 
@@ -25,16 +25,20 @@ from training.melody_sets import Excerpt
 
 SETS: dict[str, Callable[[Path], list[Excerpt]]] = {
     "adc2004": melody_sets.adc2004,
-    "adc2004-sung": partial(melody_sets.adc2004, sung_only=True),
+    "adc2004-sung": partial(melody_sets.adc2004, sung=True),
+    "adc2004-played": partial(melody_sets.adc2004, sung=False),
     "mir1k": partial(melody_sets.mir1k, split="test", decibels=0),
     "mir1k-5dB": partial(melody_sets.mir1k, split="test", decibels=-5),
     "band": partial(melody_sets.rendered, style="band", split="test"),
     "orchestra": partial(melody_sets.rendered, style="orchestra", split="test"),
     "bach10": partial(melody_sets.bach10, split="test"),
 }
-# For `--lead bass`.
-BASS_SETS: dict[str, Callable[[Path], list[Excerpt]]] = {
-    "band-bass": partial(melody_sets.rendered, style="band", split="test", line="bass_hz")
+# Only when asked for. The basses are for `--lead bass`.
+OTHER_SETS: dict[str, Callable[[Path], list[Excerpt]]] = {
+    "band-bass": partial(melody_sets.rendered, style="band", split="test", line="bass_hz"),
+    "rwc-bass": melody_sets.rwc_basses,
+    "solo": melody_sets.solo_voices,
+    "tanpura": melody_sets.tanpuras,
 }
 
 
@@ -47,6 +51,9 @@ def essentia(excerpt: Excerpt) -> Melody:
 
 
 def extract(method: str, audio_at: Callable[[int], Audio], settings: Settings) -> Melody:
+    if method == "swift-f0":
+        hz, hop = peer.swift_f0_melody(audio_at(peer.SWIFT_RATE).samples)
+        return Melody.from_hz(hz, hop=hop)
     if method in two_estimator.ESTIMATORS:
         return two_estimator.extract_by((method,), audio_at(two_estimator.SAMPLE_RATE), settings)
     return run_method(method, audio_at(sample_rate_for(method, settings)), settings)
@@ -81,10 +88,10 @@ def main() -> None:
     parser.add_argument(
         "--methods",
         nargs="+",
-        choices=[*METHODS, *two_estimator.ESTIMATORS, "essentia"],
+        choices=[*METHODS, *two_estimator.ESTIMATORS, "essentia", "swift-f0"],
         default=[*METHODS, "essentia"],
     )
-    parser.add_argument("--sets", nargs="+", choices=[*SETS, *BASS_SETS], default=list(SETS))
+    parser.add_argument("--sets", nargs="+", choices=[*SETS, *OTHER_SETS], default=list(SETS))
     parser.add_argument("--lead", choices=LEADS, default="auto")
     parser.add_argument("--multi-resolution", action="store_true")
     parser.add_argument("--salience")
@@ -98,7 +105,7 @@ def main() -> None:
     started = time.process_time()
     print_header()
     for set_name in options.sets:
-        excerpts = {**SETS, **BASS_SETS}[set_name](options.data)
+        excerpts = {**SETS, **OTHER_SETS}[set_name](options.data)
         for excerpt in excerpts:
             audio_at = cache(excerpt.audio)
             for method in (method for method in options.methods if (excerpt.name, method) not in known):

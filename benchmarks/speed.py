@@ -1,9 +1,11 @@
 """Speed and memory of `melodysuite extract` as a whole process: start-up, decoding and output included.
 
-python -m benchmarks.speed DATA [--methods melodia essentia] [--minutes 20 60]
+python -m benchmarks.speed DATA [--methods melodia essentia] [--minutes 20 60] [--commands]
 
 The input is real songs end to end, as 44.1 kHz stereo FLAC. Speed is seconds of audio per CPU second.
 Each method first runs once on a short clip, so that numba's cache is as users have it after a first run.
+`essentia` has our 10 ms hop, and `essentia-default` its own of 2.9 ms. `--commands` times the other commands
+on one song, beside `extract` on one core, on all of them, and with nothing compiled yet.
 """
 
 import argparse
@@ -24,6 +26,8 @@ from training.melody_sets import CACHE
 
 RATE = 44100
 PROGRAM = [sys.executable, "-m", "melodysuite"]
+_PEER_HOPS = {"essentia": "441", "essentia-default": "128"}
+_SONG_MINUTES = 4
 # A child's peak memory starts at its parent's, so a small process in between does the measuring.
 METER = (
     "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
@@ -38,9 +42,11 @@ class Cost:
     megabytes: float
 
 
-def cost_of(command: list[str]) -> Cost:
+def cost_of(command: list[str], **environment: str) -> Cost:
     started = time.perf_counter()
-    report = subprocess.run([sys.executable, "-c", METER, *command], capture_output=True, text=True)
+    report = subprocess.run(
+        [sys.executable, "-c", METER, *command], capture_output=True, text=True, env=os.environ | environment
+    )
     if report.returncode:
         sys.exit(report.stderr)
     seconds, peak = map(float, report.stdout.split())
@@ -67,18 +73,49 @@ def recording_of(data: Path, minutes: float) -> Path:
 def extraction_cost(method: str, lead: str, source: Path) -> Cost:
     with tempfile.TemporaryDirectory() as folder:
         target = str(Path(folder, "melody.csv"))
-        if method == "essentia":
-            return cost_of([sys.executable, "-m", "benchmarks.peer", str(source), target])
-        return cost_of([*PROGRAM, "extract", str(source), "-o", target, "--method", method, "--lead", lead])
+        if method in _PEER_HOPS:
+            return cost_of([sys.executable, "-m", "benchmarks.peer", str(source), target, _PEER_HOPS[method]])
+        return cost_of(
+            [*PROGRAM, "extract", str(source), "-o", target, "--method", method, "--lead", lead, "-j", "1"]
+        )
+
+
+def report_commands(song: Path) -> None:
+    print("| command | CPU s | wall s | × extract, by CPU |\n" + "|---" * 4 + "|")
+    with tempfile.TemporaryDirectory() as folder:
+        extract = ["extract", str(song), "--out-dir", folder]
+        commands = {
+            "extract -j 1": [*extract, "-j", "1"],
+            "extract": extract,
+            "index add": ["index", "add", str(song), "-j", "1", "--index", f"{folder}/RUN.db"],
+            "genre": ["genre", str(song), "-j", "1"],
+            "vocals": ["vocals", str(song), "-j", "1"],
+            "transcribe": ["transcribe", str(song), "-j", "1", "--out-dir", folder],
+        }
+        costs = {
+            name: min(
+                (cost_of([*PROGRAM, *(word.replace("RUN", str(run)) for word in words)]) for run in range(2)),
+                key=lambda cost: cost.cpu_seconds,
+            )
+            for name, words in commands.items()
+        }
+        costs["first extract -j 1"] = cost_of([*PROGRAM, *commands["extract -j 1"]], NUMBA_CACHE_DIR=folder)
+    for name, cost in costs.items():
+        multiple = cost.cpu_seconds / costs["extract -j 1"].cpu_seconds
+        print(f"| {name} | {cost.cpu_seconds:.1f} | {cost.wall_seconds:.1f} | {multiple:.2f} |")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--methods", nargs="+", choices=[*METHODS, "essentia"])
+    parser.add_argument("--methods", nargs="+", choices=[*METHODS, *_PEER_HOPS])
     parser.add_argument("--minutes", nargs="+", type=float, default=[20])
     parser.add_argument("--lead", default="auto")
+    parser.add_argument("--commands", action="store_true")
     options = parser.parse_args()
+    if options.commands:
+        report_commands(recording_of(options.data, _SONG_MINUTES))
+        return
     print(f"--help: {min(cost_of([*PROGRAM, '--help']).wall_seconds for _ in range(5)):.2f} s\n")
     print("| method | minutes | CPU s | wall s | × real time | peak MB |\n" + "|---" * 6 + "|")
     for method in options.methods or [DEFAULT_METHOD, "essentia"]:

@@ -55,15 +55,16 @@ def contours(data: Path, work: Path | None) -> None:
             print(f"  {name:28}{balanced_accuracy(test.vocal[own], probabilities[own]):.3f}", flush=True)
 
 
-def phrases(data: Path) -> None:
+def phrases(data: Path, name: str, column: str) -> None:
+    """The words of `songs` are for reporting. The notes of `karaoke` are what the rules were chosen on."""
     scores = []
-    for row in read_index(data, "songs"):
-        result, words = vocals(data / "songs" / row["audio"]), read_table(data / "songs" / row["words"])
-        sung = covered(np.column_stack([words.numbers(0), words.numbers(1)]), result.duration)
+    for row in read_index(data, name):
+        result, labels = vocals(data / name / row["audio"]), read_table(data / name / row[column])
+        sung = covered(np.column_stack([labels.numbers(0), labels.numbers(1)]), result.duration)
         found = covered(np.reshape(result.segments, (-1, 2)), result.duration)
         scores.append(balanced_accuracy(sung, found))
-        print(f"{row['audio']}: {scores[-1]:.3f} ({found[sung].mean():.0%} of the words found)")
-    print(f"phrases against words, balanced frame accuracy: {np.mean(scores):.3f}")
+        print(f"{name}/{row['audio']}: {scores[-1]:.3f} ({found[sung].mean():.0%} of the {column} found)")
+    print(f"phrases against {column}, balanced frame accuracy: {np.mean(scores):.3f}")
 
 
 def covered(spans: np.ndarray, duration: float) -> np.ndarray:
@@ -77,7 +78,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument(
-        "--parts", nargs="+", choices=["contours", "phrases"], default=["contours", "phrases"]
+        "--parts", nargs="+", choices=["contours", "phrases", "karaoke"], default=["contours", "phrases"]
     )
     parser.add_argument("--groups", action="store_true")
     parser.add_argument("--work", type=Path, default=DEFAULT_WORK)
@@ -85,7 +86,9 @@ def main() -> None:
     if "contours" in options.parts:
         contours(options.data, options.work if options.groups else None)
     if "phrases" in options.parts:
-        phrases(options.data)
+        phrases(options.data, "songs", "words")
+    if "karaoke" in options.parts:
+        phrases(options.data, "karaoke", "notes")
 
 
 if __name__ == "__main__":

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 import pretty_midi
 
-from training.rendering import render_midi
+from training.rendering import Part, mix_at, play
 
 SECONDS = 20.0
 HOP = 0.01
 
 Notes = np.ndarray  # Rows of onset, offset and MIDI number.
-Part = tuple[int | None, Notes, int]  # General MIDI program (None for drums), notes, velocity.
+Role = tuple[int | None, Notes, int]  # General MIDI program (None for drums), notes, velocity.
 
 # Saxophones, trumpet, flute, clarinet, guitars, synthesisers, violin, voices, harmonica, vibraphone.
 _BAND_LEADS = (65, 66, 56, 73, 71, 27, 29, 80, 81, 40, 53, 85, 22, 11)
@@ -47,8 +47,8 @@ def band(song: Path, sample_rate: int) -> Performance:
     bass = _bass_under(chords)
     beats = np.arange(0, SECONDS, 0.25)
     drums = np.column_stack([beats, beats + 0.1, np.resize([36, 42, 38, 42], len(beats))])
-    lead: list[Part] = [(_BAND_LEADS[int(song.stem) % len(_BAND_LEADS)], melody, 100)]
-    backing: list[Part] = [
+    lead: list[Role] = [(_BAND_LEADS[int(song.stem) % len(_BAND_LEADS)], melody, 100)]
+    backing: list[Role] = [
         (int(random.choice(_BAND_CHORDS)), chords[chords[:, 2] >= 48], 75),
         (int(random.choice(_BAND_CHORDS)), bridge, 70),
         (int(random.choice((32, 33, 34, 38))), bass, 90),
@@ -63,11 +63,11 @@ def orchestra(song: Path, sample_rate: int) -> Performance:
     melody, bridge, chords = _passage(song)
     programs, centre = _SECTIONS[int(song.stem) % len(_SECTIONS)]
     melody, bass = _centred(melody, centre), _bass_under(chords)
-    lead: list[Part] = [(program, melody, 100) for program in programs]
+    lead: list[Role] = [(program, melody, 100) for program in programs]
     if random.random() < 0.4:
         lead.append((int(random.choice((41, 70, 71))), melody - [0, 0, 12], 75))
     inner = chords[chords[:, 2] >= 48]
-    backing: list[Part] = [
+    backing: list[Role] = [
         (48, inner, 80),
         (int(random.choice((60, 70, 46))), inner[inner[:, 2] < 67], 65),
         (int(random.choice((71, 69, 45))), bridge, 65),
@@ -75,14 +75,6 @@ def orchestra(song: Path, sample_rate: int) -> Performance:
         (42, bass + np.array([0, 0, 12]), 80),
     ]
     return Performance(_mix(lead, backing, random.uniform(-6, -1), sample_rate), _track(melody), _track(bass))
-
-
-def mix_at(lead: np.ndarray, backing: np.ndarray, decibels: float) -> np.ndarray:
-    """Their sum, with the energy of `lead` so many dB above that of `backing`."""
-    length = min(len(lead), len(backing))
-    lead, backing = lead[:length], backing[:length]
-    mix = lead * 10 ** (decibels / 20) / lead.std() + backing / backing.std()
-    return (0.9 * mix / np.abs(mix).max()).astype(np.float32)
 
 
 def _passage(song: Path) -> tuple[Notes, Notes, Notes]:
@@ -123,15 +115,13 @@ def _track(notes: Notes) -> np.ndarray:
     return hz
 
 
-def _mix(lead: list[Part], backing: list[Part], decibels: float, sample_rate: int) -> np.ndarray:
+def _mix(lead: list[Role], backing: list[Role], decibels: float, sample_rate: int) -> np.ndarray:
     return mix_at(_play(lead, sample_rate), _play(backing, sample_rate), decibels)
 
 
-def _play(parts: list[Part], sample_rate: int) -> np.ndarray:
-    midi = pretty_midi.PrettyMIDI()
-    for program, notes, velocity in parts:
-        instrument = pretty_midi.Instrument(program or 0, is_drum=program is None)
-        instrument.notes = [pretty_midi.Note(velocity, int(pitch), on, off) for on, off, pitch in notes]
-        instrument.control_changes = [pretty_midi.ControlChange(91, 70, 0)]  # Reverb.
-        midi.instruments.append(instrument)
-    return render_midi(midi, sample_rate=sample_rate).padded(0, round(SECONDS * sample_rate))
+def _play(roles: list[Role], sample_rate: int) -> np.ndarray:
+    parts = [
+        Part(program or 0, np.column_stack([notes, np.full(len(notes), velocity)]), is_drum=program is None)
+        for program, notes, velocity in roles
+    ]
+    return play(parts, SECONDS, sample_rate=sample_rate, reverb=70)

@@ -12,7 +12,8 @@ from melodysuite.apps.vocals.examples import Examples, labelled_contours
 from melodysuite.apps.vocals.training import fit_vocal_model
 from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.melody import Melody
-from melodysuite.spectrum.log_spectra import HEADS, HOP
+from melodysuite.salience.network_layout import HEADS
+from melodysuite.spectrum.log_spectra import HOP
 from training.analysis_cache import MELODY_EDITION, remembered
 from training.melody_net.material import DEFAULT_WORK, SEED, labelled_pools
 from training.melody_net.mixing import Mixer
@@ -36,7 +37,7 @@ def _examples(pools: Pools) -> Examples:
     mixer = Mixer(pools, SEED)
     for number in range(_RANDOM_MIXTURES):
         example = mixer.example(rng)
-        hz = example.hz[HEADS.index("voice")]
+        hz = example.targets.hz[HEADS.index("voice")]
         if not np.isnan(hz).any():
             voice = Melody.from_hz(hz, hop=HOP)
             parts.append(labelled_contours(Audio(example.samples, ANALYSIS_RATE), voice, f"mixture {number}"))

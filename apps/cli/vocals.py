@@ -9,7 +9,7 @@ import typer
 
 from melodysuite.apps.cli import batch, console
 from melodysuite.apps.cli.naming import OutputNames
-from melodysuite.apps.cli.options import AsJson, Inputs, Jobs, Method, OutDir
+from melodysuite.apps.cli.options import AsJson, End, Inputs, Jobs, Method, OutDir, Start
 from melodysuite.apps.cli.train import train_group
 from melodysuite.methods import DEFAULT_METHOD
 
@@ -34,6 +34,8 @@ def vocals(
     ] = False,
     labels: Annotated[bool, typer.Option("--labels", help="Write <stem>.vocals.txt for Audacity.")] = False,
     plot: Annotated[bool, typer.Option("--plot", help="Draw <stem>.vocals.png.")] = False,
+    start: Start = None,
+    end: End = None,
     out_dir: OutDir = None,
     as_json: AsJson = False,
     jobs: Jobs = None,
@@ -53,7 +55,7 @@ def vocals(
     names = OutputNames(files, out_dir=out_dir)
 
     def work(path: Path) -> VocalsResult:
-        recording = Recording(path)
+        recording = Recording(path, start=start, end=end)
         result = application.vocals(recording, method=method, model=model, tonic_hz=tonic)
         if labels:
             application.write_audacity_labels(names.main(path, ".vocals.txt"), result)
@@ -70,8 +72,9 @@ def vocals(
 
 def _show(path: Path, result: VocalsResult, contours: bool) -> None:
     sung = sum(end - start for start, end in result.segments)
-    found = f"singing in {sung / result.duration:.0%} of" if sung else "no singing in"
-    title = f"{console.shown(path)}: {found} {console.clock(result.duration)}"
+    heard = result.duration - result.start
+    found = f"singing in {sung / heard:.0%} of" if sung else "no singing in"
+    title = f"{console.shown(path)}: {found} {console.clock(heard)}"
     if contours:
         rows = [
             (

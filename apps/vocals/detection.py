@@ -3,41 +3,45 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import compress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from melodysuite.apps.vocals.phrases import by_frame, phrases
 from melodysuite.contours.features import ContourPoints
 from melodysuite.contours.vocal_model import VocalModel, vocal_probabilities
 from melodysuite.errors import UsageError
 from melodysuite.melody import Contour
 from melodysuite.methods import DEFAULT_METHOD, Settings, melodia
 from melodysuite.recording import Recording, Source
+from melodysuite.salience.network import hear
 from melodysuite.units import SINGERS_RANGE
-
-VOCAL_FROM, _SURELY_VOCAL = 0.5, 0.85
-# In seconds. A phrase goes on through consonants and breaths, which have no pitch.
-_LONGEST_BREATH, _CONSONANT, _LEAST_SINGING = 0.4, 0.03, 0.2
 
 
 @dataclass(frozen=True, eq=False)
 class VocalContour:
+    """A contour, and the probability from 0 to 1 that it is sung."""
+
     contour: Contour
     vocal_probability: float
 
 
 @dataclass(frozen=True, eq=False)
 class VocalsResult:
+    """What `vocals` found. Times are seconds of the file."""
+
     file: Path | None
     duration: float
     segments: tuple[tuple[float, float], ...]
     """The start and end of each sung phrase, in seconds."""
     contours: tuple[VocalContour, ...]
     """Every candidate contour, in order of its start."""
+    start: float = 0.0
+    """Where the part that was heard begins. It ends at `duration`."""
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -63,15 +67,37 @@ def vocals(
     method: str = DEFAULT_METHOD,
     model: str | os.PathLike[str] | None = None,
     tonic_hz: float | None = None,
+    start: float | None = None,
+    end: float | None = None,
 ) -> VocalsResult:
-    """Classify the contours that `method` tracks, and join the sung ones into phrases.
+    """Find when someone sings or raps, and classify the contours that `method` tracks.
 
-    `model` is a file from `train_vocals`. With `tonic_hz`, contours outside the singer's range are not vocal.
+    Args:
+        source: A recording.
+        sample_rate: In Hz, for an array.
+        method: The extraction method, as for `extract`.
+        model: A file from `train_vocals`. The phrases are then those of the contours that it calls sung.
+        tonic_hz: Contours outside the range of a singer with this tonic are not vocal.
+        start: Seconds. Only the part from here on is heard.
+        end: Seconds. The part stops here.
+
+    Returns:
+        The sung phrases in seconds, and every contour with the probability that it is sung.
+
+    Raises:
+        InputError: The recording or the model cannot be read.
+        UsageError: The method is unknown, or the tonic is out of range.
+
+    Example:
+        >>> import melodysuite
+        >>> result = melodysuite.vocals("hum.wav", start=1, end=4)
+        >>> all(1 <= start < end <= 4 for start, end in result.segments), result.duration
+        (True, 4.0)
     """
     if tonic_hz is not None and not 20 <= tonic_hz <= 2000:
         raise UsageError(f"a tonic of {tonic_hz} Hz is out of range; use for example 146.8")
     classifier = VocalModel.load(model)
-    recording = Recording.of(source, sample_rate=sample_rate)
+    recording = Recording.of(source, sample_rate=sample_rate, start=start, end=end)
     audio, contours = recording.audio, list(recording.melody(method=method).candidates)
     probabilities = vocal_probabilities(audio, contours, classifier)
     if method == "learned" and len(audio.samples):
@@ -80,11 +106,26 @@ def vocals(
         new = untracked(others, contours)
         probabilities = np.append(probabilities, vocal_probabilities(audio, others, classifier)[new])
         contours += compress(others, new)
+    singing = hear(audio).singing()
     if tonic_hz is not None:
         low, high = SINGERS_RANGE
-        probabilities *= [low <= np.median(contour.hz) / tonic_hz <= high for contour in contours]
-    judged = sorted(map(VocalContour, contours, probabilities.tolist()), key=lambda item: item.contour.start)
-    return VocalsResult(recording.path, audio.duration, phrases(judged, audio.duration), tuple(judged))
+        within = np.array(
+            [low <= np.median(contour.hz) / tonic_hz <= high for contour in contours], dtype=bool
+        )
+        probabilities *= within
+    if (
+        model is not None or tonic_hz is not None
+    ):  # These speak of contours, which the network's singing is not.
+        singing = by_frame(contours, probabilities, len(singing))
+
+    offset = recording.start
+    moved = (
+        replace(contour, first_frame=contour.first_frame + round(offset / contour.hop))
+        for contour in contours
+    )
+    judged = sorted(map(VocalContour, moved, probabilities.tolist()), key=lambda item: item.contour.start)
+    segments = tuple((first + offset, last + offset) for first, last in phrases(singing, audio.duration))
+    return VocalsResult(recording.path, offset + audio.duration, segments, tuple(judged), offset)
 
 
 def untracked(contours: Sequence[Contour], known: Sequence[Contour]) -> np.ndarray:
@@ -92,20 +133,3 @@ def untracked(contours: Sequence[Contour], known: Sequence[Contour]) -> np.ndarr
     new, old = ContourPoints.of(contours), ContourPoints.of(known)
     new_cells, old_cells = (1000 * points.frame + np.rint(points.cents / 100) for points in (new, old))
     return new.mean(np.isin(new_cells, old_cells[:, None] + [-1, 0, 1]).astype(float)) == 0
-
-
-def phrases(contours: Iterable[VocalContour], duration: float) -> tuple[tuple[float, float], ...]:
-    """Join the sung contours across short gaps. A phrase needs some that are surely sung."""
-    joined: list[tuple[float, float, float]] = []
-    for item in (item for item in contours if item.vocal_probability >= VOCAL_FROM):
-        start, end = item.contour.start, item.contour.end
-        singing = end - start if item.vocal_probability >= _SURELY_VOCAL else 0.0
-        if joined and start - joined[-1][1] <= _LONGEST_BREATH:
-            start, last_end, earlier = joined.pop()
-            end, singing = max(end, last_end), singing + earlier
-        joined.append((start, end, singing))
-    return tuple(
-        (max(start - _CONSONANT, 0.0), min(end + _CONSONANT, duration))
-        for start, end, singing in joined
-        if singing >= _LEAST_SINGING
-    )

@@ -5,10 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from melodysuite.apps.vocals.detection import VOCAL_FROM, VocalsResult
+from melodysuite.apps.vocals.detection import VocalsResult
+from melodysuite.apps.vocals.phrases import VOCAL_FROM
 from melodysuite.audio import Audio
 from melodysuite.formats.outputs import atomic_output
-from melodysuite.plots.melody import MELODY_COLOUR, draw_contours, draw_spectrogram, figure, pitch_axis
+from melodysuite.plots.melody import (
+    MELODY_COLOUR,
+    draw_contours,
+    draw_spectrogram,
+    figure,
+    pitch_axis,
+    time_axis,
+)
 
 
 def write_audacity_labels(path: str | os.PathLike[str], result: VocalsResult) -> None:
@@ -21,15 +29,15 @@ def plot_vocals(path: str | os.PathLike[str], result: VocalsResult, *, audio: Au
     """Sung and other contours, with the phrases shaded; over a spectrogram, given the `audio`."""
     sung = [item.contour for item in result.contours if item.vocal_probability >= VOCAL_FROM]
     others = [item.contour for item in result.contours if item.vocal_probability < VOCAL_FROM]
-    size = (float(np.clip(result.duration / 6, 14, 28)), 5.5)
+    size = (float(np.clip((result.duration - result.start) / 6, 14, 28)), 5.5)
     with figure(path, title=result.file.name if result.file else "", size=size) as (axes,):
         if audio is not None:
-            draw_spectrogram(axes, audio)
+            draw_spectrogram(axes, audio, start=result.start)
         spans = [(start, end - start) for start, end in result.segments]
         shade: dict[str, Any] = {"color": MELODY_COLOUR, "alpha": 0.12, "linewidth": 0}
         axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), label="sung phrase", **shade)
         draw_contours(axes, others, label="not vocal")
         draw_contours(axes, sung, label="vocal", color=MELODY_COLOUR, linewidth=1.6)
         pitch_axis(axes, 55, 1760)
-        axes.set_xlim(0, max(result.duration, 0.1))
+        time_axis(axes, result.start, result.duration)
         axes.legend(loc="upper right")

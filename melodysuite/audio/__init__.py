@@ -40,6 +40,15 @@ class Audio:
             self._copy(first, block[first - start : last - start])
         return block
 
+    def between(self, start: float, end: float) -> Audio:
+        """The part between two times in seconds; this object itself if that is all of it."""
+        first, stop = round(start * self.sample_rate), min(round(end * self.sample_rate), len(self.samples))
+        return (
+            self
+            if (first, stop) == (0, len(self.samples))
+            else Audio(self.padded(first, stop), self.sample_rate)
+        )
+
     def blocks(self, size: int = BLOCK_SAMPLES) -> Iterator[np.ndarray]:
         """Copies of all the samples, `size` at a time."""
         for start in range(0, len(self.samples), size):

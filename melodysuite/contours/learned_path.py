@@ -1,17 +1,19 @@
 """From the network's peaks to one line of pitch, and the stretches of it that are melody."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from melodysuite.melody import true_runs
+from melodysuite.contours.viterbi import cheapest_slots
+from melodysuite.melody import Contour, true_runs
 from melodysuite.runtime.jit import kernel
-from melodysuite.salience import Salience
+from melodysuite.salience.network import HeadSalience
 from melodysuite.spectrum.smoothing import sliding_sum
 from melodysuite.spectrum.stft import HOP
-from melodysuite.units import hz_to_midi
+from melodysuite.units import hz_to_midi, midi_to_hz
 
 # Costs are in units of log probability.
 _LEAP_COST_PER_SEMITONE, _MAX_LEAP_COST = 0.6, 4.0
@@ -23,6 +25,7 @@ _SHORTEST_RUN, _EDGE_REACH, _SINGER_REACH = 5, 25, 600
 _EDGE_SHARE = 0.62
 # Between these shares of the lead being sung, the voice gradually takes over from whoever leads.
 _SINGER_SHARES = (0.5, 0.95)
+_RIVAL_THRESHOLD, _SHORTEST_RIVAL = 0.15, 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,8 @@ class Path:
     """That the melody sounds at this pitch."""
     presence: np.ndarray
     """That it sounds at any pitch."""
+    onset: np.ndarray
+    """That a note starts at this pitch."""
 
     def contours(self, threshold: float) -> list[slice]:
         """Voicing is decided for whole runs of frames: those whose mean probability reaches `threshold`."""
@@ -49,19 +54,24 @@ class Path:
         return spans
 
 
-def best_path(salience: Salience, frames: int) -> Path:
-    """The network's frames are twice as long as the path's."""
+def best_path(salience: HeadSalience, frames: int) -> Path:
+    """The network's frames are twice as long as the path's. A leap costs nothing where the melody rests."""
     presence = np.minimum(salience.strength.sum(axis=1), 1)
-    peaks = hz_to_midi(salience.hz)
-    slots = _cheapest_slots(peaks, -np.log(salience.strength / presence[:, None] + 1e-6), presence)[:, None]
-    midi, probability = (
-        np.take_along_axis(values, slots, axis=1)[:, 0] for values in (peaks, salience.strength)
+    peaks, costs = hz_to_midi(salience.hz), -np.log(salience.strength / presence[:, None] + 1e-6)
+    slots = cheapest_slots(peaks, costs, _leap_cost, leap_weights=np.minimum(presence, np.roll(presence, 1)))
+    midi, probability, onset = (
+        values[np.arange(len(slots)), slots] for values in (peaks, salience.strength, salience.onset)
     )
     times = np.arange(frames) * HOP
     finer = (
-        np.interp(times, salience.times, values).astype(np.float32) for values in (probability, presence)
+        np.interp(times, salience.times, values).astype(np.float32)
+        for values in (probability, presence, onset)
     )
     return Path(_halve_steps(midi)[:frames], *finer)
+
+
+def _leap_cost(semitones: np.ndarray) -> np.ndarray:
+    return np.clip((semitones - 0.5) * _LEAP_COST_PER_SEMITONE, 0, _MAX_LEAP_COST)
 
 
 def leading(anyone: Path, voice: Path) -> Path:
@@ -74,7 +84,22 @@ def leading(anyone: Path, voice: Path) -> Path:
         np.where(as_voice > as_other, voice.midi, anyone.midi),
         np.where(agreed, as_voice + as_other, np.maximum(as_voice, as_other)),
         singer * voice.presence + (1 - singer) * anyone.presence,
+        np.where(as_voice > as_other, voice.onset, anyone.onset),
     )
+
+
+def rival_contours(paths: Iterable[Path], melody_hz: np.ndarray) -> list[Contour]:
+    """The contours that the network considered, apart from those that the melody or an earlier path has."""
+    rivals, taken = [], [melody_hz]
+    for path in paths:
+        hz = midi_to_hz(path.midi).astype(np.float32)
+        repeated = np.any([np.abs(hz - other) < 0.05 * hz for other in taken], axis=0)
+        taken.append(np.zeros_like(hz))
+        for span in path.contours(_RIVAL_THRESHOLD):
+            if span.stop - span.start >= _SHORTEST_RIVAL and not repeated[span].any():
+                taken[-1][span] = hz[span]
+                rivals.append(Contour(span.start, HOP, hz[span].copy(), path.probability[span].copy()))
+    return rivals
 
 
 def _halve_steps(midi: np.ndarray) -> np.ndarray:
@@ -82,30 +107,6 @@ def _halve_steps(midi: np.ndarray) -> np.ndarray:
     before, now, then, after = sliding_window_view(np.pad(midi, (1, 2), mode="edge"), len(midi))
     between = (now + then) / 2 + np.clip((now + then - before - after) / 16, -0.1, 0.1)
     return np.column_stack([now, np.where(np.abs(then - now) > _LEAP_SEMITONES, now, between)]).ravel()
-
-
-@kernel
-def _cheapest_slots(midi: np.ndarray, costs: np.ndarray, presence: np.ndarray) -> np.ndarray:
-    """Viterbi over the peaks. A leap costs nothing where the melody rests."""
-    frames, slots = midi.shape
-    totals = costs.astype(np.float64)
-    came_from = np.zeros((frames, slots), dtype=np.int8)
-    for frame in range(1, frames):
-        weight = min(presence[frame - 1], presence[frame])
-        for slot in range(slots):
-            best = np.inf
-            for before in range(slots):
-                leap = max(abs(midi[frame, slot] - midi[frame - 1, before]) - 0.5, 0.0)
-                total = totals[frame - 1, before] + weight * min(
-                    leap * _LEAP_COST_PER_SEMITONE, _MAX_LEAP_COST
-                )
-                if total < best:
-                    best, came_from[frame, slot] = total, before
-            totals[frame, slot] += best
-    path = np.full(frames, np.argmin(totals[-1]))
-    for frame in range(frames - 1, 0, -1):
-        path[frame - 1] = came_from[frame, path[frame]]
-    return path
 
 
 @kernel

@@ -4,10 +4,11 @@ import numpy as np
 
 from melodysuite.audio import Audio
 from melodysuite.runtime.jit import kernel
-from melodysuite.spectrum.stft import HOP, magnitude_blocks
+from melodysuite.spectrum.stft import BLOCK_FRAMES, HOP, frames_at, transform
 
-_WINDOW, _FFT_SIZE = 0.052, 1024
-_HARMONICS, _MAX_HZ = 10, 4000.0
+# Window and FFT size in samples. The harmonics of a low note lie too close together for the short window.
+_SHORT, _LONG, _LOW_HZ = (832, 1024), (2048, 2048), 80.0
+_HARMONICS, _MAX_HZ = 10, 4500.0
 # A partial much further than this from where the line expects it belongs to something else.
 _TRUST_CENTS = 18.0
 _PRIOR_SHARE = 0.25
@@ -15,14 +16,16 @@ _PRIOR_SHARE = 0.25
 
 def refine(audio: Audio, hz: np.ndarray) -> np.ndarray:
     """`hz` has one value every `HOP` seconds; frames at 0 stay there."""
-    bin_hz = audio.sample_rate / _FFT_SIZE
-    bins, first = hz / bin_hz, 0
-    for block in magnitude_blocks(audio, window=_WINDOW, hop=HOP, fft_size=_FFT_SIZE, max_hz=_MAX_HZ):
-        _move_to_partials(
-            np.ascontiguousarray(block), bins[first : first + len(block)], _TRUST_CENTS, _PRIOR_SHARE
-        )
-        first += len(block)
-    return (bins * bin_hz).astype(np.float32)
+    refined, step = hz.astype(np.float32), round(HOP * audio.sample_rate)
+    for (width, size), wanted in ((_SHORT, hz >= _LOW_HZ), (_LONG, (hz > 0) & (hz < _LOW_HZ))):
+        bin_hz, voiced = audio.sample_rate / size, np.flatnonzero(wanted)
+        for first in range(0, len(voiced), BLOCK_FRAMES):
+            frames = voiced[first : first + BLOCK_FRAMES]
+            spectra = transform(frames_at(audio, frames * step, width), size)
+            bins = hz[frames].astype(np.float64) / bin_hz
+            _move_to_partials(np.abs(spectra[:, : int(_MAX_HZ / bin_hz)]), bins, _TRUST_CENTS, _PRIOR_SHARE)
+            refined[frames] = bins * bin_hz
+    return refined
 
 
 @kernel

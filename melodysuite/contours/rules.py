@@ -18,8 +18,7 @@ from melodysuite.contours.selection import (
 )
 from melodysuite.melody import Contour, Melody
 from melodysuite.runtime.jit import kernel
-from melodysuite.salience.base import DEFAULT_RANGE
-from melodysuite.salience.settings import Settings
+from melodysuite.salience.settings import DEFAULT_RANGE, Settings
 from melodysuite.spectrum.stft import HOP, frame_count
 
 _VOICING_SHARE = 0.6  # A melody contour reaches this share of the usual best strength.

@@ -9,8 +9,8 @@ import numpy as np
 from melodysuite.audio import Audio
 from melodysuite.contours.features import ContourPoints
 from melodysuite.contours.selection import assemble, confidence_of, of_lead, pitched_contours
+from melodysuite.contours.viterbi import cheapest_slots
 from melodysuite.melody import Contour, Melody
-from melodysuite.runtime.jit import kernel
 from melodysuite.salience import Salience
 from melodysuite.salience.settings import Settings
 from melodysuite.spectrum.smoothing import local_level
@@ -44,30 +44,11 @@ def follow_salience(audio: Audio, salience: Salience, settings: Settings) -> Mel
 def best_path(salience: Salience) -> tuple[np.ndarray, np.ndarray]:
     """The Hz and strength per frame of the path through the peaks that is strongest and leaps least."""
     share = salience.strength / np.maximum(salience.strength[:, :1], np.float32(1e-30))
-    reward = np.log(share + np.float32(_FLOOR)) * np.float32(salience.hop)
-    slots = _viterbi(12 * np.log2(np.maximum(salience.hz, 1)), reward, _LEAP_COST, _CHANGE_COST)
+    costs = -np.log(share + np.float32(_FLOOR)) * np.float32(salience.hop)
+    slots = cheapest_slots(12 * np.log2(np.maximum(salience.hz, 1)), costs, _leap_cost)
     frames = np.arange(len(slots))
     return salience.hz[frames, slots], salience.strength[frames, slots]
 
 
-@kernel
-def _viterbi(semitones: np.ndarray, reward: np.ndarray, leap_cost: float, change_cost: float) -> np.ndarray:
-    frames, slots = reward.shape
-    came_from = np.zeros((frames, slots), dtype=np.int16)
-    score, following = np.zeros(slots), np.zeros(slots)
-    for frame in range(frames):
-        for slot in range(slots):
-            best = -np.inf
-            for before in range(slots):
-                leap = abs(semitones[frame, slot] - semitones[max(frame - 1, 0), before])
-                total = score[before] - change_cost * min(leap * leap, 1.0) - leap_cost * min(leap, 24.0)
-                if total > best:
-                    best, came_from[frame, slot] = total, before
-            following[slot] = best + reward[frame, slot]
-        score, following = following, score
-    path = np.zeros(frames, dtype=np.int64)
-    slot = int(score.argmax())
-    for frame in range(frames - 1, -1, -1):
-        path[frame] = slot
-        slot = came_from[frame, slot]
-    return path
+def _leap_cost(semitones: np.ndarray) -> np.ndarray:
+    return _CHANGE_COST * np.minimum(semitones**2, 1) + _LEAP_COST * np.minimum(semitones, 24)

@@ -17,6 +17,7 @@ from melodysuite.learning.classifiers import Classifier
 from melodysuite.learning.model_files import read_model, write_model
 from melodysuite.melody import Contour
 from melodysuite.models import shipped
+from melodysuite.salience.network import hear
 
 FORMAT_VERSION = 1
 NETWORK_FEATURES = 6
@@ -72,15 +73,14 @@ def vocal_probabilities(
 
 def network_evidence(audio: Audio, contours: Sequence[Contour]) -> np.ndarray:
     """Shape (contours, NETWORK_FEATURES): how far the network's heads back each contour."""
-    from melodysuite.salience.network import heads
-
     if not contours:
         return np.zeros((0, NETWORK_FEATURES))
-    points, saliences = ContourPoints.of(contours), heads(audio)
+    points, saliences = ContourPoints.of(contours), hear(audio).heads()
     voice = saliences["voice"]
     frames = np.minimum(np.rint(points.frame * contours[0].hop / voice.hop).astype(int), len(voice.hz) - 1)
     support = {}
-    for name, salience in saliences.items():
+    for name in ("auto", "voice", "instrument"):
+        salience = saliences[name]
         near = np.abs(1200 * np.log2(salience.hz[frames] / 55) - points.cents[:, None]) < _SAME_PITCH_CENTS
         support[name] = (salience.strength[frames] * near).sum(axis=1)
     sung = support["voice"]

@@ -2,34 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from pathlib import Path
 
 import numpy as np
 
 from melodysuite.audio import Audio
-from melodysuite.contours.learned_path import Path, best_path, leading
+from melodysuite.contours.chapters import in_chapters
+from melodysuite.contours.learned_path import best_path, leading, rival_contours
 from melodysuite.contours.refinement import refine
 from melodysuite.melody import Contour, Melody, true_runs
-from melodysuite.methods import Settings
-from melodysuite.salience import Salience
-from melodysuite.salience.network import PITCH_RANGE, heads
+from melodysuite.salience.network import PITCH_RANGE, SHIPPED, HeadSalience, hear
+from melodysuite.salience.settings import Settings
+from melodysuite.spectrum import log_spectra
 from melodysuite.spectrum.stft import HOP, frame_count
 from melodysuite.units import midi_to_hz
 
 # The mean probability that a contour needs, at a strictness of -1, 0 and 1.
 _THRESHOLDS = (0.15, 0.45, 0.9)
-_CANDIDATE_THRESHOLD = 0.15
 _MIN_SECONDS = 0.064
 
 
-def extract(audio: Audio, settings: Settings) -> Melody:
-    if audio.duration < _MIN_SECONDS or not audio.samples.any():
+def extract(audio: Audio, settings: Settings, weights: Path = SHIPPED) -> Melody:
+    if audio.duration < _MIN_SECONDS or not any(block.any() for block in audio.blocks()):
         return Melody.from_hz(np.zeros(frame_count(audio, HOP)), hop=HOP)
-    return decode(audio, heads(audio, settings.pitch_range(*PITCH_RANGE)), settings)
+    hearing, per_second = hear(audio, settings.pitch_range(*PITCH_RANGE), weights), round(1 / log_spectra.HOP)
+
+    def melody_between(start: int, end: int) -> Melody:
+        return _decode(
+            audio.between(start, end), hearing.heads(start * per_second, end * per_second), settings
+        )
+
+    return in_chapters(audio.duration, melody_between)
 
 
-def decode(audio: Audio, saliences: Mapping[str, Salience], settings: Settings) -> Melody:
-    paths = {head: best_path(salience, frame_count(audio, HOP)) for head, salience in saliences.items()}
+def _decode(audio: Audio, heads: Mapping[str, HeadSalience], settings: Settings) -> Melody:
+    considered = ["bass"] if settings.lead == "bass" else [head for head in heads if head != "bass"]
+    paths = {head: best_path(heads[head], frame_count(audio, HOP)) for head in considered}
     path = paths[settings.lead]
     if settings.lead == "auto" and not settings.solo:
         path = leading(path, paths["voice"])
@@ -46,19 +55,6 @@ def decode(audio: Audio, saliences: Mapping[str, Salience], settings: Settings) 
         for span in spans
         for start, stop in true_runs(hz[span] > 0).tolist()
     ]
-    candidates = sorted(chosen + _rivals(paths.values(), hz), key=lambda contour: contour.first_frame)
-    return Melody(HOP, hz, np.where(hz > 0, hz, guess), path.probability, tuple(chosen), tuple(candidates))
-
-
-def _rivals(paths: Iterable[Path], melody_hz: np.ndarray) -> list[Contour]:
-    """The contours that the network considered, apart from those that the melody or an earlier path has."""
-    rivals, taken = [], [melody_hz]
-    for path in paths:
-        hz = midi_to_hz(path.midi).astype(np.float32)
-        repeated = np.any([np.abs(hz - other) < 0.05 * hz for other in taken], axis=0)
-        taken.append(np.zeros_like(hz))
-        for span in path.contours(_CANDIDATE_THRESHOLD):
-            if span.stop - span.start >= _MIN_SECONDS / HOP and not repeated[span].any():
-                taken[-1][span] = hz[span]
-                rivals.append(Contour(span.start, HOP, hz[span], path.probability[span]))
-    return rivals
+    candidates = sorted(chosen + rival_contours(paths.values(), hz), key=lambda contour: contour.first_frame)
+    guess = np.where(hz > 0, hz, guess)
+    return Melody(HOP, hz, guess, path.probability, tuple(chosen), tuple(candidates), onsets=path.onset)

@@ -18,6 +18,7 @@ from melodysuite.models import shipped
 from melodysuite.salience.estimators.correlogram import CHANNEL_HZ, correlogram_estimates, live_channels
 from melodysuite.salience.estimators.estimates import Estimates
 from melodysuite.salience.estimators.mismatch import mismatch_estimates
+from melodysuite.salience.settings import SUNG_RANGE
 from melodysuite.spectrum.stft import HOP, frame_count
 from melodysuite.spectrum.tonalness import pitched_frames
 
@@ -53,7 +54,7 @@ def extract_by(names: tuple[str, ...], audio: Audio, settings: Settings) -> Melo
 
 
 def estimate(name: str, audio: Audio, settings: Settings) -> Estimates:
-    low, high = settings.pitch_range(80, 1000)
+    low, high = settings.pitch_range(*SUNG_RANGE)
     if name == "mismatch":
         found = mismatch_estimates(audio, low, high)
     else:

@@ -77,15 +77,17 @@ def time_axis(axes: Axes, first: float, last: float, *, start: float = 0.0) -> N
     axes.set(xlim=(first, max(last, first + 0.1)), xlabel="time")
 
 
-def draw_spectrogram(axes: Axes, audio: Audio, low_hz: float = 55.0, high_hz: float = 1760.0) -> None:
-    """A grey spectrogram. A long recording is sampled, so the cost does not grow with it."""
+def draw_spectrogram(
+    axes: Axes, audio: Audio, low_hz: float = 55.0, high_hz: float = 1760.0, *, start: float = 0.0
+) -> None:
+    """A grey spectrogram from `start` seconds on. A long recording is sampled, so that the cost is bounded."""
     columns = int(np.clip(audio.duration * 100, 2, _MAX_COLUMNS))
     times = np.linspace(0, max(audio.duration, 0.01), columns)
     rows = np.geomspace(low_hz, high_hz, 360)
     image = magnitudes_at(audio, times, window=0.064 if low_hz >= 55 else 0.16, hz=rows).T
     level = 20 * np.log10(image + 1e-9)
     top = max(float(np.percentile(level, 99.9)), -140)
-    axes.pcolormesh(times, rows, level, cmap="Greys", vmin=top - 50, vmax=top + 12, rasterized=True)
+    axes.pcolormesh(start + times, rows, level, cmap="Greys", vmin=top - 50, vmax=top + 12, rasterized=True)
 
 
 def draw_melody(axes: Axes, melody: Melody, **style: Any) -> None:

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from melodysuite.runtime.jit import kernel
+from melodysuite.salience.settings import DEFAULT_RANGE
 
 BINS_PER_OCTAVE = 120
-DEFAULT_RANGE = (55.0, 1760.0)
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from melodysuite.audio import Audio
-from melodysuite.salience.base import DEFAULT_RANGE, PitchGrid, Salience
+from melodysuite.salience.base import PitchGrid, Salience
 from melodysuite.salience.cepstral import CepstralProduct
 from melodysuite.salience.combination import combine, refine
 from melodysuite.salience.harmonic_sum import HarmonicSum, melody_summation
-from melodysuite.salience.settings import Settings, salience_weights
+from melodysuite.salience.settings import DEFAULT_RANGE, Settings, salience_weights
 from melodysuite.salience.source_filter import SourceFilter
 
 _PART_PEAKS = 10

@@ -1,107 +1,182 @@
-"""Runs the network over a recording, in blocks, and keeps the peaks of its salience.
+"""Runs the melody network over a recording, once, and keeps what every result needs of it."""
 
-The network is two graphs. Only its thin `context` map reaches far in time, so the blocks can be short,
-and with the overlaps below they leave no seams.
-"""
+from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from itertools import chain
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from melodysuite.audio import Audio
+from melodysuite.audio.spool import Spool
 from melodysuite.models import onnx_session, shipped
 from melodysuite.runtime.jit import kernel
-from melodysuite.salience import Salience
+from melodysuite.runtime.progress import report
+from melodysuite.runtime.threads import allowed_cores, map_in_threads
+from melodysuite.salience.base import Salience
+from melodysuite.salience.network_layout import (
+    CONTEXT,
+    DECODER,
+    ENCODER,
+    HEADS,
+    LOWEST_PITCH_MIDI,
+    PITCH_BINS,
+    STRIDE,
+    Stage,
+)
 from melodysuite.spectrum import log_spectra
 from melodysuite.units import hz_to_midi, midi_to_hz
 
-ENCODER_FILE, DECODER_FILE = "melody_net_encoder.onnx", "melody_net_decoder.onnx"
-SHIPPED = shipped(ENCODER_FILE).parent
-MAPS = {"skip": 1, "middle": 2, "coarse": 4, "context": 4}
-"""What passes from the encoder to the decoder, and how many frames one row of each stands for."""
-PITCH_RANGE = (60.0, 3100.0)
-BLOCK_FRAMES = 200
-_ENCODER_REACH, _DECODER_REACH, _CONTEXT_REACH = 20, 28, 136
-_STRIDE = 4
+SHIPPED = shipped(ENCODER.file).parent
+PITCH_RANGE = (26.0, 4400.0)
+# A block fits the processor's cache. A segment is one core's task, and is long enough to spread the cost of
+# the seconds around it that the context needs. Neither changes the result.
+BLOCK_FRAMES, SEGMENT_FRAMES = 192, 2400
+_MOST_CORES = 4  # Each holds a segment's maps, about 80 MB.
 _PEAKS = 4
 _BINS_PER_SEMITONE = log_spectra.BINS_PER_OCTAVE / 12
+_FIELDS = ("hz", "strength", "onset")
+_COLUMNS = len(HEADS) * len(_FIELDS) * _PEAKS + 1
 
 Maps = dict[str, np.ndarray]
 
 
-# One pass of the network answers for every lead, for as long as the audio lives.
-_heard: WeakKeyDictionary[Audio, dict[tuple[float, float], Mapping[str, Salience]]] = WeakKeyDictionary()
+@dataclass(frozen=True, eq=False)
+class HeadSalience(Salience):
+    """`strength` is the probability that this head's line sounds at `hz`."""
+
+    onset: np.ndarray
+    """For each peak, the probability that a note starts there."""
 
 
-def heads(audio: Audio, pitch_range: tuple[float, float] = PITCH_RANGE) -> Mapping[str, Salience]:
-    """The salience of whoever leads ("auto"), of the "voice" and of a played lead ("instrument")."""
-    known = _heard.setdefault(audio, {})
-    if pitch_range not in known:
-        known[pitch_range] = learned_salience(audio, *pitch_range)
-    return known[pitch_range]
+class Hearing:
+    """The network's answers, every `log_spectra.HOP` seconds. Those of a long recording lie on disk."""
 
+    def __init__(self, rows: Audio) -> None:
+        self._rows = rows
+        self.frames = len(rows.samples) // _COLUMNS
 
-def learned_salience(
-    audio: Audio, min_hz: float, max_hz: float, weights: Path = SHIPPED
-) -> Mapping[str, Salience]:
-    """For each head, the likeliest pitches. Strength is the probability that the melody sounds there."""
-    low, high = (hz_to_midi([min_hz, max_hz]) - log_spectra.LOWEST_PITCH_MIDI) * _BINS_PER_SEMITONE
-    bins, frames = np.arange(log_spectra.PITCH_BINS), log_spectra.frame_count(audio)
-    outside = bins[(bins < low - 0.5) | (bins > high + 0.5)]
-    hz, strength = np.zeros((2, len(log_spectra.HEADS), frames, _PEAKS), dtype=np.float32)
-    for block, logits in enumerate(_logits(audio, weights)):
-        rows = slice(block * BLOCK_FRAMES, (block + 1) * BLOCK_FRAMES)
-        logits[..., outside] = -np.inf
-        odds = np.exp(np.maximum(logits - logits.max(axis=-1, keepdims=True), -60))
-        for head, probabilities in enumerate(odds / odds.sum(axis=-1, keepdims=True)):
-            _take_peaks(
-                probabilities[: frames - rows.start, :-1].copy(), hz[head, rows], strength[head, rows]
-            )
-        hz[:, rows] = midi_to_hz(log_spectra.LOWEST_PITCH_MIDI + hz[:, rows] / _BINS_PER_SEMITONE)
-    return {
-        name: Salience(log_spectra.HOP, hz[head], strength[head])
-        for head, name in enumerate(log_spectra.HEADS)
-    }
-
-
-def _logits(audio: Audio, weights: Path) -> Iterator[np.ndarray]:
-    """Block by block, shape (heads, frames, PITCH_BINS + 1); the last class is "no melody"."""
-    blocks = chain(_encoded(audio, weights), [{}])
-    before: Maps = {}
-    now = next(blocks)
-    for after in blocks:
-        inputs, lead_in = {}, {}
-        for name, stride in MAPS.items():
-            reach = (_CONTEXT_REACH if name == "context" else _DECODER_REACH) // stride
-            nothing = now[name][:, :, :0]
-            parts = [
-                before.get(name, nothing)[:, :, -reach:],
-                now[name],
-                after.get(name, nothing)[:, :, :reach],
-            ]
-            inputs[name], lead_in[name] = np.concatenate(parts, axis=2), parts[0].shape[2]
-        inputs["rows"] = (
-            lead_in["context"] - lead_in["coarse"] + np.arange(inputs["coarse"].shape[2], dtype=np.int64)
-        )
-        (logits,) = onnx_session(weights / DECODER_FILE).run(None, inputs)
-        yield logits[0, :, lead_in["skip"] :][:, : now["skip"].shape[2]]
-        before, now = now, after
-
-
-def _encoded(audio: Audio, weights: Path) -> Iterator[Maps]:
-    power = log_spectra.local_power(audio)
-    power = np.pad(power, (0, -len(power) % _STRIDE), mode="edge")
-    for start in range(0, len(power), BLOCK_FRAMES):
-        first, stop = max(start - _ENCODER_REACH, 0), start + BLOCK_FRAMES
-        spectra = log_spectra.spectra(audio, first, power[first : stop + _ENCODER_REACH])
-        maps = onnx_session(weights / ENCODER_FILE).run(list(MAPS), {"spectra": spectra[None]})
-        yield {
-            name: values[:, :, (start - first) // stride : (stop - first) // stride]
-            for (name, stride), values in zip(MAPS.items(), maps, strict=True)
+    def heads(self, first: int = 0, stop: int | None = None) -> Mapping[str, HeadSalience]:
+        """For whoever leads ("auto"), the "voice", a played lead ("instrument") and the "bass"."""
+        stop = self.frames if stop is None else min(stop, self.frames)
+        rows = self._rows.padded(first * _COLUMNS, stop * _COLUMNS).reshape(-1, _COLUMNS)
+        peaks = rows[:, :-1].reshape(len(rows), len(HEADS), len(_FIELDS), _PEAKS).transpose(1, 2, 0, 3)
+        return {
+            head: HeadSalience(log_spectra.HOP, *fields) for head, fields in zip(HEADS, peaks, strict=True)
         }
+
+    def singing(self) -> np.ndarray:
+        """The probability that someone sings or raps, with a pitch or without. Shape (frames,)."""
+        blocks = (block[_COLUMNS - 1 :: _COLUMNS].copy() for block in self._rows.blocks(4096 * _COLUMNS))
+        return np.concatenate([np.zeros(0, dtype=np.float32), *blocks])
+
+
+_heard: WeakKeyDictionary[Audio, dict[tuple[tuple[float, float], Path], Hearing]] = WeakKeyDictionary()
+
+
+def hear(audio: Audio, pitch_range: tuple[float, float] = PITCH_RANGE, weights: Path = SHIPPED) -> Hearing:
+    """One pass answers for every lead, for as long as `audio` lives. `weights` is the graphs' folder."""
+    known = _heard.setdefault(audio, {})
+    if (pitch_range, weights) not in known:
+        known[pitch_range, weights] = _listen(audio, pitch_range, weights)
+    return known[pitch_range, weights]
+
+
+def _listen(audio: Audio, pitch_range: tuple[float, float], weights: Path) -> Hearing:
+    power, spool = log_spectra.local_power(audio), Spool(1)
+    frames = len(power)
+    if frames:
+        power = np.pad(power, (0, -frames % STRIDE), mode="edge")
+        task = partial(_segment_rows, audio, power, pitch_range, weights)
+        segments = _segments(len(power))
+        answers = map_in_threads(task, segments, jobs=min(allowed_cores(), _MOST_CORES, len(segments)))
+        for rows, (first, stop) in zip(answers, segments, strict=True):
+            spool.append(rows[: frames - first].ravel())
+            report("Listening", stop / len(power))
+    return Hearing(spool.finish())
+
+
+def _segments(frames: int) -> list[tuple[int, int]]:
+    """Equal ones, and an even number if several, so that two cores finish together."""
+    count = math.ceil(frames / SEGMENT_FRAMES)
+    return _split(0, frames, count + (count > 1 and count % 2))
+
+
+def _split(first: int, stop: int, count: int) -> list[tuple[int, int]]:
+    edges = np.linspace(first // STRIDE, stop // STRIDE, count + 1).astype(int) * STRIDE
+    return list(pairwise(np.unique(edges).tolist()))
+
+
+def _blocks(first: int, stop: int) -> list[tuple[int, int]]:
+    return _split(first, stop, math.ceil((stop - first) / BLOCK_FRAMES))
+
+
+def _segment_rows(
+    audio: Audio, power: np.ndarray, pitch_range: tuple[float, float], weights: Path, segment: tuple[int, int]
+) -> np.ndarray:
+    def widened(span: tuple[int, int], reach: int) -> tuple[int, int]:
+        return max(span[0] - reach, 0), min(span[1] + reach, len(power))
+
+    origin, end = widened(segment, CONTEXT.reach + DECODER.reach)
+    maps: Maps = {}
+    for block in _blocks(origin, end):
+        first, stop = widened(block, ENCODER.reach)
+        encoded = _run(
+            ENCODER, weights, {"spectra": log_spectra.spectra(audio, first, power[first:stop])[None]}
+        )
+        for name, stride in ENCODER.outputs.items():
+            if name not in maps:
+                _, channels, _, bins = encoded[name].shape
+                maps[name] = np.empty((1, channels, (end - origin) // stride, bins), dtype=np.float32)
+            _cut(maps[name], block, origin, stride)[:] = _cut(encoded[name], block, first, stride)
+    maps |= _run(CONTEXT, weights, {"coarse": maps.pop("coarse")})
+
+    rows = []
+    for block in _blocks(*segment):
+        span = widened(block, DECODER.reach)
+        decoded = _run(
+            DECODER, weights, {name: _cut(maps[name], span, origin, s) for name, s in DECODER.inputs.items()}
+        )
+        pitch, rest = (_cut(decoded[name], block, span[0], 1)[0] for name in DECODER.outputs)
+        rows.append(_peak_rows(pitch, rest, pitch_range))
+    return np.concatenate(rows)
+
+
+def _cut(values: np.ndarray, span: tuple[int, int], origin: int, stride: int) -> np.ndarray:
+    """The frames of `span`, from a map that starts at frame `origin` and has a row for `stride` frames."""
+    return values[:, :, (span[0] - origin) // stride : (span[1] - origin) // stride]
+
+
+def _run(stage: Stage, weights: Path, inputs: Maps) -> Maps:
+    contiguous = {name: np.ascontiguousarray(values) for name, values in inputs.items()}
+    outputs = onnx_session(weights / stage.file).run(list(stage.outputs), contiguous)
+    return dict(zip(stage.outputs, outputs, strict=True))
+
+
+def _peak_rows(pitch: np.ndarray, rest: np.ndarray, pitch_range: tuple[float, float]) -> np.ndarray:
+    """From the decoder's logits to shape (frames, _COLUMNS)."""
+    low, high = (hz_to_midi(pitch_range) - LOWEST_PITCH_MIDI) * _BINS_PER_SEMITONE
+    bins, frames = np.arange(PITCH_BINS), pitch.shape[1]
+    logits = np.concatenate([pitch[:-1], rest[:-1]], axis=-1)
+    logits[..., bins[(bins < low - 0.5) | (bins > high + 0.5)]] = -np.inf
+    odds = np.exp(np.maximum(logits - logits.max(axis=-1, keepdims=True), -60))
+    odds /= odds.sum(axis=-1, keepdims=True)
+    position, strength = np.zeros((2, len(HEADS), frames, _PEAKS), dtype=np.float32)
+    for head, probabilities in enumerate(odds):
+        _take_peaks(probabilities[:, :-1].copy(), position[head], strength[head])
+    hz = midi_to_hz(LOWEST_PITCH_MIDI + position / _BINS_PER_SEMITONE)
+    onset = _sigmoid(np.take_along_axis(pitch[-1:], np.rint(position).astype(np.intp), axis=-1))
+    peaks = np.stack([hz, strength, onset]).transpose(2, 1, 0, 3).reshape(frames, -1)
+    return np.column_stack([peaks, _sigmoid(rest[-1])])
+
+
+def _sigmoid(logits: np.ndarray) -> np.ndarray:
+    return 0.5 + 0.5 * np.tanh(logits / 2)
 
 
 @kernel

@@ -6,6 +6,7 @@ from melodysuite.errors import UsageError
 
 LEADS = ("auto", "voice", "instrument", "bass")
 SALIENCE_FUNCTIONS = ("harmonic-sum", "source-filter", "cepstral")
+DEFAULT_RANGE, SUNG_RANGE = (55.0, 1760.0), (80.0, 1000.0)
 _LOWEST_HZ = 20.0
 
 

@@ -10,10 +10,11 @@ import numpy as np
 
 from melodysuite.audio import Audio
 from melodysuite.notes import Note
+from melodysuite.spectrum.stft import BLOCK_FRAMES, frame_count, magnitude_blocks
+from melodysuite.spectrum.tuning import tuning_offset
 
 CHROMA_HOP = 0.1
 _WINDOW_SECONDS = 0.256
-_BLOCK_FRAMES = 256
 _LOWEST_HZ, _HIGHEST_HZ = 55.0, 3500.0
 _FLOOR_BINS = 31
 # Peaks are gathered this finely, so that the tuning can be settled after one pass over the sound.
@@ -48,18 +49,15 @@ def chroma_from_audio(audio: Audio) -> Chroma:
     """Fold the spectral peaks of `audio` onto the semitones of its own tuning."""
     step = round(CHROMA_HOP * audio.sample_rate)
     size = 2 * round(_WINDOW_SECONDS * audio.sample_rate / 2)
-    window = np.hanning(size).astype(np.float32)
-    fine = np.zeros((math.ceil(len(audio.samples) / step), _STEPS), dtype=np.float32)
-    for first in range(0, len(fine), _BLOCK_FRAMES):
-        block = fine[first : first + _BLOCK_FRAMES]
-        samples = audio.padded(first * step - size // 2, (first + len(block) - 1) * step + size // 2)
-        frames = np.lib.stride_tricks.sliding_window_view(samples, size)[::step]
-        block[:] = _fine_profiles(frames * window, audio.sample_rate)
+    fine = np.zeros((frame_count(audio, CHROMA_HOP), _STEPS), dtype=np.float32)
+    blocks = magnitude_blocks(
+        audio, window=size / audio.sample_rate, hop=CHROMA_HOP, fft_size=size, max_hz=_HIGHEST_HZ
+    )
+    for number, block in enumerate(blocks):
+        fine[number * BLOCK_FRAMES :][: len(block)] = _fine_profiles(block, audio.sample_rate / size)
 
     semitones = np.arange(_STEPS) / _STEPS_PER_SEMITONE
-    tuning = float(np.angle(fine.sum(axis=0, dtype=np.float64) @ np.exp(2j * np.pi * semitones))) / (
-        2 * np.pi
-    )
+    tuning = tuning_offset(semitones, fine.sum(axis=0, dtype=np.float64))
     distance = np.abs((semitones[:, None] - tuning - np.arange(12) + 6) % 12 - 6)
     fold = np.cos(np.pi / 2 * np.minimum(distance / (2 / 3), 1)) ** 2
     return Chroma(step / audio.sample_rate, _peak_normalised(fine @ fold.astype(np.float32)), 100 * tuning)
@@ -76,13 +74,10 @@ def chroma_from_notes(notes: Sequence[Note]) -> Chroma:
     return Chroma(CHROMA_HOP, _peak_normalised(np.asarray(heard) ** 0.7))
 
 
-def _fine_profiles(frames: np.ndarray, sample_rate: int) -> np.ndarray:
-    """Shape (frames, _STEPS), from windowed frames."""
-    from scipy.fft import rfft
+def _fine_profiles(spectrum: np.ndarray, bin_hz: float) -> np.ndarray:
+    """Shape (frames, _STEPS), from magnitudes."""
     from scipy.ndimage import uniform_filter1d
 
-    bin_hz = sample_rate / frames.shape[1]
-    spectrum = np.abs(rfft(frames)[:, : int(_HIGHEST_HZ / bin_hz)])
     level = np.log(spectrum + np.float32(1e-20))
     # Only what stands above the local floor is tonal; drums and hiss are the floor.
     floor = uniform_filter1d(level, _FLOOR_BINS, axis=1)
@@ -99,7 +94,7 @@ def _fine_profiles(frames: np.ndarray, sample_rate: int) -> np.ndarray:
 
     position = _STEPS * np.log2(hz / 440) + 9 * _STEPS_PER_SEMITONE
     step = np.floor(position).astype(np.int64)
-    profiles = np.zeros(len(frames) * _STEPS)
+    profiles = np.zeros(len(spectrum) * _STEPS)
     for offset, share in enumerate((1 - (position - step), position - step)):
         profiles += np.bincount(frame * _STEPS + (step + offset) % _STEPS, weight * share, len(profiles))
     return profiles.reshape(-1, _STEPS)
@@ -107,5 +102,5 @@ def _fine_profiles(frames: np.ndarray, sample_rate: int) -> np.ndarray:
 
 def _peak_normalised(values: np.ndarray) -> np.ndarray:
     peak = values.max(axis=1, keepdims=True)
-    sounding = peak > max(_SILENCE * peak.max(initial=0), 1e-7)
+    sounding = peak > max(_SILENCE * peak.max(initial=0), 3e-9)
     return np.divide(values, peak, out=np.zeros_like(values), where=sounding).astype(np.float32)

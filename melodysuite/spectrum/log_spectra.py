@@ -1,23 +1,20 @@
-"""The network's input: log-frequency spectra at three time resolutions, relative to the local level."""
+"""The networks' input: log-frequency spectra at three time resolutions, relative to the local level."""
 
 from functools import cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy.fft import rfft
 
 from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.runtime.jit import kernel
+from melodysuite.spectrum.stft import frames_from, transform
 
 HOP_SAMPLES = 320
 HOP = HOP_SAMPLES / ANALYSIS_RATE
 BINS_PER_OCTAVE = 24
 SPECTRUM_BINS = 192
-PITCH_BINS = 136
-LOWEST_PITCH_MIDI = 35
-"""B1, 61.7 Hz. The spectrum starts one octave below."""
+LOWEST_MIDI = 23
+"""B0, 30.9 Hz."""
 CHANNELS = 4
-HEADS = ("auto", "voice", "instrument")
 
 _WINDOW_AND_FFT_SIZES = ((1024, 2048), (512, 1024), (2048, 2048))
 _FLOOR = 1e-6
@@ -32,9 +29,13 @@ def frame_count(audio: Audio) -> int:
 
 def local_power(audio: Audio) -> np.ndarray:
     """Mean power of the seconds around each frame, shape (frames,)."""
-    whole = audio.samples[: len(audio.samples) // HOP_SAMPLES * HOP_SAMPLES].reshape(-1, HOP_SAMPLES)
-    power = np.zeros(frame_count(audio))
-    power[: len(whole)] = np.einsum("ij,ij->i", whole, whole) / HOP_SAMPLES
+    if not len(audio.samples):
+        return np.zeros(0)
+    blocks = (np.pad(block, (0, -len(block) % HOP_SAMPLES)) for block in audio.blocks(1024 * HOP_SAMPLES))
+    hops = (block.reshape(-1, HOP_SAMPLES) for block in blocks)
+    power = (
+        np.concatenate([np.einsum("ij,ij->i", rows, rows) for rows in hops], dtype=np.float64) / HOP_SAMPLES
+    )
     window = np.hanning(_LEVEL_FRAMES)
     centred = slice(_LEVEL_FRAMES // 2, _LEVEL_FRAMES // 2 + len(power))
     smooth = np.convolve(power, window)[centred] / np.convolve(np.ones(len(power)), window)[centred]
@@ -43,29 +44,22 @@ def local_power(audio: Audio) -> np.ndarray:
 
 def spectra(audio: Audio, first_frame: int, power: np.ndarray) -> np.ndarray:
     """Shape (CHANNELS, len(power), SPECTRUM_BINS), for the frames from `first_frame` on."""
-    frames, reach = len(power), max(window for window, _ in _WINDOW_AND_FFT_SIZES) // 2
-    samples = audio.padded(first_frame * HOP_SAMPLES - reach, (first_frame + frames) * HOP_SAMPLES + reach)
+    frames, widest = len(power), max(window for window, _ in _WINDOW_AND_FFT_SIZES)
+    pieces = frames_from(audio, first_frame, frames, step=HOP_SAMPLES, width=widest)
     gains = (power**-0.5).astype(np.float32)
     result = np.empty((CHANNELS, frames, SPECTRUM_BINS), dtype=np.float32)
     for channel, (window, size) in enumerate(_WINDOW_AND_FFT_SIZES):
-        padded = np.zeros((frames, size), dtype=np.float32)
-        pieces = sliding_window_view(samples[reach - window // 2 :], window)[::HOP_SAMPLES][:frames]
-        np.multiply(pieces, _hann(window), out=padded[:, :window])
-        _pool(rfft(padded), gains, *_filters(size), result[channel])
+        spectrum = transform(pieces[:, (widest - window) // 2 :][:, :window], size)
+        _pool(spectrum, gains, *_filters(size), result[channel])
     result[:3] = np.log(result[:3] + np.float32(_FLOOR)) / 4 + 2
     result[3] = result[0] @ _whitening()
     return result
 
 
 @cache
-def _hann(size: int) -> np.ndarray:
-    return (np.hanning(size + 1)[:-1] * 4 / size).astype(np.float32)
-
-
-@cache
 def _filters(size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Triangles on the FFT's bins, as compressed sparse rows. Narrow ones interpolate."""
-    lowest = 440 * 2 ** ((LOWEST_PITCH_MIDI - 12 - 69) / 12) * size / ANALYSIS_RATE
+    lowest = 440 * 2 ** ((LOWEST_MIDI - 69) / 12) * size / ANALYSIS_RATE
     centres = lowest * 2 ** (np.arange(SPECTRUM_BINS)[:, None] / BINS_PER_OCTAVE)
     widths = np.maximum(centres * (2 ** (1 / BINS_PER_OCTAVE) - 1), 1)
     dense = np.maximum(1 - np.abs(np.arange(size // 2 + 1) - centres) / widths, 0)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -43,9 +44,12 @@ def fft_size_for(window: float, sample_rate: int) -> int:
 def frames_at(audio: Audio, centres: np.ndarray, width: int) -> np.ndarray:
     """Frames of `width` samples centred on these samples, which rise. Shape (len(centres), width)."""
     starts = np.asarray(centres, dtype=np.int64) - width // 2
-    if not len(starts) or starts[-1] - starts[0] > 4 * width * len(starts):  # Too far apart for one read.
-        return np.array([audio.padded(start, start + width) for start in starts]).reshape(-1, width)
-    return sliding_window_view(audio.padded(starts[0], starts[-1] + width), width)[starts - starts[0]]
+    frames = np.empty((len(starts), width), dtype=np.float32)
+    far_apart = np.flatnonzero(np.diff(starts) > 4 * width) + 1
+    for first, stop in pairwise([0, *far_apart.tolist(), len(starts)] if len(starts) else []):
+        samples = audio.padded(starts[first], starts[stop - 1] + width)
+        frames[first:stop] = sliding_window_view(samples, width)[starts[first:stop] - starts[first]]
+    return frames
 
 
 def transform(frames: np.ndarray, fft_size: int) -> np.ndarray:

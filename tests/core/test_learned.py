@@ -3,11 +3,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from melodysuite import Recording, extract
+from melodysuite import MelodySuiteWarning, Recording, UsageError, extract
+from melodysuite.contours import chapters
 from melodysuite.contours.learned_path import Path
 from melodysuite.melody import true_runs
 from melodysuite.salience import network
-from support.band import chords, drums, played, singer
+from support.band import chords, drums, played, singer, struck
 from support.sound import RATE, TUNE, pitch_per_sample, sing
 
 quick = settings(max_examples=6, deadline=None, derandomize=True)
@@ -69,15 +70,20 @@ def test_gain_changes_nothing(decibels):
     np.testing.assert_allclose(learned(sing() * 10 ** (decibels / 20)).hz, learned(sing()).hz, rtol=1e-3)
 
 
-@pytest.mark.parametrize("block", [136, 260, 2000])
-def test_blocks_leave_no_seams(monkeypatch, block):
+@pytest.mark.parametrize(
+    ("module", "setting", "value"),
+    [(network, "BLOCK_FRAMES", 60), (network, "SEGMENT_FRAMES", 200), (chapters, "CHAPTER_SECONDS", 7)],
+)
+def test_blocks_leave_no_seams(monkeypatch, module, setting, value):
     voice = sing(4 * TUNE)
     samples = voice + voice.std() * chords(len(voice))
     whole = learned(samples)
-    monkeypatch.setattr(network, "BLOCK_FRAMES", block)
+    monkeypatch.setattr(module, setting, value)
     pieced = learned(samples)
     np.testing.assert_allclose(pieced.hz, whole.hz, rtol=1e-4)
     np.testing.assert_allclose(pieced.confidence, whole.confidence, atol=1e-4)
+    np.testing.assert_allclose(pieced.onsets, whole.onsets, atol=1e-4)
+    assert sum(len(contour.hz) for contour in pieced.contours) == whole.voiced.sum()
 
 
 def test_contours_are_the_melody():
@@ -106,8 +112,9 @@ def test_the_pitch_range_is_kept():
     assert 310 <= melody.hz[melody.voiced].min() < melody.hz.max() <= 420
 
 
-def test_a_range_beyond_the_network_gives_no_melody():
-    assert not learned(sing(), min_hz=5000, max_hz=7000).voiced.any()
+def test_a_range_beyond_the_network_is_refused():
+    with pytest.raises(UsageError, match="cannot hear that pitch range"):
+        learned(sing(), min_hz=5000, max_hz=7000)
 
 
 def test_stricter_settings_keep_less():
@@ -125,6 +132,38 @@ def test_stricter_settings_keep_less():
 def test_wavering_evidence_does_not_flicker(seed):
     evidence = np.random.default_rng(seed).uniform(0.3, 0.7, 300)
     voiced = np.zeros(300, dtype=bool)
-    for span in Path(np.full(300, 60.0), evidence, evidence).contours(0.5):
+    for span in Path(np.full(300, 60.0), evidence, evidence, 0 * evidence).contours(0.5):
         voiced[span] = True
     assert len(true_runs(voiced)) < len(true_runs(evidence > 0.5)) / 5
+
+
+@pytest.mark.parametrize("hz", [29.1, 41.2, 3520, 4186])
+def test_the_range_is_the_pianos(hz):
+    times = np.arange(3 * RATE) / RATE
+    pitch = hz * 2 ** (np.floor(times * 2) % 2 * (2 if hz < 100 else -2) / 12)
+    phase = 2 * np.pi * np.cumsum(pitch) / RATE
+    melody = learned(sum(np.sin(k * phase) / k for k in range(1, 17) if k * hz < 7500))
+    assert np.mean(cents_off(melody, pitch) < 50) > 0.8
+
+
+def test_note_starts_are_the_leads_and_not_the_drums():
+    tune = [(None, 0.3), (60, 1.2), (64, 1.2), (62, 1.2), (67, 1.2)]
+    voice = singer(tune)
+    onsets = learned(voice + 0.7 * drums(len(voice))).onsets
+    for change in (150, 270, 390):
+        assert onsets[change - 6 : change + 6].max() > 2 * onsets[change + 25 : change + 95].max()
+
+
+def test_the_bass_is_heard_under_a_singer():
+    line = [(31, 0.8), (36, 0.8), (38, 0.8), (28, 0.8)]
+    bass = np.concatenate([struck(midi, seconds) for midi, seconds in line])
+    voice = singer()[: len(bass)]
+    melody = learned(voice + 0.7 * bass / bass.std() + 0.3 * drums(len(bass)), lead="bass")
+    assert np.mean(cents_off(melody, pitch_per_sample(line, vibrato_cents=0)) < 50) > 0.8
+
+
+@pytest.mark.parametrize(("transpose", "option"), [(36, "--max-hz"), (-36, "--min-hz")])
+def test_a_tune_beyond_another_methods_range_is_warned_of(transpose, option):
+    notes = np.concatenate([struck(midi + transpose, 0.5) for midi in (62, 64, 65, 67)])
+    with pytest.warns(MelodySuiteWarning, match=option):
+        extract(notes, sample_rate=RATE, method="melodia")

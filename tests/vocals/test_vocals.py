@@ -4,8 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from melodysuite import Contour, Melody, extract
-from melodysuite.apps.vocals import VocalContour, vocals
-from melodysuite.apps.vocals.detection import phrases, untracked
+from melodysuite.apps.vocals import vocals
+from melodysuite.apps.vocals.detection import untracked
+from melodysuite.apps.vocals.phrases import by_frame, phrases
 from melodysuite.audio import Audio
 from melodysuite.contours.harmonics import follow_harmonics
 from melodysuite.contours.timbre import describe_contours
@@ -103,8 +104,14 @@ def test_phrases_bridge_breaths_and_drop_blips_and_doubts():
         (480, 50, 0.6),
         (600, 100, 1),
     ]
-    contours = [VocalContour(line(first, count), probability) for first, count, probability in spans]
-    np.testing.assert_allclose(phrases(contours, 7.0), [(0.97, 2.33), (5.97, 7.0)])
+    singing = by_frame([line(first, count) for first, count, _ in spans], [span[2] for span in spans], 350)
+    np.testing.assert_allclose(phrases(singing, 7.0), [(0.97, 2.33), (5.97, 7.0)])
+
+
+def test_a_part_keeps_the_times_of_the_file(song):
+    result = vocals(song, sample_rate=RATE, start=3, end=10)
+    assert list(result.segments) == [pytest.approx(SINGING, abs=0.2)]
+    assert all(3 <= item.contour.start < item.contour.end <= 10.01 for item in result.contours)
 
 
 def test_a_line_is_listed_once():

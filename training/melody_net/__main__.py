@@ -1,28 +1,30 @@
-"""Rebuilds the network of the `learned` method. Run it again to resume.
+"""Trains the network of the `learned` method further, or anew. Run it again to resume.
 
-python -m training.melody_net DATA [--work build/melody-net] [--output models]
+python -m training.melody_net DATA [--work build/melody-net] [--output models] [--rounds 6000 ...] [--anew]
 
 It needs the `train` extra, FluidSynth and the three sound fonts that models/melody_net.md names.
 """
 
 import argparse
-from functools import partial
 from pathlib import Path
 
 import torch
 
-from melodysuite.salience.network import DECODER_FILE
-from training.analysis_cache import remembered
+from melodysuite.salience.network import SHIPPED
+from melodysuite.salience.network_layout import DECODER
 from training.melody_net.fit import Trainer
-from training.melody_net.made_stems import rapped_stems
-from training.melody_net.material import DEFAULT_WORK, SEED, labelled_pools
+from training.melody_net.material import DEFAULT_WORK, SEED, labelled_pools, training_pools
 from training.melody_net.mixing import Mixer
-from training.melody_net.self_labels import self_labelled_pools, self_labels, unlabelled_stems
 from training.melody_net.validation import report, validation_clips
 
-# The step at which each round ends. Each round after the first adds recordings labelled by the one before.
-ROUNDS = (4000, 8000, 14000)
-LEARNING_RATES = ([0, 60, 9000, 14000], [2e-4, 4e-3, 3e-3, 1e-4])
+ROUNDS = (6000,)
+_WARM_UP_STEPS, _PLATEAU_SHARE = 100, 0.6
+_LEARNING_RATES = [
+    2e-4,
+    2.5e-3,
+    2.2e-3,
+    5e-5,
+]  # At the start, after warming up, after the plateau, at the end.
 
 
 def main() -> None:
@@ -30,28 +32,28 @@ def main() -> None:
     parser.add_argument("data", type=Path)
     parser.add_argument("--work", type=Path, default=DEFAULT_WORK, help="stems and checkpoints")
     parser.add_argument("--output", type=Path, default=Path("models"))
+    parser.add_argument("--rounds", type=int, nargs="+", default=ROUNDS, help="the steps of each round")
+    parser.add_argument("--anew", action="store_true", help="start from random weights, not the shipped ones")
     options = parser.parse_args()
     data, work = options.data, options.work
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
 
-    pools = labelled_pools(data, work)
-    trainer, teacher = Trainer(work / "checkpoint.pt", SEED), None
-    for last_step in ROUNDS:
-        snapshot = work / f"step{last_step}"
-        if not (snapshot / DECODER_FILE).exists():
-            if teacher:
-                unlabelled = remembered(work / "unlabelled.pkl", partial(unlabelled_stems, data))
-                labels = remembered(teacher.with_suffix(".pkl"), partial(self_labels, teacher, unlabelled))
-                pools |= self_labelled_pools(unlabelled, labels)
-                pools |= remembered(work / "rapped.pkl", partial(rapped_stems, pools["karaoke voice"], SEED))
-            print({name: len(stems) for name, stems in pools.items()}, flush=True)
-            trainer.run(Mixer(pools, SEED), last_step, LEARNING_RATES)
-            trainer.export(snapshot)
-        teacher = snapshot
+    # Each round starts from the network of the one before, which also labels the unlabelled songs for it.
+    teacher = SHIPPED
+    for number, steps in enumerate(options.rounds):
+        result = work / f"round-{number}"
+        start = None if options.anew and not number else teacher
+        trainer = Trainer(result.with_suffix(".pt"), SEED + number, start)
+        if not (result / DECODER.file).exists() or trainer.step < steps:
+            mixer = Mixer(training_pools(data, work, number, teacher), SEED + number)
+            trainer.run(
+                mixer, steps, ([0, _WARM_UP_STEPS, round(_PLATEAU_SHARE * steps), steps], _LEARNING_RATES)
+            )
+            trainer.export(result)
+        teacher = result
     trainer.export(options.output)
-
-    print(report(options.output, validation_clips(labelled_pools(data, work, validation=True))))
+    print(report(teacher, validation_clips(labelled_pools(data, work, validation=True))))
 
 
 if __name__ == "__main__":

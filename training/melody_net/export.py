@@ -1,44 +1,40 @@
-"""The network as the two ONNX graphs that the `learned` method runs."""
+"""The network as the ONNX graphs that the `learned` method runs, and back."""
 
 import warnings
 from pathlib import Path
 
+import onnx
 import torch
-from torch import Tensor, nn
 
 from melodysuite.formats.outputs import atomic_output
-from melodysuite.salience.network import DECODER_FILE, ENCODER_FILE, MAPS
+from melodysuite.salience.network_layout import STAGES
 from melodysuite.spectrum.log_spectra import CHANNELS, SPECTRUM_BINS
 from training.melody_net.network import MelodyNet
 
 
-class _Half(nn.Module):
-    def __init__(self, network: MelodyNet, method: str) -> None:
-        super().__init__()
-        self.network, self.method = network, method
-
-    def forward(self, *inputs: Tensor) -> Tensor:
-        return getattr(self.network, self.method)(*inputs)
-
-
 def export_network(network: MelodyNet, folder: Path) -> None:
-    spectra = torch.zeros(1, CHANNELS, 64, SPECTRUM_BINS)
-    with torch.no_grad():
-        maps = dict(zip(MAPS, network.encode(spectra), strict=True))
-    _export(_Half(network, "encode"), {"spectra": spectra}, list(MAPS), folder / ENCODER_FILE)
-    _export(_Half(network, "decode"), maps | {"rows": torch.arange(16)}, ["logits"], folder / DECODER_FILE)
+    maps = {"spectra": torch.zeros(1, CHANNELS, 64, SPECTRUM_BINS)}
+    for stage in STAGES:
+        module, inputs = getattr(network, stage.name).eval(), tuple(maps[name] for name in stage.inputs)
+        with torch.no_grad():
+            maps |= dict(zip(stage.outputs, module(*inputs), strict=True))
+        with atomic_output(folder / stage.file) as scratch, warnings.catch_warnings(action="ignore"):
+            torch.onnx.export(
+                module,
+                inputs,
+                str(scratch),
+                dynamo=False,
+                opset_version=17,
+                input_names=list(stage.inputs),
+                output_names=list(stage.outputs),
+                dynamic_axes={name: {2: f"{name}_rows"} for name in [*stage.inputs, *stage.outputs]},
+            )
 
 
-def _export(half: _Half, inputs: dict[str, Tensor], outputs: list[str], path: Path) -> None:
-    over_time = {name: {0 if name == "rows" else 2: f"{name}_frames"} for name in [*inputs, *outputs]}
-    with atomic_output(path) as scratch, warnings.catch_warnings(action="ignore"):
-        torch.onnx.export(
-            half.eval(),
-            tuple(inputs.values()),
-            str(scratch),
-            dynamo=False,
-            opset_version=17,
-            input_names=list(inputs),
-            output_names=outputs,
-            dynamic_axes=over_time,
+def import_network(network: MelodyNet, folder: Path) -> None:
+    """The graphs keep the names of their weights, so training can go on from them."""
+    for stage in STAGES:
+        weights = onnx.load(folder / stage.file).graph.initializer
+        getattr(network, stage.name).load_state_dict(
+            {weight.name: torch.tensor(onnx.numpy_helper.to_array(weight)) for weight in weights}
         )

@@ -1,70 +1,79 @@
-"""Random mixtures of the stems, with a target for each of the network's heads."""
+"""Random mixtures of the stems."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.fft import irfft, rfft
-from scipy.ndimage import maximum_filter1d
 
-from melodysuite.spectrum.log_spectra import HEADS, HOP_SAMPLES
+from melodysuite.spectrum.log_spectra import HOP_SAMPLES
 from training.melody_net import effects
-from training.melody_net.expression import vibrato
+from training.melody_net.expression import vibrato, wander
 from training.melody_net.stems import LABEL_SAMPLES, Pools, Stem
+from training.melody_net.targets import FRAMES, RUN_IN, Placed, Targets, targets_of
 
-FRAMES = 256
-# Frames before the crop, which fill the reverberation and take its wrap-around.
-_RUN_IN = 64
-_SIZE = (FRAMES + _RUN_IN) * HOP_SAMPLES
+_SIZE = (FRAMES + RUN_IN) * HOP_SAMPLES
 _LABELS = _SIZE // LABEL_SAMPLES
 
 # The share of examples that each pool leads. Pools that are absent are skipped.
 LEAD_SHARES = {
-    "karaoke voice": 29,
-    "band voice": 5,
-    "solo voice": 7,
-    "sung song": 14,
-    "synthetic voice": 10,
-    "resynthesised voice": 7,
-    "rapped voice": 2,
-    "plain voice": 2.5,
-    "rendered instrument": 17,
+    "karaoke voice": 22,
+    "band voice": 4.5,
+    "solo voice": 9,
+    "humming voice": 2,
+    "sung song": 10,
+    "synthetic voice": 6,
+    "resynthesised voice": 3.5,
+    "rapped voice": 1.2,
+    "plain voice": 1.5,
+    "choir voice": 2,
+    "whisper": 0.7,
+    "rendered instrument": 11,
+    "section": 20,
+    "low instrument": 1.2,
+    "high instrument": 1,
     "band instrument": 1.5,
-    "chorale instrument": 3,
-    "played song": 5,
-    "synthesiser": 1,
-    "tone": 2.5,
-    "whistle": 1.2,
-    "": 6,
+    "chorale instrument": 3.5,
+    "played song": 4,
+    "synthesiser": 0.7,
+    "tone": 2.2,
+    "whistle": 0.8,
+    "": 7,
 }
 BACKING_SHARES = {
-    "karaoke backing": 36,
-    "band backing": 12,
-    "rendered backing": 26,
-    "instrumental": 14,
-    "more instrumental": 16,
+    "karaoke backing": 34,
+    "band backing": 11,
+    "rendered backing": 22,
+    "rendered combo": 4,
+    "instrumental": 28,
     "drone": 3,
-    "drums": 2,
+    "drums": 4,
     "noise": 2,
 }
-_NO_LEAD_SHARES = BACKING_SHARES | {"drums": 12, "noise": 12, "instrumental": 30, "more instrumental": 40}
+_NO_LEAD_SHARES = BACKING_SHARES | {"drone": 35, "drums": 10, "noise": 10, "instrumental": 60}
 _UNACCOMPANIED_SHARES = {
     "sung song": 0.5,
-    "played song": 0.5,
+    "played song": 0.6,
+    "humming voice": 0.4,
     "whistle": 0.5,
     "synthesiser": 0.3,
     "tone": 0.7,
     "plain voice": 0.5,
     "synthetic voice": 0.15,
+    "low instrument": 0.7,
+    "high instrument": 0.3,
 }
 # These are full of tunes that would outplay an added instrument.
-_BUSY_POOLS = ("instrumental", "more instrumental")
+_BUSY_POOLS = ("instrumental", "rendered combo")
+# These sit in one hall with their own accompaniment, and are no louder than it.
+_ENSEMBLE_POOLS = ("section", "choir voice", "chorale instrument")
+_REAL_VOICES = ("karaoke voice", "solo voice", "band voice")
 
 
 @dataclass
 class Example:
     samples: np.ndarray
-    hz: np.ndarray
-    """Shape (heads, FRAMES): 0 for no melody, NaN where the head is not scored."""
+    targets: Targets
 
 
 class Mixer:
@@ -81,51 +90,47 @@ class Mixer:
     def example(self, rng: np.random.Generator, pool: str | None = None) -> Example:
         pool = self._choose_pool(rng, LEAD_SHARES) if pool is None else pool
         if not pool:
-            alone = self._choose(rng, self._choose_pool(rng, _NO_LEAD_SHARES))
-            unsure = np.nan if alone.may_have_lead else 0
-            hz = np.repeat([[0 if head == "voice" else unsure] for head in HEADS], FRAMES, axis=1)
-            return Example(self._master(rng, self._unrelated(rng, alone)), hz)
+            alone = self._unrelated(rng, _NO_LEAD_SHARES)
+            spectrum = self._in_room(rng, _spectrum_of(alone), chance=0.35)
+            return Example(self._master(rng, spectrum), targets_of(None, alone))
 
-        lead = self._choose(rng, pool)
-        is_mix = pool.endswith("song")
-        steady = _positions(rng, lead, rng.uniform(-3, 3) if is_mix else np.clip(rng.normal(0.3, 2.8), -6, 7))
-        paired = lead.backing is not None and rng.random() < 0.55
-        positions = steady
-        if rng.random() < {"karaoke voice": 0.2, "solo voice": 0.2, "chorale instrument": 0.3}.get(pool, 0):
-            positions = _with_vibrato(rng, steady, rng.uniform(0.2, 1.3 if "voice" in pool else 0.5))
-        hz = _labels_at(lead, positions)
-        samples = effects.read_at(lead.samples, positions)
-        if "voice" in pool and rng.random() < 0.12:
-            double = _with_vibrato(rng, positions, 0.15) - rng.uniform(100, 500)
-            samples += np.float32(rng.uniform(0.3, 0.9)) * effects.read_at(lead.samples, double)
-        if not is_mix and rng.random() < 0.06:
-            samples = np.tanh(samples * np.float32(rng.uniform(0.3, 1.5) / (samples.std() + 1)))
-        spectrum = self._treated(rng, samples, reverb=0.25 if is_mix else 0.65)
-        spectrum *= np.float32(np.sqrt(max(np.mean(hz != 0), 0.1)))
+        stem, is_mix = self._choose(rng, pool), pool.endswith("song")
+        narrow = is_mix or pool in ("section", "choir voice", "low instrument", "high instrument")
+        steady = _positions(rng, stem, rng.uniform(-3, 3) if narrow else np.clip(rng.normal(0, 2.9), -7, 7))
+        lead = Placed(pool, stem, _performed(rng, pool, steady))
+        backing = self._backing_for(rng, lead, steady)
+        targets = targets_of(lead, backing)
+        heard = np.mean(targets.singing != 0 if pool == "whisper" else lead.line_sounds())
+        front = _unit(rfft(_produced(rng, lead))) * np.float32(np.sqrt(max(heard, 0.1)) if heard else 0)
 
-        backing: Stem | None = None
-        if rng.random() < _UNACCOMPANIED_SHARES.get(pool, 0.07):
-            under = self._unrelated(rng, self._choose(rng, "noise"))
-            balance = 12 + 70 * rng.random() ** 1.5
+        back = _spectrum_of(backing or self._unrelated(rng, {"noise": 1}))
+        together = backing is not None and backing.stem is stem.backing and pool in _ENSEMBLE_POOLS
+        decibels = _balance(rng, pool, together) if backing else 12 + 70 * rng.random() ** 1.5
+        back *= np.float32(10 ** (-decibels / 20))
+        if together:
+            spectrum = self._in_room(rng, front + back, chance=0.9, wettest=5)
         else:
-            shares = {k: v for k, v in BACKING_SHARES.items() if "voice" in pool or k not in _BUSY_POOLS}
-            backing = (
-                lead.backing if paired and lead.backing else self._choose(rng, self._choose_pool(rng, shares))
-            )
-            under = (
-                self._treated(rng, effects.read_at(backing.samples, steady), reverb=0.35)
-                if paired
-                else self._unrelated(rng, backing)
-            )
-            balance = _balance(rng, pool)
-        if not (hz != 0).any():
-            spectrum *= 0
-        mixture = self._master(rng, spectrum + under * np.float32(10 ** (-balance / 20)))
-        return Example(
-            mixture, _targets(pool, hz[_RUN_IN:], is_mix or bool(backing and backing.may_have_lead))
-        )
+            spectrum = self._in_room(rng, front, chance=0.25 if is_mix else 0.65)
+            spectrum += self._in_room(rng, back, chance=0.35)
+        return Example(self._master(rng, spectrum), targets)
 
-    def _choose_pool(self, rng: np.random.Generator, shares: dict[str, float] | dict[str, int]) -> str:
+    def _backing_for(self, rng: np.random.Generator, lead: Placed, steady: np.ndarray) -> Placed | None:
+        if rng.random() < _UNACCOMPANIED_SHARES.get(lead.pool, 0.07):
+            return None
+        if lead.pool == "low instrument":
+            return self._unrelated(rng, {"drums": 1})
+        own_share = {
+            "section": 0.95,
+            "choir voice": 0.9,
+            "chorale instrument": 0.75,
+            "rendered instrument": 0.7,
+        }
+        if lead.stem.backing and rng.random() < own_share.get(lead.pool, 0.5):
+            return Placed("own", lead.stem.backing, steady)
+        sung = lead.pool.endswith(("voice", "sung song"))
+        return self._unrelated(rng, {k: v for k, v in BACKING_SHARES.items() if sung or k not in _BUSY_POOLS})
+
+    def _choose_pool(self, rng: np.random.Generator, shares: Mapping[str, float]) -> str:
         names = [name for name in shares if not name or name in self.pools]
         weights = np.array([shares[name] for name in names], dtype=float)
         return names[rng.choice(len(names), p=weights / weights.sum())]
@@ -134,64 +139,73 @@ class Mixer:
         lengths = self._lengths[pool]
         return self.pools[pool][np.searchsorted(lengths, rng.random() * lengths[-1])]
 
-    def _unrelated(self, rng: np.random.Generator, backing: Stem) -> np.ndarray:
-        positions = _positions(rng, backing, rng.uniform(-4, 4))
-        return self._treated(rng, effects.read_at(backing.samples, positions), reverb=0.35)
+    def _unrelated(self, rng: np.random.Generator, shares: Mapping[str, float]) -> Placed:
+        pool = self._choose_pool(rng, shares)
+        stem = self._choose(rng, pool)
+        return Placed(pool, stem, _positions(rng, stem, rng.uniform(-4, 4)))
 
-    def _treated(self, rng: np.random.Generator, samples: np.ndarray, *, reverb: float) -> np.ndarray:
-        """The spectrum, at unit energy, after an equaliser and, with probability `reverb`, a room."""
-        spectrum = rfft(samples) * self._equalisers[rng.integers(len(self._equalisers))]
-        if rng.random() < reverb:
-            wet = np.float32(10 ** (rng.uniform(-20, 1) / 20))
-            spectrum *= 1 + wet * self._rooms[rng.integers(len(self._rooms))]
-        return spectrum / np.float32(np.linalg.norm(spectrum) + 1e-3)
+    def _in_room(
+        self, rng: np.random.Generator, spectrum: np.ndarray, *, chance: float, wettest: float = 1
+    ) -> np.ndarray:
+        """With its energy kept, after an equaliser and, by this `chance`, a room up to `wettest` dB loud."""
+        treated = spectrum * self._equalisers[rng.integers(len(self._equalisers))]
+        if rng.random() < chance:
+            wet = np.float32(10 ** ((wettest - rng.uniform(0, 21)) / 20))
+            treated *= 1 + wet * self._rooms[rng.integers(len(self._rooms))]
+        return _unit(treated) * np.linalg.norm(spectrum)
 
     def _master(self, rng: np.random.Generator, spectrum: np.ndarray) -> np.ndarray:
         if rng.random() < 0.15:
             spectrum = spectrum * self._channels[rng.integers(len(self._channels))]
-        return irfft(spectrum)[_RUN_IN * HOP_SAMPLES :]
+        return irfft(spectrum)[RUN_IN * HOP_SAMPLES :]
 
 
-def _balance(rng: np.random.Generator, pool: str) -> float:
+def _unit(spectrum: np.ndarray) -> np.ndarray:
+    return spectrum / np.float32(np.linalg.norm(spectrum) + 1e-12)
+
+
+def _spectrum_of(placed: Placed) -> np.ndarray:
+    return _unit(rfft(effects.read_at(placed.stem.samples, placed.positions)))
+
+
+def _balance(rng: np.random.Generator, pool: str, in_ensemble: bool) -> float:
     """Decibels of the sounding lead over the backing. A voice leads even when it is quiet."""
+    if in_ensemble:
+        return rng.triangular(-8, -2.5, 6)
     if pool.endswith("song"):
         return rng.uniform(3, 15)
-    return float(np.clip(rng.normal(1, 5), -9, 16)) if "voice" in pool else rng.triangular(-5, 1, 13)
+    return float(np.clip(rng.normal(0, 5), -10, 16)) if "voice" in pool else rng.triangular(-5, 1, 13)
 
 
 def _positions(rng: np.random.Generator, stem: Stem, semitones: float) -> np.ndarray:
     speed = 2 ** (semitones / 12)
-    earliest = -_RUN_IN * HOP_SAMPLES * speed
+    earliest = -RUN_IN * HOP_SAMPLES * speed
     start = rng.uniform(earliest, max(earliest, len(stem.samples) - _SIZE * speed))
     return start + speed * np.arange(_SIZE)
 
 
-def _with_vibrato(rng: np.random.Generator, positions: np.ndarray, semitones: float) -> np.ndarray:
-    lag = np.cumsum(vibrato(rng, _LABELS, semitones)) * LABEL_SAMPLES * np.log(2) / 12
+def _performed(rng: np.random.Generator, pool: str, steady: np.ndarray) -> np.ndarray:
+    """A recorded lead may get a vibrato, or the restless pitch of speech."""
+    draw = rng.random()
+    if pool in _REAL_VOICES and draw < 0.06:
+        return _bent(steady, rng.uniform(1, 2.2) * wander(rng, _LABELS, 0.05))
+    if pool in (*_REAL_VOICES, "chorale instrument") and draw < 0.24:
+        return _bent(steady, vibrato(rng, _LABELS, rng.uniform(0.2, 1.3 if "voice" in pool else 0.5)))
+    return steady
+
+
+def _produced(rng: np.random.Generator, lead: Placed) -> np.ndarray:
+    """The lead's samples, perhaps as several in unison, or overdriven."""
+    samples = effects.read_at(lead.stem.samples, lead.positions)
+    if rng.random() < (0.3 if lead.pool in _ENSEMBLE_POOLS else 0.13 * ("voice" in lead.pool)):
+        for _ in range(rng.choice([1, 1, 2, 3])):
+            double = _bent(lead.positions, vibrato(rng, _LABELS, 0.15)) - rng.uniform(50, 500)
+            samples += np.float32(rng.uniform(0.3, 0.9)) * effects.read_at(lead.stem.samples, double)
+    if not lead.pool.endswith(("song", "section")) and rng.random() < 0.06:
+        samples = np.tanh(samples * np.float32(rng.uniform(0.3, 1.5) / (samples.std() + 1)))
+    return samples
+
+
+def _bent(positions: np.ndarray, semitones: np.ndarray) -> np.ndarray:
+    lag = np.cumsum(semitones) * LABEL_SAMPLES * np.log(2) / 12
     return positions + np.interp(np.arange(_SIZE) / LABEL_SAMPLES, np.arange(_LABELS), lag)
-
-
-def _labels_at(lead: Stem, positions: np.ndarray) -> np.ndarray:
-    assert lead.hz is not None
-    speed = np.gradient(positions[::LABEL_SAMPLES])[:: HOP_SAMPLES // LABEL_SAMPLES] / LABEL_SAMPLES
-    padded = np.pad(lead.hz, (1, 2))
-    rows = np.clip(positions[::HOP_SAMPLES] / LABEL_SAMPLES + 1, 0, len(padded) - 2)
-    before, after = padded[rows.astype(int)], padded[rows.astype(int) + 1]
-    same_note = np.abs(after - before) < 0.05 * before
-    return speed * np.where(
-        same_note, before + (after - before) * (rows % 1), padded[np.rint(rows).astype(int)]
-    )
-
-
-def _targets(pool: str, hz: np.ndarray, may_have_other_lead: bool) -> np.ndarray:
-    none, unknown = np.zeros(FRAMES), np.full(FRAMES, np.nan)
-    # Far from the lead, whatever else plays a tune may rightly take over.
-    far = ~maximum_filter1d(hz > 0, 201)
-    lead = np.where(far, np.nan, hz) if may_have_other_lead else hz
-    if "voice" in pool or pool == "sung song":
-        by_head = {"voice": hz, "instrument": unknown if may_have_other_lead else none}
-    elif pool == "whistle":
-        by_head = {"voice": unknown, "instrument": unknown}
-    else:
-        by_head = {"voice": none, "instrument": lead}
-    return np.stack([by_head.get(head, lead) for head in HEADS])

@@ -1,4 +1,4 @@
-"""The salience network: a harmonic stack, a small U-Net over time and pitch, and a context path over time."""
+"""The melody network: a harmonic stack, a small U-Net over time and pitch, and a context path over time."""
 
 import math
 
@@ -6,10 +6,23 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from melodysuite.spectrum.log_spectra import CHANNELS, HEADS, PITCH_BINS
-from training.melody_net.harmonic_stack import HARMONICS, PARTIAL_CHANNELS, mix_harmonics
+from melodysuite.salience.network_layout import HEADS, LOWEST_PITCH_MIDI, PITCH_BINS
+from melodysuite.spectrum.log_spectra import BINS_PER_OCTAVE, CHANNELS, LOWEST_MIDI, SPECTRUM_BINS
 
-_STACK, _FINE, _MIDDLE, _COARSE, _CONTEXT = 32, 16, 32, 48, 96
+_PARTIALS, _STACK, _SKIP, _FINE, _MIDDLE, _COARSE, _CONTEXT, _REST, _NEIGHBOURS = (
+    8,
+    32,
+    16,
+    24,
+    32,
+    48,
+    96,
+    48,
+    8,
+)
+# The multiples of a pitch that it sees. On a logarithmic axis, each row is one dilated convolution.
+HARMONICS = ((0.5, 1, 2, 4, 8), (1.5, 3, 6, 12), (2.5, 5, 10), (7, 9))
+_TWO_OCTAVES = 2 * BINS_PER_OCTAVE // 4  # In coarse bins.
 
 
 def _conv(inputs: int, outputs: int, *, stride: int = 1, dilation: tuple[int, int] = (1, 1)) -> nn.Conv2d:
@@ -28,68 +41,119 @@ def _doubled(maps: Tensor) -> Tensor:
     return functional.interpolate(maps, scale_factor=2.0)
 
 
-class MelodyNet(nn.Module):
-    """Spectra (batch, CHANNELS, frames, SPECTRUM_BINS) to logits (batch, heads, frames, PITCH_BINS + 1).
+def _bin_of(harmonic: float) -> int:
+    """Where in the spectrum this harmonic of the lowest pitch lies."""
+    return round(BINS_PER_OCTAVE * (math.log2(harmonic) + (LOWEST_PITCH_MIDI - LOWEST_MIDI) / 12))
 
-    The last class is "no melody". The number of frames must be a multiple of 4.
-    """
+
+class Encoder(nn.Module):
+    """Spectra to maps at the full, a half and a quarter of their resolution."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.partials = _conv(CHANNELS, PARTIAL_CHANNELS)
-        self.harmonics = nn.Conv2d(PARTIAL_CHANNELS * len(HARMONICS), _STACK, 1)
-        self.skip = nn.Conv2d(_STACK, _FINE, 1)
+        self.partials = _conv(CHANNELS, _PARTIALS)
+        self.harmonics = nn.ModuleList(
+            nn.Conv2d(
+                _PARTIALS,
+                _STACK,
+                (1, len(series)),
+                dilation=(1, _bin_of(series[1]) - _bin_of(series[0])),
+                bias=series is HARMONICS[0],
+            )
+            for series in HARMONICS
+        )
+        self.skip = nn.Conv2d(_STACK, _SKIP, 1)
         self.to_middle = _conv(_STACK, _MIDDLE, stride=2)
         self.register_height = nn.Parameter(torch.zeros(1, _MIDDLE, 1, PITCH_BINS // 2))
         self.middle = _conv(_MIDDLE, _MIDDLE)
         self.to_coarse = _conv(_MIDDLE, _COARSE, stride=2)
+        for layer in (self.partials, self.to_middle, self.to_coarse):
+            nn.init.kaiming_normal_(layer.weight)
+
+    def forward(self, spectra: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        partials = self.partials(spectra).relu_()
+        sums = [
+            layer(
+                functional.pad(
+                    partials, (-_bin_of(series[0]), _bin_of(series[-1]) + PITCH_BINS - SPECTRUM_BINS)
+                )
+            )
+            for layer, series in zip(self.harmonics, HARMONICS, strict=True)
+        ]
+        stack = sum(sums[1:], sums[0]).relu_()
+        middle = (self.to_middle(stack) + self.register_height).relu_()
+        middle = (middle + self.middle(middle)).relu_()
+        return self.skip(stack), middle, self.to_coarse(middle).relu_()
+
+
+class Context(nn.Module):
+    """Weighs each line against the others, and against the seconds around. Only this part reaches far."""
+
+    def __init__(self) -> None:
+        super().__init__()
         # The second block compares each pitch with the octaves above and below it.
-        self.coarse = nn.ModuleList(
-            _conv(_COARSE, _COARSE, dilation=step) for step in ((1, 1), (2, 6), (4, 1))
-        )
+        steps = ((1, 1), (2, 6), (4, 1), (8, 2))
+        self.coarse = nn.ModuleList(_conv(_COARSE, _COARSE, dilation=step) for step in steps)
         self.rivals = nn.Conv2d(_COARSE, _COARSE, 1)
+        self.to_neighbours = nn.Conv2d(_COARSE, _NEIGHBOURS, 1)
+        self.from_neighbours = nn.Conv2d(2 * _NEIGHBOURS, _COARSE, 1)
         self.gather = nn.Conv2d(2 * _COARSE, _CONTEXT, 1)
         self.context = nn.ModuleList(_over_time(_CONTEXT, _CONTEXT, step) for step in (1, 3, 9, 14))
         self.spread = nn.Conv2d(_CONTEXT, _COARSE, 1)
         self.from_coarse = nn.Conv2d(_COARSE, _MIDDLE, 1)
-        self.middle_up = _conv(_MIDDLE, _MIDDLE)
-        self.from_middle = nn.Conv2d(_MIDDLE, _FINE, 1)
-        self.fine = _conv(_FINE, _FINE)
-        self.pitch = nn.Conv2d(_FINE, len(HEADS), 1)
-        self.rest_context = nn.Conv2d(_CONTEXT, 32, 1)
-        self.rest_detail = _over_time(_FINE, 32)
-        self.rest = _over_time(32, len(HEADS))
-        for layer in (self.partials, self.harmonics, self.to_middle, self.to_coarse, self.fine):
-            nn.init.kaiming_normal_(layer.weight)
+        self.rest_context = nn.Conv2d(_CONTEXT, _REST, 1)
 
-    def forward(self, spectra: Tensor) -> Tensor:
-        return self.decode(*self.encode(spectra))
-
-    def encode(self, spectra: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
-        """Maps at three resolutions, and a summary over pitch at the coarsest."""
-        stack = mix_harmonics(self.partials(spectra).relu_(), self.harmonics).relu_()
-        middle = (self.to_middle(stack) + self.register_height).relu_()
-        middle = (middle + self.middle(middle)).relu_()
-
-        coarse = self.to_coarse(middle).relu_()
+    def forward(self, coarse: Tensor) -> tuple[Tensor, Tensor]:
         coarse = (coarse + self.coarse[0](coarse)).relu_()
         early = _strongest(coarse)
-        coarse = (coarse + self.coarse[1](coarse) + self.rivals(early)).relu_()
-        return self.skip(stack), middle, coarse, self.gather(torch.cat([early, _strongest(coarse)], dim=1))
-
-    def decode(
-        self, skip: Tensor, middle: Tensor, coarse: Tensor, context: Tensor, rows: Tensor | None = None
-    ) -> Tensor:
-        """`context` may span more time than the maps; then `rows` are those that go with them."""
+        coarse = (coarse + self.coarse[1](coarse) + self.rivals(early) + self._neighbours(coarse)).relu_()
+        context = self.gather(torch.cat([early, _strongest(coarse)], dim=1))
         for layer in self.context:
             context = context + layer(context.relu())
-        context = (context if rows is None else context.index_select(2, rows)).relu()
+        context = context.relu()
         coarse = (coarse + self.spread(context)).relu_()
-        coarse = (coarse + self.coarse[2](coarse)).relu_()
+        for layer in self.coarse[2:]:
+            coarse = (coarse + layer(coarse)).relu_()
+        return self.from_coarse(coarse), self.rest_context(context)
 
-        middle = (middle + _doubled(self.from_coarse(coarse))).relu_()
+    def _neighbours(self, coarse: Tensor) -> Tensor:
+        """The strongest of what lies below each pitch, and above it: a tune is on top, a bass below."""
+        padded = functional.pad(self.to_neighbours(coarse), (_TWO_OCTAVES, _TWO_OCTAVES))
+        windows, bins = functional.max_pool2d(padded, (1, _TWO_OCTAVES), stride=1), PITCH_BINS // 4
+        return self.from_neighbours(torch.cat([windows[..., :bins], windows[..., -bins:]], dim=1))
+
+
+class Decoder(nn.Module):
+    """Logits of each head's pitches and of note starts, (batch, heads + 1, frames, PITCH_BINS); and of
+    each head's rest and of singing, (batch, heads + 1, frames, 1)."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.middle_up = _conv(_MIDDLE, _MIDDLE)
+        self.from_middle = nn.Conv2d(_MIDDLE, _SKIP, 1)
+        self.fine = _conv(_SKIP, _FINE)
+        self.pitch = nn.Conv2d(_FINE, len(HEADS) + 1, 1)
+        self.source = nn.Conv2d(_MIDDLE, len(HEADS) + 1, 1)
+        self.rest_detail = _over_time(_FINE, _REST)
+        self.rest = _over_time(_REST, len(HEADS) + 1)
+        nn.init.kaiming_normal_(self.fine.weight)
+
+    def forward(self, skip: Tensor, middle: Tensor, coarse: Tensor, context: Tensor) -> tuple[Tensor, Tensor]:
+        middle = (middle + _doubled(coarse)).relu_()
         middle = (middle + self.middle_up(middle)).relu_()
         fine = self.fine((skip + _doubled(self.from_middle(middle))).relu_()).relu_()
-        slow = functional.interpolate(self.rest_context(context), scale_factor=(4.0, 1.0))
+        slow = functional.interpolate(context, scale_factor=(4.0, 1.0))
         rest = self.rest((slow + self.rest_detail(_strongest(fine))).relu_())
-        return torch.cat([self.pitch(fine), rest + math.log(PITCH_BINS)], dim=3)
+        return self.pitch(fine) + _doubled(self.source(middle)), rest
+
+
+class MelodyNet(nn.Module):
+    """Takes spectra of shape (batch, CHANNELS, frames, SPECTRUM_BINS), with a multiple of 4 frames."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.encoder, self.context, self.decoder = Encoder(), Context(), Decoder()
+
+    def forward(self, spectra: Tensor) -> tuple[Tensor, Tensor]:
+        skip, middle, coarse = self.encoder(spectra)
+        return self.decoder(skip, middle, *self.context(coarse))

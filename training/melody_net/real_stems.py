@@ -6,18 +6,22 @@ from pathlib import Path
 import numpy as np
 
 from training.corpus import read_index
-from training.melody_net.stems import Pools, Stem, read_labels, read_samples
+from training.melody_net.stems import Labels, Pools, Stem, read_labels, read_onsets, read_samples
 
 VALIDATION_SINGERS = ("heycat", "fdps")
 VALIDATION_SONGS = ("beatles", "britpop", "grunge", "zeppelin")
 TRAINING_CHORALES = ("01", "02", "03")
 VALIDATION_CHORALES = ("04",)
+# The test singers of MIR-1K sing to the backings of these songs.
+_SHARED_WITH_TEST = ("stool_3_", "Kenshin_5_", "leon_2_", "fdps_5_")
+_DRONES_PER_VALIDATION_DRONE = 4
 
 
 def real_stems(data: Path, *, validation: bool) -> Pools:
     pools: Pools = defaultdict(list)
     for row in read_index(data, "mir1k", split="train"):
-        if (row["singer"] in VALIDATION_SINGERS) == validation:
+        shared = Path(row["lead"]).name.startswith(_SHARED_WITH_TEST)
+        if not shared and (row["singer"] in VALIDATION_SINGERS) == validation:
             pools["karaoke voice"].append(stem_pair(data / "mir1k", row, may_have_lead=True))
     for row in read_index(data, "musicdelta"):
         if (row["lead"].split(".")[0] in VALIDATION_SONGS) == validation:
@@ -26,19 +30,18 @@ def real_stems(data: Path, *, validation: bool) -> Pools:
     for piece in VALIDATION_CHORALES if validation else TRAINING_CHORALES:
         violin, *others = _chorale(data, piece)
         pools["chorale instrument"] += [violin] if validation else [violin, *others]
+    pools["drone"] = [Stem.of(read_samples(path)) for path in drones(data, validation=validation)]
     if not validation:
         pools["karaoke backing"] = [lead.backing for lead in pools["karaoke voice"] if lead.backing]
         leads = pools["band voice"] + pools["band instrument"]
         pools["band backing"] = [lead.backing for lead in leads if lead.backing]
-        drones = read_index(data, "tonic", table="drones.csv")
-        pools["drone"] = [Stem.of(read_samples(data / "tonic" / row["audio"])) for row in drones]
-        # Nearly all of this jazz is instrumental, and its horns are what is most easily taken for a voice.
-        pools["instrumental"] = [
-            Stem.of(read_samples(data / "genre" / row["audio"]), may_have_lead=True)
-            for row in read_index(data, "genre")
-            if row["genre"] == "jazz"
-        ]
     return dict(pools)
+
+
+def drones(data: Path, *, validation: bool) -> list[Path]:
+    rows = read_index(data, "tonic", table="drones.csv")
+    held_out = rows[::_DRONES_PER_VALIDATION_DRONE]
+    return [data / "tonic" / row["audio"] for row in rows if (row in held_out) == validation]
 
 
 def stem_pair(folder: Path, row: dict[str, str], *, may_have_lead: bool) -> Stem:
@@ -50,12 +53,14 @@ def stem_pair(folder: Path, row: dict[str, str], *, may_have_lead: bool) -> Stem
 def _chorale(data: Path, piece: str) -> list[Stem]:
     """Each part as a lead, from the top down, backed by the parts below it."""
     rows = [row for row in read_index(data, "bach10") if row["piece"] == piece]
-    parts = [read_samples(data / "bach10" / row["audio"]) for row in rows]
+    folder = data / "bach10"
+    parts = [read_samples(folder / row["audio"]) for row in rows]
+    lines = [
+        Labels(read_labels(folder / row["f0"], len(part)), read_onsets(folder / row["notes"]))
+        for row, part in zip(rows, parts, strict=True)
+    ]
+    backings = [Stem.of(np.sum(parts[top:], axis=0), may_have_lead=True, bass=lines[-1]) for top in (1, 2)]
     return [
-        Stem.of(
-            part,
-            read_labels(data / "bach10" / row["f0"], len(part)),
-            Stem.of(np.sum(parts[index + 1 :], axis=0), may_have_lead=True) if index < 2 else None,
-        )
-        for index, (row, part) in enumerate(zip(rows, parts, strict=True))
+        Stem.of(part, line.hz, backing, onsets=line.onsets)
+        for part, line, backing in zip(parts, lines, [*backings, None, None], strict=True)
     ]

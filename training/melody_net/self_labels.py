@@ -1,61 +1,109 @@
 """Unlabelled recordings, labelled by the network so far. Where it is unsure, the label is left open."""
 
 from collections import defaultdict
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from melodysuite.audio import ANALYSIS_RATE, Audio
+from melodysuite.apps.transcription import transcribe
+from melodysuite.audio import ANALYSIS_RATE
 from melodysuite.melody import Melody
-from melodysuite.methods import Settings, learned
-from melodysuite.salience.network import PITCH_RANGE, learned_salience
+from melodysuite.methods import Settings, bass, learned
+from melodysuite.recording import Recording
+from melodysuite.units import hz_to_midi
 from training.corpus import read_index
-from training.melody_net.stems import Pools, Stem, read_samples
+from training.melody_net.stems import Labels, Pools, Stem, read_onsets, read_samples, singing_around
 
 _SURE_CONTOUR, _SURE_REST = 0.55, 0.15
-_ENOUGH_MELODY, _NO_SINGER = 0.2, 0.08
+# Shares of a clip's frames.
+_ENOUGH_MELODY, _NO_SINGER, _NO_DOUBT_OF_IT = 0.2, 0.05, 0.2
 
 
-def unlabelled_stems(data: Path) -> Pools:
-    """By genre, and "solo" for the training splits of the hums and the sight-singing."""
+@dataclass
+class SongLabels:
+    sung: np.ndarray
+    led: np.ndarray
+    bass: np.ndarray | None = None
+
+
+def songs(data: Path) -> list[Stem]:
+    """Produced music. Its genre labels are not read."""
+    return [Stem.of(read_samples(data / "genre" / row["audio"])) for row in read_index(data, "genre")]
+
+
+def solo_voices(data: Path) -> Pools:
+    """Unaccompanied singing and humming, with model-labelled pitch. Only the sight-singing has true notes."""
+    sung = [(data / "voices" / row["audio"], None) for row in read_index(data, "voices")]
+    sung += [
+        (data / "ssvd" / row["audio"], read_onsets(data / "ssvd" / row["notes"]))
+        for row in read_index(data, "ssvd", split="train")
+    ]
+    hummed = [
+        (data / name / row["query"], None)
+        for name in ("ioacas", "mirqbsh")
+        for row in read_index(data, name, split="train")[::3]
+    ]
     pools: Pools = defaultdict(list)
-    for row in read_index(data, "genre"):
-        pools[row["genre"]].append(Stem.of(read_samples(data / "genre" / row["audio"])))
-    for name, column, step in (("ssvd", "audio", 1), ("ioacas", "query", 2), ("mirqbsh", "query", 2)):
-        for row in read_index(data, name, split="train")[::step]:
-            pools["solo"].append(Stem.of(read_samples(data / name / row[column])))
+    for pool, files in (("solo voice", sung), ("humming voice", hummed)):
+        for path, onsets in files:
+            stem = Stem.of(read_samples(path))
+            recording = _recording(stem)
+            stem.hz = _sure_labels(recording.melody(solo=True))
+            stem.onsets = _note_starts(recording) if onsets is None else onsets
+            pools[pool].append(stem)
     return dict(pools)
 
 
-def self_labels(weights: Path, unlabelled: Pools) -> dict[str, list[tuple[np.ndarray, np.ndarray]]]:
-    """For each stem, the labels of the voice and those of whoever leads."""
-    labels = defaultdict(list)
-    for kind, stems in unlabelled.items():
-        for stem in stems:
-            audio = Audio(stem.samples.astype(np.float32), ANALYSIS_RATE)
-            heads = learned_salience(audio, *PITCH_RANGE, weights)
-            sung, led = (learned.decode(audio, heads, s) for s in (Settings("voice"), Settings(solo=True)))
-            labels[kind].append((_sure_labels(sung), _sure_labels(led)))
-    return dict(labels)
+def note_starts(stems: list[Stem]) -> list[np.ndarray]:
+    """What transcription finds in leads that are alone, for the network to find in mixtures."""
+    return [_note_starts(_recording(stem)) for stem in stems]
 
 
-def self_labelled_pools(unlabelled: Pools, labels: dict[str, list[tuple[np.ndarray, np.ndarray]]]) -> Pools:
+def label_songs(stems: list[Stem], weights: Path) -> list[SongLabels]:
+    labels = []
+    for stem in stems:
+        audio = _recording(stem).audio
+        sung, led, low = (
+            learned.extract(audio, settings, weights)
+            for settings in (Settings("voice"), Settings(solo=True), Settings("bass"))
+        )
+        labels.append(
+            SongLabels(_sure_labels(sung), _sure_labels(led), _agreed_bass(low, bass.bass_line(audio)))
+        )
+    return labels
+
+
+def _agreed_bass(network: Melody, summed: Melody) -> np.ndarray:
+    """The network's bass is taught on rendered sound, so it counts only where harmonic summation agrees."""
+    apart = np.abs(hz_to_midi(network.guess_hz) - hz_to_midi(summed.hz_at(network.times)))
+    return np.where(apart < 0.5, network.guess_hz, np.nan).astype(np.float32)
+
+
+def song_pools(stems: list[Stem], labels: list[SongLabels]) -> Pools:
     pools: Pools = defaultdict(list)
-    for kind, stems in unlabelled.items():
-        for stem, (sung, led) in zip(stems, labels[kind], strict=True):
-            sung_share = np.mean(sung > 0)
-            if kind == "solo":
-                pools["solo voice"].append(Stem(stem.samples, led))
-            elif kind != "jazz" and sung_share > _ENOUGH_MELODY:
-                # What leads here, and is not surely the voice, may still be the voice.
-                pools["sung song"].append(Stem(stem.samples, np.where((sung == 0) & (led > 0), np.nan, sung)))
-            elif kind in ("jazz", "classical", "electronic") and sung_share < _NO_SINGER:
-                if kind != "jazz":
-                    pools["more instrumental"].append(Stem(stem.samples, may_have_lead=True))
-                if np.mean(led > 0) > _ENOUGH_MELODY:
-                    pools["played song"].append(Stem(stem.samples, led))
+    for stem, found in zip(stems, labels, strict=True):
+        sung_share, bass = np.mean(found.sung > 0), None if found.bass is None else Labels(found.bass)
+        if sung_share > _ENOUGH_MELODY:
+            # What leads here, and is not surely the voice, may still be the voice.
+            hz = np.where((found.sung == 0) & (found.led > 0), np.nan, found.sung)
+            pools["sung song"].append(Stem(stem.samples, hz, singing=singing_around(hz), bass=bass))
+        elif sung_share < _NO_SINGER and np.mean(found.sung != 0) < _NO_DOUBT_OF_IT:
+            pools["instrumental"].append(Stem(stem.samples, may_have_lead=True, bass=bass))
+            if np.mean(found.led > 0) > _ENOUGH_MELODY:
+                # A tune that was missed must not be learned as a rest.
+                hz = np.where(found.led > 0, found.led, np.nan)
+                pools["played song"].append(Stem(stem.samples, hz, bass=bass))
     return dict(pools)
+
+
+def _recording(stem: Stem) -> Recording:
+    return Recording(stem.samples, sample_rate=ANALYSIS_RATE)
+
+
+def _note_starts(recording: Recording) -> np.ndarray:
+    return np.array([note.onset for note in transcribe(recording, solo=True, melody_model=False).notes])
 
 
 def _sure_labels(melody: Melody) -> np.ndarray:

@@ -8,12 +8,22 @@ from pathlib import Path
 
 import av
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from melodysuite.audio import ANALYSIS_RATE
 from melodysuite.audio.decode import load_audio
 
 LABEL_HOP = 0.01
 LABEL_SAMPLES = round(LABEL_HOP * ANALYSIS_RATE)
+_BREAK_SECONDS, _CONSONANT_SECONDS = 0.3, 0.15
+
+
+@dataclass(eq=False)
+class Labels:
+    """A line: Hz every LABEL_HOP seconds as in `Stem.hz`, and its note starts in seconds, if known."""
+
+    hz: np.ndarray
+    onsets: np.ndarray | None = None
 
 
 @dataclass(eq=False)
@@ -26,6 +36,12 @@ class Stem:
     """What was played with this lead, aligned with it."""
     may_have_lead: bool = False
     """A backing in which some instrument may be playing a tune."""
+    onsets: np.ndarray | None = None
+    """Seconds at which the lead's notes start; None if that is not known."""
+    singing: np.ndarray | None = None
+    """1, 0 or NaN on the label grid, where it does not follow from `hz`: in a whisper, or in a whole song."""
+    bass: Labels | None = None
+    """The bass line of a backing or a whole song; None if it is not known."""
 
     @classmethod
     def of(
@@ -35,9 +51,11 @@ class Stem:
         backing: Stem | None = None,
         *,
         may_have_lead: bool = False,
+        onsets: np.ndarray | None = None,
+        bass: Labels | None = None,
     ) -> Stem:
         scaled = samples * (32767 / max(float(np.abs(samples).max()), 1e-9))
-        return cls(np.rint(scaled).astype(np.int16), hz, backing, may_have_lead)
+        return cls(np.rint(scaled).astype(np.int16), hz, backing, may_have_lead, onsets, bass=bass)
 
 
 Pools = dict[str, list[Stem]]
@@ -55,6 +73,21 @@ def read_labels(path: Path, sample_count: int) -> np.ndarray:
     if not voiced.any():
         return np.zeros(len(grid), dtype=np.float32)
     return (voiced * np.exp(np.interp(grid, times[hz > 0], np.log(hz[hz > 0])))).astype(np.float32)
+
+
+def read_onsets(path: Path) -> np.ndarray:
+    return np.loadtxt(path, delimiter=",", skiprows=1, usecols=0, ndmin=1)
+
+
+def singing_around(hz: np.ndarray) -> np.ndarray:
+    """Where a voice with this pitch is singing. A phrase includes its consonants and its short breaks."""
+
+    def near(frames: np.ndarray, seconds: float) -> np.ndarray:
+        return maximum_filter1d(frames, 2 * round(seconds / LABEL_HOP) + 1)
+
+    within_phrase = ~near(~near(hz > 0, _BREAK_SECONDS / 2), _BREAK_SECONDS / 2)
+    unsure = near(hz != 0, _CONSONANT_SECONDS)
+    return np.where(within_phrase, 1, np.where(unsure, np.nan, 0)).astype(np.float32)
 
 
 def through_codec(samples: np.ndarray, bit_rate: int) -> np.ndarray:

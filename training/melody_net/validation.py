@@ -1,5 +1,6 @@
 """Scores on singers, songs and passages that are not trained on. Every setting is chosen by these."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,8 +10,15 @@ from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.evaluation.measures import score_melody
 from melodysuite.melody import Melody
 from melodysuite.methods import Settings, learned
-from melodysuite.salience.network import PITCH_RANGE, learned_salience
 from training.melody_net.stems import LABEL_HOP, Pools, Stem
+
+_DECIBELS = {"karaoke voice": (0, -5), "band voice": (0, -5), "section": (-3,), "chorale instrument": (-4,)}
+_MOST_CLIPS = 24
+_MEASURES = {
+    "overall": "overall_accuracy",
+    "raw pitch": "raw_pitch_accuracy",
+    "raw chroma": "raw_chroma_accuracy",
+}
 
 
 @dataclass
@@ -18,6 +26,7 @@ class Clip:
     group: str
     audio: Audio
     reference: Melody
+    lead: str = "auto"
 
 
 def mix(lead: Stem, backing: Stem, decibels: float) -> Audio:
@@ -30,24 +39,40 @@ def mix(lead: Stem, backing: Stem, decibels: float) -> Audio:
 def validation_clips(pools: Pools) -> list[Clip]:
     clips = []
     for name, stems in pools.items():
-        for stem in [stem for stem in stems if stem.backing][:: 2 if len(stems) > 60 else 1]:
+        accompanied = [stem for stem in stems if stem.backing]
+        for stem in accompanied[:: max(len(accompanied) // _MOST_CLIPS, 1)]:
             assert stem.backing is not None and stem.hz is not None
-            reference = Melody.from_hz(stem.hz, hop=LABEL_HOP)
-            for decibels in (0, -5) if name in ("karaoke voice", "band voice") else (0,):
-                clips.append(Clip(f"{name} {decibels} dB", mix(stem, stem.backing, decibels), reference))
+            for decibels in _DECIBELS.get(name, (0,)):
+                audio = mix(stem, stem.backing, decibels)
+                clips.append(Clip(f"{name} {decibels} dB", audio, Melody.from_hz(stem.hz, hop=LABEL_HOP)))
+            if stem.backing.bass:
+                clips.append(
+                    Clip(
+                        f"bass under {name}",
+                        audio,
+                        Melody.from_hz(stem.backing.bass.hz, hop=LABEL_HOP),
+                        "bass",
+                    )
+                )
+    for stem in pools.get("drone", []):
+        audio = Audio(stem.samples[: 10 * ANALYSIS_RATE].astype(np.float32), ANALYSIS_RATE)
+        clips.append(
+            Clip(
+                "drone alone",
+                audio,
+                Melody.from_hz(np.zeros(round(audio.duration / LABEL_HOP)), hop=LABEL_HOP),
+            )
+        )
     return clips
 
 
 def report(weights: Path, clips: list[Clip]) -> str:
-    scores: dict[str, list[dict[str, float]]] = {}
+    scores = defaultdict(list)
     for clip in clips:
-        heads = learned_salience(clip.audio, *PITCH_RANGE, weights)
-        melody = learned.decode(clip.audio, heads, Settings())
-        scores.setdefault(clip.group, []).append(score_melody(clip.reference, melody))
-    lines = []
-    for group, rows in scores.items():
-        overall, pitch = (
-            np.mean([row[key] for row in rows]) for key in ("overall_accuracy", "raw_pitch_accuracy")
-        )
-        lines.append(f"{group:28} overall {overall:.3f}  raw pitch {pitch:.3f}")
-    return "\n".join(lines)
+        measures = score_melody(clip.reference, learned.extract(clip.audio, Settings(clip.lead), weights))
+        scores[clip.group].append([measures[key] for key in _MEASURES.values()])
+    return "\n".join(
+        f"{group:34}{len(rows):3} clips"
+        + "".join(f"  {name} {mean:.3f}" for name, mean in zip(_MEASURES, np.mean(rows, axis=0), strict=True))
+        for group, rows in scores.items()
+    )

@@ -6,6 +6,8 @@ import numpy as np
 
 from melodysuite.audio import Audio
 from melodysuite.spectrum.peaks import FrontEnd, peak_blocks
+from melodysuite.spectrum.tuning import tuning_offset
+from melodysuite.units import hz_to_midi
 
 RATE = 8000
 BAND = (150.0, 3000.0)
@@ -15,11 +17,11 @@ _BLOCK_SECONDS, _MARGIN_SECONDS = 12, 2  # The margins hold the ringing of the n
 
 def tuning_cents(audio: Audio) -> float:
     """How far the steady notes lie from A = 440 Hz. Only they stay sharp in a long window."""
-    total = 0j
-    for peaks in peak_blocks(audio, FrontEnd(window=0.5, hop=0.5, max_hz=2000, weighting=None, range_db=25)):
-        semitones = 12 * np.log2(np.maximum(peaks.hz, 1) / 440)
-        total += np.sum((peaks.amplitude > 0) * (peaks.hz > 150) * np.exp(2j * np.pi * semitones))
-    return float(np.angle(total) / (2 * np.pi) * 100)
+    front_end = FrontEnd(window=0.5, hop=0.5, max_hz=2000, weighting=None, range_db=25)
+    found = [
+        peaks.hz[(peaks.amplitude > 0) & (peaks.hz > BAND[0])] for peaks in peak_blocks(audio, front_end)
+    ]
+    return 100 * tuning_offset(hz_to_midi(np.concatenate([np.zeros(0), *found])))
 
 
 def cancel_semitones(audio: Audio) -> Audio:
