@@ -6,25 +6,23 @@ It needs the `train` extra, FluidSynth and the three sound fonts that models/mel
 """
 
 import argparse
+from functools import partial
 from pathlib import Path
 
 import torch
 
 from melodysuite.salience.network import SHIPPED
 from melodysuite.salience.network_layout import DECODER
-from training.melody_net.fit import Trainer
+from training.descent.trainer import Trainer
+from training.melody_net.export import export_network, import_network
+from training.melody_net.fit import batch_losses
+from training.melody_net.loss import WEIGHTS
 from training.melody_net.material import DEFAULT_WORK, SEED, labelled_pools, training_pools
 from training.melody_net.mixing import Mixer
+from training.melody_net.network import MelodyNet
 from training.melody_net.validation import report, validation_clips
 
 ROUNDS = (6000,)
-_WARM_UP_STEPS, _PLATEAU_SHARE = 100, 0.6
-_LEARNING_RATES = [
-    2e-4,
-    2.5e-3,
-    2.2e-3,
-    5e-5,
-]  # At the start, after warming up, after the plateau, at the end.
 
 
 def main() -> None:
@@ -36,23 +34,22 @@ def main() -> None:
     parser.add_argument("--anew", action="store_true", help="start from random weights, not the shipped ones")
     options = parser.parse_args()
     data, work = options.data, options.work
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
+    torch.manual_seed(SEED)
 
     # Each round starts from the network of the one before, which also labels the unlabelled songs for it.
     teacher = SHIPPED
     for number, steps in enumerate(options.rounds):
         result = work / f"round-{number}"
-        start = None if options.anew and not number else teacher
-        trainer = Trainer(result.with_suffix(".pt"), SEED + number, start)
+        network = MelodyNet()
+        if number or not options.anew:
+            import_network(network, teacher)
+        trainer = Trainer(network, result.with_suffix(".pt"), SEED + number)
         if not (result / DECODER.file).exists() or trainer.step < steps:
             mixer = Mixer(training_pools(data, work, number, teacher), SEED + number)
-            trainer.run(
-                mixer, steps, ([0, _WARM_UP_STEPS, round(_PLATEAU_SHARE * steps), steps], _LEARNING_RATES)
-            )
-            trainer.export(result)
+            trainer.run(partial(batch_losses, mixer), WEIGHTS, steps)
+            export_network(trainer.result, result)
         teacher = result
-    trainer.export(options.output)
+    export_network(trainer.result, options.output)
     print(report(teacher, validation_clips(labelled_pools(data, work, validation=True))))
 
 

@@ -12,7 +12,7 @@ from melodysuite.spectrum.log_spectra import CHANNELS, SPECTRUM_BINS
 from training.melody_net.network import MelodyNet
 
 
-def export_network(network: MelodyNet, folder: Path) -> None:
+def export_network(network: torch.nn.Module, folder: Path) -> None:
     maps = {"spectra": torch.zeros(1, CHANNELS, 64, SPECTRUM_BINS)}
     for stage in STAGES:
         module, inputs = getattr(network, stage.name).eval(), tuple(maps[name] for name in stage.inputs)

@@ -10,14 +10,13 @@ from melodysuite.spectrum.log_spectra import BINS_PER_OCTAVE
 from melodysuite.units import hz_to_midi
 from training.melody_net.targets import Targets
 
-TERMS = (*HEADS, "onset", "singing")
-WEIGHTS = torch.tensor([1.0, 1.0, 0.4, 0.4, 2.0, 0.6])
+WEIGHTS = dict(zip((*HEADS, "onset", "singing"), (1.0, 1.0, 0.4, 0.4, 2.0, 0.6), strict=True))
 _TARGET_WIDTH_BINS = 0.6
 _LINES_WITH_ONSETS = [HEADS.index("auto"), HEADS.index("bass")]
 
 
 def losses(pitch: Tensor, rest: Tensor, targets: list[Targets]) -> Tensor:
-    """One value for each of `TERMS`."""
+    """One value for each of `WEIGHTS`."""
     hz, onsets, singing = (
         np.stack([getattr(t, name) for t in targets]) for name in ("hz", "onsets", "singing")
     )

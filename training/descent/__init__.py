@@ -1,0 +1,1 @@
+"""Gradient descent as both networks use it."""
