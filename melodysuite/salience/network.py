@@ -29,7 +29,7 @@ from melodysuite.salience.network_layout import (
     STRIDE,
     Stage,
 )
-from melodysuite.spectrum import log_spectra
+from melodysuite.spectrum import condensed, log_spectra
 from melodysuite.units import hz_to_midi, midi_to_hz
 
 SHIPPED = shipped(ENCODER.file).parent
@@ -88,17 +88,18 @@ def hear(audio: Audio, pitch_range: tuple[float, float] = PITCH_RANGE, weights: 
 
 
 def _listen(audio: Audio, pitch_range: tuple[float, float], weights: Path) -> Hearing:
-    power, spool = log_spectra.local_power(audio), Spool(1)
-    frames = len(power)
+    power, frames = condensed.row_power(audio), log_spectra.frame_count(audio)
+    peaks, spectra = Spool(1), Spool(1)
     if frames:
-        power = np.pad(power, (0, -frames % STRIDE), mode="edge")
         task = partial(_segment_rows, audio, power, pitch_range, weights)
         segments = _segments(len(power))
         answers = map_in_threads(task, segments, jobs=min(allowed_cores(), _MOST_CORES, len(segments)))
-        for rows, (first, stop) in zip(answers, segments, strict=True):
-            spool.append(rows[: frames - first].ravel())
+        for (peak_rows, spectrum_rows), (first, stop) in zip(answers, segments, strict=True):
+            peaks.append(peak_rows[: frames - first].ravel())
+            spectra.append(spectrum_rows)
             report("Listening", stop / len(power))
-    return Hearing(spool.finish())
+    condensed.kept[audio] = condensed.Condensed(spectra.finish())
+    return Hearing(peaks.finish())
 
 
 def _segments(frames: int) -> list[tuple[int, int]]:
@@ -118,17 +119,22 @@ def _blocks(first: int, stop: int) -> list[tuple[int, int]]:
 
 def _segment_rows(
     audio: Audio, power: np.ndarray, pitch_range: tuple[float, float], weights: Path, segment: tuple[int, int]
-) -> np.ndarray:
+) -> tuple[np.ndarray, np.ndarray]:
+    """The segment's peaks, and its condensed spectra."""
+
     def widened(span: tuple[int, int], reach: int) -> tuple[int, int]:
         return max(span[0] - reach, 0), min(span[1] + reach, len(power))
 
     origin, end = widened(segment, CONTEXT.reach + DECODER.reach)
     maps: Maps = {}
+    spectrum_rows = []
     for block in _blocks(origin, end):
         first, stop = widened(block, ENCODER.reach)
-        encoded = _run(
-            ENCODER, weights, {"spectra": log_spectra.spectra(audio, first, power[first:stop])[None]}
-        )
+        spectra = log_spectra.spectra(audio, first, power[first:stop])
+        own = max(block[0], segment[0]), min(block[1], segment[1])
+        if own[0] < own[1]:
+            spectrum_rows.append(condensed.condense(spectra[:, own[0] - first : own[1] - first]))
+        encoded = _run(ENCODER, weights, {"spectra": spectra[None]})
         for name, stride in ENCODER.outputs.items():
             if name not in maps:
                 _, channels, _, bins = encoded[name].shape
@@ -144,7 +150,7 @@ def _segment_rows(
         )
         pitch, rest = (_cut(decoded[name], block, span[0], 1)[0] for name in DECODER.outputs)
         rows.append(_peak_rows(pitch, rest, pitch_range))
-    return np.concatenate(rows)
+    return np.concatenate(rows), np.concatenate(spectrum_rows)
 
 
 def _cut(values: np.ndarray, span: tuple[int, int], origin: int, stride: int) -> np.ndarray:

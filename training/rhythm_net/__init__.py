@@ -1,0 +1,1 @@
+"""The network that hears beats, bar lines, chords and key."""
