@@ -1,0 +1,88 @@
+"""Chords that change on beats, and keys that change at bar lines."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from melodysuite.rhythm.activations import Activations, log_softmax
+from melodysuite.rhythm.network_layout import MODES, NO_CHORD, QUALITIES
+from melodysuite.spectrum.condensed import ROW_SECONDS
+
+# Each triad, and the qualities that contain it.
+_FAMILIES = {"maj": ("maj", "7", "maj7"), "min": ("min", "min7"), "dim": ("dim",), "sus4": ("sus4",)}
+_CHANGE_AT_BAR, _CHANGE_AT_HALF_BAR, _CHANGE_ELSEWHERE = 0.3, 0.7, 1.3  # In seconds of log probability.
+_SEVENTH_SHARE = 0.6
+_KEY_CHANGE_COST = 70.0
+
+
+class ChordSpan(NamedTuple):
+    start: float
+    end: float
+    root: int | None
+    """The pitch class, from C; None where no chord sounds."""
+    quality: str = ""
+
+
+class KeySpan(NamedTuple):
+    start: float
+    tonic: int
+    mode: str
+    log_probabilities: np.ndarray
+    """Of the 12 major and the 12 minor keys."""
+
+
+def find_chords(activations: Activations, beats: np.ndarray, places: np.ndarray) -> list[ChordSpan]:
+    """`quality` is one of `QUALITIES`."""
+    edges, means = _between(activations.chords, beats)
+    by_quality = np.exp(means[:, :NO_CHORD]).reshape(len(means), len(QUALITIES), 12)
+    members = [[QUALITIES.index(quality) for quality in family] for family in _FAMILIES.values()]
+    triads = np.hstack([*(by_quality[:, rows].sum(axis=1) for rows in members), np.exp(means[:, NO_CHORD:])])
+    half_bar = (places.max(initial=0) == 3) & (places == 2)
+    costs = np.where(places == 0, _CHANGE_AT_BAR, np.where(half_bar, _CHANGE_AT_HALF_BAR, _CHANGE_ELSEWHERE))
+    spans = []
+    for first, stop, triad in _runs(np.log(triads + 1e-4) * np.diff(edges)[:, None], costs):
+        family, root = divmod(triad, 12)
+        if family == len(members):
+            spans.append(ChordSpan(edges[first], edges[stop], None))
+            continue
+        shares = by_quality[first:stop, members[family], root].sum(axis=0)
+        member = int(shares.argmax()) if shares.max() > _SEVENTH_SHARE * shares.sum() else 0
+        spans.append(ChordSpan(edges[first], edges[stop], root, QUALITIES[members[family][member]]))
+    return [span for span in spans if span.end > span.start]
+
+
+def find_keys(activations: Activations, bar_lines: np.ndarray) -> list[KeySpan]:
+    edges, logits = _between(activations.keys, bar_lines)
+    seconds, spans = np.diff(edges), []
+    scores = np.maximum(log_softmax(logits), -6) * seconds[:, None]
+    for first, stop, _ in _runs(scores, np.full(len(bar_lines), _KEY_CHANGE_COST)):
+        pooled = log_softmax(np.average(logits[first:stop], axis=0, weights=seconds[first:stop] + 1e-9))
+        mode, tonic = divmod(int(pooled.argmax()), 12)
+        spans.append(KeySpan(edges[first], tonic, MODES[mode], pooled))
+    return spans
+
+
+def _between(rows: np.ndarray, times: np.ndarray) -> tuple[list[float], np.ndarray]:
+    """The recording's start, `times` and its end; and the mean of the rows between each two of them."""
+    edges = np.clip([0, *times, np.inf], 0, len(rows) * ROW_SECONDS)
+    cuts = np.rint(edges / ROW_SECONDS).astype(int)
+    firsts = np.minimum(cuts[:-1], len(rows) - 1)
+    means = [
+        rows[a : max(b, a + 1)].mean(axis=0, dtype=np.float32) for a, b in zip(firsts, cuts[1:], strict=True)
+    ]
+    return edges.tolist(), np.array(means)
+
+
+def _runs(scores: np.ndarray, change_costs: np.ndarray) -> list[tuple[int, int, int]]:
+    """The best class for each row of `scores`, as first row, stop and class. Each change has its cost."""
+    totals, changed, leaders = scores[0].copy(), [], []
+    for row, cost in zip(scores[1:], change_costs, strict=True):
+        leaders.append(int(totals.argmax()))
+        changed.append(totals < totals.max() - cost)
+        totals = np.maximum(totals, totals.max() - cost) + row
+    runs, stop, chosen = [], len(scores), int(totals.argmax())
+    for index in reversed(range(len(changed))):
+        if changed[index][chosen]:
+            runs.append((index + 1, stop, chosen))
+            stop, chosen = index + 1, leaders[index]
+    return [(0, stop, chosen), *reversed(runs)]

@@ -1,0 +1,41 @@
+"""The clips, made once and kept in the work folder."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from melodysuite.audio.decode import load_audio
+from training.analysis_cache import remembered
+from training.corpus import read_index
+from training.rhythm_net.labels import Clip
+from training.rhythm_net.recordings import training_clips
+from training.rhythm_net.renderings import pop909_clips, rwc_clips
+from training.rhythm_net.teacher_labels import labelled
+
+SEED = 0
+DEFAULT_WORK = Path("build/rhythm-net")
+_CLIPS_PER_VALIDATION_CLIP = {"labelled": 5, "taught": 12, "rwc": 10, "pop909": 12}
+
+
+def clip_pools(data: Path, work: Path, *, validation: bool = False) -> dict[str, list[Clip]]:
+    real = training_clips(data)
+    clips = [remembered(work / "real" / f"{clip.name}.pkl", partial(labelled, clip, work)) for clip in real]
+    pools = {
+        "labelled": [clip for clip, source in zip(clips, real, strict=True) if source.beats is not None],
+        "taught": [clip for clip, source in zip(clips, real, strict=True) if source.beats is None],
+        "rwc": remembered(work / "rwc.pkl", lambda: list(rwc_clips(data, SEED))),
+        "pop909": remembered(work / "pop909.pkl", lambda: list(pop909_clips(data, SEED))),
+    }
+    chosen = {
+        name: [clip for number, clip in enumerate(pools[name]) if (number % every == 0) == validation]
+        for name, every in _CLIPS_PER_VALIDATION_CLIP.items()
+    }
+    return (
+        chosen if validation else chosen | {"voices": remembered(work / "voices.pkl", partial(_voices, data))}
+    )
+
+
+def _voices(data: Path) -> list[Clip]:
+    files = [data / "voices" / row["audio"] for row in read_index(data, "voices")[::2]]
+    return [Clip.of(file.stem, load_audio(file).samples, np.zeros((0, 3)), [], None) for file in files]
