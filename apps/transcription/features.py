@@ -1,6 +1,7 @@
 """What the note network sees: the movement of the pitch, and the sound along it. Nothing depends on gain."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -33,6 +34,11 @@ _NEIGHBOUR_GROUPS = ([1], [2, 3], [4, 5, 6, 7], [1.5, 2.5, 4.5])
 _NEIGHBOUR_FRAMES = (-10, -4, 4, 10)
 _LEVEL_FRAMES = 600
 _FLOOR_DB = -55
+_DB_PER_UNIT = 20
+_FAINTEST_HARMONIC_DB = 25
+_DIP_WEIGHT = 0.6
+# The network has heard no lead outside these MIDI numbers.
+KNOWN_RANGE = (41, 96)
 
 CONFIDENCE_COLUMN = 1
 PITCH_COLUMNS = 6 + 2 * len(_NEIGHBOUR_FRAMES)
@@ -57,6 +63,26 @@ class Frames:
     @property
     def has_sound(self) -> bool:
         return bool(self.features[0, PITCH_COLUMNS])
+
+    @property
+    def confidence(self) -> np.ndarray:
+        return self.features[:, CONFIDENCE_COLUMN]
+
+    @cached_property
+    def articulation_db(self) -> np.ndarray:
+        """How far the lead's own harmonics change or dip at each frame, as at a new syllable or stroke.
+
+        Medians leave out clicks and drums, which are brief and only ever add to a harmonic.
+        """
+        from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d
+
+        levels = _DB_PER_UNIT * self.features[:, PITCH_COLUMNS + 1 :][:, :_HARMONIC_GROUPS]
+        levels = np.maximum(levels, levels.max(axis=1, keepdims=True) - _FAINTEST_HARMONIC_DB)
+        steady, quick = (median_filter(levels, (frames, 1)) for frames in (7, 3))
+        change = np.abs(shifted(steady, 5) - shifted(steady, -5))
+        peaks = maximum_filter1d(steady, 9, axis=0)
+        dip = np.minimum(shifted(peaks, -8), shifted(peaks, 5)) - shifted(minimum_filter1d(quick, 7, axis=0), -2)
+        return change.mean(axis=1) + _DIP_WEIGHT * dip.clip(0).mean(axis=1)
 
 
 def describe_frames(melody: Melody, audio: Audio | None) -> Frames:
@@ -104,7 +130,7 @@ def shifted(values: np.ndarray, frames: int) -> np.ndarray:
 
 def _pitch_features(pitch: np.ndarray, voiced: np.ndarray, confidence: np.ndarray) -> np.ndarray:
     step = shifted(pitch, 1) - shifted(pitch, -1)
-    columns = [voiced, confidence, (pitch - 62) / 24, np.tanh(2 * step), np.log1p(np.abs(step))]
+    columns = [voiced, confidence, (pitch.clip(*KNOWN_RANGE) - 62) / 24, np.tanh(2 * step), np.log1p(np.abs(step))]
     columns.append(np.abs(np.abs(step) - 12) < 1)
     for frames in _NEIGHBOUR_FRAMES:
         interval = shifted(pitch, frames) - pitch
@@ -124,7 +150,8 @@ def _sound_along(hz: np.ndarray, audio: Audio) -> tuple[np.ndarray, np.ndarray]:
     multiples = np.concatenate([group for _, group in groups])
     pooled = _pooling(np.cumsum([0, *(len(group) for _, group in groups)]), len(multiples))
     # Rises are measured above a floor some 50 dB under the recording's level.
-    floor = np.float32(np.sqrt(audio.samples @ audio.samples / len(audio.samples)) / 300 + 1e-12)
+    energy = sum(float(block @ block) for block in audio.blocks())
+    floor = np.float32(np.sqrt(energy / len(audio.samples)) / 300 + 1e-12)
 
     power = np.empty((len(hz), _POWER_COLUMNS), dtype=np.float32)
     flux = np.empty((len(hz), flux_bands.shape[1]), dtype=np.float32)

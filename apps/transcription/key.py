@@ -17,6 +17,7 @@ _MAJOR_SHARES = (19, 0.6, 15, 1, 19, 8.5, 0.8, 18.5, 0.7, 10, 1.2, 5.5)
 _MINOR_SHARES = (19, 0.7, 12, 17, 0.7, 14, 0.7, 19, 4.5, 1.5, 8, 2.5)
 _ENDS_ON_TONIC_BONUS = 1.5
 _MINOR_COST = 0.3
+_VERSE_NOTES = 60
 _KEY_PATTERN = re.compile(
     r"\s*([A-Ga-g])[ -]?((?i:#|♯|b|♭|sharp|flat))?[ :]*(m|M|(?i:min|maj|minor|major))?\s*"
 )
@@ -61,6 +62,11 @@ class Key:
     def tonic_class(self) -> int:
         return 7 * (self.sharps + 3 * self.minor) % 12
 
+    @property
+    def index(self) -> int:
+        """The major keys from C, then the minor ones."""
+        return self.tonic_class + 12 * self.minor
+
     def transposed(self, semitones: int) -> Key:
         """With the simpler of two signatures that sound the same. An octave changes nothing."""
         return Key((self.sharps + 7 * semitones + 6) % 12 - 6, self.minor) if semitones % 12 else self
@@ -92,15 +98,26 @@ def pitch_name(fifths: int) -> str:
     return letter + ("", "#", "b")[alteration]
 
 
-def estimate_key(notes: Sequence[Note]) -> Key:
-    """The key under which the notes are likeliest; C major when there are none."""
+KEYS = sorted((Key(sharps, minor) for sharps in range(-6, 6) for minor in (False, True)), key=lambda key: key.index)
+_LOG_SHARES = np.array([key.log_shares for key in KEYS])
+
+
+def key_likelihoods(notes: Sequence[Note]) -> np.ndarray:
+    """The log-likelihood of the notes in each of the `KEYS`."""
     if not notes:
-        return Key(0)
+        return np.zeros(len(KEYS))
     lengths = np.sqrt([note.offset - note.onset for note in notes])
-    counts = np.bincount([note.midi % 12 for note in notes], lengths / lengths.mean(), 12)
+    fits = _LOG_SHARES @ np.bincount([note.midi % 12 for note in notes], lengths / lengths.mean(), 12)
+    fits[notes[-1].midi % 12 :: 12] += _ENDS_ON_TONIC_BONUS
+    fits[12:] -= _MINOR_COST
+    # Keys that fit a few notes equally must not be told apart by rounding errors.
+    return fits.round(6)
 
-    def likelihood(key: Key) -> float:
-        ending = _ENDS_ON_TONIC_BONUS * (notes[-1].midi % 12 == key.tonic_class)
-        return float(counts @ key.log_shares) + ending - _MINOR_COST * key.minor
 
-    return max((Key(sharps, minor) for sharps in range(-6, 6) for minor in (False, True)), key=likelihood)
+def estimate_key(notes: Sequence[Note], bonus: np.ndarray | None = None) -> Key:
+    """The likeliest key; C major when there are no notes. `bonus` is other evidence for each of the `KEYS`."""
+    fits = key_likelihoods(notes)
+    if bonus is None:
+        return KEYS[fits.argmax()]
+    # A song repeats itself, so its notes weigh no more than those of one verse.
+    return KEYS[(fits * min(1, _VERSE_NOTES / max(len(notes), 1)) + bonus).argmax()]

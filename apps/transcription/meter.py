@@ -68,6 +68,10 @@ class Meter:
         return WHOLE // self.denominator * (3 if self.compound else 1)
 
     @property
+    def beat_parts(self) -> int:
+        return 3 if self.compound else 2
+
+    @property
     def bar_ticks(self) -> int:
         return self.beats * self.beat_ticks
 
@@ -78,7 +82,7 @@ class Meter:
     def divisions(self, grid: int) -> dict[int, int]:
         """Each tick of a beat where a note may start, and how often the beat is divided to reach it."""
         depths = {0: 0}
-        step, depth = self.beat_ticks // (3 if self.compound else 2), 1
+        step, depth = self.beat_ticks // self.beat_parts, 1
         while step >= WHOLE // grid:
             depths = dict.fromkeys(range(0, self.beat_ticks, step), depth) | depths
             step, depth = step // 2, depth + 1

@@ -78,7 +78,7 @@ class Transcription:
 
     @property
     def meter(self) -> str:
-        return str(self._sheet.pulse.meter)
+        return str(self._sheet.meter)
 
     @property
     def key(self) -> str:
@@ -139,7 +139,7 @@ class Transcription:
 
     def to_dict(self) -> dict[str, Any]:
         """What `transcribe --json` prints."""
-        path = self._recording and self._recording.path
+        path = self._path
         chords = [
             {"start": chord["start"], "end": chord["end"], "name": chord["written"]}
             for chord in layout.timed_chords(self._sheet)
@@ -248,11 +248,15 @@ class Transcription:
         original = recording.audio if recording and recording.has_audio else None
         write_sonification(self._not_the_input(path), melody_from_notes(played), original)
 
+    @property
+    def _path(self) -> Path | None:
+        return self._recording.path if self._recording else None
+
     def _on(self, grid: int | str | None) -> Sheet:
         return self._sheet if grid in (None, "auto") else with_grid(self._sheet, parse_grid(str(grid)))
 
     def _not_the_input(self, path: str | os.PathLike[str]) -> Path:
-        refuse_to_overwrite(path, filter(None, [self._recording.path if self._recording else None]))
+        refuse_to_overwrite(path, filter(None, [self._path]))
         return Path(path)
 
 

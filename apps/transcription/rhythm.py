@@ -8,16 +8,16 @@ from itertools import groupby
 import numpy as np
 
 from melodysuite.apps.transcription.meter import DEFAULT_GRID, EIGHTH, FINEST_GRID, WHOLE, Meter, Pulse
+from melodysuite.apps.transcription.places import habits
+from melodysuite.apps.transcription.repeats import Repeats
 from melodysuite.apps.transcription.sheet import Sheet, WrittenNote
 
 # Costs are negative log-probabilities.
-_DEPTH_COSTS = (0.0, 0.6, 1.7, 3.0, 4.0)
-_TRIPLET_COST = 3.6
 _SECOND_TRIPLET_NOTE_COST = 0.3
-_LOST_NOTE_COST = 7.0
+_LOST_NOTE_COST = 10.0
 _PINNED_WEIGHT = 1000
-_TIMING_SPREAD_SECONDS = 0.035
-_TIMING_SPREAD_BEATS = 0.06
+# A hurried note strays far more often than a normal distribution allows, so timing follows a Student's t.
+_TIMING_FREEDOM = 8
 # A shorter silence is a consonant or a breath, not a rest.
 _SHORTEST_REST_SECONDS = 0.22
 _RELEASE_SECONDS = 0.08
@@ -30,14 +30,11 @@ def quantise(notes: Sequence[WrittenNote], pulse: Pulse, grid: int | None) -> tu
     """
     if not notes:
         return ()
-    grid = grid or DEFAULT_GRID
-    onsets = np.array([item.note.onset for item in notes])
-    pinned = np.array([item.pinned for item in notes])
-    starts = _start_ticks(onsets - _lag(onsets, pulse) * ~pinned, pinned, pulse, grid)
+    starts = _start_ticks(notes, pulse, grid)
     rivals = groupby(zip(starts, notes, strict=True), key=lambda pair: pair[0])
     shown = [max(group, key=lambda pair: _claim(pair[1])) for _, group in rivals]
     stops = {
-        item.id: _stop_tick(start, item, following, pulse, grid)
+        item.id: _stop_tick(start, item, following, pulse, grid or DEFAULT_GRID)
         for (start, item), following in zip(shown, [*shown[1:], None], strict=True)
     }
     return tuple(
@@ -56,34 +53,36 @@ def _claim(item: WrittenNote) -> tuple[bool, float]:
     return item.edited, item.note.offset - item.note.onset
 
 
-def _lag(onsets: np.ndarray, pulse: Pulse) -> float:
-    """How far behind the beat the performer habitually is, in seconds."""
-    parts = 3 if pulse.meter.compound else 2
+def _agreed(notes: Sequence[WrittenNote], pulse: Pulse) -> np.ndarray:
+    """Each onset, moved to the middle of its hearings in all the verses, so that they are written alike."""
+    onsets = np.array([item.note.onset for item in notes])
+    twins = Repeats([item.note for item in notes], pulse).twins(onsets)
     beats = pulse.beats_at(onsets)
-    errors = onsets - pulse.times_at(np.rint(beats * parts) / parts)
-    near = errors[np.abs(errors) < 0.09]
-    return float(np.median(near)) if len(near) >= 8 else 0.0
+    apart = np.where(twins >= 0, (beats[twins] - beats[:, None] + 0.5) % 1 - 0.5, 0)
+    return pulse.times_at(beats + apart.sum(axis=1) / (1 + (twins >= 0).sum(axis=1)))
 
 
-def _start_ticks(onsets: np.ndarray, pinned: np.ndarray, pulse: Pulse, grid: int) -> list[int]:
+def _start_ticks(notes: Sequence[WrittenNote], pulse: Pulse, grid: int | None) -> list[int]:
     """Viterbi over the ticks of the three beats around each onset."""
-    beat = pulse.meter.beat_ticks
-    triplets = pulse.meter.triplet_ticks(grid)
-    cost_in_beat = {tick: _DEPTH_COSTS[depth] for tick, depth in pulse.meter.divisions(grid).items()}
-    cost_in_beat |= dict.fromkeys(triplets, _TRIPLET_COST)
+    beat, triplets = pulse.meter.beat_ticks, pulse.meter.triplet_ticks(grid or DEFAULT_GRID)
+    pinned = np.array([item.pinned for item in notes])
+    agreed = np.where(pinned, [item.note.onset for item in notes], _agreed(notes, pulse))
+    usual = habits(agreed, pulse, grid)
+    onsets, cost_in_beat = np.maximum.accumulate(agreed - usual.lag * ~pinned), usual.costs
     around = np.array([shift + tick for shift in (-beat, 0, beat) for tick in sorted(cost_in_beat)])
     is_triplet = np.isin(around % beat, triplets)
     is_plain = ~is_triplet & (around % beat > 0)
     mixes = np.outer(is_triplet, is_plain) | np.outer(is_plain, is_triplet)
     within_beat = np.where(mixes, np.inf, 0.0)
-    within_beat[np.outer(is_triplet, is_triplet)] = _SECOND_TRIPLET_NOTE_COST - _TRIPLET_COST
+    if triplets:
+        within_beat[np.outer(is_triplet, is_triplet)] = _SECOND_TRIPLET_NOTE_COST - cost_in_beat[triplets[0]]
 
     ticks = beat * pulse.beats_at(onsets).astype(int)[:, None] + around
-    spread = max(_TIMING_SPREAD_SECONDS, _TIMING_SPREAD_BEATS * 60 / pulse.tempo)
-    costs = ((pulse.seconds_at(ticks) - onsets[:, None]) / spread) ** 2 / 2
+    errors = (pulse.seconds_at(ticks) - onsets[:, None]) / usual.spread
+    costs = (_TIMING_FREEDOM + 1) / 2 * np.log1p(errors**2 / _TIMING_FREEDOM)
     costs[pinned] *= _PINNED_WEIGHT
     costs += [cost_in_beat[tick % beat] for tick in around]
-    costs[ticks < 0] = np.inf
+    costs[(ticks < 0) | (ticks >= beat * (len(pulse.times) - 1))] = np.inf
 
     total, previous = costs[0], []
     for index in range(1, len(onsets)):
@@ -112,7 +111,7 @@ def _stop_tick(
     beat, triplets = meter.beat_ticks, meter.triplet_ticks(grid)
     end = float(pulse.ticks_at(note.offset + _RELEASE_SECONDS))
     coarse = end - start > 1.75 * beat or start % beat in (0, *triplets) or WHOLE // grid > EIGHTH
-    unit = beat if coarse else max(EIGHTH, beat // (3 if meter.compound else 2))
+    unit = beat if coarse else max(EIGHTH, beat // meter.beat_parts)
     stop = unit * max(math.floor(end / unit + 0.6), start // unit + 1)
     if following is None:
         return stop

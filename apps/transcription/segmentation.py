@@ -3,13 +3,17 @@
 The outline is that of Salamon (2013, section 6.5.2); the evidence comes from the note network.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from melodysuite.apps.transcription.evidence import BELL_FRAMES, Evidence
-from melodysuite.apps.transcription.features import Frames
-from melodysuite.apps.transcription.tuning import drifting_tuning, overall_tuning
+from melodysuite.apps.transcription.features import KNOWN_RANGE, Frames
+from melodysuite.apps.transcription.tuning import drifting_tuning
+from melodysuite.spectrum.tuning import tuning_offset
 from melodysuite.melody import true_runs
 from melodysuite.notes import Note
 from melodysuite.spectrum.smoothing import sliding_mean, sliding_sum
@@ -28,51 +32,107 @@ _FAINTEST_PEAK = 0.03
 _MOST_BOUNDARIES_IN_A_NOTE = 40
 _LONGEST_PIECE_FRAMES = 100
 _REPEATED_NOTE_ONSET = 0.35
+_FAINTEST_ATTACK_DB, _FAINTEST_SYLLABLE_DB = 3.0, 1.3
+_VOICE_NOTES, _WIDEST_SLIDE, _LEAST_SUNG_SLIDE = 41, 0.3, 0.1
+TOUCHING_FRAMES = 2
+_TUNING_NOTE_SECONDS, _MOST_TUNING_WEIGHT = 0.25, 1.5
 _VOICED_SHARE, _SURE_OF_PITCH = 0.1, 0.6
 _BREAK_FRAMES = 3
 _MOST_ROUNDS = 8
 _VELOCITY_PER_DB = 2.0
 
 
-@dataclass(frozen=True)
+class Span(NamedTuple):
+    """The frames of a note. Those from `settled` to `leaving` are neither a scoop nor a fall."""
+
+    start: int
+    stop: int
+    settled: int
+    leaving: int
+
+    @classmethod
+    def plain(cls, start: int, stop: int) -> "Span":
+        return cls(start, stop, start, stop)
+
+    @property
+    def body(self) -> slice:
+        return slice(self.settled, self.leaving)
+
+
+@dataclass(frozen=True, eq=False)
 class Segmentation:
-    notes: tuple[Note, ...]
-    tuning: np.ndarray
-    """At each note, in semitones above A = 440 Hz."""
+    """Notes, each at its nearest semitone, and the frames and evidence that they come from."""
+
+    frames: Frames
+    evidence: Evidence
+    accompanied: bool
+    spans: Sequence[Span]
+
+    @cached_property
+    def pitches(self) -> np.ndarray:
+        """Fractional MIDI numbers, as performed."""
+        return np.array([_pitch_of(self.frames.pitch[s.body], self.evidence.on_pitch[s.body]) for s in self.spans])
+
+    @cached_property
+    def tuning(self) -> np.ndarray:
+        """At each note, in semitones above A = 440 Hz."""
+        if not self.spans:
+            return np.zeros(0)
+        seconds = np.array([self.evidence.on_pitch[span.body].sum() * HOP for span in self.spans])
+        weights = np.minimum(seconds / _TUNING_NOTE_SECONDS, _MOST_TUNING_WEIGHT)
+        return drifting_tuning(np.array(self.spans)[:, 0] * HOP, self.pitches, weights, accompanied=self.accompanied)
+
+    @cached_property
+    def semitones(self) -> np.ndarray:
+        return np.rint(self.pitches - self.tuning).astype(int)
+
+    @cached_property
+    def sung(self) -> np.ndarray:
+        """For each note, whether those around it slide in pitch as a voice's do and an instrument's do not."""
+        insides = [self.frames.pitch[span.start + 2 : span.stop - 2] for span in self.spans]
+        halves = (np.array_split(pitch, 2) if len(pitch) > 1 else (0, 0) for pitch in insides)
+        slides = np.array([abs(np.median(first) - np.median(second)) for first, second in halves])
+        return sliding_mean(slides.clip(0, _WIDEST_SLIDE), _VOICE_NOTES) > _LEAST_SUNG_SLIDE
+
+    @cached_property
+    def notes(self) -> tuple[Note, ...]:
+        if not self.spans:
+            return ()
+        onset = chance_nearby(self.evidence.onset)
+        levels = np.array([np.quantile(self.frames.melody_db[s.start : s.stop], 0.8) for s in self.spans])
+        velocities = np.clip(np.rint(84 + _VELOCITY_PER_DB * (levels - np.median(levels))), 30, 127)
+        return tuple(
+            Note(
+                round(span.start * HOP, 3),
+                round(span.stop * HOP, 3),
+                float(midi_to_hz(pitch)),
+                int(semitone),
+                int(velocity),
+                float(np.sqrt(onset[span.start] * self.evidence.on_pitch[span.body].max())),
+            )
+            for span, pitch, semitone, velocity in zip(self.spans, self.pitches, self.semitones, velocities, strict=True)
+        )
 
 
 def segment(frames: Frames, evidence: Evidence, *, accompanied: bool) -> Segmentation:
+    evidence = _trusting_the_pitch_track(evidence, frames)
     if not frames.has_sound:
         evidence = _with_breaks(evidence, frames.voiced)
-    onset = _chance_nearby(evidence.onset)
-    spans = _best_spans(frames, evidence, onset)
-    spans = [span for span in spans if _is_heard(frames, evidence, slice(*span), accompanied)]
-    if not spans:
-        return Segmentation((), np.zeros(0))
-    for remaining in reversed(range(_MOST_ROUNDS)):
-        pitches = np.array([_pitch_of(frames.pitch[a:b], evidence.on_pitch[a:b]) for a, b in spans])
-        weights = np.array([min(1.5, evidence.on_pitch[a:b].sum() * HOP / 0.25) for a, b in spans])
-        tuning = drifting_tuning(np.array(spans)[:, 0] * HOP, pitches, weights, accompanied=accompanied)
-        labels = np.rint(pitches - tuning).astype(int)
-        merged = _consolidated(spans, labels, onset)
-        if len(merged) == len(spans) or not remaining:
+    onset = chance_nearby(evidence.onset)
+    pieces = _best_spans(frames, evidence, onset)
+    spans = [Span.plain(*piece) for piece in pieces if _is_heard(frames, evidence, slice(*piece), accompanied)]
+    heard = Segmentation(frames, evidence, accompanied, spans)
+    for _ in range(_MOST_ROUNDS):
+        if len(merged := _consolidated(heard, onset)) == len(heard.spans):
             break
-        spans = merged
+        heard = replace(heard, spans=merged)
+    return heard
 
-    levels = np.array([np.quantile(frames.melody_db[a:b], 0.8) for a, b in spans])
-    velocities = np.clip(np.rint(84 + _VELOCITY_PER_DB * (levels - np.median(levels))), 30, 127)
-    notes = (
-        Note(
-            round(a * HOP, 3),
-            round(b * HOP, 3),
-            float(midi_to_hz(pitch)),
-            int(label),
-            int(velocity),
-            float(np.sqrt(onset[a] * evidence.on_pitch[a:b].max())),
-        )
-        for (a, b), pitch, label, velocity in zip(spans, pitches, labels, velocities, strict=True)
-    )
-    return Segmentation(tuple(notes), tuning)
+
+def _trusting_the_pitch_track(evidence: Evidence, frames: Frames) -> Evidence:
+    """Outside the range that the network knows, a note sounds wherever there is a pitch."""
+    trust = 0.95 * (frames.voiced & (frames.pitch != frames.pitch.clip(*KNOWN_RANGE)))
+    return evidence._replace(sounding=np.maximum(evidence.sounding, trust), on_pitch=np.maximum(evidence.on_pitch, trust))
 
 
 def _is_heard(frames: Frames, evidence: Evidence, span: slice, accompanied: bool) -> bool:
@@ -94,7 +154,7 @@ def _with_breaks(evidence: Evidence, voiced: np.ndarray) -> Evidence:
     return evidence._replace(onset=onset)
 
 
-def _chance_nearby(bells: np.ndarray) -> np.ndarray:
+def chance_nearby(bells: np.ndarray) -> np.ndarray:
     """The chance of an event within 40 ms. An event whose time is in doubt makes a wider, lower bell."""
     return np.clip(sliding_sum(bells, 9) / (BELL_FRAMES * np.sqrt(2 * np.pi)), 0.01, 0.98)
 
@@ -151,7 +211,7 @@ def _scores_by_semitone(frames: Frames, evidence: Evidence, bounds: np.ndarray) 
     weights = evidence.on_pitch * evidence.sounding
     folded = np.unwrap(frames.pitch, period=12)
     pitch = sliding_mean(folded, _VIBRATO_FRAMES, weights=weights + 1e-3)
-    pitch -= overall_tuning(pitch, weights)
+    pitch -= tuning_offset(pitch, weights)
     sounding = _SOUNDING_WEIGHT * _log_odds(evidence.sounding.clip(0.02, 0.98))
     totals = np.zeros((len(bounds), 12))
     for semitone in range(12):
@@ -169,14 +229,17 @@ def _pitch_of(pitch: np.ndarray, on_pitch: np.ndarray) -> float:
     return float(np.average(pitch, weights=on_pitch * (np.abs(pitch - median) < 1.5)))
 
 
-def _consolidated(
-    spans: list[tuple[int, int]], labels: np.ndarray, onset: np.ndarray
-) -> list[tuple[int, int]]:
+def _consolidated(heard: Segmentation, onset: np.ndarray) -> list[Span]:
     """Join touching notes of one pitch, unless the second has an attack or a syllable of its own."""
-    merged = spans[:1]
-    for (start, stop), label, before in zip(spans[1:], labels[1:], labels, strict=False):
-        if label == before and start - merged[-1][1] <= 2 and onset[start] < _REPEATED_NOTE_ONSET:
-            merged[-1] = (merged[-1][0], stop)
+    frames, merged = heard.frames, list(heard.spans[:1])
+    for span, step, sung in zip(heard.spans[1:], np.diff(heard.semitones), heard.sung[1:], strict=True):
+        gap = span.start - merged[-1].stop
+        unmarked = gap <= TOUCHING_FRAMES and onset[span.start] < _REPEATED_NOTE_ONSET
+        # The network takes a click or a drum for an attack, though the lead sounds on unchanged.
+        around = slice(max(0, merged[-1].stop - 2), span.start + 3)
+        unbroken = frames.has_sound and frames.voiced[around].all() and frames.articulation_db[around].max() < (_FAINTEST_SYLLABLE_DB if sung else _FAINTEST_ATTACK_DB)
+        if step == 0 and (unmarked or unbroken):
+            merged[-1] = Span.plain(merged[-1].start, span.stop)
         else:
-            merged.append((start, stop))
+            merged.append(span)
     return merged

@@ -13,7 +13,7 @@ import numpy as np
 from melodysuite.apps.transcription.chords import Chord
 from melodysuite.apps.transcription.clefs import best_clef, staff_step
 from melodysuite.apps.transcription.key import Key
-from melodysuite.apps.transcription.meter import Pulse
+from melodysuite.apps.transcription.meter import Meter, Pulse
 from melodysuite.errors import UsageError
 from melodysuite.notes import Note
 
@@ -80,9 +80,15 @@ class Sheet:
     show_chords: bool = False
     doubts: tuple[Doubt, ...] = ()
 
+    @cached_property
+    def meter(self) -> Meter:
+        """That of most bars."""
+        stated = [meter for _, meter in self.pulse.bars()] if self.pulse.signatures else [self.pulse.meter]
+        return Counter(stated).most_common(1)[0][0]
+
     @property
     def tempo(self) -> float:
-        return self.given_tempo or self.pulse.tempo
+        return (self.given_tempo or self.pulse.tempo) * self.pulse.meter.beat_ticks / self.meter.beat_ticks
 
     @cached_property
     def shown_notes(self) -> tuple[WrittenNote, ...]:

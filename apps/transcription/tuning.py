@@ -1,4 +1,4 @@
-"""How far a performance lies from A = 440 Hz, in semitones, as a whole and as it drifts."""
+"""How far a performance lies from A = 440 Hz, in semitones, as it drifts."""
 
 import numpy as np
 
@@ -12,11 +12,6 @@ _PULL = 0.03
 _SOLO_DRIFT, _ACCOMPANIED_DRIFT = 0.04, 0.01
 
 
-def overall_tuning(pitches: np.ndarray, weights: np.ndarray) -> float:
-    """From -0.5 to 0.5."""
-    return float(np.angle(weights @ np.exp(2j * np.pi * pitches)) / (2 * np.pi))
-
-
 def drifting_tuning(
     times: np.ndarray, pitches: np.ndarray, weights: np.ndarray, *, accompanied: bool
 ) -> np.ndarray:
@@ -25,8 +20,7 @@ def drifting_tuning(
     fits = _CONCENTRATION * weights[:, None] * np.cos(2 * np.pi * (pitches[:, None] - _OFFSETS))
     fits += _PULL * np.cos(2 * np.pi * _OFFSETS)
     moves = (_OFFSETS[:, None] - _OFFSETS) ** 2 / (2 * drift**2)
-    # Two paths a semitone apart fit equally well, and rounding error would choose. So only one may start.
-    total = np.where((_OFFSETS >= -0.5) & (_OFFSETS < 0.5), fits[0], -np.inf)
+    total = np.where(_whole_semitones(_STEPS) == 0, fits[0], -np.inf)
     pointers = []
     for fit, seconds in zip(fits[1:], np.diff(times), strict=True):
         scores = total - moves / np.clip(seconds, 0.5, 10)
@@ -36,7 +30,11 @@ def drifting_tuning(
     for previous in reversed(pointers):
         path.append(previous[path[-1]])
     steps = _STEPS[path[::-1]]
-    # A singer who starts sharp or flat and then settles is in the key of the settled part. One who settles
-    # exactly between two keys is flat of the upper one.
+    # A singer who starts sharp or flat and then settles is in the key of the settled part.
     settled = np.median(steps[: max(8, len(steps) // 3)])
-    return steps / _STEPS_PER_SEMITONE - (settled + _STEPS_PER_SEMITONE / 2) // _STEPS_PER_SEMITONE
+    return steps / _STEPS_PER_SEMITONE - _whole_semitones(settled)
+
+
+def _whole_semitones(steps: np.ndarray | np.floating) -> np.ndarray:
+    """A quarter tone sharp and one flat fit equally, and rounding errors must not choose: it counts as flat."""
+    return np.floor_divide(steps + _STEPS_PER_SEMITONE // 2, _STEPS_PER_SEMITONE)

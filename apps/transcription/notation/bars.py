@@ -34,6 +34,8 @@ class Bar:
     """From 1; a pickup is 0."""
     downbeat: int
     meter: Meter
+    beat: int
+    """The ticks by which its values are grouped."""
     symbols: tuple[Symbol, ...]
 
     @property
@@ -58,9 +60,10 @@ def lay_out_bars(sheet: Sheet) -> list[Bar]:
     """From the bar of the first note, or chord if they are shown, to that of the last; one bar at least."""
     written, pulse = sheet.shown_notes, sheet.pulse
     spans = [(item.start, item.stop) for item in written]
+    triplet_ticks = {tick for span in spans for tick in span if tick % _THIRTY_SECOND}
     spans += [(chord.start, chord.stop) for chord in sheet.shown_chords]
     if not spans:
-        return [Bar(1, 0, pulse.meter, (Symbol(0, pulse.meter.bar_ticks),))]
+        return [Bar(1, 0, pulse.meter, pulse.meter.beat_ticks, (Symbol(0, pulse.meter.bar_ticks),))]
     opening, end = min(start for start, _ in spans), max(stop for _, stop in spans)
     bars: list[Bar] = []
     index = 0
@@ -68,18 +71,20 @@ def lay_out_bars(sheet: Sheet) -> list[Bar]:
         last = first + meter.bar_ticks
         if last <= opening or first >= end:
             continue
-        now = first if bars else first + _pickup_start(opening - first, meter.beat_ticks)
+        # Triplets fill a beat of the pulse, which a file's own time signature may not share.
+        beat = meter.beat_ticks if triplet_ticks.isdisjoint(range(first, last)) else pulse.meter.beat_ticks
+        now = first if bars else first + _pickup_start(opening - first, beat)
         number = bars[-1].number + 1 if bars else int(now == first)
         symbols = []
         while now < last:
             note = written[index] if index < len(written) else None
             sounding = note is not None and note.start <= now
             stop = last if note is None else min(last, note.stop if sounding else note.start)
-            for ticks in _values(now - first, stop - first, last - first, meter.beat_ticks, sounding):
+            for ticks in _values(now - first, stop - first, last - first, beat, sounding):
                 symbols.append(Symbol(now, ticks, note if sounding else None))
                 now += ticks
             index += note is not None and now == note.stop
-        bars.append(Bar(number, first, meter, tuple(symbols)))
+        bars.append(Bar(number, first, meter, beat, tuple(symbols)))
     return bars
 
 

@@ -52,12 +52,12 @@ def _beam(joins_back: bool, joins_on: bool, *, first: bool) -> str:
 def _group(bar: Bar, symbol: Symbol) -> int:
     """The tick of the bar at which the symbol's group starts."""
     meter, place = bar.meter, symbol.start - bar.downbeat
-    if meter.beat_ticks == EIGHTH:  # In pairs, and three at the end of an odd bar.
-        return min(place // QUARTER, meter.beats // 2 - 1) * QUARTER
+    if bar.beat == EIGHTH:  # In pairs, and three at the end of an odd bar.
+        return min(place // QUARTER, meter.bar_ticks // QUARTER - 1) * QUARTER
     half = place // (2 * QUARTER) * 2 * QUARTER
     if meter.bar_ticks == 4 * QUARTER and _are_four_eighths(bar.symbols, bar.downbeat + half):
         return half
-    return place // meter.beat_ticks * meter.beat_ticks
+    return place // bar.beat * bar.beat
 
 
 def _are_four_eighths(symbols: Sequence[Symbol], start: int) -> bool:

@@ -61,7 +61,7 @@ def layout(sheet: Sheet) -> dict[str, Any]:
     return {
         "title": sheet.title,
         "tempo": round(sheet.tempo, 2),
-        "meter": str(sheet.pulse.meter),
+        "meter": str(sheet.meter),
         "key": str(sheet.key),
         "written_key": str(sheet.key.transposed(sheet.transpose)),
         "grid": sheet.grid,

@@ -118,8 +118,8 @@ class _PartWriter:
 
     def _tempo(self, measure: Element) -> None:
         sheet, direction = self._sheet, _add(measure, "direction", placement="above")
-        beat = self._bars[0].meter.beat_ticks
-        quarters = sheet.tempo * sheet.pulse.meter.beat_ticks / QUARTER
+        beat = sheet.meter.beat_ticks
+        quarters = sheet.tempo * sheet.meter.beat_ticks / QUARTER
         if sheet.free_time or sheet.pulse.swing:
             _add(direction, "direction-type/words", "freely" if sheet.free_time else "Swing")
         metronome = _add(direction, "direction-type/metronome")
@@ -182,7 +182,7 @@ def _rhythm(
     if accidental:
         _add(element, "accidental", accidental)
     if value.triplet:
-        beat, place = bar.meter.beat_ticks, symbol.start - bar.downbeat
+        beat, place = bar.beat, symbol.start - bar.downbeat
         ratio = _add(element, "time-modification")
         _add(ratio, "actual-notes", 3)
         _add(ratio, "normal-notes", 2)

@@ -24,7 +24,7 @@ def plot_piano_roll(path: Path, sheet: Sheet, melody: Melody) -> None:
     pitches = [note.midi for note in notes] or [55, 72]
     low, high = min(pitches) - 2, max(pitches) + 2
     marks = _marked_pitches(sheet.key, low, high)
-    title = f"{sheet.title}: {sheet.key}, {sheet.pulse.meter}, {sheet.tempo:.0f} bpm"
+    title = f"{sheet.title}: {sheet.key}, {sheet.meter}, {sheet.tempo:.0f} bpm"
     with figure(path, size=(16, 1 + 3.2 * rows), title=title) as (whole,):
         page = whole.figure
         whole.remove()
