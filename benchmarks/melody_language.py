@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
+from melodysuite.apps.transcription.drafts import find_notes
 from melodysuite.apps.transcription.features import describe_frames
 from melodysuite.apps.transcription.language_model import MelodyModel, unigram_perplexity
-from melodysuite.apps.transcription.pipeline import find_notes
 from melodysuite.apps.transcription.rescoring import rescore
 from melodysuite.evaluation.measures import mean_with_interval
 from melodysuite.notes import Note
@@ -53,14 +53,9 @@ def main() -> None:
         errors = []
         for row in read_index(data, name, split=arguments.split)[::3]:
             sound = CachedSound.of_file(arguments.cache, data, f"{name}/{row['query']}")
-            heard, _ = find_notes(describe_frames(sound.melody(), sound.audio), alone=True)
+            heard = find_notes(describe_frames(sound.melody(), sound.audio), alone=True)
             song = read_symbolic(data / name / row["song"]).melody_lines[0]
-            errors.append(
-                [
-                    interval_error_rate(n, song)
-                    for n in (heard.notes, rescore(heard.notes, heard.tuning, model))
-                ]
-            )
+            errors.append([interval_error_rate(n, song) for n in (heard.notes, rescore(heard, model))])
         plain, rescored = np.array(errors).T
         gain, _, high = mean_with_interval(plain - rescored)
         print(

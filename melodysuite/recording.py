@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from music21.stream import Stream
     from pretty_midi import PrettyMIDI
 
+    from melodysuite.rhythm.analysis import Rhythm
     from melodysuite.salience import Salience
     from melodysuite.spectrum.chroma import Chroma
     from melodysuite.symbolic import SymbolicSong
@@ -79,6 +80,7 @@ class Recording:
         self._whole_score: SymbolicSong | None = None
         self._score: SymbolicSong | None = None
         self._chroma: Chroma | None = None
+        self._rhythm: Rhythm | None = None
         self._melodies: dict[tuple[str, Settings], Melody] = {}
         if isinstance(source, Recording):
             self._take_over(source)
@@ -230,6 +232,16 @@ class Recording:
             else:
                 self._chroma = chroma_from_notes(self.score.notes if self.score else _steps(self.melody()))
         return self._chroma
+
+    def rhythm(self) -> Rhythm:
+        """The beats, bars, chords and key of a sound. Ask for the melody first: they share its spectra."""
+        if self._rhythm is None:
+            from melodysuite.rhythm.activations import activations_of
+            from melodysuite.rhythm.analysis import analyse_rhythm
+            from melodysuite.spectrum.condensed import condensed_spectra
+
+            self._rhythm = analyse_rhythm(activations_of(condensed_spectra(self.audio)))
+        return self._rhythm
 
     @property
     def _file(self) -> Path:

@@ -57,8 +57,6 @@ class Frames:
     """Shape (frames, COLUMNS). All but the first PITCH_COLUMNS are 0 when there is no sound."""
     melody_db: np.ndarray
     total_db: np.ndarray
-    flux: np.ndarray
-    """Shape (frames, 4): how much the spectrum rises in the bass, the low and high middle, and the treble."""
 
     @property
     def has_sound(self) -> bool:
@@ -81,7 +79,9 @@ class Frames:
         steady, quick = (median_filter(levels, (frames, 1)) for frames in (7, 3))
         change = np.abs(shifted(steady, 5) - shifted(steady, -5))
         peaks = maximum_filter1d(steady, 9, axis=0)
-        dip = np.minimum(shifted(peaks, -8), shifted(peaks, 5)) - shifted(minimum_filter1d(quick, 7, axis=0), -2)
+        dip = np.minimum(shifted(peaks, -8), shifted(peaks, 5)) - shifted(
+            minimum_filter1d(quick, 7, axis=0), -2
+        )
         return change.mean(axis=1) + _DIP_WEIGHT * dip.clip(0).mean(axis=1)
 
 
@@ -91,7 +91,7 @@ def describe_frames(melody: Melody, audio: Audio | None) -> Frames:
     features = np.zeros((count, COLUMNS), dtype=np.float32)
     features[:, :PITCH_COLUMNS] = _pitch_features(pitch, voiced, confidence)
     if audio is None or not len(audio.samples):
-        return Frames(pitch, voiced, features, np.zeros(count), np.zeros(count), np.zeros((count, 4)))
+        return Frames(pitch, voiced, features, np.zeros(count), np.zeros(count))
 
     power, flux = _sound_along(midi_to_hz(pitch), audio)
     melody_db = 10 * np.log10(power[:, :_HARMONIC_GROUPS].sum(axis=1) + 1e-20)
@@ -103,7 +103,7 @@ def describe_frames(melody: Melody, audio: Audio | None) -> Frames:
         np.log10(power.clip(0, 1e4) + 10 ** (_FLOOR_DB / 10)) / 2 + 1
     )
     features[:, -flux.shape[1] :] = 3 * flux
-    return Frames(pitch, voiced, features, melody_db, total_db, flux)
+    return Frames(pitch, voiced, features, melody_db, total_db)
 
 
 def _pitch_line(melody: Melody, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -130,7 +130,13 @@ def shifted(values: np.ndarray, frames: int) -> np.ndarray:
 
 def _pitch_features(pitch: np.ndarray, voiced: np.ndarray, confidence: np.ndarray) -> np.ndarray:
     step = shifted(pitch, 1) - shifted(pitch, -1)
-    columns = [voiced, confidence, (pitch.clip(*KNOWN_RANGE) - 62) / 24, np.tanh(2 * step), np.log1p(np.abs(step))]
+    columns = [
+        voiced,
+        confidence,
+        (pitch.clip(*KNOWN_RANGE) - 62) / 24,
+        np.tanh(2 * step),
+        np.log1p(np.abs(step)),
+    ]
     columns.append(np.abs(np.abs(step) - 12) < 1)
     for frames in _NEIGHBOUR_FRAMES:
         interval = shifted(pitch, frames) - pitch

@@ -98,7 +98,9 @@ def pitch_name(fifths: int) -> str:
     return letter + ("", "#", "b")[alteration]
 
 
-KEYS = sorted((Key(sharps, minor) for sharps in range(-6, 6) for minor in (False, True)), key=lambda key: key.index)
+KEYS = sorted(
+    (Key(sharps, minor) for sharps in range(-6, 6) for minor in (False, True)), key=lambda key: key.index
+)
 _LOG_SHARES = np.array([key.log_shares for key in KEYS])
 
 

@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from melodysuite.apps.transcription.key import Key, estimate_key
+from melodysuite.apps.transcription.key import KEYS, Key, estimate_key
 from melodysuite.apps.transcription.meter import Pulse
 from melodysuite.notes import Note
 
@@ -20,13 +20,15 @@ _NEEDS_ACCIDENTAL = ~np.isin((np.arange(12)[:, None] - np.arange(12)) % 12, _MAJ
 KeyChances = Callable[[float, float], np.ndarray]
 
 
-def find_keys(notes: Sequence[Note], pulse: Pulse, heard: KeyChances | None = None) -> tuple[tuple[float, Key], ...]:
+def find_keys(
+    notes: Sequence[Note], pulse: Pulse, heard: KeyChances | None = None
+) -> tuple[tuple[float, Key], ...]:
     """Each key with the bar line at which it starts.
 
     `heard` gives the accompaniment's chances for the 12 major and 12 minor keys between two times.
     """
     if not notes:
-        return ((0.0, Key(0)),)
+        return ((0.0, KEYS[heard(0, np.inf).argmax() if heard else 0]),)
     bar_lines = pulse.times[pulse.downbeats]
     bars = np.searchsorted(bar_lines, [note.onset + 0.1 for note in notes]).clip(1) - 1
     accidentals = np.zeros((len(bar_lines), 12))

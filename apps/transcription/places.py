@@ -54,7 +54,11 @@ def habits(onsets: np.ndarray, pulse: Pulse, grid: int | None) -> Habits:
     rarity = np.minimum(shares / shares[kinds <= 1].mean() / _RARE_PLACE_SHARE, 1)
     shares = shares * np.where(kinds > 1, rarity, 1) if grid is None else np.maximum(shares, usual)
     costs = np.minimum(np.log(shares.max() / shares), _HIGHEST_COST)
-    return Habits(lag, max(float(spread), _LEAST_SPREAD_SECONDS), dict(zip(places.tolist(), costs.tolist(), strict=True)))
+    return Habits(
+        lag,
+        max(float(spread), _LEAST_SPREAD_SECONDS),
+        dict(zip(places.tolist(), costs.tolist(), strict=True)),
+    )
 
 
 def _lag(onsets: np.ndarray, pulse: Pulse) -> float:

@@ -35,7 +35,11 @@ _OCTAVE_COST, _OCTAVE_COST_PER_CONFIDENCE = 2.0, 8.0
 
 
 def rescore(
-    heard: Segmentation, model: MelodyModel, *, twins: np.ndarray | None = None, chord_tones: np.ndarray | None = None
+    heard: Segmentation,
+    model: MelodyModel,
+    *,
+    twins: np.ndarray | None = None,
+    chord_tones: np.ndarray | None = None,
 ) -> tuple[Note, ...]:
     """The notes with their likeliest MIDI numbers. Times stay as performed, and Hz but for octaves.
 
@@ -91,7 +95,9 @@ def _sound_fit(heard: Segmentation) -> np.ndarray:
     return -(freedom + 1) / 2 * np.log1p(errors**2 / freedom)
 
 
-def _best_moves(notes: Sequence[Note], options: np.ndarray, fits: np.ndarray, model: MelodyModel) -> list[int]:
+def _best_moves(
+    notes: Sequence[Note], options: np.ndarray, fits: np.ndarray, model: MelodyModel
+) -> list[int]:
     """By beam search under the melody model."""
     scores, latest = fits[0], options[0]
     histories = np.repeat(language_model.EMPTY_HISTORY, len(_MOVES))
@@ -116,7 +122,9 @@ def _best_moves(notes: Sequence[Note], options: np.ndarray, fits: np.ndarray, mo
 def _scale_fit(notes: Sequence[Note]) -> np.ndarray:
     """Shape (notes, 12). The long notes nearby show which pitches this tune uses, whatever its mode."""
     held = np.zeros((12, len(notes)))
-    held[[note.midi % 12 for note in notes], np.arange(len(notes))] = [min(n.offset - n.onset, 0.5) ** 2 for n in notes]
+    held[[note.midi % 12 for note in notes], np.arange(len(notes))] = [
+        min(n.offset - n.onset, 0.5) ** 2 for n in notes
+    ]
     others = np.array([sliding_sum(row, _SCALE_NOTES) - row for row in held]).T
     return np.log(others.clip(0) + _RARE_PITCH_SHARE * others.sum(axis=1, keepdims=True) + _SCALE_PRIOR)
 

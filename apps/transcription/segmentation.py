@@ -13,11 +13,11 @@ import numpy as np
 from melodysuite.apps.transcription.evidence import BELL_FRAMES, Evidence
 from melodysuite.apps.transcription.features import KNOWN_RANGE, Frames
 from melodysuite.apps.transcription.tuning import drifting_tuning
-from melodysuite.spectrum.tuning import tuning_offset
 from melodysuite.melody import true_runs
 from melodysuite.notes import Note
 from melodysuite.spectrum.smoothing import sliding_mean, sliding_sum
 from melodysuite.spectrum.stft import HOP
+from melodysuite.spectrum.tuning import tuning_offset
 from melodysuite.units import midi_to_hz
 
 # Scores are log odds.
@@ -71,7 +71,9 @@ class Segmentation:
     @cached_property
     def pitches(self) -> np.ndarray:
         """Fractional MIDI numbers, as performed."""
-        return np.array([_pitch_of(self.frames.pitch[s.body], self.evidence.on_pitch[s.body]) for s in self.spans])
+        return np.array(
+            [_pitch_of(self.frames.pitch[s.body], self.evidence.on_pitch[s.body]) for s in self.spans]
+        )
 
     @cached_property
     def tuning(self) -> np.ndarray:
@@ -80,7 +82,9 @@ class Segmentation:
             return np.zeros(0)
         seconds = np.array([self.evidence.on_pitch[span.body].sum() * HOP for span in self.spans])
         weights = np.minimum(seconds / _TUNING_NOTE_SECONDS, _MOST_TUNING_WEIGHT)
-        return drifting_tuning(np.array(self.spans)[:, 0] * HOP, self.pitches, weights, accompanied=self.accompanied)
+        return drifting_tuning(
+            np.array(self.spans)[:, 0] * HOP, self.pitches, weights, accompanied=self.accompanied
+        )
 
     @cached_property
     def semitones(self) -> np.ndarray:
@@ -110,7 +114,9 @@ class Segmentation:
                 int(velocity),
                 float(np.sqrt(onset[span.start] * self.evidence.on_pitch[span.body].max())),
             )
-            for span, pitch, semitone, velocity in zip(self.spans, self.pitches, self.semitones, velocities, strict=True)
+            for span, pitch, semitone, velocity in zip(
+                self.spans, self.pitches, self.semitones, velocities, strict=True
+            )
         )
 
 
@@ -120,7 +126,9 @@ def segment(frames: Frames, evidence: Evidence, *, accompanied: bool) -> Segment
         evidence = _with_breaks(evidence, frames.voiced)
     onset = chance_nearby(evidence.onset)
     pieces = _best_spans(frames, evidence, onset)
-    spans = [Span.plain(*piece) for piece in pieces if _is_heard(frames, evidence, slice(*piece), accompanied)]
+    spans = [
+        Span.plain(*piece) for piece in pieces if _is_heard(frames, evidence, slice(*piece), accompanied)
+    ]
     heard = Segmentation(frames, evidence, accompanied, spans)
     for _ in range(_MOST_ROUNDS):
         if len(merged := _consolidated(heard, onset)) == len(heard.spans):
@@ -132,7 +140,9 @@ def segment(frames: Frames, evidence: Evidence, *, accompanied: bool) -> Segment
 def _trusting_the_pitch_track(evidence: Evidence, frames: Frames) -> Evidence:
     """Outside the range that the network knows, a note sounds wherever there is a pitch."""
     trust = 0.95 * (frames.voiced & (frames.pitch != frames.pitch.clip(*KNOWN_RANGE)))
-    return evidence._replace(sounding=np.maximum(evidence.sounding, trust), on_pitch=np.maximum(evidence.on_pitch, trust))
+    return evidence._replace(
+        sounding=np.maximum(evidence.sounding, trust), on_pitch=np.maximum(evidence.on_pitch, trust)
+    )
 
 
 def _is_heard(frames: Frames, evidence: Evidence, span: slice, accompanied: bool) -> bool:
@@ -237,7 +247,12 @@ def _consolidated(heard: Segmentation, onset: np.ndarray) -> list[Span]:
         unmarked = gap <= TOUCHING_FRAMES and onset[span.start] < _REPEATED_NOTE_ONSET
         # The network takes a click or a drum for an attack, though the lead sounds on unchanged.
         around = slice(max(0, merged[-1].stop - 2), span.start + 3)
-        unbroken = frames.has_sound and frames.voiced[around].all() and frames.articulation_db[around].max() < (_FAINTEST_SYLLABLE_DB if sung else _FAINTEST_ATTACK_DB)
+        unbroken = (
+            frames.has_sound
+            and frames.voiced[around].all()
+            and frames.articulation_db[around].max()
+            < (_FAINTEST_SYLLABLE_DB if sung else _FAINTEST_ATTACK_DB)
+        )
         if step == 0 and (unmarked or unbroken):
             merged[-1] = Span.plain(merged[-1].start, span.stop)
         else:

@@ -87,5 +87,7 @@ def stated_keys(markings: Markings, notes: Sequence[Note]) -> tuple[tuple[float,
             if fits.max() - max(major, minor) > _DEFAULT_KEY_DOUBT * len(notes):
                 return None
             mode = None
-        keys.append((start, Key(sharps, mode == "minor" if mode in ("major", "minor") else bool(minor > major))))
+        keys.append(
+            (start, Key(sharps, mode == "minor" if mode in ("major", "minor") else bool(minor > major)))
+        )
     return tuple(keys)

@@ -69,7 +69,11 @@ def _off_beat(frames: int, pulse: Pulse | None) -> np.ndarray:
     """From -0.25 on an eighth note to 0.25 midway between two; 0 with no pulse."""
     if pulse is None:
         return np.zeros(frames)
-    eighths = pulse.ticks_at(np.arange(frames) * HOP - _USUAL_LAG_SECONDS) / pulse.meter.beat_ticks * pulse.meter.beat_parts
+    eighths = (
+        pulse.ticks_at(np.arange(frames) * HOP - _USUAL_LAG_SECONDS)
+        / pulse.meter.beat_ticks
+        * pulse.meter.beat_parts
+    )
     return np.abs(eighths - np.rint(eighths)) - 0.25
 
 
@@ -82,7 +86,9 @@ def _with_ornaments_inside(heard: Segmentation, slurs: np.ndarray) -> list[tuple
     joined = [(spans[0], bool(heard.sung[0]))]
     for index, span in enumerate(spans[1:], 1):
         before, step = joined[-1][0], steps[index]
-        ornament = slurred[index] if heard.sung[index] and abs(step) <= _WIDEST_ORNAMENT_SEMITONES else -np.inf
+        ornament = (
+            slurred[index] if heard.sung[index] and abs(step) <= _WIDEST_ORNAMENT_SEMITONES else -np.inf
+        )
         run_leads_in = steps[index - 1] > 0 and slurred[index - 1] > 0
         run_goes_on = steps[index + 1] > 0 and slurred[index + 1] + _brevity(span) > 0
         if step > 0 and not (run_leads_in or run_goes_on) and ornament + _brevity(before) + _SCOOP_BONUS > 0:
@@ -96,7 +102,11 @@ def _with_ornaments_inside(heard: Segmentation, slurs: np.ndarray) -> list[tuple
 
 def _brevity(span: Span) -> float:
     frames = span.stop - span.start
-    return -np.inf if frames > _LONGEST_ORNAMENT_FRAMES else _ORNAMENT_LENGTH_WEIGHT * np.log(_USUAL_SCOOP_FRAMES / frames)
+    return (
+        -np.inf
+        if frames > _LONGEST_ORNAMENT_FRAMES
+        else _ORNAMENT_LENGTH_WEIGHT * np.log(_USUAL_SCOOP_FRAMES / frames)
+    )
 
 
 def _split(span: Span, starts: np.ndarray) -> list[Span]:
@@ -109,4 +119,7 @@ def _split(span: Span, starts: np.ndarray) -> list[Span]:
     if peaks.max() <= 0:
         return [span]
     at = first + int(peaks.argmax())
-    return [*_split(span._replace(stop=at, leaving=at), starts), *_split(span._replace(start=at, settled=at), starts)]
+    return [
+        *_split(span._replace(stop=at, leaving=at), starts),
+        *_split(span._replace(start=at, settled=at), starts),
+    ]

@@ -80,7 +80,7 @@ def time_axis(axes: Axes, first: float, last: float, *, start: float = 0.0) -> N
 def draw_spectrogram(
     axes: Axes, audio: Audio, low_hz: float = 55.0, high_hz: float = 1760.0, *, start: float = 0.0
 ) -> None:
-    """A grey spectrogram from `start` seconds on. A long recording is sampled, so that the cost is bounded."""
+    """A grey spectrogram from `start` seconds on. A long recording is sampled, which bounds the cost."""
     columns = int(np.clip(audio.duration * 100, 2, _MAX_COLUMNS))
     times = np.linspace(0, max(audio.duration, 0.01), columns)
     rows = np.geomspace(low_hz, high_hz, 360)

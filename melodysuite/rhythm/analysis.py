@@ -1,19 +1,29 @@
 """From the network's activations to beats, bars, chords and keys."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from melodysuite.rhythm.activations import Activations
+from melodysuite.rhythm.activations import Activations, log_softmax
 from melodysuite.rhythm.bars import count_bars, division_of, probabilities_at
 from melodysuite.rhythm.beats import track_beats
-from melodysuite.rhythm.harmony import ChordSpan, KeySpan, find_chords, find_keys
+from melodysuite.rhythm.chords import ChordSpan, find_chords
+from melodysuite.spectrum.condensed import ROW_SECONDS
 
 _FEWEST_BEATS = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Rhythm:
+    """The beats, bars, chords and key that are heard in a recording.
+
+    Example:
+        >>> import melodysuite
+        >>> rhythm = melodysuite.Recording("song.wav").rhythm()
+        >>> len(rhythm.beats) == len(rhythm.places), rhythm.key_chances().shape
+        (True, (24,))
+    """
+
     beats: np.ndarray
     """Seconds. A sound that is too short has none."""
     places: np.ndarray
@@ -25,7 +35,7 @@ class Rhythm:
     """From 0 to 1."""
     bar_certainty: float
     chords: list[ChordSpan]
-    keys: list[KeySpan]
+    _activations: Activations = field(repr=False)
 
     @property
     def bar_lines(self) -> np.ndarray:
@@ -36,13 +46,26 @@ class Rhythm:
         """Beats a minute, or 0."""
         return 60 / float(np.median(np.diff(self.beats))) if len(self.beats) else 0.0
 
+    def key_chances(self, start: float = 0, end: float = np.inf) -> np.ndarray:
+        """Between two times: the probabilities of the 12 major keys from C, and then of the minor ones."""
+        logits = self._activations.keys
+        first, stop = np.clip([start / ROW_SECONDS, end / ROW_SECONDS + 1], 0, len(logits)).astype(int)
+        total = logits[first:stop].sum(axis=0, dtype=np.float64)
+        return np.exp(log_softmax(total / max(stop - first, 1)))
+
+    def recounted(self, *, tempo: float | None = None, beats_per_bar: int | None = None) -> "Rhythm":
+        """Near this tempo, in beats a minute, and with every bar of this length."""
+        return analyse_rhythm(self._activations, tempo=tempo, beats_per_bar=beats_per_bar)
+
 
 def analyse_rhythm(
     activations: Activations, *, tempo: float | None = None, beats_per_bar: int | None = None
 ) -> Rhythm:
     beats = track_beats(activations, tempo)
     if len(beats) < _FEWEST_BEATS:
-        return Rhythm(np.zeros(0), np.zeros(0, dtype=int), beats_per_bar or 4, "even", 0.0, 0.0, [], [])
+        return Rhythm(
+            np.zeros(0), np.zeros(0, dtype=int), beats_per_bar or 4, "even", 0.0, 0.0, [], activations
+        )
     count = count_bars(activations, beats, beats_per_bar)
     return Rhythm(
         beats,
@@ -52,5 +75,5 @@ def analyse_rhythm(
         float(probabilities_at(activations.beat, beats).mean()),
         count.certainty,
         find_chords(activations, beats, count.places),
-        find_keys(activations, beats[count.places == 0]),
+        activations,
     )

@@ -16,10 +16,9 @@ from melodysuite.apps.humming.windows import POINTS
 from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.index import Line
 from training.analysis_cache import remembered
-from training.arrangements import mix_at
 from training.humming.corpus import Hum, HumCorpus, Songs
 from training.humming.shelves import shelf_of
-from training.rendering import render_midi
+from training.rendering import mix_at, render_midi
 
 MARGIN_SECONDS = 6.0
 UNHUMMED_SECONDS = 30.0

@@ -16,8 +16,7 @@ from melodysuite.apps.transcription.meter import Meter
 from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.notes import Note
 from melodysuite.units import midi_to_hz
-from training.arrangements import mix_at
-from training.rendering import render_midi
+from training.rendering import mix_at, render_midi
 
 _LABELLED_BARS = 16
 _MARGIN = 1.15

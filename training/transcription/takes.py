@@ -14,10 +14,10 @@ from melodysuite.audio.decode import load_audio
 from melodysuite.formats.note_files import read_notes
 from melodysuite.spectrum.stft import HOP
 from melodysuite.units import hz_to_midi
-from training.arrangements import mix_at
 from training.melody_net import bands, singers
 from training.melody_net.expression import vibrato
 from training.melody_net.stems import Stem
+from training.rendering import mix_at
 
 _FADE_SAMPLES = 240
 

@@ -1,18 +1,17 @@
-"""Chords that change on beats, and keys that change at bar lines."""
+"""Chords that change on beats."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from melodysuite.rhythm.activations import Activations, log_softmax
-from melodysuite.rhythm.network_layout import MODES, NO_CHORD, QUALITIES
+from melodysuite.rhythm.activations import Activations
+from melodysuite.rhythm.network_layout import NO_CHORD, QUALITIES
 from melodysuite.spectrum.condensed import ROW_SECONDS
 
 # Each triad, and the qualities that contain it.
 _FAMILIES = {"maj": ("maj", "7", "maj7"), "min": ("min", "min7"), "dim": ("dim",), "sus4": ("sus4",)}
 _CHANGE_AT_BAR, _CHANGE_AT_HALF_BAR, _CHANGE_ELSEWHERE = 0.3, 0.7, 1.3  # In seconds of log probability.
 _SEVENTH_SHARE = 0.6
-_KEY_CHANGE_COST = 70.0
 
 
 class ChordSpan(NamedTuple):
@@ -21,14 +20,6 @@ class ChordSpan(NamedTuple):
     root: int | None
     """The pitch class, from C; None where no chord sounds."""
     quality: str = ""
-
-
-class KeySpan(NamedTuple):
-    start: float
-    tonic: int
-    mode: str
-    log_probabilities: np.ndarray
-    """Of the 12 major and the 12 minor keys."""
 
 
 def find_chords(activations: Activations, beats: np.ndarray, places: np.ndarray) -> list[ChordSpan]:
@@ -49,17 +40,6 @@ def find_chords(activations: Activations, beats: np.ndarray, places: np.ndarray)
         member = int(shares.argmax()) if shares.max() > _SEVENTH_SHARE * shares.sum() else 0
         spans.append(ChordSpan(edges[first], edges[stop], root, QUALITIES[members[family][member]]))
     return [span for span in spans if span.end > span.start]
-
-
-def find_keys(activations: Activations, bar_lines: np.ndarray) -> list[KeySpan]:
-    edges, logits = _between(activations.keys, bar_lines)
-    seconds, spans = np.diff(edges), []
-    scores = np.maximum(log_softmax(logits), -6) * seconds[:, None]
-    for first, stop, _ in _runs(scores, np.full(len(bar_lines), _KEY_CHANGE_COST)):
-        pooled = log_softmax(np.average(logits[first:stop], axis=0, weights=seconds[first:stop] + 1e-9))
-        mode, tonic = divmod(int(pooled.argmax()), 12)
-        spans.append(KeySpan(edges[first], tonic, MODES[mode], pooled))
-    return spans
 
 
 def _between(rows: np.ndarray, times: np.ndarray) -> tuple[list[float], np.ndarray]:

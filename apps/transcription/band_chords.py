@@ -1,0 +1,41 @@
+"""The accompaniment's chords, as symbols and as evidence for the tune's notes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from melodysuite.apps.transcription.chords import Chord
+from melodysuite.apps.transcription.key import Key
+from melodysuite.notes import Note
+from melodysuite.rhythm.chords import ChordSpan
+
+# On the line of fifths, from the signature: roots lie within the flat sixth and the sharp fourth of major.
+_FLATTEST_ROOT, _FLATTEST_MINOR_ROOT = -5, -3
+
+
+def chord_changes(
+    spans: Sequence[ChordSpan], keys: Sequence[tuple[float, Key]]
+) -> tuple[tuple[float, Chord | None], ...]:
+    """Each spelled for the key in force."""
+    changes = []
+    for span in spans:
+        key = [key for time, key in keys if time <= span.start + 0.1][-1]
+        changes.append((span.start, _symbol(span, key)))
+    return tuple(changes)
+
+
+def chord_tones(spans: Sequence[ChordSpan], notes: Sequence[Note]) -> np.ndarray:
+    """Shape (notes, 12): 1 for the pitch classes of the chord under the middle of each note."""
+    tones = np.zeros((len(spans) + 1, 12))
+    for row, span in zip(tones[1:], spans, strict=True):
+        if chord := _symbol(span, Key(0)):
+            row[chord.pitch_classes] = 1
+    return tones[np.searchsorted([span.start for span in spans], [(n.onset + n.offset) / 2 for n in notes])]
+
+
+def _symbol(span: ChordSpan, key: Key) -> Chord | None:
+    if span.root is None:
+        return None
+    suffix = Chord.parse(f"C:{span.quality}").suffix
+    flattest = key.sharps + (_FLATTEST_MINOR_ROOT if suffix in ("m", "m7", "dim") else _FLATTEST_ROOT)
+    return Chord(flattest + (7 * span.root - flattest) % 12, suffix).in_key(key)

@@ -1,0 +1,111 @@
+"""The notes and the pulse of a source, heard in its sound or read from its file."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from melodysuite.apps.transcription.accompaniment import is_accompanied
+from melodysuite.apps.transcription.band_chords import chord_tones
+from melodysuite.apps.transcription.band_pulse import counted_for_reading, pulse_of
+from melodysuite.apps.transcription.doubts import tune_doubts
+from melodysuite.apps.transcription.evidence import note_evidence
+from melodysuite.apps.transcription.features import Frames, describe_frames
+from melodysuite.apps.transcription.key import Key
+from melodysuite.apps.transcription.language_model import MelodyModel
+from melodysuite.apps.transcription.leaks import without_leaks
+from melodysuite.apps.transcription.meter import Meter, Pulse
+from melodysuite.apps.transcription.repeats import Repeats
+from melodysuite.apps.transcription.rescoring import rescore
+from melodysuite.apps.transcription.segmentation import Segmentation, segment
+from melodysuite.apps.transcription.sheet import Doubt
+from melodysuite.apps.transcription.stated import exact_grid, stated_keys, stated_pulse
+from melodysuite.apps.transcription.syllables import as_syllables
+from melodysuite.formats.note_files import read_notes
+from melodysuite.melody import Melody
+from melodysuite.notes import Note
+from melodysuite.recording import Recording
+from melodysuite.rhythm.analysis import Rhythm
+
+# Below this mean probability of its beats, the tune's own rhythm is the better guide.
+_FAINTEST_BEAT = 0.2
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """What the user has chosen."""
+
+    lead: str = "auto"
+    solo: bool = False
+    meter: Meter | None = None
+    tempo: float | None = None
+    model: MelodyModel | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    notes: tuple[Note, ...]
+    pulse: Pulse | None = None
+    """None if only the notes can tell."""
+    rhythm: Rhythm | None = None
+    """Of the accompaniment, if there is one."""
+    keys: tuple[tuple[float, Key], ...] | None = None
+    grid: int | None = None
+    tuning_cents: float = 0.0
+    doubts: tuple[Doubt, ...] = ()
+
+
+def draft_of(recording: Recording, melody: Melody, wishes: Wishes) -> Draft:
+    if recording.score is not None:
+        return _stated(recording, wishes)
+    if recording.kind == "notes" and recording.path is not None:
+        return Draft(_one_at_a_time(read_notes(recording.path)))
+    return _heard(recording, melody, wishes)
+
+
+def find_notes(frames: Frames, *, alone: bool = False) -> Segmentation:
+    evidence = note_evidence(frames.features)
+    return segment(frames, evidence, accompanied=not alone and is_accompanied(frames, evidence.sounding))
+
+
+def _heard(recording: Recording, melody: Melody, wishes: Wishes) -> Draft:
+    alone = wishes.solo or not recording.has_audio
+    frames = describe_frames(melody, recording.audio if recording.has_audio else None)
+    heard = without_leaks(find_notes(frames, alone=alone))
+    rhythm = pulse = twins = tones = None
+    if not alone and (heard.accompanied or not heard.spans):
+        rhythm = counted_for_reading(recording.rhythm(), heard.notes, wishes.meter, wishes.tempo)
+        is_steered = wishes.tempo is not None and len(rhythm.beats) > 0
+        if is_steered or recording.rhythm().beat_certainty > _FAINTEST_BEAT:
+            pulse = pulse_of(rhythm, wishes.meter).covering(melody.duration)
+    heard = as_syllables(heard, pulse)
+    notes = heard.notes
+    if wishes.model and notes:
+        if rhythm and pulse:
+            twins = Repeats(notes, pulse).twins(np.array([note.onset for note in notes]))
+            tones = chord_tones(rhythm.chords, notes)
+        notes = rescore(heard, wishes.model, twins=twins, chord_tones=tones)
+    cents = 100 * float(np.median(heard.tuning)) if notes else 0.0
+    return Draft(notes, pulse, rhythm, tuning_cents=cents, doubts=tune_doubts(heard, wishes.lead))
+
+
+def _stated(recording: Recording, wishes: Wishes) -> Draft:
+    song = recording.score
+    assert song is not None
+    notes = _one_at_a_time(song.bass_line if wishes.lead == "bass" else song.melody_lines[0])
+    pulse = stated_pulse(song.markings, notes, notes[-1].offset if notes else 0)
+    if pulse and wishes.meter not in (None, pulse.meter):
+        pulse = None
+    if pulse and wishes.tempo and round(wishes.tempo) != round(pulse.tempo):
+        pulse = None
+    return Draft(
+        notes, pulse, keys=stated_keys(song.markings, notes), grid=pulse and exact_grid(notes, pulse)
+    )
+
+
+def _one_at_a_time(notes: tuple[Note, ...]) -> tuple[Note, ...]:
+    ends = [*(note.onset for note in notes[1:]), np.inf]
+    return tuple(
+        replace(note, offset=min(note.offset, end))
+        for note, end in zip(notes, ends, strict=False)
+        if min(note.offset, end) > note.onset
+    )
