@@ -117,7 +117,7 @@ def key_likelihoods(notes: Sequence[Note]) -> np.ndarray:
 
 
 def estimate_key(notes: Sequence[Note], bonus: np.ndarray | None = None) -> Key:
-    """The likeliest key; C major when there are no notes. `bonus` is other evidence for each of the `KEYS`."""
+    """The likeliest key; C major with no notes. `bonus` is other evidence for each of the `KEYS`."""
     fits = key_likelihoods(notes)
     if bonus is None:
         return KEYS[fits.argmax()]

@@ -15,7 +15,7 @@ _LEAST_SPREAD_SECONDS = 0.012
 _USUAL_NOTES = 10
 _STRAY_SHARE = 0.03
 _ROUNDS = 12
-# A place finer than an eighth that is this rare beside the beat is more often a late or early note than meant.
+# A place finer than an eighth that is this rare is more often reached by a late or early note than meant.
 _RARE_PLACE_SHARE = 0.3
 _HIGHEST_COST = 6.0
 _MOST_LAG_SECONDS, _FEWEST_LAG_NOTES = 0.09, 8

@@ -1,4 +1,4 @@
-"""Choosing the semitone of every note together: from its sound, its repeats, the key, the chord and the tune."""
+"""Choosing all semitones together: from the sound, the repeats, the key, the chords and the tune."""
 
 from collections.abc import Sequence
 from dataclasses import replace

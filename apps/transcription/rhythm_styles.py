@@ -1,5 +1,6 @@
 """How melodies move from one place in the bar to the next: counted in folk and pop songs, or else by rule."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -47,9 +48,23 @@ def places_of(meter: Meter) -> np.ndarray:
 
 
 @cache
+def _learned() -> dict[str, np.ndarray]:
+    return read_model(shipped(MODEL_FILE), kind=MODEL_KIND, version=MODEL_VERSION)
+
+
+def barring_weights(meters: Sequence[Meter]) -> dict[Meter, np.ndarray]:
+    """For those of the metres that were learned, a row for each style."""
+    rows = {
+        meter: [_learned()[f"{name}_barring"] for name, (own, _, _) in COUNTED_STYLES.items() if own == meter]
+        for meter in meters
+    }
+    return {meter: np.array(styles, dtype=np.float32) for meter, styles in rows.items() if styles}
+
+
+@cache
 def styles_of(meter: Meter) -> tuple[Style, ...]:
     ruled = _style_by_rule(meter)
-    counts = read_model(shipped(MODEL_FILE), kind=MODEL_KIND, version=MODEL_VERSION)
+    counts = _learned()
     counted = tuple(
         Style(
             meter,

@@ -92,7 +92,7 @@ class Segmentation:
 
     @cached_property
     def sung(self) -> np.ndarray:
-        """For each note, whether those around it slide in pitch as a voice's do and an instrument's do not."""
+        """For each note, whether those around it slide in pitch, as only a voice's do."""
         insides = [self.frames.pitch[span.start + 2 : span.stop - 2] for span in self.spans]
         halves = (np.array_split(pitch, 2) if len(pitch) > 1 else (0, 0) for pitch in insides)
         slides = np.array([abs(np.median(first) - np.median(second)) for first, second in halves])

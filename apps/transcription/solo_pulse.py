@@ -5,11 +5,13 @@ in one of the rhythmic styles, the tempo wanders, and the time taken for a breat
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from melodysuite.apps.transcription.meter import Meter, Pulse
-from melodysuite.apps.transcription.rhythm_styles import Style, styles_of
+from melodysuite.apps.transcription.barring import SCALES, Outline, barrings
+from melodysuite.apps.transcription.meter import QUARTER, Meter, Pulse
+from melodysuite.apps.transcription.rhythm_styles import Style, barring_weights, styles_of
 from melodysuite.notes import Note
 from melodysuite.runtime.jit import kernel
 
@@ -23,7 +25,18 @@ _STRAY_ONSET_COST = 6.0
 _STEADY_SECONDS = 0.04
 # Sight-singers stay under this cost per note, and notes of random length do not.
 _FREE_TIME_COST, _FEWEST_FREE_NOTES = 2.6, 10
-_FEWEST_NOTES = 3
+_FEWEST_NOTES, _FEWEST_NOTES_TO_BAR = 3, 8
+# Beside the score of a barring: the weight of its path's cost, and how far its tempo may be from the usual.
+_PATH_WEIGHT, _BARRED_TEMPO_SPREAD = 1.0, 0.4
+
+
+class Reading(NamedTuple):
+    cost: float
+    meter: Meter
+    beats: np.ndarray
+    """The position of each note, from a bar line."""
+    periods: np.ndarray
+    """The length of a beat at each note, in seconds."""
 
 
 def pulse_from_notes(
@@ -39,8 +52,12 @@ def pulse_from_notes(
     spreads = np.hypot(
         _TIMING_SPREAD_SECONDS, gaps * np.where(breaths, _BREATH_SPREAD_SHARE, _TIMING_SPREAD_SHARE)
     )
-    fits = (_fit(gaps, spreads, style, tempo) for meter in meters for style in styles_of(meter))
-    cost, meter, beats, periods = min(fits, key=lambda fit: fit[0])
+    readings = [_fit(gaps, spreads, style, tempo) for meter in meters for style in styles_of(meter)]
+    cost, meter, beats, periods = min(readings, key=lambda reading: reading.cost)
+    if len(notes) >= _FEWEST_NOTES_TO_BAR and barring_weights(meters):
+        _, meter, beats, periods = _best_barred(
+            readings, Outline.of(notes), meters, keep_tempo=tempo is not None
+        )
 
     distinct = np.diff(beats, prepend=-1) > 0
     whole = np.arange(np.floor(beats[0]), np.floor(beats[-1]) + 2)
@@ -52,10 +69,26 @@ def pulse_from_notes(
     return pulse.steadied(_STEADY_SECONDS), free_time
 
 
-def _fit(
-    gaps: np.ndarray, spreads: np.ndarray, style: Style, tempo: float | None
-) -> tuple[float, Meter, np.ndarray, np.ndarray]:
-    """The cost of the best path, the metre, and each note's position in beats and its beat length."""
+def _best_barred(
+    readings: Sequence[Reading], outline: Outline, meters: Sequence[Meter], *, keep_tempo: bool
+) -> Reading:
+    """The rhythms of the `readings`, each tried in every metre, with every pickup and in other note values."""
+    options = []
+    for reading in readings:
+        ticks = reading.beats * reading.meter.beat_ticks
+        weights = barring_weights([reading.meter] if keep_tempo else meters)
+        for score, meter, scale, shift in barrings(ticks, outline, weights, [1] if keep_tempo else SCALES):
+            periods = reading.periods * meter.beat_ticks / reading.meter.beat_ticks / scale
+            cost = _PATH_WEIGHT * reading.cost / np.sqrt(len(ticks)) - score
+            if not keep_tempo:
+                quarters = 60 / np.median(periods) * meter.beat_ticks / QUARTER
+                cost += (np.log(quarters / _USUAL_TEMPO) / _BARRED_TEMPO_SPREAD) ** 2 / 2
+            options.append(Reading(cost, meter, (ticks * scale + shift) / meter.beat_ticks, periods))
+    return min(options, key=lambda reading: reading.cost)
+
+
+def _fit(gaps: np.ndarray, spreads: np.ndarray, style: Style, tempo: float | None) -> Reading:
+    """The cheapest path."""
     meter, ticks, step_costs = style.meter, style.ticks, style.step_costs
     usual = tempo or style.tempo
     log_ratios = _TEMPO_STEP * (np.arange(-4, 5) if tempo else np.arange(-20, 21))
@@ -87,7 +120,7 @@ def _fit(
         place, speed = before, speed_before
         speeds.append(speed)
     beats = np.cumsum([ticks[place], *steps[::-1]]) / meter.beat_ticks
-    return float(total.min()), meter, beats, periods[speeds[::-1]]
+    return Reading(float(total.min()), meter, beats, periods[speeds[::-1]])
 
 
 @kernel

@@ -1,7 +1,7 @@
 """A sung line as it is written: a note for each syllable, with scoops and falls inside their notes.
 
-The network misses a syllable that repeats a pitch, and takes a slow scoop for a note. The change of vowel, the
-beat and the other verses tell them apart. Scores are log odds.
+The network misses a syllable that repeats a pitch, and takes a slow scoop for a note. The change of vowel,
+the beat and the other verses tell them apart. Scores are log odds.
 """
 
 from dataclasses import replace

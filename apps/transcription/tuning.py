@@ -36,5 +36,5 @@ def drifting_tuning(
 
 
 def _whole_semitones(steps: np.ndarray | np.floating) -> np.ndarray:
-    """A quarter tone sharp and one flat fit equally, and rounding errors must not choose: it counts as flat."""
+    """A quarter tone sharp and one flat fit equally, and rounding must not choose: it counts as flat."""
     return np.floor_divide(steps + _STEPS_PER_SEMITONE // 2, _STEPS_PER_SEMITONE)

@@ -15,7 +15,7 @@ from training.rhythm_net.teacher_labels import labelled
 
 SEED = 0
 DEFAULT_WORK = Path("build/rhythm-net")
-_CLIPS_PER_VALIDATION_CLIP = {"labelled": 5, "taught": 12, "rwc": 10, "pop909": 12}
+CLIPS_PER_VALIDATION_CLIP = {"labelled": 5, "taught": 12, "rwc": 10, "pop909": 12}
 
 
 def clip_pools(data: Path, work: Path, *, validation: bool = False) -> dict[str, list[Clip]]:
@@ -29,7 +29,7 @@ def clip_pools(data: Path, work: Path, *, validation: bool = False) -> dict[str,
     }
     chosen = {
         name: [clip for number, clip in enumerate(pools[name]) if (number % every == 0) == validation]
-        for name, every in _CLIPS_PER_VALIDATION_CLIP.items()
+        for name, every in CLIPS_PER_VALIDATION_CLIP.items()
     }
     return (
         chosen if validation else chosen | {"voices": remembered(work / "voices.pkl", partial(_voices, data))}

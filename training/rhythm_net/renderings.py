@@ -35,7 +35,7 @@ def rwc_clips(data: Path, seed: int) -> Iterator[Clip]:
         start = rng.uniform(0, max(beats[-1, 0] - _BAND_SECONDS - 10, 0))
         seconds = min(_BAND_SECONDS, beats[-1, 0] - start)
         parts = band_parts(pretty_midi.PrettyMIDI(str(data / "rwc" / row["midi"])), start, seconds)
-        chords = _read_chords(read_index(data, "rwc", table=row["chords"]), start) if row["chords"] else []
+        chords = read_chords(read_index(data, "rwc", table=row["chords"]), start) if row["chords"] else []
         samples = _played(rng, parts, seconds)
         yield Clip.of(f"rwc-{Path(row['midi']).stem}", samples, _cut(beats, start, seconds), chords, None)
 
@@ -60,7 +60,7 @@ def pop909_clips(data: Path, seed: int) -> Iterator[Clip]:
             f"pop909-{song}",
             _played(rng, parts, _POP_SECONDS),
             _cut(_counted(tables["beats", song]), start, _POP_SECONDS),
-            _read_chords(tables["chords", song], start),
+            read_chords(tables["chords", song], start),
             certain_key(*key["key"].split(":")),
         )
 
@@ -89,7 +89,7 @@ def _played(rng: np.random.Generator, parts: list[Part], seconds: float) -> np.n
     return play(parts, seconds, sound_font=font, reverb=int(rng.choice([0, 40, 110])))
 
 
-def _read_chords(rows: list[dict[str, str]], start: float) -> Chords:
+def read_chords(rows: list[dict[str, str]], start: float) -> Chords:
     return [(float(row["start"]) - start, float(row["end"]) - start, row["chord"]) for row in rows]
 
 
