@@ -18,8 +18,7 @@ from melodysuite.notes import Note
 from melodysuite.symbolic import read_symbolic
 from training.analysis_cache import DEFAULT_CACHE, CachedSound
 from training.corpus import read_index
-from training.melody_language import pop909_melodies
-from training.melody_track import TRAINING_SONGS
+from training.melody_language import hooktheory_melodies, pop909_melodies, training_melodies
 
 _TEST_SONGS = range(701, 910)
 _PHRASE_MARKERS_BELOW = 45
@@ -43,12 +42,14 @@ def main() -> None:
     parser.add_argument("--split", choices=("train", "test"), default="test", help="Of the hums.")
     arguments = parser.parse_args()
     data, model = arguments.data, MelodyModel.default()
-    unseen = pop909_melodies(data, _TEST_SONGS)
-    perplexity, unigram = (
-        model.perplexity(unseen),
-        unigram_perplexity(pop909_melodies(data, TRAINING_SONGS), unseen),
-    )
-    print(f"perplexity {perplexity:.1f}, unigram {unigram:.1f}, ratio {perplexity / unigram:.3f}")
+    seen = training_melodies(data)
+    for name, unseen in (
+        ("POP909", pop909_melodies(data, _TEST_SONGS)),
+        ("Hooktheory", hooktheory_melodies(data, "test")),
+    ):
+        print(
+            f"{name}: perplexity {model.perplexity(unseen):.1f}, unigram {unigram_perplexity(seen, unseen):.1f}"
+        )
     for name in ("mirqbsh", "ioacas"):
         errors = []
         for row in read_index(data, name, split=arguments.split)[::3]:

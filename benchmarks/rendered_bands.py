@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -53,7 +54,7 @@ def rendered_bands(data: Path, cache: Path, split: str) -> Iterator[RenderedBand
                 float(midi_to_hz(note.pitch)),
                 note.pitch,
             )
-            for note, after in zip(notes, notes[1:], strict=False)
+            for note, after in pairwise(notes)
             if after.start - note.start > _CHORD_SECONDS and note.start < start + _SECONDS - 1
         ]
         times, counts = read_beats(data / "rwc" / row["beats"]).T

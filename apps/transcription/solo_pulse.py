@@ -72,7 +72,7 @@ def pulse_from_notes(
 def _best_barred(
     readings: Sequence[Reading], outline: Outline, meters: Sequence[Meter], *, keep_tempo: bool
 ) -> Reading:
-    """The rhythms of the `readings`, each tried in every metre, with every pickup and in other note values."""
+    """The rhythms of the `readings`, each tried in every metre, with every pickup and in other values."""
     options = []
     for reading in readings:
         ticks = reading.beats * reading.meter.beat_ticks

@@ -5,12 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from melodysuite import InputError
-from melodysuite.apps.transcription import MelodyModel, language_model
-from melodysuite.apps.transcription.rescoring import rescore
+from melodysuite import InputError, Melody
+from melodysuite.apps.transcription import MelodyModel, language_model, transcribe
 from melodysuite.learning.model_files import write_model
-from melodysuite.units import midi_to_hz
-from support.tunes import BIRTHDAY, JIG, ODE, played
+from support.sound import pitch_per_sample
+from support.tunes import BIRTHDAY, JIG, ODE, as_sung, played
 
 TUNES = [played(tune, tempo=100, jitter=0) for tune in (ODE, BIRTHDAY, JIG)]
 
@@ -60,8 +59,9 @@ def test_impossible_models_are_refused(tmp_path, shape, symbol, count):
 
 
 def test_rescoring_settles_a_note_between_semitones_and_leaves_sure_ones():
-    notes = list(TUNES[0])
-    notes[7] = replace(notes[7], midi=63, hz=float(midi_to_hz(63.47)))
-    rescored = rescore(notes, np.zeros(len(notes)), MelodyModel.default())
+    sung = as_sung(played([*ODE[:7], (63.47, 1), *ODE[8:]], tempo=100, jitter=0))
+    track = Melody.from_hz(pitch_per_sample(sung, rate=100, vibrato_cents=0), hop=0.01)
+    plain, rescored = (transcribe(track, melody_model=model).notes for model in (False, True))
+    assert plain[7].midi == 63
     assert [note.midi for note in rescored] == [midi for midi, _ in ODE]
-    assert [note.hz for note in rescored] == [note.hz for note in notes]
+    assert [note.hz for note in rescored] == [note.hz for note in plain]

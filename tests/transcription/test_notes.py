@@ -8,6 +8,7 @@ from melodysuite.apps.transcription import evidence, transcribe
 from melodysuite.apps.transcription.features import COLUMNS
 from melodysuite.apps.transcription.tuning import drifting_tuning
 from melodysuite.units import hz_to_midi, midi_to_hz
+from support import band
 from support.sound import RATE, TUNE, pitch_per_sample, sing, voice
 from support.tunes import ODE, as_sung, played
 
@@ -81,34 +82,13 @@ def test_the_network_does_not_depend_on_its_block_size(monkeypatch):
     np.testing.assert_allclose(evidence.note_evidence(features), whole, atol=1e-4)
 
 
-def band(beats_per_bar, tempo, bars, start):
-    """Chords that change on each downbeat, with a bass drum there and a click on every eighth."""
-    eighth = round(30 / tempo * RATE)
-    times, noise = np.arange(eighth * 2 * beats_per_bar) / RATE, np.random.default_rng(0).normal(size=eighth)
-    clicks = np.outer(np.tile([0.1, 0.04], beats_per_bar), noise * np.exp(-60 * times[:eighth])).ravel()
-    thump = 0.3 * np.sin(2 * np.pi * 60 * times) * np.exp(-15 * times)
-    chords = [midi_to_hz(chord) for chord in ([38, 50, 54], [43, 47, 50], [45, 49, 52])]
-    sounds = [
-        0.03 * np.sin(2 * np.pi * np.outer(times, [*hz, *2 * hz])).sum(axis=1) * np.exp(-times / 2)
-        for hz in chords
-    ]
-    return np.concatenate(
-        [np.zeros(round(start * RATE)), *(sounds[bar % 3] + clicks + thump for bar in range(bars))]
-    )
-
-
-@pytest.mark.parametrize(
-    ("beats", "tempo", "options"), [(4, 96, {}), (3, 120, {}), (5, 100, {"meter": "5/4"})]
-)
-def test_bars_come_from_the_accompaniment(beats, tempo, options):
-    backing, bar = band(beats, tempo, 8, start=0.4), beats * 60 / tempo
-    # Each phrase starts on the second beat, so that the melody alone would mislead.
-    phrase = [(69, 1), *[(71, 0.5), (66, 0.5)] * (beats - 2), (None, 1)]
-    sung = sing(as_sung(played(phrase * 6, tempo=tempo, start=0.4 + bar + 60 / tempo)))
-    backing[: len(sung)] += sung
-    result = transcribe(backing, sample_rate=RATE, **options)
-    assert (result.meter, round(result.tempo)) == (f"{beats}/4", tempo)
-    assert result.downbeats[:7] == pytest.approx(0.4 + bar * np.arange(7), abs=0.04)
+@pytest.mark.parametrize("noise", ["clicks", "drums"])
+@pytest.mark.parametrize("lead", ["voice", "reed"])
+def test_a_metronome_or_drums_do_not_chop_held_notes(lead, noise):
+    tune = [(None, 0.3), *((midi, 1.3) for midi in (62, 65, 69, 67, 64, 62)), (None, 0.3)]
+    samples = band.singer(tune) if lead == "voice" else sing(tune, transpose=7, vibrato_cents=0)
+    added = band.drums(len(samples)) if noise == "drums" else band.clicks(len(samples))
+    assert len(transcribe(samples / samples.std() + 0.5 * added, sample_rate=RATE).notes) == 6
 
 
 @pytest.mark.parametrize("flat", [0.46, 0.49, 0.5, 0.51, 0.54])
@@ -120,3 +100,11 @@ def test_rounding_error_does_not_choose_the_key_of_a_singer_between_two(flat):
         for error in random.normal(0, 1e-9, (12, len(sung)))
     }
     assert len(written) == 1
+
+
+@pytest.mark.parametrize(("lowest", "options"), [(28, {"lead": "bass"}), (36, {}), (96, {})])
+def test_notes_are_found_at_the_ends_of_the_range(lowest, options):
+    written = [lowest + step for step in (0, 2, 4, 5, 7, 4, 0)]
+    tune = [(None, 0.3), *(step for midi in written for step in ((midi, 0.6), (None, 0.08)))]
+    samples = band.played(tune, transpose=0) if options else sing(tune, vibrato_cents=15)
+    assert pitches(transcribe(samples, sample_rate=RATE, **options)) == written

@@ -26,12 +26,12 @@ def labelled(clip: RealClip, work: Path) -> Clip:
     chords: Chords = []
     if clip.source != "orchestra":
         chords = remembered(work / "chords" / file, partial(teachers.chordia_chords, samples))
-    if clip.source != "spcup" and "electronic" not in clip.name:
+    if clip.source not in ("spcup", "emotify"):
         # The teacher hears no chord in much that has one, such as an old blues.
         chords = [chord for chord in chords if chord[2] != "N"]
 
     key = certain_key(*clip.key.split()) if clip.key else None
-    if clip.source == "emotify" and "classical" not in clip.name:
+    if clip.source == "emotify":
         key = remembered(work / "key" / file, partial(teachers.madmom_key, samples))
     return Clip.of(clip.name, samples, beats, chords, key)
 

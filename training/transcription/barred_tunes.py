@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from melodysuite.apps.transcription.meter import COMMON_METERS, QUARTER, SIXTEENTH, Meter
+from melodysuite.errors import InputError
 from melodysuite.notes import Note
 from melodysuite.symbolic.files import pieces_in
 from melodysuite.symbolic.parts import skyline
@@ -59,7 +60,10 @@ def folk_tunes(split: str) -> Iterator[BarredTune]:
 
 
 def _barred(piece: Piece) -> BarredTune | None:
-    tune = piece.read()
+    try:
+        tune = piece.read()
+    except InputError:
+        return None
     markings = tune.markings
     if not tune.parts or not markings.metres or len(markings.metres) > 1 or not markings.bar_times:
         return None

@@ -1,0 +1,107 @@
+import numpy as np
+import pretty_midi
+import pytest
+
+from melodysuite import Melody, Note, Recording
+from melodysuite.apps.transcription import transcribe
+from melodysuite.apps.transcription.key_changes import find_keys
+from melodysuite.apps.transcription.meter import Meter, Pulse
+from melodysuite.apps.transcription.rhythm import quantise
+from melodysuite.apps.transcription.sheet import WrittenNote
+from support.band import groove, singer
+from support.sound import RATE, pitch_per_sample
+from support.tunes import BIRTHDAY, ODE, as_sung, played
+
+D_MAJOR = [(2, 4), (7, 4), (9, 4), (2, 4), (11, 3), (7, 4), (9, 4), (2, 4)]
+
+
+def song(beats=4, tempo=100, **feel):
+    backing, times = groove(D_MAJOR, beats=beats, tempo=tempo, **feel)
+    # Each phrase starts on the second beat, so that the melody alone would mislead.
+    phrase = [(69, 1), *[(71, 1), (66, 1), (64, 1)][: beats - 2], (None, 1)]
+    sung = singer(as_sung(played(phrase * 6, tempo=tempo, start=times[beats + 1])))
+    backing[: len(sung)] += 1.5 * sung
+    return Recording(backing, sample_rate=RATE), times[::beats]
+
+
+@pytest.fixture(scope="module")
+def in_four():
+    return song()
+
+
+@pytest.mark.parametrize(
+    ("beats", "tempo", "division", "options", "meter"),
+    [
+        (3, 120, (0, 0.5), {}, "3/4"),
+        (4, 84, (0, 1 / 3, 2 / 3), {}, "12/8"),
+        (5, 100, (0, 0.5), {"meter": "5/4"}, "5/4"),
+    ],
+)
+def test_bars_come_from_the_accompaniment(beats, tempo, division, options, meter):
+    recording, bar_lines = song(beats, tempo, division=division)
+    result = transcribe(recording, **options)
+    assert (result.meter, round(result.tempo)) == (meter, tempo)
+    assert result.downbeats[:7] == pytest.approx(bar_lines[:7], abs=0.04)
+
+
+def test_chords_are_written_in_the_key_and_transposed_with_it(in_four):
+    result = transcribe(in_four[0], chords=True, transpose=1)
+    names = [chord["name"].removesuffix("maj7").removesuffix("7") for chord in result.to_dict()["chords"]]
+    assert (result.key, names) == ("Eb major", ["Eb", "Ab", "Bb", "Eb", "Cm", "Ab", "Bb", "Eb"])
+    assert "<harmony" in result.to_musicxml()
+    assert "chords" not in transcribe(in_four[0]).to_dict()
+
+
+@pytest.mark.parametrize("tempo", [50, 200])
+def test_a_given_tempo_counts_the_same_beats_otherwise(in_four, tempo):
+    recording, bar_lines = in_four
+    result = transcribe(recording, tempo=tempo)
+    assert np.median(np.diff(result.beats)) == pytest.approx(60 / tempo, rel=0.03)
+    assert np.abs(np.subtract.outer(bar_lines[1:], result.beats)).min(axis=1).max() < 0.05
+
+
+def test_swing_is_written_as_swing():
+    assert "swing" in transcribe(song(division=(0, 0.66))[0]).to_musicxml().lower()
+
+
+def test_guessed_bars_are_called_doubtful_and_clear_ones_are_not(in_four):
+    track = Melody.from_hz(pitch_per_sample(as_sung(played(ODE, tempo=100)), rate=100), hop=0.01)
+    (doubt,) = transcribe(track).doubts
+    assert "--tempo" in doubt and "--meter" in doubt
+    assert transcribe(track, tempo=100, meter="4/4").doubts == transcribe(in_four[0]).doubts == ()
+
+
+@pytest.mark.parametrize(("tempo", "signature", "key"), [(171, (3, 4), "F major"), (50, (3, 8), "D minor")])
+def test_a_midi_file_keeps_its_own_tempo_metre_and_key(tempo, signature, key):
+    midi, quarters = pretty_midi.PrettyMIDI(initial_tempo=tempo), 4 / signature[1]
+    midi.time_signature_changes = [pretty_midi.TimeSignature(*signature, 0)]
+    midi.key_signature_changes = [pretty_midi.KeySignature(pretty_midi.key_name_to_key_number(key), 0)]
+    midi.instruments = [pretty_midi.Instrument(0)]
+    notes = played(BIRTHDAY, tempo=tempo / quarters, start=2 * quarters * 60 / tempo, jitter=0)
+    midi.instruments[0].notes = [pretty_midi.Note(80, n.midi, n.onset, n.offset) for n in notes]
+    result = transcribe(midi)
+    assert (result.meter, result.key) == ("{}/{}".format(*signature), key)
+    assert result.tempo == pytest.approx(tempo / quarters, rel=0.01)
+    assert result.downbeats[1] == pytest.approx(notes[2].onset, abs=0.01)
+
+
+def steady(tempo, seconds):
+    return Pulse.regular(Meter(4, 4), [0, 60 / tempo]).covering(seconds)
+
+
+@pytest.mark.parametrize(("semitones", "keys"), [(0, ["D major"]), (1, ["D major", "Eb major"])])
+def test_the_signature_changes_where_the_song_does(semitones, keys):
+    notes = played(ODE + [(midi + semitones, length) for midi, length in ODE], tempo=120, start=0, jitter=0)
+    found = find_keys(notes, steady(120, 32))
+    assert [str(key) for _, key in found] == keys
+    assert [time for time, _ in found] == pytest.approx([0, 16][: len(keys)])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_loosely_sung_verse_is_written_in_eighths_and_alike_each_time(seed):
+    verse = [(60, 1), (64, 0.5), (67, 1.5), (65, 1), (64, 0.5), (62, 0.5), (69, 1.5), (60, 1.5)]
+    notes = played(verse * 6, tempo=120, start=2, jitter=0.045, seed=seed)
+    late = [Note(n.onset + 0.03, n.offset + 0.03, n.hz, n.midi) for n in notes]
+    written = quantise([WrittenNote(*numbered) for numbered in enumerate(late)], steady(120, 30), None)
+    steps = np.diff([item.start for item in written]) / 24
+    assert steps.tolist() == [length for _, length in verse * 6][:-1]
