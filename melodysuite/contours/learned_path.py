@@ -109,14 +109,17 @@ def _halve_steps(midi: np.ndarray) -> np.ndarray:
     return np.column_stack([now, np.where(np.abs(then - now) > _LEAP_SEMITONES, now, between)]).ravel()
 
 
-@kernel
 def _smooth_voicing(log_odds: np.ndarray) -> np.ndarray:
     """Viterbi over voiced and unvoiced, which for two states needs only the lead of one over the other."""
     lead = log_odds.astype(np.float64)
+    _settle(lead)
+    return lead > 0
+
+
+@kernel
+def _settle(lead: np.ndarray) -> None:
     for frame in range(1, len(lead)):
         lead[frame] += min(max(lead[frame - 1], -_VOICING_SWITCH_COST), _VOICING_SWITCH_COST)
-    voiced = lead > 0
     for frame in range(len(lead) - 2, -1, -1):
         if abs(lead[frame]) <= _VOICING_SWITCH_COST:
-            voiced[frame] = voiced[frame + 1]
-    return voiced
+            lead[frame] = lead[frame + 1]

@@ -3,7 +3,6 @@
 import numpy as np
 
 from melodysuite.audio import Audio
-from melodysuite.runtime.jit import kernel
 from melodysuite.spectrum.stft import BLOCK_FRAMES, HOP, frames_at, transform
 
 # Window and FFT size in samples. The harmonics of a low note lie too close together for the short window.
@@ -23,34 +22,37 @@ def refine(audio: Audio, hz: np.ndarray) -> np.ndarray:
             frames = voiced[first : first + BLOCK_FRAMES]
             spectra = transform(frames_at(audio, frames * step, width), size)
             bins = hz[frames].astype(np.float64) / bin_hz
-            _move_to_partials(np.abs(spectra[:, : int(_MAX_HZ / bin_hz)]), bins, _TRUST_CENTS, _PRIOR_SHARE)
-            refined[frames] = bins * bin_hz
+            offsets, weights = _partials(spectra[:, : int(_MAX_HZ / bin_hz)], bins)
+            refined[frames] = hz[frames] * 2 ** (_agreed_shift(offsets, weights) / 1200)
     return refined
 
 
-@kernel
-def _move_to_partials(magnitudes: np.ndarray, bins: np.ndarray, trust: float, prior_share: float) -> None:
-    offsets, weights = np.empty(_HARMONICS), np.empty(_HARMONICS)
-    for frame, row in enumerate(magnitudes):
-        found = 0
-        for harmonic in range(1, _HARMONICS + 1):
-            expected = bins[frame] * harmonic
-            peak = round(expected)
-            if not 3 <= peak < len(row) - 3:
-                continue
-            for _ in range(2):
-                peak += int(row[peak + 1] > row[peak]) - int(row[peak - 1] > row[peak])
-            if row[peak] > max(row[peak - 1], row[peak + 1]) and min(row[peak - 1], row[peak + 1]) > 0:
-                rise, fall = np.log(row[peak] / row[peak - 1]), np.log(row[peak] / row[peak + 1])
-                offsets[found] = 1200 * np.log2((peak + 0.5 * (rise - fall) / (rise + fall)) / expected)
-                weights[found] = row[peak] * harmonic
-                found += 1
-        shift, prior = 0.0, prior_share * weights[:found].sum() + 1e-30
-        for _ in range(3):
-            total, moment = prior, 0.0
-            for index in range(found):
-                weight = weights[index] * np.exp(-0.5 * ((offsets[index] - shift) / trust) ** 2)
-                total += weight
-                moment += weight * offsets[index]
-            shift = moment / total
-        bins[frame] *= 2 ** (shift / 1200)
+def _partials(spectra: np.ndarray, bins: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """By frame and harmonic: how many cents off the nearest peak lies, and its weight (0 if none)."""
+    harmonics, rows = np.arange(1, _HARMONICS + 1), np.arange(len(spectra))[:, None]
+    expected = bins[:, None] * harmonics
+    nearest = np.rint(expected).astype(np.intp)
+    peak = np.clip(nearest, 3, spectra.shape[1] - 4)
+    in_range = peak == nearest
+
+    def heights() -> list[np.ndarray]:
+        return [np.abs(spectra[rows, peak + step]) for step in (-1, 0, 1)]
+
+    for _ in range(2):
+        below, at, above = heights()
+        peak += (above > at).astype(np.intp) - (below > at)
+    below, at, above = heights()
+    found = in_range & (at > np.maximum(below, above)) & (np.minimum(below, above) > 0)
+    with np.errstate(all="ignore"):
+        rise, fall = np.log(at / below), np.log(at / above)
+        offsets = 1200 * np.log2((peak + 0.5 * (rise - fall) / (rise + fall)) / expected)
+    return np.where(found, offsets, 0), np.where(found, at * harmonics, 0)
+
+
+def _agreed_shift(offsets: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """In cents, by mean shift from 0, where the line is now."""
+    shift, prior = np.zeros(len(offsets)), _PRIOR_SHARE * weights.sum(axis=1) + 1e-30
+    for _ in range(3):
+        trusted = weights * np.exp(-0.5 * ((offsets - shift[:, None]) / _TRUST_CENTS) ** 2)
+        shift = (trusted * offsets).sum(axis=1) / (prior + trusted.sum(axis=1))
+    return shift

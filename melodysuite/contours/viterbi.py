@@ -25,34 +25,41 @@ def cheapest_slots(
     table = leap_cost(np.arange(_WIDEST_LEAP * _STEPS_PER_SEMITONE + 1) / _STEPS_PER_SEMITONE)
     weights = np.ones(len(costs)) if leap_weights is None else leap_weights
     # One type for every caller, so that the loop is compiled once.
-    return _viterbi(
-        *(np.ascontiguousarray(values, dtype=np.float64) for values in (semitones, costs, table, weights))
-    )
+    inputs = (np.ascontiguousarray(values, dtype=np.float64) for values in (semitones, costs, table, weights))
+    came_from, totals = np.zeros(costs.shape, dtype=np.int16), np.zeros((2, costs.shape[1]))
+    _advance(*inputs, came_from, totals)
+    path = np.empty(len(costs), dtype=np.int64)
+    _trace_back(came_from, int(totals[len(costs) % 2].argmin()), path)
+    return path
 
 
 @kernel
-def _viterbi(semitones: np.ndarray, costs: np.ndarray, table: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def _advance(
+    semitones: np.ndarray,
+    costs: np.ndarray,
+    table: np.ndarray,
+    weights: np.ndarray,
+    came_from: np.ndarray,
+    totals: np.ndarray,
+) -> None:
+    """The two rows of `totals` take turns to hold the cheapest way to each peak of a frame."""
     frames, slots = costs.shape
-    came_from = np.zeros((frames, slots), dtype=np.int16)
-    totals, following = np.zeros(slots), np.zeros(slots)
-    slot = 0
     for frame in range(frames):
+        earlier = frame - 1 if frame else 0
         for slot in range(slots):
             best = np.inf
             for before in range(slots):
-                steps = (
-                    abs(semitones[frame, slot] - semitones[max(frame - 1, 0), before]) * _STEPS_PER_SEMITONE
+                steps = int(
+                    abs(semitones[frame, slot] - semitones[earlier, before]) * _STEPS_PER_SEMITONE + 0.5
                 )
-                total = totals[before] + weights[frame] * table[min(int(steps + 0.5), len(table) - 1)]
+                total = totals[frame % 2, before] + weights[frame] * table[min(steps, len(table) - 1)]
                 if total < best:
                     best, came_from[frame, slot] = total, before
-            following[slot] = best + costs[frame, slot]
-        totals, following = following, totals
-    for other in range(slots):
-        if totals[other] < totals[slot]:
-            slot = other
-    path = np.zeros(frames, dtype=np.int64)
-    for frame in range(frames - 1, -1, -1):
+            totals[1 - frame % 2, slot] = best + costs[frame, slot]
+
+
+@kernel
+def _trace_back(came_from: np.ndarray, slot: int, path: np.ndarray) -> None:
+    for frame in range(len(path) - 1, -1, -1):
         path[frame] = slot
         slot = came_from[frame, slot]
-    return path

@@ -15,7 +15,6 @@ import numpy as np
 from melodysuite.audio import Audio
 from melodysuite.audio.spool import Spool
 from melodysuite.models import onnx_session, shipped
-from melodysuite.runtime.jit import kernel
 from melodysuite.runtime.progress import report
 from melodysuite.runtime.threads import allowed_cores, map_in_threads
 from melodysuite.salience.base import Salience
@@ -172,9 +171,7 @@ def _peak_rows(pitch: np.ndarray, rest: np.ndarray, pitch_range: tuple[float, fl
     logits[..., bins[(bins < low - 0.5) | (bins > high + 0.5)]] = -np.inf
     odds = np.exp(np.maximum(logits - logits.max(axis=-1, keepdims=True), -60))
     odds /= odds.sum(axis=-1, keepdims=True)
-    position, strength = np.zeros((2, len(HEADS), frames, _PEAKS), dtype=np.float32)
-    for head, probabilities in enumerate(odds):
-        _take_peaks(probabilities[:, :-1].copy(), position[head], strength[head])
+    position, strength = _take_peaks(odds[..., :-1])
     hz = midi_to_hz(LOWEST_PITCH_MIDI + position / _BINS_PER_SEMITONE)
     onset = _sigmoid(np.take_along_axis(pitch[-1:], np.rint(position).astype(np.intp), axis=-1))
     peaks = np.stack([hz, strength, onset]).transpose(2, 1, 0, 3).reshape(frames, -1)
@@ -185,15 +182,19 @@ def _sigmoid(logits: np.ndarray) -> np.ndarray:
     return 0.5 + 0.5 * np.tanh(logits / 2)
 
 
-@kernel
-def _take_peaks(probabilities: np.ndarray, position: np.ndarray, strength: np.ndarray) -> None:
-    """Each peak takes the probability of the five bins around it, and lies at their centre of mass."""
-    for frame, row in enumerate(probabilities):
-        for slot in range(position.shape[1]):
-            peak = int(np.argmax(row))
-            mass, moment = 1e-30, 1e-30 * peak
-            for index in range(max(peak - 2, 0), min(peak + 3, len(row))):
-                mass += row[index]
-                moment += row[index] * index
-                row[index] = 0
-            position[frame, slot], strength[frame, slot] = moment / mass, mass
+def _take_peaks(probabilities: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The place and the mass of the highest peaks along the last axis.
+
+    Each takes the probability of the five bins around it, and lies at their centre of mass.
+    """
+    left = np.pad(probabilities.reshape(-1, probabilities.shape[-1]), ((0, 0), (2, 2)))
+    rows, around = np.arange(len(left))[:, None], np.arange(-2, 3)
+    position, strength = np.empty((2, len(left), _PEAKS), dtype=np.float32)
+    for slot in range(_PEAKS):
+        peak = np.maximum(left.argmax(axis=1), 2)
+        taken = rows, peak[:, None] + around
+        shares, left[taken] = left[taken], 0
+        strength[:, slot] = shares.sum(axis=1) + 1e-30
+        position[:, slot] = peak - 2 + shares @ around / strength[:, slot]
+    shape = (*probabilities.shape[:-1], _PEAKS)
+    return position.reshape(shape), strength.reshape(shape)

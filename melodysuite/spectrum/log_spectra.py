@@ -50,7 +50,7 @@ def spectra(audio: Audio, first_frame: int, power: np.ndarray) -> np.ndarray:
     result = np.empty((CHANNELS, frames, SPECTRUM_BINS), dtype=np.float32)
     for channel, (window, size) in enumerate(_WINDOW_AND_FFT_SIZES):
         spectrum = transform(pieces[:, (widest - window) // 2 :][:, :window], size)
-        _pool(spectrum, gains, *_filters(size), result[channel])
+        _pool(spectrum, gains, *_filters(size), np.empty(size // 2 + 1, np.float32), result[channel])
     result[:3] = np.log(result[:3] + np.float32(_FLOOR)) / 4 + 2
     result[3] = result[0] @ _whitening()
     return result
@@ -84,9 +84,10 @@ def _pool(
     starts: np.ndarray,
     columns: np.ndarray,
     weights: np.ndarray,
+    power: np.ndarray,
     pooled: np.ndarray,
 ) -> None:
-    power = np.empty(spectrum.shape[1], dtype=np.float32)
+    """`power` is room for one frame: allocating it here would make the first run compile for longer."""
     for frame in range(len(spectrum)):
         for column in range(len(power)):
             value = spectrum[frame, column]
