@@ -47,9 +47,8 @@ def main() -> None:
         ("POP909", pop909_melodies(data, _TEST_SONGS)),
         ("Hooktheory", hooktheory_melodies(data, "test")),
     ):
-        print(
-            f"{name}: perplexity {model.perplexity(unseen):.1f}, unigram {unigram_perplexity(seen, unseen):.1f}"
-        )
+        perplexity, unigram = model.perplexity(unseen), unigram_perplexity(seen, unseen)
+        print(f"{name}: perplexity {perplexity:.1f}, unigram {unigram:.1f}")
     for name in ("mirqbsh", "ioacas"):
         errors = []
         for row in read_index(data, name, split=arguments.split)[::3]:

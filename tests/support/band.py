@@ -42,7 +42,7 @@ def clicks(count):
 
 
 def groove(progression, *, beats=4, tempo=100, division=(0, 0.5), start=0.4):
-    """A bar for each chord, given as root and third: bass, keyboard, and a drum kit. `tempo` may be a list."""
+    """A bar for each chord, given as root and third: bass, keyboard and drums. `tempo` may be a list."""
     lengths = np.repeat(60 / np.resize(tempo, len(progression)), beats)
     times = start + np.cumsum([0, *lengths])
     signal, rng = np.zeros(round((times[-1] + 2) * RATE)), np.random.default_rng(0)
