@@ -27,7 +27,7 @@ _STEADY_SECONDS = 0.04
 _FREE_TIME_COST, _FEWEST_FREE_NOTES = 2.6, 10
 _FEWEST_NOTES, _FEWEST_NOTES_TO_BAR = 3, 8
 # Beside the score of a barring: the weight of its path's cost, and how far its tempo may be from the usual.
-_PATH_WEIGHT, _BARRED_TEMPO_SPREAD = 1.0, 0.4
+_PATH_WEIGHT, _BARRED_TEMPO_SPREAD = 1.0, 0.6
 
 
 class Reading(NamedTuple):
