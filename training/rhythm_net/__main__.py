@@ -19,7 +19,7 @@ from training.rhythm_net.material import DEFAULT_WORK, SEED, clip_pools
 from training.rhythm_net.network import RhythmNet
 from training.rhythm_net.validation import report
 
-STEPS = 9000
+STEPS = 8000
 
 
 def main() -> None:
