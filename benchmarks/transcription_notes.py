@@ -13,10 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from melodysuite.apps.transcription.features import describe_frames
-from melodysuite.apps.transcription.language_model import MelodyModel
-from melodysuite.apps.transcription.pipeline import find_notes
-from melodysuite.apps.transcription.rescoring import rescore
+from melodysuite.apps.transcription import transcribe
 from melodysuite.audio.decode import load_audio
 from melodysuite.audio.synthesis import write_wav
 from melodysuite.evaluation.measures import score_notes
@@ -49,8 +46,7 @@ def clips(data: Path, name: str) -> list[Clip]:
 
 
 def ours(sound: CachedSound, *, written: bool = False, rescored: bool = True) -> Sequence[Note]:
-    heard, _ = find_notes(describe_frames(sound.melody(), sound.audio))
-    notes = rescore(heard.notes, heard.tuning, MelodyModel.default()) if rescored else heard.notes
+    notes = transcribe(sound.recording(), melody_model=rescored).notes
     return [replace(note, hz=float(midi_to_hz(note.midi))) for note in notes] if written else notes
 
 

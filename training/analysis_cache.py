@@ -42,7 +42,7 @@ def remembered(path: Path, make: Callable[[], Value]) -> Value:
 
 
 class CachedSound:
-    """A sound under a unique `name`. When an analysis changes, delete its folder in the cache."""
+    """A sound under a unique `name`. Its lines are kept by the weights that heard them."""
 
     def __init__(self, folder: Path, name: str, make: Callable[[], Audio]) -> None:
         self._folder, self.name, self._make = folder, name, make
@@ -70,7 +70,7 @@ class CachedSound:
         return self.kept(MELODY_EDITION, lambda: Recording(self.audio).melody())
 
     def bass(self) -> Melody:
-        return self.kept("bass", lambda: Recording(self.audio).bass())
+        return self.kept(f"bass-{MELODY_EDITION}", lambda: Recording(self.audio).bass())
 
     def chroma(self) -> Chroma:
         return self.kept("chroma", lambda: chroma_from_audio(self.audio))
@@ -86,5 +86,5 @@ class _WithCachedMelody(Recording):
         self._sound = sound
 
     def melody(self, **options: Any) -> Melody:
-        assert not options, "only the default melody is cached"
+        assert options.items() <= {"method": DEFAULT_METHOD, "lead": "auto", "solo": False}.items()
         return self._sound.melody()

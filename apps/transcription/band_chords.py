@@ -11,16 +11,21 @@ from melodysuite.rhythm.chords import ChordSpan
 
 # On the line of fifths, from the signature: roots lie within the flat sixth and the sharp fourth of major.
 _FLATTEST_ROOT, _FLATTEST_MINOR_ROOT = -5, -3
+_LAST_CHORD_SECONDS = 1.0
 
 
 def chord_changes(
-    spans: Sequence[ChordSpan], keys: Sequence[tuple[float, Key]]
+    spans: Sequence[ChordSpan], keys: Sequence[tuple[float, Key]], tune_end: float
 ) -> tuple[tuple[float, Chord | None], ...]:
     """Each spelled for the key in force."""
+    spans = spans[:-1] if spans and spans[-1].root is None else spans
     changes = []
     for span in spans:
         key = [key for time, key in keys if time <= span.start + 0.1][-1]
         changes.append((span.start, _symbol(span, key)))
+    if spans:
+        # The last chord may ring on for bars, which would be written as rests.
+        changes.append((min(spans[-1].end, max(spans[-1].start + _LAST_CHORD_SECONDS, tune_end)), None))
     return tuple(changes)
 
 

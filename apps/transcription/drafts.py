@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from melodysuite.apps.transcription.accompaniment import is_accompanied
+from melodysuite.apps.transcription.attacks import at_perceived_attacks
 from melodysuite.apps.transcription.band_chords import chord_tones
 from melodysuite.apps.transcription.band_pulse import counted_for_reading, pulse_of
 from melodysuite.apps.transcription.doubts import tune_doubts
@@ -77,7 +78,7 @@ def _heard(recording: Recording, melody: Melody, wishes: Wishes) -> Draft:
         is_steered = wishes.tempo is not None and len(rhythm.beats) > 0
         if is_steered or recording.rhythm().beat_certainty > _FAINTEST_BEAT:
             pulse = pulse_of(rhythm, wishes.meter).covering(melody.duration)
-    heard = as_syllables(heard, pulse)
+    heard = at_perceived_attacks(as_syllables(heard, pulse))
     notes = heard.notes
     if wishes.model and notes:
         if rhythm and pulse:

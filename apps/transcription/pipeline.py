@@ -92,7 +92,8 @@ def _sheet_of(draft: Draft, wishes: Wishes, key: Key | None, title: str, seconds
         pulse, free_time = pulse_from_notes(
             notes, (wishes.meter,) if wishes.meter else COMMON_METERS, wishes.tempo
         )
-    end = max(seconds, notes[-1].offset if notes else 0)
+    last_offset = notes[-1].offset if notes else 0.0
+    end = max(seconds, last_offset)
     pulse = pulse.covering(end)
     if rhythm and draft.pulse and swings(np.array([note.onset for note in notes]), pulse):
         pulse = replace(pulse, swing=True)
@@ -109,7 +110,7 @@ def _sheet_of(draft: Draft, wishes: Wishes, key: Key | None, title: str, seconds
         next_id=len(notes),
         pulse=pulse,
         keys=keys,
-        chords=chord_changes(rhythm.chords, keys) if rhythm else (),
+        chords=chord_changes(rhythm.chords, keys, last_offset) if rhythm else (),
         pulse_from_notes=draft.pulse is None,
         given_tempo=wishes.tempo,
         free_time=free_time,

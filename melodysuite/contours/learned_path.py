@@ -11,12 +11,12 @@ from melodysuite.contours.viterbi import cheapest_slots
 from melodysuite.melody import Contour, true_runs
 from melodysuite.runtime.jit import kernel
 from melodysuite.salience.network import HeadSalience
-from melodysuite.spectrum.smoothing import sliding_sum
+from melodysuite.spectrum.smoothing import sliding_mean, sliding_sum
 from melodysuite.spectrum.stft import HOP
 from melodysuite.units import hz_to_midi, midi_to_hz
 
 # Costs are in units of log probability.
-_LEAP_COST_PER_SEMITONE, _MAX_LEAP_COST = 0.6, 4.0
+_LEAP_COST_PER_SEMITONE, _MAX_LEAP_COST = 0.6, 8.0
 _VOICING_SWITCH_COST = 2.0
 _LEAP_SEMITONES = 1.8
 # Lengths in frames of `HOP` seconds.
@@ -25,6 +25,10 @@ _SHORTEST_RUN, _EDGE_REACH, _SINGER_REACH = 5, 25, 600
 _EDGE_SHARE = 0.62
 # Between these shares of the lead being sung, the voice gradually takes over from whoever leads.
 _SINGER_SHARES = (0.5, 0.95)
+_REGISTER_FRAMES = 600  # Of the network's.
+_FREE_SEMITONES, _REGISTER_COST_PER_SEMITONE, _FAINTEST_OCTAVE = 4, 0.25, 0.02
+_PHRASE_FRAMES, _USUAL_FRAMES = 300, 3000
+_STANDINGS, _THRESHOLD_FACTORS = (0.8, 1.0), (1.6, 0.9)
 _RIVAL_THRESHOLD, _SHORTEST_RIVAL = 0.15, 7
 
 
@@ -46,28 +50,60 @@ class Path:
         nearby = sliding_window_view(np.pad(evidence, _EDGE_REACH), 2 * _EDGE_REACH + 1).max(axis=1)
         share = np.clip(evidence / np.maximum(nearby, threshold), 1e-3, 1 - 1e-3)
         voiced = _smooth_voicing(np.log(share / (1 - share) * (1 - _EDGE_SHARE) / _EDGE_SHARE))
+        needed = threshold * np.interp(self._standing(), _STANDINGS, _THRESHOLD_FACTORS)
         spans = []
         for start, stop in true_runs(voiced).tolist():
-            if stop - start >= _SHORTEST_RUN and self.probability[start:stop].mean() >= threshold:
+            if (
+                stop - start >= _SHORTEST_RUN
+                and self.probability[start:stop].mean() >= needed[start:stop].mean()
+            ):
                 leaps = start + 1 + np.flatnonzero(np.abs(np.diff(self.midi[start:stop])) > _LEAP_SEMITONES)
                 spans += [slice(*edges) for edges in pairwise([start, *leaps.tolist(), stop])]
         return spans
+
+    def _standing(self) -> np.ndarray:
+        """How sure each phrase is beside the half minute around. Accompaniment in the tune's rests is low."""
+        weights = self.probability.astype(np.float64) ** 2
+        phrase, usual = (
+            sliding_mean(self.probability, n, weights=weights) for n in (_PHRASE_FRAMES, _USUAL_FRAMES)
+        )
+        return phrase / np.maximum(usual, 1e-6)
 
 
 def best_path(salience: HeadSalience, frames: int) -> Path:
     """The network's frames are twice as long as the path's. A leap costs nothing where the melody rests."""
     presence = np.minimum(salience.strength.sum(axis=1), 1)
     peaks, costs = hz_to_midi(salience.hz), -np.log(salience.strength / presence[:, None] + 1e-6)
-    slots = cheapest_slots(peaks, costs, _leap_cost, leap_weights=np.minimum(presence, np.roll(presence, 1)))
-    midi, probability, onset = (
-        values[np.arange(len(slots)), slots] for values in (peaks, salience.strength, salience.onset)
+    rows, leap_weights = np.arange(len(peaks)), np.minimum(presence, np.roll(presence, 1))
+    slots = cheapest_slots(peaks, costs, _leap_cost, leap_weights=leap_weights)
+    costs = costs + _register_costs(
+        peaks, peaks[rows, slots], salience.strength[rows, slots], salience.strength
     )
+    slots = cheapest_slots(peaks, costs, _leap_cost, leap_weights=leap_weights)
+    midi, onset = peaks[rows, slots], salience.onset[rows, slots]
+    # Doubt about the octave is no doubt that the note is in the tune.
+    probability = np.minimum((_same_class(peaks, midi) * salience.strength).sum(axis=1), 1)
     times = np.arange(frames) * HOP
     finer = (
         np.interp(times, salience.times, values).astype(np.float32)
         for values in (probability, presence, onset)
     )
     return Path(_halve_steps(midi)[:frames], *finer)
+
+
+def _same_class(peaks: np.ndarray, midi: np.ndarray) -> np.ndarray:
+    return np.abs((peaks - midi[:, None] + 6) % 12 - 6) < 0.6
+
+
+def _register_costs(
+    peaks: np.ndarray, midi: np.ndarray, sureness: np.ndarray, strength: np.ndarray
+) -> np.ndarray:
+    """Of the octaves of a doubled line, those far from where the tune has lain lately cost more."""
+    register = sliding_mean(midi, _REGISTER_FRAMES, weights=sureness.astype(np.float64) ** 2)
+    away = np.clip(np.abs(peaks - register[:, None]) - _FREE_SEMITONES, 0, 8)
+    octaves = _same_class(peaks, midi)
+    nearest = np.where(octaves & (strength > _FAINTEST_OCTAVE), away, np.inf).min(axis=1, keepdims=True)
+    return _REGISTER_COST_PER_SEMITONE * octaves * np.maximum(away - nearest, 0)
 
 
 def _leap_cost(semitones: np.ndarray) -> np.ndarray:

@@ -63,7 +63,7 @@ def division_of(activations: Activations, beats: np.ndarray) -> str:
     # Sound starts a little before or after the beat that is tapped to it.
     profile = np.roll(profile, 2 - int(np.roll(profile, 2)[:5].argmax())) - np.quantile(profile, 0.2)
     first_third, half, late = profile[7:10].max(), profile[11:14].max(), profile[15:18].max()
-    sixteenths = min(profile[5:8].max(), profile[18:20].max())
-    if late < _TERNARY_MARGIN * max(half, sixteenths) or late < 0.08 * profile[0]:
+    last_sixteenth = profile[18:20].max()
+    if late < _TERNARY_MARGIN * max(half, last_sixteenth) or late < 0.08 * profile[0]:
         return "even"
     return "compound" if first_third > 0.55 * late else "swing"
