@@ -6,7 +6,7 @@ import numpy as np
 
 from melodysuite.apps.transcription.segmentation import Segmentation, Span
 
-_SWELL_FRAMES, _MOST_DELAY_FRAMES = 20, 4
+_SWELL_FRAMES, _MOST_DELAY_FRAMES = 20, 3
 _NEARLY_FULL_DB = 4.0
 
 

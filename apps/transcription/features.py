@@ -57,6 +57,8 @@ class Frames:
     """Shape (frames, COLUMNS). All but the first PITCH_COLUMNS are 0 when there is no sound."""
     melody_db: np.ndarray
     total_db: np.ndarray
+    lead_onsets: np.ndarray | None = None
+    """The melody network's probability that a note of the lead starts nearby. A drum leaves it low."""
 
     @property
     def has_sound(self) -> bool:
@@ -103,7 +105,10 @@ def describe_frames(melody: Melody, audio: Audio | None) -> Frames:
         np.log10(power.clip(0, 1e4) + 10 ** (_FLOOR_DB / 10)) / 2 + 1
     )
     features[:, -flux.shape[1] :] = 3 * flux
-    return Frames(pitch, voiced, features, melody_db, total_db)
+    onsets = None
+    if melody.onsets is not None:
+        onsets = np.max([shifted(melody.onsets, frames) for frames in range(-3, 4)], axis=0)
+    return Frames(pitch, voiced, features, melody_db, total_db, onsets)
 
 
 def _pitch_line(melody: Melody, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -35,6 +35,7 @@ _REPEATED_NOTE_ONSET = 0.35
 _FAINTEST_ATTACK_DB, _FAINTEST_SYLLABLE_DB = 3.0, 1.3
 _VOICE_NOTES, _WIDEST_SLIDE, _LEAST_SUNG_SLIDE = 41, 0.3, 0.1
 TOUCHING_FRAMES = 2
+_FAINTEST_LEAD_ONSET = 0.1
 _TUNING_NOTE_SECONDS, _MOST_TUNING_WEIGHT = 0.25, 1.5
 _VOICED_SHARE, _SURE_OF_PITCH = 0.1, 0.6
 _BREAK_FRAMES = 3
@@ -253,6 +254,8 @@ def _consolidated(heard: Segmentation, onset: np.ndarray) -> list[Span]:
             and frames.articulation_db[around].max()
             < (_FAINTEST_SYLLABLE_DB if sung else _FAINTEST_ATTACK_DB)
         )
+        if frames.lead_onsets is not None and frames.voiced[around].all():
+            unbroken |= frames.lead_onsets[span.start] < _FAINTEST_LEAD_ONSET
         if step == 0 and (unmarked or unbroken):
             merged[-1] = Span.plain(merged[-1].start, span.stop)
         else:

@@ -28,6 +28,7 @@ _FREE_TIME_COST, _FEWEST_FREE_NOTES = 2.6, 10
 _FEWEST_NOTES, _FEWEST_NOTES_TO_BAR = 3, 8
 # Beside the score of a barring: the weight of its path's cost, and how far its tempo may be from the usual.
 _PATH_WEIGHT, _BARRED_TEMPO_SPREAD = 1.0, 0.6
+_QUICKEST_TEMPO, _COST_PER_QUICKER_BEAT = 190, 0.2
 
 
 class Reading(NamedTuple):
@@ -83,6 +84,7 @@ def _best_barred(
             if not keep_tempo:
                 quarters = 60 / np.median(periods) * meter.beat_ticks / QUARTER
                 cost += (np.log(quarters / _USUAL_TEMPO) / _BARRED_TEMPO_SPREAD) ** 2 / 2
+                cost += max(quarters - _QUICKEST_TEMPO, 0) * _COST_PER_QUICKER_BEAT
             options.append(Reading(cost, meter, (ticks * scale + shift) / meter.beat_ticks, periods))
     return min(options, key=lambda reading: reading.cost)
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from melodysuite.apps.vocals.phrases import by_frame, phrases
+from melodysuite.apps.vocals.phrases import CONTOUR_THRESHOLDS, NETWORK_THRESHOLDS, by_frame, phrases
 from melodysuite.contours.features import ContourPoints
 from melodysuite.contours.vocal_model import VocalModel, vocal_probabilities
 from melodysuite.errors import UsageError
@@ -106,17 +106,16 @@ def vocals(
         new = untracked(others, contours)
         probabilities = np.append(probabilities, vocal_probabilities(audio, others, classifier)[new])
         contours += compress(others, new)
-    singing = hear(audio).singing()
+    singing, thresholds = hear(audio).singing(), NETWORK_THRESHOLDS
     if tonic_hz is not None:
         low, high = SINGERS_RANGE
         within = np.array(
             [low <= np.median(contour.hz) / tonic_hz <= high for contour in contours], dtype=bool
         )
         probabilities *= within
-    if (
-        model is not None or tonic_hz is not None
-    ):  # These speak of contours, which the network's singing is not.
-        singing = by_frame(contours, probabilities, len(singing))
+    if model is not None or tonic_hz is not None:
+        # These options speak of contours, of which the network's singing knows nothing.
+        singing, thresholds = by_frame(contours, probabilities, len(singing)), CONTOUR_THRESHOLDS
 
     offset = recording.start
     moved = (
@@ -124,7 +123,9 @@ def vocals(
         for contour in contours
     )
     judged = sorted(map(VocalContour, moved, probabilities.tolist()), key=lambda item: item.contour.start)
-    segments = tuple((first + offset, last + offset) for first, last in phrases(singing, audio.duration))
+    segments = tuple(
+        (first + offset, last + offset) for first, last in phrases(singing, audio.duration, thresholds)
+    )
     return VocalsResult(recording.path, offset + audio.duration, segments, tuple(judged), offset)
 
 

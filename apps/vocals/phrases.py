@@ -7,22 +7,27 @@ import numpy as np
 from melodysuite.melody import Contour, true_runs
 from melodysuite.spectrum.log_spectra import HOP
 
-VOCAL_FROM, _SURELY_VOCAL = 0.5, 0.85
+VOCAL_FROM = 0.5
+# The probability from which a frame is sung, and surely sung. The network's rings on after a phrase.
+CONTOUR_THRESHOLDS, NETWORK_THRESHOLDS = (VOCAL_FROM, 0.85), (0.72, 0.9)
 # In seconds. A phrase goes on through consonants and breaths, which have no pitch.
-_LONGEST_BREATH, _CONSONANT, _LEAST_SINGING = 0.4, 0.03, 0.2
+_LONGEST_BREATH, _CONSONANT, _LEAST_SINGING = 0.35, 0.03, 0.2
 
 
-def phrases(singing: np.ndarray, duration: float) -> tuple[tuple[float, float], ...]:
+def phrases(
+    singing: np.ndarray, duration: float, thresholds: tuple[float, float] = CONTOUR_THRESHOLDS
+) -> tuple[tuple[float, float], ...]:
     """Join the sung frames across short gaps. A phrase needs some that are surely sung."""
+    sung, surely_sung = thresholds
     joined: list[tuple[int, int]] = []
-    for first, stop in true_runs(singing >= VOCAL_FROM).tolist():
+    for first, stop in true_runs(singing >= sung).tolist():
         if joined and (first - joined[-1][1]) * HOP <= _LONGEST_BREATH:
             first = joined.pop()[0]
         joined.append((first, stop))
     return tuple(
         (max(first * HOP - _CONSONANT, 0.0), min(stop * HOP + _CONSONANT, duration))
         for first, stop in joined
-        if np.sum(singing[first:stop] >= _SURELY_VOCAL) * HOP >= _LEAST_SINGING
+        if np.sum(singing[first:stop] >= surely_sung) * HOP >= _LEAST_SINGING
     )
 
 

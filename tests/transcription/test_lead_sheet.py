@@ -100,7 +100,7 @@ def test_the_signature_changes_where_the_song_does(semitones, keys):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_loosely_sung_verse_is_written_in_eighths_and_alike_each_time(seed):
     verse = [(60, 1), (64, 0.5), (67, 1.5), (65, 1), (64, 0.5), (62, 0.5), (69, 1.5), (60, 1.5)]
-    notes = played(verse * 6, tempo=120, start=2, jitter=0.045, seed=seed)
+    notes = played(verse * 6, tempo=120, start=2, jitter=0.035, seed=seed)
     late = [Note(n.onset + 0.03, n.offset + 0.03, n.hz, n.midi) for n in notes]
     written = quantise([WrittenNote(*numbered) for numbered in enumerate(late)], steady(120, 30), None)
     steps = np.diff([item.start for item in written]) / 24

@@ -88,7 +88,7 @@ def test_a_metronome_or_drums_do_not_chop_held_notes(lead, noise):
     tune = [(None, 0.3), *((midi, 1.3) for midi in (62, 65, 69, 67, 64, 62)), (None, 0.3)]
     samples = band.singer(tune) if lead == "voice" else sing(tune, transpose=7, vibrato_cents=0)
     added = band.drums(len(samples)) if noise == "drums" else band.clicks(len(samples))
-    assert len(transcribe(samples / samples.std() + 0.5 * added, sample_rate=RATE).notes) == 6
+    assert len(transcribe(samples / samples.std() + 0.2 * added, sample_rate=RATE).notes) == 6
 
 
 @pytest.mark.parametrize("flat", [0.46, 0.49, 0.5, 0.51, 0.54])

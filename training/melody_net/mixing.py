@@ -10,7 +10,7 @@ from melodysuite.spectrum.log_spectra import HOP_SAMPLES
 from training.melody_net import effects
 from training.melody_net.expression import vibrato, wander
 from training.melody_net.stems import LABEL_SAMPLES, Pools, Stem
-from training.melody_net.targets import FRAMES, RUN_IN, Placed, Targets, targets_of
+from training.melody_net.targets import FRAMES, RUN_IN, Placed, Targets, spliced, targets_of
 
 _SIZE = (FRAMES + RUN_IN) * HOP_SAMPLES
 _LABELS = _SIZE // LABEL_SAMPLES
@@ -38,7 +38,7 @@ LEAD_SHARES = {
     "synthesiser": 0.7,
     "tone": 2.2,
     "whistle": 0.8,
-    "": 7,
+    "": 8,
 }
 BACKING_SHARES = {
     "karaoke backing": 34,
@@ -50,7 +50,7 @@ BACKING_SHARES = {
     "drums": 4,
     "noise": 2,
 }
-_NO_LEAD_SHARES = BACKING_SHARES | {"drone": 35, "drums": 10, "noise": 10, "instrumental": 60}
+_NO_LEAD_SHARES = BACKING_SHARES | {"drone": 60, "drums": 10, "noise": 10, "instrumental": 60}
 _UNACCOMPANIED_SHARES = {
     "sung song": 0.5,
     "played song": 0.6,
@@ -67,6 +67,20 @@ _UNACCOMPANIED_SHARES = {
 _BUSY_POOLS = ("instrumental", "rendered combo")
 # These sit in one hall with their own accompaniment, and are no louder than it.
 _ENSEMBLE_POOLS = ("section", "choir voice", "chorale instrument")
+_HANDOVER_CHANCE, _PERCUSSION_CHANCE = 0.1, 0.1
+_HANDOVER_PLAYERS = {
+    "rendered instrument": 6,
+    "band instrument": 2,
+    "chorale instrument": 1,
+    "synthesiser": 1,
+}
+_HANDOVER_SINGERS = {
+    "karaoke voice": 4,
+    "solo voice": 2,
+    "band voice": 1,
+    "synthetic voice": 2,
+    "plain voice": 1,
+}
 _REAL_VOICES = ("karaoke voice", "solo voice", "band voice")
 
 
@@ -87,8 +101,10 @@ class Mixer:
         self._channels = [effects.channel(rng, _SIZE) for _ in range(30)]
         self._rooms = [effects.room(rng, _SIZE) for _ in range(100)]
 
-    def example(self, rng: np.random.Generator, pool: str | None = None) -> Example:
-        pool = self._choose_pool(rng, LEAD_SHARES) if pool is None else pool
+    def example(self, rng: np.random.Generator) -> Example:
+        if rng.random() < _HANDOVER_CHANCE:
+            return self._handover(rng)
+        pool = self._choose_pool(rng, LEAD_SHARES)
         if not pool:
             alone = self._unrelated(rng, _NO_LEAD_SHARES)
             spectrum = self._in_room(rng, _spectrum_of(alone), chance=0.35)
@@ -112,6 +128,23 @@ class Mixer:
         else:
             spectrum = self._in_room(rng, front, chance=0.25 if is_mix else 0.65)
             spectrum += self._in_room(rng, back, chance=0.35)
+        if not is_mix and rng.random() < _PERCUSSION_CHANCE:
+            spectrum += _spectrum_of(self._unrelated(rng, {"drums": 1})) * np.float32(rng.uniform(0.15, 0.7))
+        return Example(self._master(rng, spectrum), targets)
+
+    def _handover(self, rng: np.random.Generator) -> Example:
+        """A singer takes over from a player, or a player from a singer, while the backing goes on."""
+        backing = self._unrelated(rng, {k: v for k, v in BACKING_SHARES.items() if k not in _BUSY_POOLS})
+        leads = [self._unrelated(rng, shares) for shares in (_HANDOVER_PLAYERS, _HANDOVER_SINGERS)]
+        first, second = leads[:: rng.choice([-1, 1])]
+        frame = int(rng.integers(FRAMES // 6, FRAMES - FRAMES // 6))
+        later = np.clip(np.arange(_SIZE, dtype=np.float32) / HOP_SAMPLES - RUN_IN - frame + 0.5, 0, 1)
+        spectrum = self._in_room(rng, _spectrum_of(backing), chance=0.35)
+        for lead, fade in ((first, 1 - later), (second, later)):
+            samples, heard = effects.read_at(lead.stem.samples, lead.positions), np.mean(lead.line_sounds())
+            gain = 10 ** (rng.uniform(-2, 9) / 20) * np.sqrt(heard) / (np.linalg.norm(rfft(samples)) + 1e-12)
+            spectrum += self._in_room(rng, rfft(samples * fade) * np.float32(gain), chance=0.5)
+        targets = spliced(targets_of(first, backing), targets_of(second, backing), frame)
         return Example(self._master(rng, spectrum), targets)
 
     def _backing_for(self, rng: np.random.Generator, lead: Placed, steady: np.ndarray) -> Placed | None:

@@ -99,6 +99,21 @@ def targets_of(lead: Placed | None, backing: Placed | None) -> Targets:
     return Targets(np.stack([anyone, voice, instrument, bass]), np.stack([onsets, bass_onsets]), singing)
 
 
+def spliced(before: Targets, after: Targets, frame: int) -> Targets:
+    """One up to `frame` and the other from there on, with the cut itself left open."""
+
+    def joined(early: np.ndarray, late: np.ndarray) -> np.ndarray:
+        values = np.where(np.arange(FRAMES) < frame, early, late)
+        values[..., frame - 2 : frame + 4] = np.nan
+        return values
+
+    return Targets(
+        joined(before.hz, after.hz),
+        joined(before.onsets, after.onsets),
+        joined(before.singing, after.singing),
+    )
+
+
 def _bass_of(placed: Placed | None) -> tuple[np.ndarray, np.ndarray]:
     if placed is None or placed.pool in ("drums", "noise"):
         return _NONE, _UNKNOWN
