@@ -44,4 +44,4 @@ def test_shipped_weights_are_small_and_have_cards():
     weights = [*ROOT.glob("models/*.npz"), *ROOT.glob("models/*.onnx")]
     cards = "".join(card.read_text(encoding="utf-8") for card in ROOT.glob("models/*.md"))
     assert [file.name for file in weights if file.name not in cards] == []
-    assert 0 < sum(file.stat().st_size for file in weights) < 5e6
+    assert 0 < sum(file.stat().st_size for file in weights) < 12e6

@@ -15,7 +15,7 @@ _PROBED_HZ = np.geomspace(25, 5000, 1000)
 _SILENT_SHARE = 0.05  # Of the strongest partial anywhere.
 # How many times stronger than anything within the range a partial must be, to be a note above it.
 _ABOVE_RATIO = 4.0
-_NOTABLE_SHARE = 0.12
+_NOTABLE_SHARE, _HARDLY_FOLLOWED_SHARE = 0.12, 0.35
 
 
 def warn_if_out_of_range(
@@ -31,10 +31,12 @@ def warn_if_out_of_range(
     spectra, found = spectra[sounding], melody.hz_at(times[sounding])
     inside = spectra[:, (low <= _PROBED_HZ) & (high >= _PROBED_HZ)].max(axis=1)
     above = spectra[:, high < _PROBED_HZ].max(axis=1) > _ABOVE_RATIO * inside
-    # A note below the range is followed at one of its first harmonics.
+    # A note below the range is followed at one of its first harmonics, or not at all.
     strongest = _PROBED_HZ[spectra.argmax(axis=1)]
     harmonic = found / strongest
     below = (strongest < low) & (np.abs(harmonic - np.clip(np.rint(harmonic), 2, 3)) < 0.08)
+    if np.mean(found > 0) < _HARDLY_FOLLOWED_SHARE:
+        below |= (strongest < low) & (found == 0)
     for outside, given, where, option in (
         (above, settings.max_hz, f"above {high:g}", "--max-hz"),
         (below, settings.min_hz, f"below {low:g}", "--min-hz"),

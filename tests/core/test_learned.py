@@ -8,6 +8,7 @@ from melodysuite.contours import chapters
 from melodysuite.contours.learned_path import Path
 from melodysuite.melody import true_runs
 from melodysuite.salience import network
+from melodysuite.units import hz_to_midi
 from support.band import chords, drums, played, singer, struck
 from support.sound import RATE, TUNE, pitch_per_sample, sing
 
@@ -159,7 +160,8 @@ def test_the_bass_is_heard_under_a_singer():
     bass = np.concatenate([struck(midi, seconds) for midi, seconds in line])
     voice = singer()[: len(bass)]
     melody = learned(voice + 0.7 * bass / bass.std() + 0.3 * drums(len(bass)), lead="bass")
-    assert np.mean(cents_off(melody, pitch_per_sample(line, vibrato_cents=0)) < 50) > 0.8
+    before_they_fade = 0.8 * np.arange(4)[:, None] + [0.05, 0.2, 0.4]
+    assert np.rint(hz_to_midi(melody.hz_at(before_they_fade))).tolist() == [[midi] * 3 for midi, _ in line]
 
 
 @pytest.mark.parametrize(("transpose", "option"), [(36, "--max-hz"), (-36, "--min-hz")])

@@ -1,6 +1,6 @@
 """Trains the network of the `learned` method further, or anew. Run it again to resume.
 
-python -m training.melody_net DATA [--work build/melody-net] [--output models] [--rounds 6000 ...] [--anew]
+python -m training.melody_net DATA [--work build/melody-net] [--output models] [--rounds N ...] [--anew]
 
 It needs the `train` extra, FluidSynth and the three sound fonts that models/melody_net.md names.
 """
@@ -22,7 +22,7 @@ from training.melody_net.mixing import Mixer
 from training.melody_net.network import MelodyNet
 from training.melody_net.validation import report, validation_clips
 
-ROUNDS = (6000,)
+ROUNDS = (4000, 2600)
 
 
 def main() -> None:
