@@ -8,8 +8,8 @@ from melodysuite.rhythm.activations import Activations
 from melodysuite.spectrum.log_spectra import HOP
 
 # By beats in a bar. Two bars of two are written as one of four unless the bars are plainly that short.
-_COST_PER_BEAT = {4: 0.0, 3: 0.02, 2: 0.2}
-_ODD_BAR_COST = 14.0
+_COST_PER_BEAT = {4: 0.0, 3: 0.02, 2: 0.35}
+_ODD_BAR_COST = 12.0
 _DOUBT = 0.02
 _TERNARY_MARGIN = 1.15
 

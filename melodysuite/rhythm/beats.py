@@ -9,8 +9,8 @@ from melodysuite.spectrum.condensed import FRAMES_PER_ROW
 from melodysuite.spectrum.log_spectra import HOP
 
 SLOWEST, FASTEST = 45.0, 240.0
-_BEAT_BONUS, _DOWNBEAT_BONUS = 1.0, 4.0
-_DRIFT_COST = 25.0  # For each unit of the logarithm of the ratio of two beats' lengths.
+_BEAT_BONUS, _DOWNBEAT_BONUS = 0.5, 2.0
+_DRIFT_COST = 40.0  # For each unit of the logarithm of the ratio of two beats' lengths.
 _CHANGE_COST = 25.0  # No change of tempo costs more.
 _PERIOD_WEIGHT = 1.0  # For each second, of the network's own belief about the tempo.
 _GIVEN_TEMPO_SLACK = 1.15

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from melodysuite import Recording
 from melodysuite.rhythm import activations
-from melodysuite.rhythm.bars import _best_count
+from melodysuite.rhythm.bars import _ODD_BAR_COST, _best_count
 from melodysuite.spectrum import condensed
 from support.band import groove
 from support.sound import RATE
@@ -79,9 +79,9 @@ def test_one_misleading_beat_gives_no_short_bar(size, first, misleading):
     places = (first + np.arange(60)) % size
     gains = np.where(places == 0, 2.0, -2.0)
     gains[misleading] *= -2
-    assert _best_count(gains, size, 14)[1].tolist() == places.tolist()
+    assert _best_count(gains, size, _ODD_BAR_COST)[1].tolist() == places.tolist()
 
 
 def test_a_true_short_bar_is_found():
     places = np.array([0, 1, 2, 3] * 8 + [0, 1] + [0, 1, 2, 3] * 8)
-    assert _best_count(np.where(places == 0, 2.0, -2.0), 4, 14)[1].tolist() == places.tolist()
+    assert _best_count(np.where(places == 0, 2.0, -2.0), 4, _ODD_BAR_COST)[1].tolist() == places.tolist()
