@@ -9,7 +9,7 @@ from melodysuite.spectrum.condensed import FRAMES_PER_ROW
 from melodysuite.spectrum.log_spectra import HOP
 
 SLOWEST, FASTEST = 45.0, 240.0
-_BEAT_BONUS, _DOWNBEAT_BONUS = 0.5, 2.0
+_DOWNBEAT_BONUS = 2.0
 _DRIFT_COST = 40.0  # For each unit of the logarithm of the ratio of two beats' lengths.
 _CHANGE_COST = 25.0  # No change of tempo costs more.
 _PERIOD_WEIGHT = 1.0  # For each second, of the network's own belief about the tempo.
@@ -30,7 +30,7 @@ def track_beats(activations: Activations, tempo: float | None = None) -> np.ndar
     classes = np.abs(np.log(lengths[:, None] * HOP / PERIODS)).argmin(axis=1)
     belief = (0 if tempo else _PERIOD_WEIGHT) * lengths * HOP
     frames = _best_chain(
-        activations.beat + _BEAT_BONUS + _DOWNBEAT_BONUS * np.exp(-np.logaddexp(0, -activations.downbeat)),
+        activations.beat + _DOWNBEAT_BONUS * np.exp(-np.logaddexp(0, -activations.downbeat)),
         np.maximum(activations.period[:, classes], -6) * belief.astype(np.float32),
         lengths,
         changes,

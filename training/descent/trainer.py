@@ -50,11 +50,16 @@ class Trainer:
     def result(self) -> nn.Module:
         return self._average.module
 
-    def run(self, losses: BatchLosses, weights: Mapping[str, float], steps: int) -> None:
-        """`losses` draws a batch, and gives one value for each of the named `weights`."""
+    def run(
+        self, losses: BatchLosses, weights: Mapping[str, float], steps: int, stop: int | None = None
+    ) -> None:
+        """`losses` draws a batch, and gives one value for each of the named `weights`.
+
+        The learning rate is planned for `steps`, even if the run is to `stop` sooner.
+        """
         turns = [0, _WARM_UP_STEPS, _PLATEAU_SHARE * steps, steps]
         recent, started = [], time.process_time()
-        while self.step < steps:
+        while self.step < (stop or steps):
             terms = losses(self.network, np.random.default_rng([self.seed, self.step]))
             total = terms @ torch.tensor(list(weights.values()))
             self._descend(total, float(np.interp(self.step, turns, _LEARNING_RATES)))
