@@ -19,8 +19,9 @@ from melodysuite.spectrum.stft import HOP, frame_count
 from melodysuite.units import midi_to_hz
 
 # The mean probability that a contour needs, at a strictness of -1, 0 and 1.
-_THRESHOLDS = (0.15, 0.45, 0.9)
+_THRESHOLDS = (0.15, 0.45, 1.05)
 _MIN_SECONDS = 0.064
+_FEWEST_PERIODS = 2.5  # A low rumble looks like a pitch for less than this.
 
 
 def extract(audio: Audio, settings: Settings, weights: Path = SHIPPED) -> Melody:
@@ -46,7 +47,8 @@ def _decode(audio: Audio, heads: Mapping[str, HeadSalience], settings: Settings)
     guess = midi_to_hz(path.midi).astype(np.float32)
     hz = np.zeros_like(guess)
     for span in spans:
-        hz[span] = guess[span]
+        if guess[span].sum() * HOP >= _FEWEST_PERIODS:
+            hz[span] = guess[span]
     hz = refine(audio, hz)
     low, high = settings.pitch_range(*PITCH_RANGE)
     hz[(hz < low) | (hz > high)] = 0
@@ -56,5 +58,5 @@ def _decode(audio: Audio, heads: Mapping[str, HeadSalience], settings: Settings)
         for start, stop in true_runs(hz[span] > 0).tolist()
     ]
     candidates = sorted(chosen + rival_contours(paths.values(), hz), key=lambda contour: contour.first_frame)
-    guess = np.where(hz > 0, hz, guess)
+    guess = np.where(hz > 0, hz, guess * ((guess >= low) & (guess <= high)))
     return Melody(HOP, hz, guess, path.probability, tuple(chosen), tuple(candidates), onsets=path.onset)

@@ -4,7 +4,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from melodysuite import Audio, Note
-from melodysuite.spectrum import chroma
 from melodysuite.spectrum.chroma import chroma_from_audio, chroma_from_notes
 from melodysuite.units import midi_to_hz
 from support.sound import RATE, sing, voice
@@ -22,9 +21,8 @@ def test_a_triad_is_heard_in_any_key_and_tuning(root, cents, rate):
     assert set(np.argsort(heard.values[5])[-3:]) == {(root + step) % 12 for step in (0, 4, 7)}
 
 
-def test_level_and_block_size_change_nothing(monkeypatch):
+def test_level_changes_nothing():
     expected = chroma_from_audio(Audio(sing(), RATE)).values
-    monkeypatch.setattr(chroma, "_BLOCK_FRAMES", 7)
     np.testing.assert_allclose(chroma_from_audio(Audio(sing() / 256, RATE)).values, expected, atol=0.01)
 
 

@@ -68,9 +68,14 @@ def test_silence_noise_and_scraps_have_no_melody(options):
 
 
 @every_line
-@pytest.mark.parametrize(
-    ("low", "high"), [(300, 420), (1e-3, 5), (None, 40), (9000, None), (330, 330.5), (25, 9e4)]
-)
+@pytest.mark.parametrize(("low", "high"), [(1e-3, 5), (9000, None)])
+def test_a_range_that_no_method_hears_is_refused(options, low, high):
+    with pytest.raises(UsageError, match="cannot hear that pitch range"):
+        extract(band()[:RATE], sample_rate=RATE, min_hz=low, max_hz=high, **options)
+
+
+@every_line
+@pytest.mark.parametrize(("low", "high"), [(300, 420), (None, 60), (330, 330.5), (25, 9e4)])
 def test_any_pitch_range_is_kept(options, low, high):
     melody = extract(band()[: 2 * RATE], sample_rate=RATE, min_hz=low, max_hz=high, **options)
     for hz in (melody.hz, melody.guess_hz):
