@@ -61,7 +61,8 @@ def _choices(style: str, tune: BarredTune, random: np.random.Generator) -> tuple
     if random.random() < _CUT_CHANCE:
         first = random.integers(len(tune.starts) - _SHORTEST_CUT + 1) * (random.random() < 0.5)
         tune = tune.cut(slice(first, random.integers(first + _SHORTEST_CUT, len(tune.starts) + 1)))
-    outline, blocks, right = Outline.of(tune.sung(random)), [], 0
+    outline, right = Outline.of(tune.sung(random)), 0
+    blocks: list[np.ndarray] = []
     for number, (name, (meter, _, _)) in enumerate(COUNTED_STYLES.items()):
         if name == style:
             right = sum(map(len, blocks))

@@ -27,7 +27,7 @@ def counted_for_reading(
         tempo = None if ratio == 1 else heard.tempo * ratio
     if tempo is None and meter is None:
         return heard
-    return heard.recounted(tempo=tempo, beats_per_bar=meter and meter.beats)
+    return heard.recounted(tempo=tempo, beats_per_bar=meter.beats if meter else None)
 
 
 def _easiest_ratio(heard: Rhythm, notes: Sequence[Note]) -> float:

@@ -99,7 +99,7 @@ def _stated(recording: Recording, wishes: Wishes) -> Draft:
     if pulse and wishes.tempo and round(wishes.tempo) != round(pulse.tempo):
         pulse = None
     return Draft(
-        notes, pulse, keys=stated_keys(song.markings, notes), grid=pulse and exact_grid(notes, pulse)
+        notes, pulse, keys=stated_keys(song.markings, notes), grid=exact_grid(notes, pulse) if pulse else None
     )
 
 

@@ -25,7 +25,7 @@ def without_leaks(heard: Segmentation) -> Segmentation:
     edges = np.flatnonzero(gaps > _PHRASE_GAP_SECONDS)
     sureness = heard.frames.confidence**2 * heard.frames.voiced
     kept: list[Span] = []
-    for first, last in pairwise(edges):
+    for first, last in pairwise(edges.tolist()):
         lone = min(gaps[first], gaps[last]) > _LONE_GAP_SECONDS
         seconds = sureness[starts[first] : stops[last - 1]].sum() * HOP
         if seconds >= (_LEAST_LONE_PHRASE_SECONDS if lone else _LEAST_PHRASE_SECONDS):

@@ -97,7 +97,11 @@ def _sheet_of(draft: Draft, wishes: Wishes, key: Key | None, title: str, seconds
     pulse = pulse.covering(end)
     if rhythm and draft.pulse and swings(np.array([note.onset for note in notes]), pulse):
         pulse = replace(pulse, swing=True)
-    keys = ((0.0, key),) if key else draft.keys or find_keys(notes, pulse, rhythm and rhythm.key_chances)
+    keys = (
+        ((0.0, key),)
+        if key
+        else draft.keys or find_keys(notes, pulse, rhythm.key_chances if rhythm else None)
+    )
     doubts = draft.doubts
     if notes and not free_time and (rhythm or not draft.pulse):
         knows = {"knows_tempo": wishes.tempo is not None, "knows_meter": wishes.meter is not None}

@@ -83,7 +83,7 @@ def _sound_fit(heard: Segmentation) -> np.ndarray:
     scatter = np.sqrt(np.mean((meant - heard.semitones) ** 2))
     spreads = np.full(len(meant), max(_SPREAD_PER_SCATTER * scatter, _LEAST_SPREAD))
     freedom = np.full((len(meant), 1), _LONG_NOTE_FREEDOM)
-    for index in np.flatnonzero(heard.sung):
+    for index in np.flatnonzero(heard.sung).tolist():
         pitch = heard.frames.pitch[heard.spans[index].body] - heard.pitches[index]
         pitch[np.abs(pitch) > 4] = 0  # The tracker's errors.
         brevity = min(1.0, _SHORT_NOTE_SECONDS / (len(pitch) * HOP))

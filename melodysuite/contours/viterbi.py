@@ -25,9 +25,11 @@ def cheapest_slots(
     table = leap_cost(np.arange(_WIDEST_LEAP * _STEPS_PER_SEMITONE + 1) / _STEPS_PER_SEMITONE)
     weights = np.ones(len(costs)) if leap_weights is None else leap_weights
     # One type for every caller, so that the loop is compiled once.
-    inputs = (np.ascontiguousarray(values, dtype=np.float64) for values in (semitones, costs, table, weights))
+    semitones, costs, table, weights = (
+        np.ascontiguousarray(values, dtype=np.float64) for values in (semitones, costs, table, weights)
+    )
     came_from, totals = np.zeros(costs.shape, dtype=np.int16), np.zeros((2, costs.shape[1]))
-    _advance(*inputs, came_from, totals)
+    _advance(semitones, costs, table, weights, came_from, totals)
     path = np.empty(len(costs), dtype=np.int64)
     _trace_back(came_from, int(totals[len(costs) % 2].argmin()), path)
     return path

@@ -35,7 +35,9 @@ def songs(data: Path) -> list[Stem]:
 
 def solo_voices(data: Path) -> Pools:
     """Unaccompanied singing and humming, with model-labelled pitch. Only the sight-singing has true notes."""
-    sung = [(data / "voices" / row["audio"], None) for row in read_index(data, "voices")]
+    sung: list[tuple[Path, np.ndarray | None]] = [
+        (data / "voices" / row["audio"], None) for row in read_index(data, "voices")
+    ]
     sung += [
         (data / "ssvd" / row["audio"], read_onsets(data / "ssvd" / row["notes"]))
         for row in read_index(data, "ssvd", split="train")

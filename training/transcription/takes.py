@@ -14,7 +14,7 @@ from melodysuite.audio.decode import load_audio
 from melodysuite.formats.note_files import read_notes
 from melodysuite.spectrum.stft import HOP
 from melodysuite.units import hz_to_midi
-from training.melody_net import bands, singers
+from training.melody_net import bands, passages, singers
 from training.melody_net.expression import vibrato
 from training.melody_net.stems import Stem
 from training.rendering import mix_at
@@ -36,9 +36,10 @@ def recorded(audio: Path, notes: Path) -> Take:
 
 def pop_lead(random: np.random.Generator, song: Path, donor: Stem | None) -> Take:
     """A passage of a POP909 melody on a General MIDI instrument, or sung on the vowels of `donor`."""
-    passage = bands.cut_passage(random, pretty_midi.PrettyMIDI(str(song)), random.uniform(0.8, 1.9))
+    passage = passages.cut_passage(random, pretty_midi.PrettyMIDI(str(song)), random.uniform(0.8, 1.9))
     if donor is None:
-        samples, hz, shift = bands.play_lead(random, passage)
+        samples, labels, shift = bands.play_lead(random, passage.line)
+        hz = labels.hz
         line = [(start, stop, pitch + shift) for start, stop, pitch in passage.line]
     else:
         written, _ = passage.line_around(random.uniform(50, 72))
@@ -47,7 +48,7 @@ def pop_lead(random: np.random.Generator, song: Path, donor: Stem | None) -> Tak
             (start, stop - 4 * (after[0] == stop and after[2] == pitch and stop - start > 8), pitch)
             for (start, stop, pitch), after in zip(written, [*written[1:], (0, 0, 0)], strict=True)
         ]
-        samples, hz = singers.sing(random, line, bands.FRAMES, donor, operatic=random.random() < 0.2)
+        samples, hz = singers.sing(random, line, passages.FRAMES, donor, operatic=random.random() < 0.2)
     notes = np.array(line, dtype=float)
     for note in notes:
         sounded = hz_to_midi(hz[int(note[0]) : int(note[1])])
