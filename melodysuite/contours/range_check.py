@@ -35,7 +35,7 @@ def warn_if_out_of_range(
     strongest = _PROBED_HZ[spectra.argmax(axis=1)]
     harmonic = found / strongest
     below = (strongest < low) & (np.abs(harmonic - np.clip(np.rint(harmonic), 2, 3)) < 0.08)
-    if np.mean(found > 0) < _HARDLY_FOLLOWED_SHARE:
+    if 0 < np.mean(found > 0) < _HARDLY_FOLLOWED_SHARE:
         below |= (strongest < low) & (found == 0)
     for outside, given, where, option in (
         (above, settings.max_hz, f"above {high:g}", "--max-hz"),

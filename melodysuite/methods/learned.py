@@ -19,7 +19,7 @@ from melodysuite.spectrum.stft import HOP, frame_count
 from melodysuite.units import midi_to_hz
 
 # The mean probability that a contour needs, at a strictness of -1, 0 and 1.
-_THRESHOLDS = (0.15, 0.45, 1.05)
+_THRESHOLDS = (0.15, 0.45, 1.0)
 _MIN_SECONDS = 0.064
 _FEWEST_PERIODS = 2.5  # A low rumble looks like a pitch for less than this.
 

@@ -84,7 +84,8 @@ def test_any_pitch_range_is_kept(options, low, high):
 
 @every_line
 def test_strictness_voices_less(options):
-    samples = band() * np.linspace(1, 0.05, len(band()))
+    hiss = 0.3 * band().std() * np.random.default_rng(0).normal(size=len(band()))
+    samples = band() * np.linspace(1, 0.02, len(band())) + hiss
     lenient, strict = (
         extract(samples, sample_rate=RATE, strictness=s, **options).voiced.sum() for s in (-1, 1)
     )
