@@ -17,7 +17,7 @@ def cpu_seconds(folder: Path, *words: str) -> float:
     subprocess.run(
         [sys.executable, "-m", "melodysuite", *words],
         cwd=folder,
-        env=os.environ | {"NUMBA_CACHE_DIR": str(folder)},
+        env=os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")},
         capture_output=True,
         check=True,
     )
