@@ -73,12 +73,11 @@ def _show_matches(file: Path, result: CoverResult) -> None:
             f"{console.clock(match.query_start)}-{console.clock(match.query_end)}",
             f"{console.clock(match.start)}-{console.clock(match.end)}",
             f"{match.transpose:+d}",
-            *(f"{value:+.1f}" for value in match.contributions.values()),
             console.shown(match.song.location),
         )
         for match in result.matches
     ]
-    header = ("probability", "title", "in query", "in song", "semitones", "melody", "bass", "harmony", "file")
+    header = ("probability", "title", "in query", "in song", "semitones", "file")
     verdict = result.matches[0].song.title if result.found else "no version found"
     console.print_table(header, rows, title=f"{console.shown(file)}: {verdict}")
 
