@@ -21,6 +21,9 @@ const INK = {
   sung: "#f08bb4",
   passage: "#8fb2ff",
 };
+// Zoomed out further, the curve is a blur, and stroking its thousands of points would stall the page.
+const MOST_CURVE_POINTS = 2500;
+const NARROWEST_ROUNDED_NOTE = 5;
 const CLOCK_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600];
 
 export function drawRoll(canvas, view, drag) {
@@ -90,10 +93,10 @@ function drawCurve(pen, { x, y, start, end }) {
   const pitches = open.sheet?.lead === "bass" ? curves.bass : curves.melody;
   const from = Math.max(Math.floor((start - origin) / curves.hop), 0);
   const to = Math.min(Math.ceil((end - origin) / curves.hop) + 1, pitches.length);
-  // A wide line through many thousands of points is slow to draw.
+  if (to - from > MOST_CURVE_POINTS) return;
   trace(pen, pitches, (frame) => x(origin + frame * curves.hop), y, {
     style: INK.curve,
-    width: to - from > 3000 ? 1 : 1.5,
+    width: 1.5,
     from,
     to,
   });
@@ -114,6 +117,11 @@ function drawNotes(pen, { x, y, row, start, end }, drag) {
           ? INK.edited
           : INK.note;
     const [left, width] = [x(note.onset) + 0.5, Math.max(x(note.offset) - x(note.onset) - 1.5, 1)];
+    if (width < NARROWEST_ROUNDED_NOTE) {
+      pen.fillStyle = ink;
+      pen.fillRect(left, y(note.midi + 0.5), width, row);
+      continue;
+    }
     pen.beginPath();
     pen.roundRect(left, y(note.midi + 0.5), width, row, 2.5);
     pen.fillStyle = doubtful ? `${ink}44` : `${ink}e0`;
