@@ -32,7 +32,10 @@ class Trainer:
         torch.set_num_threads(1)
         torch.set_flush_denormal(True)
         self.checkpoint, self.seed, self.step = checkpoint, seed, 0
-        self.network = network.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+        self.network = network
+        for kernel in network.parameters():
+            if kernel.ndim == 4:
+                kernel.data = kernel.data.contiguous(memory_format=torch.channels_last)
         self._average = AveragedModel(network, multi_avg_fn=get_ema_multi_avg_fn(0.995))
         hidden = [p for p in network.parameters() if p.ndim == 4 and len(p) >= _FEWEST_HIDDEN_CHANNELS]
         others = [p for p in network.parameters() if not any(p is kernel for kernel in hidden)]
