@@ -54,6 +54,10 @@ def activations_of(spectra: Condensed, graph: Path | None = None) -> Activations
     return Activations(beat, downbeat, flux, period, chords, keys)
 
 
+def sigmoid(log_odds: np.ndarray) -> np.ndarray:
+    return np.exp(-np.logaddexp(0, -log_odds))
+
+
 def log_softmax(logits: np.ndarray) -> np.ndarray:
     return logits - np.logaddexp.reduce(logits, axis=-1, keepdims=True)
 

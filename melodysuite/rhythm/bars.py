@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melodysuite.rhythm.activations import Activations
+from melodysuite.rhythm.activations import Activations, sigmoid
 from melodysuite.spectrum.log_spectra import HOP
 
 # By beats in a bar. Two bars of two are written as one of four unless the bars are plainly that short.
@@ -38,7 +38,7 @@ def count_bars(activations: Activations, beats: np.ndarray, beats_per_bar: int |
 
 def probabilities_at(log_odds: np.ndarray, times: np.ndarray) -> np.ndarray:
     near = np.clip(np.rint(times / HOP).astype(int)[:, None] + np.arange(-1, 2), 0, len(log_odds) - 1)
-    return np.exp(-np.logaddexp(0, -log_odds[near].max(axis=1)))
+    return sigmoid(log_odds[near].max(axis=1))
 
 
 def _best_count(gains: np.ndarray, size: int, odd_bar_cost: float) -> tuple[float, np.ndarray]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from melodysuite.rhythm.activations import Activations
+from melodysuite.rhythm.activations import Activations, sigmoid
 from melodysuite.rhythm.network_layout import PERIODS
 from melodysuite.runtime.jit import kernel
 from melodysuite.spectrum.condensed import FRAMES_PER_ROW
@@ -30,7 +30,7 @@ def track_beats(activations: Activations, tempo: float | None = None) -> np.ndar
     classes = np.abs(np.log(lengths[:, None] * HOP / PERIODS)).argmin(axis=1)
     belief = (0 if tempo else _PERIOD_WEIGHT) * lengths * HOP
     frames = _best_chain(
-        activations.beat + _DOWNBEAT_BONUS * np.exp(-np.logaddexp(0, -activations.downbeat)),
+        activations.beat + _DOWNBEAT_BONUS * sigmoid(activations.downbeat),
         np.maximum(activations.period[:, classes], -6) * belief.astype(np.float32),
         lengths,
         changes,
@@ -40,7 +40,7 @@ def track_beats(activations: Activations, tempo: float | None = None) -> np.ndar
 
 def _between_frames(odds: np.ndarray, frames: np.ndarray) -> np.ndarray:
     near = np.clip(frames[:, None] + np.arange(-2, 3), 0, len(odds) - 1)
-    weights = np.exp(-np.logaddexp(0, -odds[near].astype(np.float64)))
+    weights = sigmoid(odds[near].astype(np.float64))
     return (near * weights).sum(axis=1) / weights.sum(axis=1)
 
 
