@@ -22,7 +22,7 @@ from training.melody_net.mixing import Mixer
 from training.melody_net.network import MelodyNet
 from training.melody_net.validation import report, validation_clips
 
-ROUNDS = (4000, 2600)
+ROUNDS = (4000, 2600, 13000)
 
 
 def main() -> None:

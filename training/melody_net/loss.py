@@ -10,7 +10,7 @@ from melodysuite.spectrum.log_spectra import BINS_PER_OCTAVE
 from melodysuite.units import hz_to_midi
 from training.melody_net.targets import Targets
 
-WEIGHTS = dict(zip((*HEADS, "onset", "singing"), (1.0, 1.0, 0.4, 0.4, 2.0, 0.6), strict=True))
+WEIGHTS = dict(zip((*HEADS, "onset", "singing"), (1.0, 1.0, 0.4, 0.5, 2.5, 0.7), strict=True))
 _TARGET_WIDTH_BINS = 0.6
 _LINES_WITH_ONSETS = [HEADS.index("auto"), HEADS.index("bass")]
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.fft import irfft, rfft
 
+from melodysuite.audio import ANALYSIS_RATE
 from melodysuite.spectrum.log_spectra import HOP_SAMPLES
 from training.melody_net import effects
 from training.melody_net.expression import vibrato, wander
-from training.melody_net.stems import LABEL_SAMPLES, Pools, Stem
+from training.melody_net.stems import LABEL_HOP, LABEL_SAMPLES, Pools, Stem
 from training.melody_net.targets import FRAMES, RUN_IN, Placed, Targets, spliced, targets_of
 
 _SIZE = (FRAMES + RUN_IN) * HOP_SAMPLES
@@ -67,7 +68,10 @@ _UNACCOMPANIED_SHARES = {
 _BUSY_POOLS = ("instrumental", "rendered combo")
 # These sit in one hall with their own accompaniment, and are no louder than it.
 _ENSEMBLE_POOLS = ("section", "choir voice", "chorale instrument")
-_HANDOVER_CHANCE, _PERCUSSION_CHANCE = 0.1, 0.1
+_HANDOVER_CHANCE, _PERCUSSION_CHANCE = 0.1, 0.13
+# Rendered passages are cut where the tune is busiest, so their players would never be heard to wait.
+_WAITING_POOLS, _WAITING_CHANCE = ("rendered instrument", "band instrument", "synthesiser"), 0.4
+_WAIT_SECONDS, _RELEASE_SECONDS = (0.3, 2.2), (0.03, 0.12)
 _HANDOVER_PLAYERS = {
     "rendered instrument": 6,
     "band instrument": 2,
@@ -115,6 +119,8 @@ class Mixer:
         steady = _positions(rng, stem, rng.uniform(-3, 3) if narrow else np.clip(rng.normal(0, 2.9), -7, 7))
         lead = Placed(pool, stem, _performed(rng, pool, steady))
         backing = self._backing_for(rng, lead, steady)
+        if pool in _WAITING_POOLS and rng.random() < _WAITING_CHANCE:
+            lead = _with_a_rest(rng, lead)
         targets = targets_of(lead, backing)
         heard = np.mean(targets.singing != 0 if pool == "whisper" else lead.line_sounds())
         front = _unit(rfft(_produced(rng, lead))) * np.float32(np.sqrt(max(heard, 0.1)) if heard else 0)
@@ -129,7 +135,7 @@ class Mixer:
             spectrum = self._in_room(rng, front, chance=0.25 if is_mix else 0.65)
             spectrum += self._in_room(rng, back, chance=0.35)
         if not is_mix and rng.random() < _PERCUSSION_CHANCE:
-            spectrum += _spectrum_of(self._unrelated(rng, {"drums": 1})) * np.float32(rng.uniform(0.15, 0.7))
+            spectrum += _spectrum_of(self._unrelated(rng, {"drums": 1})) * np.float32(rng.uniform(0.15, 1))
         return Example(self._master(rng, spectrum), targets)
 
     def _handover(self, rng: np.random.Generator) -> Example:
@@ -225,6 +231,31 @@ def _performed(rng: np.random.Generator, pool: str, steady: np.ndarray) -> np.nd
     if pool in (*_REAL_VOICES, "chorale instrument") and draw < 0.24:
         return _bent(steady, vibrato(rng, _LABELS, rng.uniform(0.2, 1.3 if "voice" in pool else 0.5)))
     return steady
+
+
+def _with_a_rest(rng: np.random.Generator, lead: Placed) -> Placed:
+    """The lead without a few of its notes."""
+    stem = lead.stem
+    if stem.onsets is None or stem.hz is None:
+        return lead
+    earliest, latest = lead.positions[[RUN_IN * HOP_SAMPLES, -1]] / ANALYSIS_RATE
+    heard = stem.onsets[(stem.onsets > earliest) & (stem.onsets < latest)]
+    if not len(heard):
+        return lead
+    start = rng.choice(heard)
+    end = stem.onsets[stem.onsets > start + rng.uniform(*_WAIT_SECONDS)].min(initial=latest + 1)
+    release = rng.uniform(*_RELEASE_SECONDS)
+    times = np.arange(len(stem.samples), dtype=np.float32) / ANALYSIS_RATE
+    gain = np.interp(times, [start - release, start, end - 0.03, end - 0.01], [1, 0, 0, 1])
+    label_times = np.arange(len(stem.hz)) * LABEL_HOP
+    resting = (label_times > start - release / 3) & (label_times < end - 0.01)
+    rested = Stem(
+        (stem.samples * gain).astype(np.int16),
+        np.where(resting, 0, stem.hz),
+        stem.backing,
+        onsets=stem.onsets[(stem.onsets < start) | (stem.onsets >= end)],
+    )
+    return Placed(lead.pool, rested, lead.positions)
 
 
 def _produced(rng: np.random.Generator, lead: Placed) -> np.ndarray:
