@@ -10,19 +10,22 @@ from functools import partial
 from pathlib import Path
 
 import torch
+from numpy.random import default_rng
 
 from melodysuite.salience.network import SHIPPED
 from melodysuite.salience.network_layout import DECODER
 from training.descent.trainer import Trainer
 from training.melody_net.export import export_network, import_network
-from training.melody_net.fit import batch_losses
+from training.melody_net.fit import batch_losses, mixed_spectra
 from training.melody_net.loss import WEIGHTS
 from training.melody_net.material import DEFAULT_WORK, SEED, labelled_pools, training_pools
 from training.melody_net.mixing import Mixer
 from training.melody_net.network import MelodyNet
+from training.melody_net.quantise import quantise_network
 from training.melody_net.validation import report, validation_clips
 
 ROUNDS = (4000, 2600, 13000)
+_CALIBRATION_MIXTURES = 100
 
 
 def main() -> None:
@@ -49,8 +52,11 @@ def main() -> None:
             trainer.run(partial(batch_losses, mixer), WEIGHTS, steps)
             export_network(trainer.result, result)
         teacher = result
-    export_network(trainer.result, options.output)
-    print(report(teacher, validation_clips(labelled_pools(data, work, validation=True))))
+    calibration = mixed_spectra(
+        Mixer(labelled_pools(data, work), SEED), _CALIBRATION_MIXTURES, default_rng(SEED)
+    )
+    quantise_network(teacher, options.output, calibration)
+    print(report(options.output, validation_clips(labelled_pools(data, work, validation=True))))
 
 
 if __name__ == "__main__":

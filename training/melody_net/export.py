@@ -3,13 +3,13 @@
 import warnings
 from pathlib import Path
 
-import onnx
 import torch
 
 from melodysuite.formats.outputs import atomic_output
 from melodysuite.salience.network_layout import STAGES
 from melodysuite.spectrum.log_spectra import CHANNELS, SPECTRUM_BINS
 from training.melody_net.network import MelodyNet
+from training.melody_net.quantise import weights_of
 
 
 def export_network(network: torch.nn.Module, folder: Path) -> None:
@@ -34,7 +34,5 @@ def export_network(network: torch.nn.Module, folder: Path) -> None:
 def import_network(network: MelodyNet, folder: Path) -> None:
     """The graphs keep the names of their weights, so training can go on from them."""
     for stage in STAGES:
-        weights = onnx.load(folder / stage.file).graph.initializer
-        getattr(network, stage.name).load_state_dict(
-            {weight.name: torch.tensor(onnx.numpy_helper.to_array(weight)) for weight in weights}
-        )
+        weights, module = weights_of(folder / stage.file), getattr(network, stage.name)
+        module.load_state_dict({name: torch.tensor(weights[name]) for name in module.state_dict()})

@@ -22,6 +22,10 @@ def batch_losses(mixer: Mixer, network: nn.Module, rng: np.random.Generator) -> 
     return losses(pitch.float(), rest.float(), [example.targets for example in examples])
 
 
+def mixed_spectra(mixer: Mixer, count: int, rng: np.random.Generator) -> list[np.ndarray]:
+    return [_spectra(mixer.example(rng).samples, rng) for _ in range(count)]
+
+
 def _spectra(samples: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     power = (float(np.mean(samples**2)) + 1e-24) * 10 ** (rng.normal(0, 3) / 10)
     return log_spectra.spectra(Audio(samples, ANALYSIS_RATE), 0, np.full(FRAMES, power))
