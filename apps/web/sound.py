@@ -41,7 +41,8 @@ def write_playable(recording: Recording, *, target: Path) -> None:
         audio = Audio(band + tune, _RATE)
     else:
         audio = synthesize(recording.melody(), sample_rate=_RATE)
-    write_wav(target, audio, gains=(0.8 / max(float(np.abs(audio.samples).max(initial=0)), 1e-3),))
+    peak = max((float(np.abs(block).max()) for block in audio.blocks()), default=0)
+    write_wav(target, audio, gains=(0.8 / max(peak, 1e-3),))
 
 
 def spectrogram_picture(audio: Audio, low: int, high: int) -> bytes:

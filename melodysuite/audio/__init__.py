@@ -43,16 +43,15 @@ class Audio:
     def between(self, start: float, end: float) -> Audio:
         """The part between two times in seconds; this object itself if that is all of it."""
         first, stop = round(start * self.sample_rate), min(round(end * self.sample_rate), len(self.samples))
-        return (
-            self
-            if (first, stop) == (0, len(self.samples))
-            else Audio(self.padded(first, stop), self.sample_rate)
-        )
+        return self if (first, stop) == (0, len(self.samples)) else self._part(first, stop)
 
     def blocks(self, size: int = BLOCK_SAMPLES) -> Iterator[np.ndarray]:
         """Copies of all the samples, `size` at a time."""
         for start in range(0, len(self.samples), size):
             yield self.padded(start, min(start + size, len(self.samples)))
+
+    def _part(self, first: int, stop: int) -> Audio:
+        return Audio(self.samples[first:stop], self.sample_rate)
 
     def _copy(self, start: int, target: np.ndarray) -> None:
         target[:] = self.samples[start : start + len(target)]

@@ -10,7 +10,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from melodysuite.errors import UsageError
-from melodysuite.runtime.progress import report
+from melodysuite.runtime.progress import step
 from melodysuite.salience.settings import DEFAULT_RANGE, LEADS, SALIENCE_FUNCTIONS, SUNG_RANGE, Settings
 
 if TYPE_CHECKING:
@@ -62,8 +62,9 @@ def run_method(method: str, audio: Audio, settings: Settings) -> Melody:
     from melodysuite.contours.range_check import warn_if_out_of_range
 
     def melody_between(start: int, end: int) -> Melody:
-        report("Listening", start / max(audio.duration, 1))
-        return module.extract(audio.between(start, end), settings)
+        seconds = max(audio.duration, 1)
+        with step(start / seconds, end / seconds, "Listening"):
+            return module.extract(audio.between(start, end), settings)
 
     melody = in_chapters(audio.duration, melody_between)
     if settings.lead != "bass":

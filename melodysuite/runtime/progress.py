@@ -8,6 +8,7 @@ Listener = Callable[[str, float], None]
 """Takes the stage, such as "Reading" or "Listening", and the share of it that is done, from 0 to 1."""
 
 _listener: ContextVar[Listener | None] = ContextVar("progress", default=None)
+_step: ContextVar[tuple[str, float, float] | None] = ContextVar("step", default=None)
 
 
 @contextmanager
@@ -23,3 +24,26 @@ def reporting_to(listener: Listener | None) -> Iterator[None]:
 def report(stage: str, share: float) -> None:
     if listener := _listener.get():
         listener(stage, min(max(share, 0.0), 1.0))
+
+
+@contextmanager
+def step(first: float, last: float, stage: str | None = None) -> Iterator[None]:
+    """The work inside lies between these shares of a `stage`, or else of the step around it, if any."""
+    around = (stage, 0.0, 1.0) if stage else _step.get()
+    token = _step.set(around and (around[0], _within(around, first), _within(around, last)))
+    try:
+        advance(0)
+        yield
+    finally:
+        _step.reset(token)
+
+
+def advance(share: float) -> None:
+    """Report this share of the present step. Code that several stages use need not know its stage."""
+    if present := _step.get():
+        report(present[0], _within(present, share))
+
+
+def _within(span: tuple[str, float, float], share: float) -> float:
+    _, first, last = span
+    return first + (last - first) * share

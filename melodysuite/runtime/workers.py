@@ -21,9 +21,9 @@ from typing import IO, Any, NamedTuple, Self, TypeVar
 
 from melodysuite.errors import MelodySuiteError, MelodySuiteWarning
 from melodysuite.runtime.progress import report, reporting_to
-from melodysuite.runtime.threads import available_cores, using_cores
+from melodysuite.runtime.threads import using_cores
 
-__all__ = ["WorkerError", "WorkerPool", "available_cores", "restart_clock"]
+__all__ = ["WorkerError", "WorkerPool", "restart_clock"]
 
 Result = TypeVar("Result")
 

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from melodysuite.runtime.jit import kernel
+from melodysuite.runtime.progress import advance
 from melodysuite.salience.settings import DEFAULT_RANGE
 
 BINS_PER_OCTAVE = 120
@@ -62,6 +63,7 @@ class Salience:
             _keep_maxima(np.ascontiguousarray(block, dtype=np.float32), hz[rows], strength[rows])
             hz[rows] = (strength[rows] > 0) * grid.min_hz * np.exp2(hz[rows] / grid.bins_per_octave)
             first = rows.stop
+            advance(first / frames)
         return cls(hop, hz, strength)
 
 

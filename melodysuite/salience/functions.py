@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from melodysuite.audio import Audio
+from melodysuite.runtime.progress import step
 from melodysuite.salience.base import PitchGrid, Salience
 from melodysuite.salience.cepstral import CepstralProduct
 from melodysuite.salience.combination import combine, refine
@@ -26,5 +27,9 @@ def salience_of(audio: Audio, settings: Settings, *, default: str, peaks: int = 
     weights = salience_weights(settings.salience or default)
     if len(weights) == 1:
         return functions[next(iter(weights))].salience(audio, grid, peaks=peaks)
-    parts = [(functions[name].salience(audio, grid, peaks=_PART_PEAKS), weights[name]) for name in weights]
-    return refine(combine(parts, grid, peaks=peaks))
+    parts = []
+    for done, (name, weight) in enumerate(weights.items()):
+        with step(done / len(weights), (done + 1) / len(weights)):
+            parts.append((functions[name].salience(audio, grid, peaks=_PART_PEAKS), weight))
+    with step(1, 1):
+        return refine(combine(parts, grid, peaks=peaks))

@@ -88,7 +88,7 @@ def hear(audio: Audio, pitch_range: tuple[float, float] = PITCH_RANGE, weights: 
 
 def _listen(audio: Audio, pitch_range: tuple[float, float], weights: Path) -> Hearing:
     power, frames = condensed.row_power(audio), log_spectra.frame_count(audio)
-    peaks, spectra = Spool(1), Spool(1)
+    peaks, spectra = Spool(1, held_share=0.25), Spool(1, held_share=0.25)
     if frames:
         task = partial(_segment_rows, audio, power, pitch_range, weights)
         segments = _segments(len(power))

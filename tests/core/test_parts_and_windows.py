@@ -111,6 +111,8 @@ def test_a_long_recording_is_not_held_and_reads_the_same(tmp_path, monkeypatch, 
     assert peak < held.samples.nbytes / 3
     for start in (-50, 123456, len(held.samples) - 50):
         assert (spooled.padded(start, start + 100) == held.padded(start, start + 100)).all()
+    part, held_part = (audio.between(3, 9).between(1, 4) for audio in (spooled, held))
+    assert (part.padded(-5, 60000) == held_part.padded(-5, 60000)).all()
     assert (pickle.loads(pickle.dumps(spooled)).samples == held.samples).all()
 
 
@@ -125,6 +127,16 @@ def test_progress_is_reported_and_can_cancel(tmp_path):
     with reporting_to(listen), pytest.raises(TimeoutError):
         load_audio(path)
     assert len(shares) > 1
+    assert shares == sorted(shares)
+
+
+@pytest.mark.parametrize("method", ["melodia", "combined", "two-estimator"])
+@pytest.mark.filterwarnings("ignore::melodysuite.MelodySuiteWarning")
+def test_every_method_reports_steps_that_only_go_forward(method):
+    shares = []
+    with reporting_to(lambda stage, share: shares.append(share)):
+        Recording(sing([(64, 8)]), sample_rate=RATE).melody(method=method)
+    assert len({share for share in shares if 0 < share < 1}) >= 1
     assert shares == sorted(shares)
 
 

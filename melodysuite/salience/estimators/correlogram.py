@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from melodysuite.audio import Audio
 from melodysuite.runtime.jit import kernel
+from melodysuite.runtime.progress import advance
 from melodysuite.salience.estimators.estimates import Estimates
 from melodysuite.spectrum.stft import HOP, frame_count, magnitude_blocks
 
@@ -51,6 +52,7 @@ def correlogram_estimates(audio: Audio, channels: np.ndarray, low: float, high: 
     span = _BLOCK_FRAMES + 2 * _MARGIN_FRAMES
     bins, gains = _gammatones(channels, span * HOP, span * step // 2)
     for first in range(0, frames, _BLOCK_FRAMES):
+        advance(first / frames)
         start, count = (first - _MARGIN_FRAMES) * step, min(_BLOCK_FRAMES, frames - first)
         samples = audio.padded(start, start + span * step)
         spectrum = rfft(samples / (np.abs(samples).max() + np.float32(1e-30)))
