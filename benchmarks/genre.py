@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,22 +13,26 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-from melodysuite.apps.genre import classify_genre
-from melodysuite.apps.genre.features import GROUPS, feature_groups
+from melodysuite.apps.genre import GenreModel, classify_genre
+from melodysuite.apps.genre.classifying import why_no_genre
+from melodysuite.apps.genre.features import GROUPS, NETWORK_GROUP, feature_groups
 from melodysuite.apps.genre.fitting import Examples, cross_validate, fit, folds
+from melodysuite.apps.genre.model import MUSIC
 from melodysuite.audio import Audio
 from melodysuite.audio.decode import load_audio
-from training.analysis_cache import data_and_cache
+from training.analysis_cache import CachedSound, data_and_cache
 from training.corpus import read_index
-from training.genre import genre_examples
+from training.genre.clips import ALL_GROUPS, features_of, genre_examples, without_failing_genres
+from training.genre.screen import fit_screen, screen_examples
 
 LARGE = ("blues", "classical", "electronic", "jazz", "pop", "rock")
 _FEATURE_SETS = {
     "melody": ("melody",),
     "MFCC": ("mfcc",),
     "MFCC and melody": ("mfcc", "melody"),
-    **{f"all but {left}": tuple(g for g in GROUPS if g != left) for left in GROUPS},
-    "all": GROUPS,
+    "network": (NETWORK_GROUP,),
+    "all but network": GROUPS,
+    "all": ALL_GROUPS,
 }
 
 
@@ -50,11 +55,12 @@ def report_feature_sets(examples: Examples, repeats: int) -> None:
 
 def report_all_genres(examples: Examples, sources: np.ndarray, repeats: int) -> None:
     genres = np.unique(examples.labels)
-    probabilities = np.vstack([cross_validate(examples, seed=seed) for seed in range(repeats)])
+    probabilities = np.vstack([cross_validate(examples, ALL_GROUPS, seed=seed) for seed in range(repeats)])
     labels, sources = np.tile(examples.labels, repeats), np.tile(sources, repeats)
     right, sure = genres[probabilities.argmax(axis=1)] == labels, probabilities.max(axis=1)
     print(
-        f"All {len(genres)} genres, as shipped. Six large: "
+        f"All {len(genres)} genres, as shipped: "
+        f"{np.mean([right[labels == g].mean() for g in genres]):.3f}. Six large: "
         f"{np.mean([right[labels == g].mean() for g in LARGE]):.3f}"
     )
     for genre in genres:
@@ -74,13 +80,35 @@ def report_all_genres(examples: Examples, sources: np.ndarray, repeats: int) -> 
 def report_other_source(examples: Examples, sources: np.ndarray) -> None:
     """If the model went by the collection, these clips would all be called blues or jazz."""
     crossing = (sources == "gtzan") & np.isin(examples.labels, ("classical", "pop", "rock"))
-    model = fit(examples[~crossing])
+    model = fit(examples[~crossing], ALL_GROUPS)
     answers = np.array(model.genres)[model.probabilities(examples.rows[crossing]).argmax(axis=1)]
     print(
         f"{crossing.sum()} GTZAN clips of genres learnt from Emotify alone: "
         f"{(answers == examples.labels[crossing]).mean():.2f} "
         f"right, {np.isin(answers, ('blues', 'jazz')).mean():.2f} called blues or jazz"
     )
+
+
+def report_unknown(data: Path, cache: Path, examples: Examples) -> None:
+    """Real sounds that the screen has not learnt from. The genre clips are held out by artist."""
+    model, others = GenreModel.load(), screen_examples(data, cache)
+    refused = 0
+    for train, test in folds(examples):
+        held_out = replace(model, screen=fit_screen(examples[train], others[others.labels != MUSIC]))
+        refused += sum(why_no_genre(held_out, row) is not None for row in examples.rows[test])
+    print(f"No genre is given to {refused} of {len(examples.rows)} genre clips")
+    voices = [row for row in read_index(data, "voices") if row["source"] == "gtsinger"]
+    sets = {
+        "hums": [
+            f"{s}/{r['query']}" for s in ("ioacas", "mirqbsh") for r in read_index(data, s, split="test")[::8]
+        ],
+        "solo singers": [f"voices/{row['audio']}" for row in voices[::4]],
+        "Indian performances": [f"tonic/{row['audio']}" for row in read_index(data, "tonic")],
+        "songs": [f"{s}/{row['audio']}" for s in ("karaoke", "songs") for row in read_index(data, s)],
+    }
+    for name, files in sets.items():
+        rows = [features_of(CachedSound.of_file(cache, data, file).middle(24)) for file in files]
+        print(f"  {sum(why_no_genre(model, row) is not None for row in rows)} of {len(rows)} {name}")
 
 
 def as_mp3(audio: Audio) -> Audio:
@@ -120,8 +148,10 @@ def main() -> None:
     examples, sources = genre_examples(arguments.data, arguments.cache)
     large = np.isin(examples.labels, LARGE)
     report_feature_sets(examples[large], arguments.repeats)
-    report_all_genres(examples, sources, arguments.repeats)
+    offered = np.isin(examples.labels, without_failing_genres(examples).labels)
+    report_all_genres(examples[offered], sources[offered], arguments.repeats)
     report_other_source(examples[large], sources[large])
+    report_unknown(arguments.data, arguments.cache, examples)
     report_invariance(arguments.data)
 
 

@@ -107,9 +107,11 @@ def train(
 
 def _show(file: Path, result: GenreResult, explain: bool) -> None:
     if result.genre is None:
-        console.say(f"{console.shown(file)}: no genre, as it is silent or under a second long")
+        console.say(f"{console.shown(file)}: no genre, as {result.doubt}")
         return
     best, *others = (f"{name} {share:.0%}" for name, share in list(result.probabilities.items())[:3])
     console.say(f"{console.shown(file)}: {best} (then {', '.join(others)})")
+    if result.doubt:
+        console.say(f"  A guess: {result.doubt}")
     for reason in result.reasons if explain else ():
         console.say(f"  {reason.weight:+.1f}  {reason.text}")

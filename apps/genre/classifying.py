@@ -13,10 +13,18 @@ import numpy as np
 
 from melodysuite.apps.genre.explaining import Reason, explain
 from melodysuite.apps.genre.features import FeatureTable, mean_features, passage_features
-from melodysuite.apps.genre.model import MODEL_FILE, GenreModel
+from melodysuite.apps.genre.model import MODEL_FILE, MUSIC, GenreModel, tamed
 from melodysuite.index import Analysis, Deriver
 from melodysuite.models import shipped
 from melodysuite.recording import Recording, Source
+
+_TOO_SHORT = "it is silent or under a second long"
+_NOT_MUSIC = {
+    "voice": "it sounds like a voice alone, as in speech or a hum",
+    "noise": "it sounds like noise",
+    "drone": "it sounds like music over a drone, which is none of the genres that the model knows",
+}
+_NONE_STANDS_OUT, _STANDING_OUT = "no genre stands out, and it may have none of these", 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,17 +33,20 @@ class GenreResult:
 
     file: Path | None
     genre: str | None
-    """None for silence, and for less than a second of sound."""
+    """None if the model does not know: for silence, speech, a hum or noise, for example."""
     probabilities: Mapping[str, float]
     """Of every genre that the model knows, likeliest first."""
     reasons: tuple[Reason, ...]
     features: FeatureTable = field(repr=False)
+    doubt: str | None = None
+    """Why there is no genre, or why it should not be trusted, in words."""
 
     def to_dict(self, *, explain: bool = False) -> dict[str, Any]:
         result: dict[str, Any] = {
             "file": None if self.file is None else str(self.file),
             "genre": self.genre,
             "probabilities": {genre: round(share, 6) for genre, share in self.probabilities.items()},
+            "doubt": self.doubt,
         }
         if explain:
             result["explanation"] = [
@@ -63,6 +74,7 @@ def classify_genre(
 
     Returns:
         The likeliest genre, the probability of each, the reasons in musical words, and the features.
+        A sound that has none of the genres gets None, even odds, and the cause as `doubt`.
 
     Raises:
         InputError: The recording or the model cannot be read.
@@ -79,15 +91,25 @@ def classify_genre(
     passages = passage_features(recording)
     row = mean_features(passages)
     table = FeatureTable((recording.path,), row[None])
-    if len(passages) == 0:
-        return GenreResult(
-            recording.path, None, dict.fromkeys(model.genres, 1 / len(model.genres)), (), table
-        )
+    if doubt := why_no_genre(model, row) if len(passages) else _TOO_SHORT:
+        even = dict.fromkeys(model.genres, 1 / len(model.genres))
+        return GenreResult(recording.path, None, even, (), table, doubt)
     shares = model.probabilities(row[None])[0]
     probabilities = {
         model.genres[index]: float(shares[index]) for index in np.argsort(-shares, kind="stable")
     }
-    return GenreResult(recording.path, next(iter(probabilities)), probabilities, explain(model, row), table)
+    doubt = _NONE_STANDS_OUT if shares.max() < _STANDING_OUT else None
+    best = next(iter(probabilities))
+    return GenreResult(recording.path, best, probabilities, explain(model, row), table, doubt)
+
+
+def why_no_genre(model: GenreModel, row: np.ndarray) -> str | None:
+    if model.screen is None:
+        return None
+    chances = dict(zip(model.screen.classes, model.screen.predict_proba(tamed(row[None]))[0], strict=True))
+    if chances.get(MUSIC, 1) >= 0.5:
+        return None
+    return _NOT_MUSIC[max(_NOT_MUSIC, key=lambda kind: chances.get(kind, 0))]
 
 
 def _derive_genre(recording: Recording, analysis: Analysis) -> str | None:

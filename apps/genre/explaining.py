@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from melodysuite.apps.genre.features import feature_groups
 from melodysuite.apps.genre.model import GenreModel
 
 _REASONS = 6
@@ -55,6 +54,22 @@ _WORDS = {
     "quick_chord_change": ("held harmony", "quickly moving harmony"),
     "slow_chord_change": ("static harmony", "far-moving chord changes"),
     "chord_loop": ("chords that do not cycle", "a repeating chord cycle"),
+    "beat_certainty": ("a faint beat", "a strong, regular beat"),
+    "bar_certainty": ("bars that are hard to count", "clearly marked bars"),
+    "beat_rate": ("a slow beat", "a fast beat"),
+    "beat_wander": ("a metronomic tempo", "a flexible tempo"),
+    "triplet_beats": ("straight eighths", "a swung or triplet feel"),
+    "triple_bars": ("two or four beats to the bar", "three beats to the bar"),
+    "chordless_share": ("chords throughout", "stretches without chords"),
+    "chord_rate": ("held harmony", "quickly moving harmony"),
+    "chord_variety": ("few different chords", "many different chords"),
+    "minor_key": ("a major key", "a minor key"),
+    "key_certainty": ("an unsettled key", "a clear key"),
+    "root_by_fourth": ("few moves round the circle of fifths", "chords that follow the circle of fifths"),
+    "root_by_tone": ("few chords a tone apart", "chords that move by whole tones"),
+    "root_by_semitone": ("few chords a semitone apart", "chords that move by semitones"),
+    "tonic_time": ("little time on the home chord", "long stays on the home chord"),
+    "primary_time": ("chords beyond I, IV and V", "mostly the chords I, IV and V"),
     "off_concert_pitch": ("tuning at concert pitch", "tuning away from concert pitch"),
 }
 _CHORDS = ("major", "minor", "seventh", "minor_seventh", "major_seventh", "diminished")
@@ -62,6 +77,7 @@ _WORDS |= {
     f"{c}_chords": (f"few {c.replace('_', ' ')} chords", f"many {c.replace('_', ' ')} chords")
     for c in _CHORDS
 }
+_WORDS |= {f"{c}_time": _WORDS[f"{c}_chords"] for c in _CHORDS}
 _WORDS["fifth_chords"] = ("few bare fifths", "bare fifths and power chords")
 for _band, _where in {"bass": "bass", "low": "lower middle", "middle": "middle", "high": "treble"}.items():
     _WORDS |= {
@@ -104,7 +120,9 @@ def explain(model: GenreModel, row: np.ndarray) -> tuple[Reason, ...]:
             totals[f"{manner} vibrato"] += push
         elif name in _WORDS and abs(score) > _NOTABLE:
             totals[_WORDS[name][int(score > 0)]] += push
-        elif feature_groups()[name] == "mfcc":
+        elif name.startswith("texture"):
+            totals["the texture of the accompaniment"] += push
+        elif name.startswith(("mfcc", "timbre")):
             totals["the overall tone colour"] += push
     for low, high in _WORDS.values():
         if low in totals and high in totals:  # Two measures of one thing disagree: say neither.

@@ -12,16 +12,27 @@ from pathlib import Path
 import numpy as np
 
 from melodysuite.apps.genre.harmonic import harmonic_features
+from melodysuite.apps.genre.heard import (
+    BEAT_FEATURES,
+    CHORD_FEATURES,
+    UNIT_FEATURES,
+    beat_features,
+    chord_features,
+    unit_features,
+)
 from melodysuite.apps.genre.melodic import melodic_features
 from melodysuite.apps.genre.spectral import Spectrogram, mfcc_features, rhythm_features, texture_features
 from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.formats.tables import write_table
 from melodysuite.melody import Contour
 from melodysuite.recording import Recording, Source
+from melodysuite.salience.network import hear
 from melodysuite.spectrum.chroma import chroma_from_audio
 from melodysuite.symbolic import is_song_object
 
 GROUPS = ("melody", "vocals", "mfcc", "texture", "rhythm", "harmony")
+NETWORK_GROUP = "network"
+"""Hidden units mean something else in each release, so only the shipped model may learn from them."""
 PASSAGE_SECONDS = 24
 _MAX_PASSAGES = 16
 _SHORTEST_SECONDS = 1.0
@@ -41,7 +52,7 @@ class FeatureTable:
 
     @property
     def groups(self) -> tuple[str, ...]:
-        """For each column: melody, vocals, mfcc, texture, rhythm or harmony."""
+        """For each column: melody, vocals, mfcc, texture, rhythm, harmony or network."""
         return tuple(feature_groups().values())
 
     def __getitem__(self, name: str) -> np.ndarray:
@@ -89,7 +100,7 @@ def passage_features(recording: Recording) -> np.ndarray:
         melody = recording.melody()
         written = melodic_features(melody.contours, max(melody.duration, melody.hop))
         return np.array([[written.get(name, np.nan) for name in feature_groups()]])
-    rows = [describe_passage(audio, contours) for audio, contours in _passages(recording)]
+    rows = [_describe(*passage) for passage in _passages(recording)]
     return np.array(rows).reshape(-1, len(feature_groups()))
 
 
@@ -99,15 +110,22 @@ def mean_features(passages: np.ndarray) -> np.ndarray:
     return np.where(counts > 0, np.where(known, passages, 0).sum(axis=0) / np.maximum(counts, 1), np.nan)
 
 
-def describe_passage(audio: Audio, contours: Sequence[Contour]) -> np.ndarray:
-    return np.array([value for group in _by_group(audio, contours) for value in group.values()], dtype=float)
+def _describe(recording: Recording, start: float, end: float) -> np.ndarray:
+    contours, rhythm = _within(recording.melody().contours, start, end), recording.rhythm()
+    features = beat_features(rhythm, start, end) | chord_features(rhythm, start, end)
+    features |= unit_features(hear(recording.audio).timbre(start, end), rhythm.texture(start, end))
+    for group in _by_group(recording.audio.between(start, end), contours):
+        features |= group
+    return np.array([features.get(name, np.nan) for name in feature_groups()], dtype=float)
 
 
 @cache
 def feature_groups() -> dict[str, str]:
-    """The group of each feature, in the order of the columns."""
+    """The group of each feature, in the order of the columns. New ones come last, so that none moves."""
     noise = Audio(np.random.default_rng(0).standard_normal(ANALYSIS_RATE, np.float32), ANALYSIS_RATE)
-    return {name: group for group, names in zip(GROUPS, _by_group(noise, ()), strict=True) for name in names}
+    heard = ("rhythm", BEAT_FEATURES), ("harmony", CHORD_FEATURES), (NETWORK_GROUP, UNIT_FEATURES)
+    groups = *zip(GROUPS, _by_group(noise, ()), strict=True), *heard
+    return {name: group for group, names in groups for name in names}
 
 
 def _by_group(audio: Audio, contours: Sequence[Contour]) -> tuple[dict[str, float], ...]:
@@ -135,8 +153,8 @@ def _vocal_features(audio: Audio, contours: Sequence[Contour]) -> dict[str, floa
     return {"vocal_share": sung / audio.duration, "sung_melody": sung / seconds.sum() if contours else np.nan}
 
 
-def _passages(recording: Recording) -> Iterator[tuple[Audio, Sequence[Contour]]]:
-    """Pieces as long as the clips that models learn from. A very long recording is sampled."""
+def _passages(recording: Recording) -> Iterator[tuple[Recording, float, float]]:
+    """Spans as long as the clips that models learn from. Of a very long recording, only these are heard."""
     audio = recording.audio
     rate = audio.sample_rate
     first, stop = _sounding(audio)
@@ -147,11 +165,11 @@ def _passages(recording: Recording) -> Iterator[tuple[Audio, Sequence[Contour]]]
     power = np.array([np.square(audio.padded(a, b)).mean() for a, b in pairwise(edges)])
     heard = np.flatnonzero(power >= _QUIET * power.max())
     for index in heard[np.linspace(0, len(heard) - 1, min(len(heard), _MAX_PASSAGES)).round().astype(int)]:
-        passage = Audio(audio.padded(edges[index], edges[index + 1]), rate)
+        start, end = edges[index : index + 2] / rate
         if count > _MAX_PASSAGES:
-            yield passage, Recording(passage).melody().contours
+            yield Recording(audio.between(start, end)), 0, end - start
         else:
-            yield passage, _within(recording.melody().contours, edges[index] / rate, edges[index + 1] / rate)
+            yield recording, start, end
 
 
 def _sounding(audio: Audio) -> tuple[int, int]:

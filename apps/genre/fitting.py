@@ -1,10 +1,10 @@
-"""Fitting and cross-validating. Features and calibration are chosen inside the folds."""
+"""Fitting and cross-validating. Shrinkage and calibration are chosen inside the folds."""
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -13,12 +13,14 @@ from melodysuite.apps.genre.model import GenreModel, tamed
 from melodysuite.learning.classifiers import Classifier
 from melodysuite.learning.folds import grouped_folds
 
-_KEPT_SHARES = (1.0, 0.6, 0.3)  # Of the features, by how well each tells the genres apart on its own.
-_SHRINKAGE = 0.3
+_SHRINKAGES = (0.3, 0.6, 0.85)
+# A feature's weight grows with this power of how well it tells the genres apart on its own.
+_MERIT_POWER = 0.25
 # Discriminant analysis is far too sure of itself; its logits are scaled by one of these.
 _SHARPNESS, _USUAL_SHARPNESS = np.geomspace(0.01, 1, 49), 0.2
 # A thin genre's prior is raised, but no further than this: it would take too much from the others.
 _MAX_PRIOR_BOOST = 1.5
+_LEAST_SCALE = 1e-3  # Of a feature that hardly varies, such as a unit that is all but dead.
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,20 +34,20 @@ class Examples:
 
 
 def fit(examples: Examples, groups: Collection[str] = GROUPS) -> GenreModel:
-    """With the share of features and the sharpness that have the lowest log loss on held-out artists."""
+    """With the shrinkage and the sharpness that have the lowest log loss on held-out artists."""
     from scipy.special import log_softmax
 
     # With few examples, all of them easy, the loss alone would ask for certainty.
-    losses = np.tile(np.log(_SHARPNESS / _USUAL_SHARPNESS) ** 2, (len(_KEPT_SHARES), 1))
+    losses = np.tile(np.log(_SHARPNESS / _USUAL_SHARPNESS) ** 2, (len(_SHRINKAGES), 1))
     for train, test in folds(examples):
         known = examples[test[np.isin(examples.labels[test], examples.labels[train])]]
-        for index, share in enumerate(_KEPT_SHARES):
-            model = _fit_once(examples[train], groups, share)
+        for index, shrinkage in enumerate(_SHRINKAGES):
+            model = _fit_once(examples[train], groups, shrinkage)
             scaled = log_softmax(_SHARPNESS[:, None, None] * model.logits(known.rows), axis=2)
             truth = np.searchsorted(model.genres, known.labels)
             losses[index] -= scaled[:, np.arange(len(truth)), truth].sum(axis=1)
     best, step = np.unravel_index(np.argmin(losses), losses.shape)
-    model, sharpness = _fit_once(examples, groups, _KEPT_SHARES[best]), _SHARPNESS[step]
+    model, sharpness = _fit_once(examples, groups, _SHRINKAGES[best]), _SHARPNESS[step]
     (slopes,), (biases,) = model.classifier.weights, model.classifier.biases
     sharpened = replace(model.classifier, weights=(slopes * sharpness,), biases=(biases * sharpness,))
     return replace(model, classifier=sharpened)
@@ -68,26 +70,29 @@ def folds(examples: Examples, seed: int = 0) -> Iterator[tuple[np.ndarray, np.nd
             yield train, test
 
 
-def _fit_once(examples: Examples, groups: Collection[str], share: float) -> GenreModel:
-    from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-    from sklearn.feature_selection import f_classif
+def _fit_once(examples: Examples, groups: Collection[str], shrinkage: float) -> GenreModel:
+    """Linear discriminant analysis. scikit-learn's takes no weights, and a prolific artist would rule it."""
+    from sklearn.covariance import shrunk_covariance
     from sklearn.preprocessing import StandardScaler
 
-    names, rows = np.array(list(feature_groups())), tamed(examples.rows)
-    usable = np.flatnonzero([group in groups for group in feature_groups().values()])
-    sizes = np.unique(examples.labels, return_counts=True)[1]
-    priors = np.minimum(sizes.max(), _MAX_PRIOR_BOOST * sizes)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # A feature may be constant or missing, and a genre have one example.
-        filled = np.where(np.isnan(rows), np.nan_to_num(np.nanmean(rows, axis=0)), rows)
-        merit = np.nan_to_num(f_classif(filled[:, usable], examples.labels)[0])
-        kept = np.sort(usable[np.argsort(-merit, kind="stable")[: max(2, round(share * len(usable)))]])
-        scaler = StandardScaler().fit(filled[:, kept])
-        analysis = LinearDiscriminantAnalysis(
-            solver="lsqr", shrinkage=_SHRINKAGE, priors=priors / priors.sum()
-        )
-        analysis.fit(np.clip(scaler.transform(filled[:, kept]), -5, 5), examples.labels)
-    return GenreModel(tuple(names[kept].tolist()), Classifier.from_sklearn(scaler, analysis))
+    usable = np.isin(list(feature_groups().values()), list(groups)) & np.isfinite(examples.rows).any(axis=0)
+    rows = tamed(examples.rows)[:, usable]
+    scaler = StandardScaler().fit(rows)
+    scale = np.maximum(scaler.scale_, _LEAST_SCALE)
+    scores = np.clip(np.nan_to_num((rows - scaler.mean_) / scale), -5, 5)
+
+    genres, truth, sizes = np.unique(examples.labels, return_inverse=True, return_counts=True)
+    _, artist, output = np.unique(examples.artists, return_inverse=True, return_counts=True)
+    weights = (truth == np.arange(len(genres))[:, None]) / np.sqrt(output[artist])
+    means = weights @ scores / weights.sum(axis=1, keepdims=True)
+    residuals = scores - means[truth]
+    merit = (means.var(axis=0) / (residuals.var(axis=0) + 0.01)) ** _MERIT_POWER
+    scatter = (residuals * merit).T @ (residuals * merit) / len(residuals)
+    covariance = shrunk_covariance(scatter, shrinkage) + 1e-6 * np.eye(len(scatter))
+    slopes = merit[:, None] * np.linalg.solve(covariance, (means * merit).T)
+    biases = np.log(np.minimum(sizes.max(), _MAX_PRIOR_BOOST * sizes)) - (means * slopes.T).sum(axis=1) / 2
+    names = tuple(compress(feature_groups(), usable))
+    return GenreModel(names, Classifier(genres, scaler.mean_, scale, (slopes,), (biases,)))
 
 
 def _predict(model: GenreModel, rows: np.ndarray, genres: np.ndarray) -> np.ndarray:

@@ -3,25 +3,30 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
+import warnings
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
-from melodysuite.apps.genre.features import feature_groups
-from melodysuite.errors import InputError
+from melodysuite.apps.genre.features import NETWORK_GROUP, feature_groups
+from melodysuite.errors import InputError, MelodySuiteWarning
 from melodysuite.learning.classifiers import Classifier
-from melodysuite.learning.model_files import read_model, write_model
+from melodysuite.learning.model_files import fitted_on, network_identity, read_model, write_model
 from melodysuite.models import shipped
 
 MODEL_FILE = "genre.npz"
 _KIND, _FORMAT_VERSION = "genre", 1
+MUSIC = "music"
+"""The class of the screen that may have a genre."""
 
 
 @dataclass(frozen=True, eq=False)
 class GenreModel:
     features: tuple[str, ...]
     classifier: Classifier
+    screen: Classifier | None = None
+    """Tells music from a lone voice, noise and drones. Only the shipped model has one."""
 
     @property
     def genres(self) -> tuple[str, ...]:
@@ -32,19 +37,18 @@ class GenreModel:
         """A model from `train genre`, or the shipped one."""
         if path is None:
             return _shipped_model()
-        arrays = read_model(path, kind=_KIND, version=_FORMAT_VERSION, required=["features"])
-        features, remedy = tuple(map(str, arrays["features"].ravel())), "train the model again"
-        try:
-            classifier = Classifier.from_arrays(arrays)
-        except ValueError as error:
-            raise InputError(path, f"is damaged ({error})", remedy) from error
-        fits = classifier.mean.shape == (len(features),) and len(classifier.weights) == 1
-        if not fits or not set(features) <= set(feature_groups()):
-            raise InputError(path, "expects features that this release does not have", remedy)
-        return cls(features, classifier)
+        model = _read(path)
+        hidden = np.array([feature_groups()[name] == NETWORK_GROUP for name in model.features])
+        if not hidden.any() or fitted_on(path) == network_identity():
+            return model
+        cause = "is a copy of another release's own model, so it now judges by fewer features"
+        warnings.warn(f"{path}: {cause}; leave out --model", MelodySuiteWarning, stacklevel=2)
+        (slopes,) = model.classifier.weights
+        return cls(model.features, replace(model.classifier, weights=(slopes * ~hidden[:, None],)))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         arrays = {"features": np.array(self.features), **self.classifier.to_arrays()}
+        arrays |= self.screen.to_arrays("screen_") if self.screen else {}
         write_model(path, arrays, kind=_KIND, version=_FORMAT_VERSION)
 
     def probabilities(self, rows: np.ndarray) -> np.ndarray:
@@ -55,8 +59,8 @@ class GenreModel:
         return self.classifier.logits(self._inputs(rows))
 
     def _inputs(self, rows: np.ndarray) -> np.ndarray:
-        names = list(feature_groups())
-        return tamed(rows)[:, [names.index(name) for name in self.features]]
+        columns = {name: column for column, name in enumerate(feature_groups())}
+        return tamed(rows)[:, [columns[name] for name in self.features]]
 
     def drivers(self, row: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Per feature: its standard score, and the log odds that it gives the best genre over its rivals."""
@@ -71,9 +75,29 @@ class GenreModel:
         return scores, scores * (weights[:, best] - np.delete(weights, best, axis=1) @ rivals / rivals.sum())
 
 
+def _read(path: str | os.PathLike[str]) -> GenreModel:
+    arrays = read_model(path, kind=_KIND, version=_FORMAT_VERSION, required=["features"])
+    features, remedy = tuple(map(str, arrays["features"].ravel())), "train the model again"
+    try:
+        classifier = Classifier.from_arrays(arrays)
+        screen = Classifier.from_arrays(arrays, "screen_") if "screen_classes" in arrays else None
+    except ValueError as error:
+        raise InputError(path, f"is damaged ({error})", remedy) from error
+    fits = classifier.mean.shape == (len(features),) and len(classifier.weights) == 1
+    if screen and screen.mean.shape != (len(feature_groups()),):
+        screen = None  # It is another release's.
+    if not fits or not set(features) <= set(feature_groups()):
+        raise InputError(path, "expects features that this release does not have", remedy)
+    return GenreModel(features, classifier, screen)
+
+
 def tamed(rows: np.ndarray) -> np.ndarray:
     """Skewness, kurtosis and lengths have long tails, which would rule a linear model."""
     names = list(feature_groups())
+    # A table from an earlier release lacks the last columns.
+    rows = np.pad(
+        np.asarray(rows, dtype=float), ((0, 0), (0, len(names) - rows.shape[1])), constant_values=np.nan
+    )
     rows = np.where([name.endswith(("skewness", "kurtosis")) for name in names], np.arcsinh(rows), rows)
     lengths = [name.endswith(("duration_mean", "duration_deviation")) for name in names]
     return np.where(lengths, np.log(np.abs(rows) + 0.05), rows)
@@ -81,4 +105,4 @@ def tamed(rows: np.ndarray) -> np.ndarray:
 
 @cache
 def _shipped_model() -> GenreModel:
-    return GenreModel.load(shipped(MODEL_FILE))
+    return _read(shipped(MODEL_FILE))

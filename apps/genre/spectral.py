@@ -129,7 +129,10 @@ def rhythm_features(sound: Spectrogram) -> dict[str, float]:
 
 @cache
 def _mel_filters(bins_hz: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
-    """Centres in Hz, and triangles of shape (bins, _MELS) that each sum to 1."""
+    """Centres in Hz, and triangles of shape (bins, _MELS) that each sum to 1.
+
+    These are librosa's HTK filters, but importing those would add most of a second to every command.
+    """
     edges = np.geomspace(_LOWEST_HZ + 700, _HIGHEST_HZ + 700, _MELS + 2) - 700
     filters = np.array([np.interp(bins_hz, edges[k : k + 3], (0, 1, 0)) for k in range(_MELS)]).T
     return edges[1:-1], (filters / filters.sum(axis=0)).astype(np.float32)

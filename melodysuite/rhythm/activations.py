@@ -8,7 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from melodysuite.models import onnx_session, shipped
-from melodysuite.rhythm.network_layout import GRAPH, INPUTS, MODES, NO_CHORD, OUTPUTS, PERIODS, REACH_ROWS
+from melodysuite.rhythm.network_layout import (
+    GRAPH,
+    INPUTS,
+    MODES,
+    NO_CHORD,
+    OUTPUTS,
+    PERIODS,
+    REACH_ROWS,
+    TEXTURE_UNITS,
+)
 from melodysuite.spectrum.condensed import FRAMES_PER_ROW, Condensed
 
 _SEGMENT_ROWS = 2048
@@ -30,14 +39,15 @@ class Activations:
     """Log probabilities of shape (rows, NO_CHORD + 1)."""
     keys: np.ndarray
     """Shape (rows, 24), major keys first. Their mean over a passage is its keys' logits."""
+    texture: np.ndarray
+    """Shape (rows, TEXTURE_UNITS)."""
 
 
 def activations_of(spectra: Condensed, graph: Path | None = None) -> Activations:
     frames, rows = spectra.rows * FRAMES_PER_ROW, spectra.rows
     beat, downbeat, flux = np.zeros((3, frames), dtype=np.float32)
-    period, chords, keys = (
-        np.zeros((rows, n), np.float16) for n in (len(PERIODS), NO_CHORD + 1, 12 * len(MODES))
-    )
+    widths = len(PERIODS), NO_CHORD + 1, 12 * len(MODES), TEXTURE_UNITS
+    period, chords, keys, texture = (np.zeros((rows, width), np.float16) for width in widths)
     for first in range(0, rows, _SEGMENT_ROWS):
         stop, origin = min(first + _SEGMENT_ROWS, rows), max(first - REACH_ROWS, 0)
         bands, pitches = spectra.read(origin, stop + REACH_ROWS)
@@ -51,7 +61,8 @@ def activations_of(spectra: Condensed, graph: Path | None = None) -> Activations
         period[first:stop] = log_softmax(logits["period"][own_rows])
         chords[first:stop] = log_softmax(np.hstack([logits["chords"], logits["no_chord"]])[own_rows])
         keys[first:stop] = logits["keys"][own_rows]
-    return Activations(beat, downbeat, flux, period, chords, keys)
+        texture[first:stop] = logits["texture"][own_rows]
+    return Activations(beat, downbeat, flux, period, chords, keys, texture)
 
 
 def sigmoid(log_odds: np.ndarray) -> np.ndarray:

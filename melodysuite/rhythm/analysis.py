@@ -46,6 +46,10 @@ class Rhythm:
         """Beats a minute, or 0."""
         return 60 / float(np.median(np.diff(self.beats))) if len(self.beats) else 0.0
 
+    def texture(self, start: float, end: float) -> np.ndarray:
+        """The network's hidden units between two times, shape (rows, units). They differ by release."""
+        return self._activations.texture[int(start / ROW_SECONDS) : int(end / ROW_SECONDS) + 1]
+
     def key_chances(self, start: float = 0, end: float = np.inf) -> np.ndarray:
         """Between two times: the probabilities of the 12 major keys from C, and then of the minor ones."""
         logits = self._activations.keys

@@ -4,7 +4,9 @@ import numpy as np
 
 GRAPH = "rhythm_net.onnx"
 INPUTS = ("bands", "pitches")
-OUTPUTS = ("pulse", "period", "chords", "no_chord", "keys")
+OUTPUTS = ("pulse", "period", "chords", "no_chord", "keys", "texture")
+TEXTURE_UNITS = 96
+"""The output `texture` is the first hidden layer that hears attacks and harmony together."""
 QUALITIES = ("maj", "min", "7", "maj7", "min7", "dim", "sus4")
 NO_CHORD = 12 * len(QUALITIES)
 """The class of a chord is 12 times its quality, plus its root from C."""

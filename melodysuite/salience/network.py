@@ -19,11 +19,13 @@ from melodysuite.runtime.progress import report
 from melodysuite.runtime.threads import allowed_cores, map_in_threads
 from melodysuite.salience.base import Salience
 from melodysuite.salience.network_layout import (
+    COARSE_UNITS,
     CONTEXT,
     DECODER,
     ENCODER,
     HEADS,
     LOWEST_PITCH_MIDI,
+    MIDDLE_UNITS,
     PITCH_BINS,
     STRIDE,
     Stage,
@@ -41,6 +43,7 @@ _PEAKS = 4
 _BINS_PER_SEMITONE = log_spectra.BINS_PER_OCTAVE / 12
 _FIELDS = ("hz", "strength", "onset")
 _COLUMNS = len(HEADS) * len(_FIELDS) * _PEAKS + 1
+TIMBRE_UNITS, _TIMBRE_FRAMES = MIDDLE_UNITS + COARSE_UNITS, 2 * STRIDE
 
 Maps = dict[str, np.ndarray]
 
@@ -56,8 +59,8 @@ class HeadSalience(Salience):
 class Hearing:
     """The network's answers, every `log_spectra.HOP` seconds. Those of a long recording lie on disk."""
 
-    def __init__(self, rows: Audio) -> None:
-        self._rows = rows
+    def __init__(self, rows: Audio, timbre: Audio) -> None:
+        self._rows, self._timbre = rows, timbre
         self.frames = len(rows.samples) // _COLUMNS
 
     def heads(self, first: int = 0, stop: int | None = None) -> Mapping[str, HeadSalience]:
@@ -74,6 +77,12 @@ class Hearing:
         blocks = (block[_COLUMNS - 1 :: _COLUMNS].copy() for block in self._rows.blocks(4096 * _COLUMNS))
         return np.concatenate([np.zeros(0, dtype=np.float32), *blocks])
 
+    def timbre(self, start: float, end: float) -> np.ndarray:
+        """The hidden units' maxima and means over pitch between two times. Shape (rows, 2, TIMBRE_UNITS)."""
+        width, seconds = 2 * TIMBRE_UNITS, _TIMBRE_FRAMES * log_spectra.HOP
+        first, stop = width * int(start / seconds), width * (int(end / seconds) + 1)
+        return self._timbre.padded(first, min(stop, len(self._timbre.samples))).reshape(-1, 2, TIMBRE_UNITS)
+
 
 _heard: WeakKeyDictionary[Audio, dict[tuple[tuple[float, float], Path], Hearing]] = WeakKeyDictionary()
 
@@ -88,17 +97,18 @@ def hear(audio: Audio, pitch_range: tuple[float, float] = PITCH_RANGE, weights: 
 
 def _listen(audio: Audio, pitch_range: tuple[float, float], weights: Path) -> Hearing:
     power, frames = condensed.row_power(audio), log_spectra.frame_count(audio)
-    peaks, spectra = Spool(1, held_share=0.25), Spool(1, held_share=0.25)
+    peaks, spectra, timbre = (Spool(1, held_share=0.25) for _ in range(3))
     if frames:
         task = partial(_segment_rows, audio, power, pitch_range, weights)
         segments = _segments(len(power))
         answers = map_in_threads(task, segments, jobs=min(allowed_cores(), _MOST_CORES, len(segments)))
-        for (peak_rows, spectrum_rows), (first, stop) in zip(answers, segments, strict=True):
+        for (peak_rows, spectrum_rows, timbre_rows), (first, stop) in zip(answers, segments, strict=True):
             peaks.append(peak_rows[: frames - first].ravel())
             spectra.append(spectrum_rows)
+            timbre.append(timbre_rows.ravel())
             report("Listening", stop / len(power))
     condensed.kept[audio] = condensed.Condensed(spectra.finish())
-    return Hearing(peaks.finish())
+    return Hearing(peaks.finish(), timbre.finish())
 
 
 def _segments(frames: int) -> list[tuple[int, int]]:
@@ -118,8 +128,8 @@ def _blocks(first: int, stop: int) -> list[tuple[int, int]]:
 
 def _segment_rows(
     audio: Audio, power: np.ndarray, pitch_range: tuple[float, float], weights: Path, segment: tuple[int, int]
-) -> tuple[np.ndarray, np.ndarray]:
-    """The segment's peaks, and its condensed spectra."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The segment's peaks, its condensed spectra, and its timbre."""
 
     def widened(span: tuple[int, int], reach: int) -> tuple[int, int]:
         return max(span[0] - reach, 0), min(span[1] + reach, len(power))
@@ -139,6 +149,7 @@ def _segment_rows(
                 _, channels, _, bins = encoded[name].shape
                 maps[name] = np.empty((1, channels, (end - origin) // stride, bins), dtype=np.float32)
             _cut(maps[name], block, origin, stride)[:] = _cut(encoded[name], block, first, stride)
+    timbre_rows = _timbre_rows(maps, segment, origin)
     maps |= _run(CONTEXT, weights, {"coarse": maps.pop("coarse")})
 
     rows = []
@@ -149,7 +160,16 @@ def _segment_rows(
         )
         pitch, rest = (_cut(decoded[name], block, span[0], 1)[0] for name in DECODER.outputs)
         rows.append(_peak_rows(pitch, rest, pitch_range))
-    return np.concatenate(rows), np.concatenate(spectrum_rows)
+    return np.concatenate(rows), np.concatenate(spectrum_rows), timbre_rows
+
+
+def _timbre_rows(maps: Maps, segment: tuple[int, int], origin: int) -> np.ndarray:
+    """At the recording's every `_TIMBRE_FRAMES`-th frame, wherever the segment starts."""
+    span = segment[0] + -segment[0] % _TIMBRE_FRAMES, segment[1]
+    strides = {name: ENCODER.outputs[name] for name in ("middle", "coarse")}
+    units = [_cut(maps[name], span, origin, s)[0, :, :: _TIMBRE_FRAMES // s] for name, s in strides.items()]
+    pooled = [np.vstack([pool(values, axis=2) for values in units]) for pool in (np.max, np.mean)]
+    return np.transpose(pooled, (2, 0, 1))
 
 
 def _cut(values: np.ndarray, span: tuple[int, int], origin: int, stride: int) -> np.ndarray:
@@ -165,6 +185,8 @@ def _run(stage: Stage, weights: Path, inputs: Maps) -> Maps:
 
 def _peak_rows(pitch: np.ndarray, rest: np.ndarray, pitch_range: tuple[float, float]) -> np.ndarray:
     """From the decoder's logits to shape (frames, _COLUMNS)."""
+    from scipy.special import expit
+
     low, high = (hz_to_midi(pitch_range) - LOWEST_PITCH_MIDI) * _BINS_PER_SEMITONE
     bins, frames = np.arange(PITCH_BINS), pitch.shape[1]
     logits = np.concatenate([pitch[:-1], rest[:-1]], axis=-1)
@@ -173,13 +195,9 @@ def _peak_rows(pitch: np.ndarray, rest: np.ndarray, pitch_range: tuple[float, fl
     odds /= odds.sum(axis=-1, keepdims=True)
     position, strength = _take_peaks(odds[..., :-1])
     hz = midi_to_hz(LOWEST_PITCH_MIDI + position / _BINS_PER_SEMITONE)
-    onset = _sigmoid(np.take_along_axis(pitch[-1:], np.rint(position).astype(np.intp), axis=-1))
+    onset = expit(np.take_along_axis(pitch[-1:], np.rint(position).astype(np.intp), axis=-1))
     peaks = np.stack([hz, strength, onset]).transpose(2, 1, 0, 3).reshape(frames, -1)
-    return np.column_stack([peaks, _sigmoid(rest[-1])])
-
-
-def _sigmoid(logits: np.ndarray) -> np.ndarray:
-    return 0.5 + 0.5 * np.tanh(logits / 2)
+    return np.column_stack([peaks, expit(rest[-1])])
 
 
 def _take_peaks(probabilities: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

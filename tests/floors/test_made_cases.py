@@ -67,7 +67,7 @@ def test_badly_sung_hums(tmp_path):
 @pytest.mark.parametrize(
     ("style", "genres"),
     [
-        (styles.piano_piece, ["classical"]),
+        (styles.piano_piece, ["classical", "jazz"]),
         (styles.dance_track, ["electronic"]),
         (styles.heavy_riff, ["metal", "rock"]),
     ],

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from melodysuite import Audio, InputError
+from melodysuite import Audio, InputError, MelodySuiteWarning
+from melodysuite.apps.demo import performers, tunes
 from melodysuite.apps.genre import GENRE_DERIVER, GenreModel, classify_genre
 from melodysuite.apps.genre.examples import find_examples
 from melodysuite.apps.genre.features import feature_groups, passage_features
@@ -9,6 +10,7 @@ from melodysuite.apps.genre.fitting import Examples, cross_validate
 from melodysuite.index import analyse
 from melodysuite.learning.model_files import write_model
 from melodysuite.recording import Recording
+from support import styles
 from support.band import drums
 from support.cli import melodysuite
 from support.songs import compose, write_score
@@ -36,6 +38,7 @@ def collection(tmp_path_factory):
 def test_own_genres_are_learnt_used_and_explained(collection, tmp_path):
     model = tmp_path / "mine.npz"
     (report,) = melodysuite("train", "genre", collection, "-o", model, "--use", "melody", "--json").json
+    melodysuite("train", "genre", collection, "--use", "network", expect=2)
     assert (report["genres"], report["confusion"]) == (["chant", "opera"], [[5, 0], [0, 5]])
     aria = write_wav(tmp_path / "aria.wav", clip("opera", 8))
     (answer,) = melodysuite("genre", aria, "--model", model, "--explain", "--json").json
@@ -84,15 +87,41 @@ def test_cross_validation_gains_nothing_from_recognising_artists():
 
 
 def test_the_shipped_model_answers_without_a_melody_but_not_for_silence(tmp_path):
+    track = styles.dance_track(np.random.default_rng(0))
     files = (
-        write_wav(tmp_path / "drums.wav", 0.1 * drums(4 * RATE)),
+        write_wav(tmp_path / "dance.wav", 0.1 * track / track.std()),
         write_wav(tmp_path / "zero.wav", np.zeros(RATE)),
     )
     beat, silence = melodysuite("genre", *files, "--json", "--features", tmp_path / "table.csv").json
     assert beat["genre"] == max(beat["probabilities"], key=beat["probabilities"].get)
     assert sum(beat["probabilities"].values()) == pytest.approx(1, abs=1e-4)
-    assert silence["genre"] is None
+    assert silence["genre"] is None and "silent" in silence["doubt"]
     assert len((tmp_path / "table.csv").read_text().splitlines()) == 3
+
+
+@pytest.mark.parametrize(
+    ("cause", "make"),
+    [
+        ("noise", lambda: 0.1 * np.random.default_rng(0).standard_normal(6 * RATE)),
+        ("voice alone", lambda: performers.sing(tunes.ODE_TO_JOY.melody_notes()[:14], 8, seed=1)),
+        ("drone", lambda: performers.over_drone(tunes.BHUPALI, tonic=50).samples),
+    ],
+)
+def test_what_has_no_genre_gets_none_and_a_cause(tmp_path, cause, make):
+    path = write_wav(tmp_path / "a.wav", make())
+    result = classify_genre(path)
+    assert result.genre is None and cause in result.doubt
+    assert len(set(result.probabilities.values())) == 1
+
+
+def test_a_copy_of_another_releases_model_does_without_its_hidden_units(tmp_path, monkeypatch):
+    GenreModel.load().save(tmp_path / "copy.npz")
+    rows = np.zeros((2, len(feature_groups())))
+    rows[1, [group == "network" for group in feature_groups().values()]] = 1
+    assert np.ptp(GenreModel.load(tmp_path / "copy.npz").logits(rows), axis=0).any()
+    monkeypatch.setattr("melodysuite.apps.genre.model.network_identity", lambda: "a later one")
+    with pytest.warns(MelodySuiteWarning, match="another release"):
+        assert not np.ptp(GenreModel.load(tmp_path / "copy.npz").logits(rows), axis=0).any()
 
 
 def test_a_song_is_judged_over_its_length():
@@ -102,10 +131,11 @@ def test_a_song_is_judged_over_its_length():
     assert beat < 0.5 < sung
 
 
-def test_the_library_keeps_a_genre_for_audio_only(collection, tmp_path):
-    song, score = collection / "opera" / "0.wav", write_score(tmp_path / "a.mid", 1)
+def test_the_library_keeps_a_genre_for_audio_only(tmp_path):
+    track = styles.dance_track(np.random.default_rng(0))
+    song, score = write_wav(tmp_path / "a.wav", 0.1 * track / track.std()), write_score(tmp_path / "a.mid", 1)
     kept = [next(iter(analyse(path, derivers=[GENRE_DERIVER]).values.values())) for path in (song, score)]
-    assert kept == [classify_genre(song).genre, None]
+    assert kept == ["electronic", None]
     assert "not audio" in melodysuite("genre", score, expect=1).err
 
 

@@ -7,9 +7,12 @@ import soxr
 
 from melodysuite import Audio, Melody
 from melodysuite.apps.genre import feature_table
+from melodysuite.apps.genre.heard import BEAT_FEATURES, CHORD_FEATURES
 from melodysuite.apps.genre.melodic import CONTOUR_TYPES, contour_type, melodic_features
+from melodysuite.salience import network
+from support.band import groove
 from support.songs import perform
-from support.sound import RATE
+from support.sound import RATE, sing
 
 
 def vibrato_melody(rate, cents):
@@ -50,9 +53,25 @@ def test_level_sample_rate_and_silent_ends_leave_the_sound_features_alone():
         Audio(np.pad(sound, RATE), RATE),
     ]
     table = feature_table([Audio(sound, RATE), *variants])
-    original, *changed = table.values[:, np.isin(table.groups, ("mfcc", "texture", "rhythm", "harmony"))]
+    spectral = np.isin(table.groups, ("mfcc", "texture", "rhythm", "harmony"))
+    original, *changed = table.values[:, spectral & ~np.isin(table.names, BEAT_FEATURES + CHORD_FEATURES)]
     for row in changed:
         np.testing.assert_allclose(row, original, atol=0.1, rtol=0.02)
+
+
+def test_beats_and_chords_are_measured_in_musical_terms():
+    table = feature_table(Audio(0.1 * groove([(0, 4), (5, 4), (7, 4), (0, 4)] * 2)[0], RATE))
+    assert 60 * np.exp(table["beat_rate"]) == pytest.approx(100, rel=0.05)
+    assert table["primary_time"] > 0.8 > 0.4 > table["minor_time"]
+    assert table["triple_bars"] == 0
+
+
+def test_hidden_units_do_not_depend_on_where_segments_fall(monkeypatch):
+    sound = sing([(60, 1), (64, 1), (67, 1.1)])
+    whole = network.hear(Audio(sound, RATE)).timbre(0, 9)
+    monkeypatch.setattr(network, "SEGMENT_FRAMES", 45)
+    np.testing.assert_allclose(network.hear(Audio(sound, RATE)).timbre(0, 9), whole, atol=0.3)
+    assert whole.std() > 1
 
 
 def test_the_table_exports_to_csv(tmp_path):

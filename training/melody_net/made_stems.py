@@ -50,7 +50,7 @@ def made_stems(data: Path, songs: range, donors: list[Stem], seed: int) -> Pools
         if number % 10 == 0:
             pools["drums"].append(coded_stem(rng, _metronome(rng)))
             pools["drums"].append(coded_stem(rng, bands.play_drums(rng)))
-            pools["noise"].append(coded_stem(rng, _noise(rng)))
+            pools["noise"].append(coded_stem(rng, room_noise(rng)))
     return dict(pools)
 
 
@@ -149,7 +149,7 @@ def _metronome(rng: np.random.Generator) -> np.ndarray:
     return click * np.exp(-age / rng.uniform(0.002, 0.02))
 
 
-def _noise(rng: np.random.Generator) -> np.ndarray:
+def room_noise(rng: np.random.Generator) -> np.ndarray:
     """From white to brown, steady or in gusts, sometimes over mains hum."""
     count = SECONDS * ANALYSIS_RATE
     hz = np.fft.rfftfreq(count, 1 / ANALYSIS_RATE)

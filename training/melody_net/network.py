@@ -6,20 +6,17 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from melodysuite.salience.network_layout import HEADS, LOWEST_PITCH_MIDI, PITCH_BINS
+from melodysuite.salience.network_layout import (
+    COARSE_UNITS,
+    HEADS,
+    LOWEST_PITCH_MIDI,
+    MIDDLE_UNITS,
+    PITCH_BINS,
+)
 from melodysuite.spectrum.log_spectra import BINS_PER_OCTAVE, CHANNELS, LOWEST_MIDI, SPECTRUM_BINS
 
-_PARTIALS, _STACK, _SKIP, _FINE, _MIDDLE, _COARSE, _CONTEXT, _REST, _NEIGHBOURS = (
-    8,
-    32,
-    16,
-    24,
-    32,
-    48,
-    96,
-    48,
-    8,
-)
+_PARTIALS, _STACK, _SKIP, _FINE, _CONTEXT, _REST, _NEIGHBOURS = 8, 32, 16, 24, 96, 48, 8
+_MIDDLE, _COARSE = MIDDLE_UNITS, COARSE_UNITS
 # The multiples of a pitch that it sees. On a logarithmic axis, each row is one dilated convolution.
 HARMONICS = ((0.5, 1, 2, 4, 8), (1.5, 3, 6, 12), (2.5, 5, 10), (7, 9))
 _TWO_OCTAVES = 2 * BINS_PER_OCTAVE // 4  # In coarse bins.

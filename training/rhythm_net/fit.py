@@ -30,7 +30,7 @@ def batch_losses(pools: dict[str, list[Clip]], network: nn.Module, rng: np.rando
     )
     with mixed_precision():
         outputs = network(wanted["bands"], wanted["pitches"])
-    pulse, period, chords, no_chord, keys = (output.float() for output in outputs)
+    pulse, period, chords, no_chord, keys, _ = (output.float() for output in outputs)
 
     known = wanted["pulse"].isfinite().float()
     by_frame = functional.binary_cross_entropy_with_logits(

@@ -4,11 +4,11 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from melodysuite.rhythm.network_layout import MODES, PERIODS, QUALITIES
+from melodysuite.rhythm.network_layout import MODES, PERIODS, QUALITIES, TEXTURE_UNITS
 from melodysuite.spectrum.condensed import BANDS, FRAMES_PER_ROW
 from melodysuite.spectrum.log_spectra import BINS_PER_OCTAVE, LOWEST_MIDI, SPECTRUM_BINS
 
-_FAST, _SLOW, _NOTES, _CLASSES = 48, 96, 16, 32
+_FAST, _SLOW, _NOTES, _CLASSES = 48, TEXTURE_UNITS, 16, 32
 _OCTAVES = SPECTRUM_BINS // BINS_PER_OCTAVE
 _DROPOUT = 0.1
 
@@ -91,10 +91,8 @@ class RhythmNet(nn.Module):
         classes = self.classes(torch.cat(notes.split(12, dim=3), dim=1))
 
         changes = _change(classes, 2).abs().mean(dim=3, keepdim=True)
-        slow = self.slow(
-            self.to_slow(fast) + self.from_harmony(torch.cat([_in_any_key(classes), changes], 1))
-        )
-        slow = slow.relu()
+        together = self.to_slow(fast) + self.from_harmony(torch.cat([_in_any_key(classes), changes], 1))
+        slow = self.slow(together).relu()
         by_frame = self.to_fast(slow).permute(0, 2, 3, 1).reshape(len(slow), -1, 1, _FAST).permute(0, 3, 1, 2)
 
         harmony = self.harmony(classes + self.to_harmony(slow)).relu()
@@ -105,6 +103,7 @@ class RhythmNet(nn.Module):
             _from_c(self.chords(harmony)),
             self.no_chord(_in_any_key(harmony)),
             _from_c(self.keys(self.key_context(nearby).relu())),
+            self.slow[0].wide(together).relu(),
         )
 
 

@@ -36,12 +36,13 @@ function describeVocals({ segments }) {
   ];
 }
 
-function describeGenre({ genre, probabilities }) {
+function describeGenre({ genre, probabilities, doubt }) {
+  if (!genre) return [figure("Unknown"), soft(`No genre, as ${doubt}.`)];
   const likeliest = Object.entries(probabilities)
     .sort((a, b) => b[1] - a[1])
     .slice(0, 3);
   return [
-    figure(genre ?? "Unknown"),
+    figure(doubt ? `Perhaps ${genre}` : genre),
     soft(likeliest.map(([name, share]) => `${name}\u00a0${percent(share)}`).join(", ")),
   ];
 }
