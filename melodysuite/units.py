@@ -1,7 +1,12 @@
 """Pitch units. Zero Hz means no pitch, and is NaN in semitones."""
 
-import numpy as np
-from numpy.typing import ArrayLike
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:  # `--help` needs this module, and should not wait for numpy.
+    import numpy as np
+    from numpy.typing import ArrayLike
 
 MAX_HOURS = 12  # The longest input, of any kind.
 NOTE_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
@@ -11,12 +16,16 @@ SINGERS_RANGE = (0.5, 4.0)
 
 def hz_to_midi(hz: ArrayLike) -> np.ndarray:
     """Fractional MIDI numbers, with A4 = 440 Hz = 69."""
+    import numpy as np
+
     hz = np.asarray(hz, dtype=np.float64)
     return 69 + 12 * np.log2(np.where(hz > 0, hz, np.nan) / 440)
 
 
 def midi_to_hz(midi: ArrayLike) -> np.ndarray:
     """The inverse of `hz_to_midi`."""
+    import numpy as np
+
     return np.nan_to_num(440 * 2 ** ((np.asarray(midi, dtype=np.float64) - 69) / 12))
 
 
@@ -28,4 +37,6 @@ def clock(seconds: float) -> str:
 
 def note_name(midi: int) -> str:
     """Scientific pitch notation: 60 is C4."""
-    return f"{NOTE_NAMES[midi % 12]}{midi // 12 - 1}"
+    import librosa
+
+    return str(librosa.midi_to_note(midi, unicode=False))

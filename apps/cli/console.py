@@ -15,6 +15,7 @@ from melodysuite.apps.cli.tables import table_lines
 from melodysuite.errors import InputError, MelodySuiteError
 from melodysuite.formats.text import printable
 from melodysuite.runtime.progress import reporting_to
+from melodysuite.units import clock as clock
 
 
 @dataclass
@@ -107,12 +108,6 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], *, titl
     if body := [["" if cell is None else printable(cell) for cell in row] for row in rows]:
         for line in table_lines([*map(printable, header)], body, shutil.get_terminal_size().columns):
             say(line)
-
-
-def clock(seconds: float) -> str:
-    """Minutes and seconds, as a player shows them: 3:07.5."""
-    minutes, tenths = divmod(round(seconds * 10), 600)
-    return f"{minutes}:{tenths / 10:04.1f}"
 
 
 def shown(path: str | os.PathLike[str]) -> str:
