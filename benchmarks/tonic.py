@@ -45,6 +45,18 @@ def agree(found: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     return np.abs(1200 * np.log2(found / wanted)) <= TOLERANCE_CENTS
 
 
+def report_doubts(data: Path, performances: list[np.ndarray]) -> None:
+    others = [
+        load_audio(data / "genre" / row["audio"], sample_rate=RATE).samples
+        for row in read_index(data, "genre")[3::6]
+    ]
+    for name, sounds in (("performances", performances), ("Western clips", others)):
+        tonics = [find_tonic(sound, sample_rate=RATE) for sound in sounds]
+        doubted = sum(tonic.doubt is not None or tonic.tonic_hz is None for tonic in tonics)
+        sure = sum(tonic.confidence >= 0.5 for tonic in tonics)
+        print(f"{len(tonics)} {name}: {doubted} doubted, {sure} with a confidence of 0.5 or more")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
@@ -62,6 +74,7 @@ def main() -> None:
     for name, hz, pace in (("melodysuite", found, speed), ("Essentia", peer, peer_speed)):
         print(f"{name}: {agree(hz, truth).sum()} of {len(rows)} right, {pace:.0f}x real time")
     print(f"speed against Essentia: {speed / peer_speed:.1f}x")
+    report_doubts(arguments.data, sounds)
     if arguments.quick:
         return
 
