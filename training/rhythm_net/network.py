@@ -1,5 +1,7 @@
 """The rhythm network: convolutions over time for the pulse, and over time and pitch class for harmony."""
 
+from typing import cast
+
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
@@ -103,7 +105,7 @@ class RhythmNet(nn.Module):
             _from_c(self.chords(harmony)),
             self.no_chord(_in_any_key(harmony)),
             _from_c(self.keys(self.key_context(nearby).relu())),
-            self.slow[0].wide(together).relu(),
+            cast(OverTime, self.slow[0]).wide(together).relu(),
         )
 
 
