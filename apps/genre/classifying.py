@@ -91,16 +91,17 @@ def classify_genre(
     passages = passage_features(recording)
     row = mean_features(passages)
     table = FeatureTable((recording.path,), row[None])
+    withdrawn = dict.fromkeys(model.withdrawn, 0.0)
     if doubt := why_no_genre(model, row) if len(passages) else _TOO_SHORT:
         even = dict.fromkeys(model.genres, 1 / len(model.genres))
-        return GenreResult(recording.path, None, even, (), table, doubt)
+        return GenreResult(recording.path, None, even | withdrawn, (), table, doubt)
     shares = model.probabilities(row[None])[0]
     probabilities = {
         model.genres[index]: float(shares[index]) for index in np.argsort(-shares, kind="stable")
     }
     doubt = _NONE_STANDS_OUT if shares.max() < _STANDING_OUT else None
     best = next(iter(probabilities))
-    return GenreResult(recording.path, best, probabilities, explain(model, row), table, doubt)
+    return GenreResult(recording.path, best, probabilities | withdrawn, explain(model, row), table, doubt)
 
 
 def why_no_genre(model: GenreModel, row: np.ndarray) -> str | None:

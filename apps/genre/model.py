@@ -27,6 +27,8 @@ class GenreModel:
     classifier: Classifier
     screen: Classifier | None = None
     """Tells music from a lone voice, noise and drones. Only the shipped model has one."""
+    withdrawn: tuple[str, ...] = ()
+    """Genres that it no longer offers. They keep a probability of 0, for programs that look them up."""
 
     @property
     def genres(self) -> tuple[str, ...]:
@@ -44,11 +46,14 @@ class GenreModel:
         cause = "is a copy of another release's own model, so it now judges by fewer features"
         warnings.warn(f"{path}: {cause}; leave out --model", MelodySuiteWarning, stacklevel=2)
         (slopes,) = model.classifier.weights
-        return cls(model.features, replace(model.classifier, weights=(slopes * ~hidden[:, None],)))
+        return replace(
+            model, classifier=replace(model.classifier, weights=(slopes * ~hidden[:, None],)), screen=None
+        )
 
     def save(self, path: str | os.PathLike[str]) -> None:
         arrays = {"features": np.array(self.features), **self.classifier.to_arrays()}
         arrays |= self.screen.to_arrays("screen_") if self.screen else {}
+        arrays |= {"withdrawn": np.array(self.withdrawn)} if self.withdrawn else {}
         write_model(path, arrays, kind=_KIND, version=_FORMAT_VERSION)
 
     def probabilities(self, rows: np.ndarray) -> np.ndarray:
@@ -88,7 +93,7 @@ def _read(path: str | os.PathLike[str]) -> GenreModel:
         screen = None  # It is another release's.
     if not fits or not set(features) <= set(feature_groups()):
         raise InputError(path, "expects features that this release does not have", remedy)
-    return GenreModel(features, classifier, screen)
+    return GenreModel(features, classifier, screen, tuple(map(str, np.ravel(arrays.get("withdrawn", ())))))
 
 
 def tamed(rows: np.ndarray) -> np.ndarray:

@@ -111,7 +111,7 @@ def test_what_has_no_genre_gets_none_and_a_cause(tmp_path, cause, make):
     path = write_wav(tmp_path / "a.wav", make())
     result = classify_genre(path)
     assert result.genre is None and cause in result.doubt
-    assert len(set(result.probabilities.values())) == 1
+    assert max(result.probabilities.values()) == pytest.approx(1 / len(GenreModel.load().genres))
 
 
 def test_a_copy_of_another_releases_model_does_without_its_hidden_units(tmp_path, monkeypatch):

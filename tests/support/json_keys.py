@@ -9,6 +9,7 @@ from support.band import chords, played, singer
 from support.cli import melodysuite
 from support.hums import hum_of, hummed, made_song
 from support.sound import sing, write_wav
+from support.styles import dance_track
 
 _TUNES = ("CDEF GABc cBAG FEDC", "CEGc GECE DFAd AFDF", "GABc dcBA GFED C4", "ceg2 fed2 ecAG c4")
 
@@ -26,7 +27,7 @@ def printed_keys(folder):
         "evaluate notes": ("evaluate", *[folder / "results/0.lead.notes.csv"] * 2),
         "tonic": ("tonic", voice),
         "vocals": ("vocals", voice),
-        "genre": ("genre", voice, "--explain"),
+        "genre": ("genre", folder / "dance.wav", "--explain"),
         "index add": ("index", "add", folder / "songs", "--jobs", 1, *index),
         "index list": ("index", "list", *index),
         "index info": ("index", "info", *index),
@@ -60,6 +61,8 @@ def _write_inputs(folder):
             clip = sing([(60 + number, 0.6), (64, 0.6)], vibrato_cents=cents)
             write_wav(folder / f"genres/{genre}/{number}.wav", clip)
     (folder / "tonics.csv").write_text("file,tonic_hz\n" + "".join(f"{n}.csv,261.6\n" for n in range(4)))
+    track = dance_track(np.random.default_rng(0))
+    write_wav(folder / "dance.wav", 0.1 * track / track.std())
     for number in range(3):
         voice = singer(transpose=-4 * number)
         backing = np.concatenate([np.zeros(len(voice)), played()]) + 0.6 * chords(2 * len(voice))

@@ -15,7 +15,8 @@ def main() -> None:
     examples = genre_examples(arguments.data, arguments.cache)[0]
     model = fit(without_failing_genres(examples), ALL_GROUPS)
     screen = fit_screen(examples, screen_examples(arguments.data, arguments.cache))
-    replace(model, screen=screen).save(shipped(MODEL_FILE))
+    withdrawn = tuple(sorted(set(examples.labels.tolist()) - set(model.genres)))
+    replace(model, screen=screen, withdrawn=withdrawn).save(shipped(MODEL_FILE))
     print(f"{', '.join(model.genres)}, from {len(model.features)} features")
 
 
