@@ -9,7 +9,8 @@ import typer
 
 from melodysuite.apps.cli import batch, console
 from melodysuite.apps.cli.naming import OutputNames
-from melodysuite.apps.cli.options import AsJson, IndexFile, Inputs, Jobs, OutDir, Top
+from melodysuite.apps.cli.options import AsJson, End, IndexFile, Inputs, Jobs, OutDir, Start, Top
+from melodysuite.index.search.wording import higher_or_lower
 
 if TYPE_CHECKING:
     from melodysuite.apps.humming import HumResult
@@ -33,6 +34,8 @@ def hum(
     plot: Plot = False,
     out_dir: OutDir = None,
     confirm: Confirm = None,
+    start: Start = None,
+    end: End = None,
     index: IndexFile = None,
     as_json: AsJson = False,
     jobs: Jobs = None,
@@ -58,7 +61,7 @@ def hum(
             searcher.refresh(update)
 
         def search(file: Path) -> tuple[HumResult, Path | None]:
-            recording = Recording(file)
+            recording = Recording(file, start=start, end=end)
             result = searcher.search(recording, top=top)
             picture = names.main(file, ".hum.png") if plot and result.matches else None
             if picture:
@@ -86,12 +89,13 @@ def _show(file: Path, result: HumResult) -> None:
             f"{match.probability:.0%}",
             match.song.title,
             match.song.artist,
-            console.clock(match.start),
-            console.clock(match.end),
-            f"{match.transpose:+.1f}",
+            f"{console.clock(match.start)}-{console.clock(match.end)}",
+            higher_or_lower(match.transpose, brief=True),
             console.shown(match.song.location),
         )
         for match in result.matches
     ]
-    header = ("probability", "title", "artist", "from", "to", "semitones", "file")
+    header = ("probability", "title", "artist", "in song", "you hummed", "file")
     console.print_table(header, rows, title=f"{console.shown(file)}: {verdict}")
+    if result.found:
+        console.say(f"You hummed it {higher_or_lower(result.matches[0].transpose)}.")

@@ -5,6 +5,7 @@ import numpy as np
 from melodysuite.errors import UsageError
 from melodysuite.recording import Recording, Source
 from melodysuite.runtime.jit import kernel
+from melodysuite.spectrum.tuning import tuning_offset
 from melodysuite.units import hz_to_midi
 
 ABSTRACTIONS = ("none", "semitone", "octave", "semitone+octave", "interval", "interval+semitone")
@@ -20,6 +21,14 @@ def abstract_melody(source: Source, abstraction: str, *, sample_rate: int | None
 
     `semitone` rounds to the melody's own tuning, `octave` folds into 0 to 12, and `interval` takes the
     difference from the value before.
+
+    Raises:
+        UsageError: The abstraction is not one of `ABSTRACTIONS`.
+
+    Example:
+        >>> from melodysuite.apps.humming import abstract_melody
+        >>> bool(abstract_melody("hum.wav", "octave").max() < 12)
+        True
     """
     steps = _steps(abstraction)
     melody = Recording.of(source, sample_rate=sample_rate).melody()
@@ -32,14 +41,20 @@ def abstract_melody(source: Source, abstraction: str, *, sample_rate: int | None
     if "interval" in steps:
         values = np.diff(values)
     elif "semitone" in steps:
-        values -= np.angle(np.exp(2j * np.pi * values).sum()) / (2 * np.pi)
+        values -= tuning_offset(values)
     if "semitone" in steps:
         values = np.rint(values)
     return (values % 12 if "octave" in steps else values).astype(np.float32)
 
 
 def local_similarity(hum: np.ndarray, song: np.ndarray, abstraction: str) -> float:
-    """From 0 to 1: the best local alignment of two results of `abstract_melody`, over all keys."""
+    """From 0 to 1: the best local alignment of two results of `abstract_melody`, over all keys.
+
+    Example:
+        >>> from melodysuite.apps.humming import local_similarity
+        >>> local_similarity([60, 62, 64], [50, 55, 57, 59, 50], "none")
+        1.0
+    """
     steps = _steps(abstraction)
     if not len(hum) or not len(song):
         return 0.0

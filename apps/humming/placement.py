@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from melodysuite.apps.humming.matching import Candidate
-from melodysuite.apps.humming.query import Query
 from melodysuite.apps.humming.results import Curves, HumMatch
-from melodysuite.apps.humming.tunes import TICKS_PER_SECOND
 from melodysuite.index import Song
+from melodysuite.index.search.melody.matching import Candidate
+from melodysuite.index.search.melody.query import Query
+from melodysuite.index.search.melody.tunes import TICKS_PER_SECOND
 
 
 def place(query: Query, candidate: Candidate, song: Song, probability: float) -> HumMatch:
-    tunes, notes = candidate.shelf.shard.tunes, candidate.note
+    tunes, notes = candidate.shard.tunes, candidate.note
     age = candidate.tick - tunes.tick[notes]
     times = tunes.seconds[notes].astype(np.float64) + age / TICKS_PER_SECOND
     pitch = tunes.cents[notes] / 100

@@ -6,12 +6,25 @@ import numpy as np
 
 from melodysuite.apps.humming.results import HumResult
 from melodysuite.errors import UsageError
-from melodysuite.plots.melody import MELODY_COLOUR, OTHER_COLOUR, figure, pitch_axis
+from melodysuite.index.search.wording import higher_or_lower
+from melodysuite.plots.melody import MELODY_COLOUR, OTHER_COLOUR, figure, pitch_axis, time_axis
 from melodysuite.units import midi_to_hz
 
 
 def plot_match(result: HumResult, path: str | os.PathLike[str]) -> None:
-    """Draw the hum over the passage of the first match, as PNG, SVG or PDF."""
+    """Draw the hum over the passage of the first match, as PNG, SVG or PDF.
+
+    Raises:
+        UsageError: The result has no matches.
+        InputError: The file cannot be written.
+
+    Example:
+        >>> from melodysuite.apps.humming import hum, plot_match
+        >>> from melodysuite.index import Library, add_files
+        >>> with Library("hum-plot.db", create=True) as library:
+        ...     report = add_files(library, "hum.wav", jobs=1)
+        ...     plot_match(hum("hum.wav", library=library), "match.svg")
+    """
     if not result.matches:
         raise UsageError(f"there is no match to plot: {result.message}")
     match = result.matches[0]
@@ -23,12 +36,12 @@ def plot_match(result: HumResult, path: str | os.PathLike[str]) -> None:
         axes.plot(
             curves.times, song, color=OTHER_COLOUR, lw=6, alpha=0.4, drawstyle="steps-mid", label="song"
         )
-        axes.plot(
-            curves.times, hum, color=MELODY_COLOUR, label=f"hum, moved by {-match.transpose:+.1f} semitones"
-        )
+        label = f"hum, drawn in the song's key (you hummed {higher_or_lower(match.transpose)})"
+        axes.plot(curves.times, hum, color=MELODY_COLOUR, label=label)
         pitches = np.concatenate([song, hum])
         pitches = pitches[np.isfinite(pitches)]
         low, high = np.percentile(pitches, [0.5, 99.5]) if len(pitches) else (220, 440)
         pitch_axis(axes, low / 1.12, high * 1.25)
-        axes.set_xlabel("time in the song (s)")
+        time_axis(axes, match.start, match.end)
+        axes.set_xlabel("time in the song")
         axes.legend(loc="upper right", ncols=2)

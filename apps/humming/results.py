@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from melodysuite.index.search.wording import song_keys
+
 if TYPE_CHECKING:
     import numpy as np
 
@@ -30,6 +32,18 @@ class Curves:
 
 @dataclass(frozen=True, eq=False)
 class HumMatch:
+    """A song, and the passage of it that is most like the hum.
+
+    Example:
+        >>> from melodysuite.apps.humming import hum
+        >>> from melodysuite.index import Library, add_files
+        >>> with Library("hum-match.db", create=True) as library:
+        ...     report = add_files(library, "hum.wav", jobs=1)
+        ...     match = hum("hum.wav", library=library).matches[0]
+        >>> round(match.transpose), match.start < match.end, len(match.curves.times) > 0
+        (0, True, True)
+    """
+
     song: Song
     probability: float
     """That this is the song that was hummed."""
@@ -37,16 +51,12 @@ class HumMatch:
     end: float
     """The matched passage, in seconds of the song."""
     transpose: float
-    """The hum less the song, in semitones, octaves included."""
+    """How many semitones higher than the song it was hummed, octaves included; negative if lower."""
     curves: Curves = field(repr=False)
 
     def to_dict(self, *, curves: bool = False) -> dict[str, Any]:
         return {
-            "id": self.song.id,
-            "path": str(self.song.path),
-            "part": self.song.part,
-            "title": self.song.title,
-            "artist": self.song.artist,
+            **song_keys(self.song),
             "probability": round(self.probability, 4),
             "start": round(self.start, 2),
             "end": round(self.end, 2),
@@ -57,6 +67,8 @@ class HumMatch:
 
 @dataclass(frozen=True, eq=False)
 class HumResult:
+    """The songs that a hum may be of. `hum` has an example."""
+
     query: Path | None
     found: bool
     """Whether the first match can be trusted."""

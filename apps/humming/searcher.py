@@ -5,21 +5,27 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from melodysuite.apps.humming.matching import SHORTLIST, Candidate, candidates, proposals, sweep
-from melodysuite.apps.humming.model import decoy_candidates, note_count, shipped_model, standing
+from melodysuite.apps.humming.isolation import isolate
+from melodysuite.apps.humming.odds import SURE_LOG_ODDS, hum_odds, reading_log_odds, standing
 from melodysuite.apps.humming.placement import place
-from melodysuite.apps.humming.query import FEWEST_NOTES, MAX_SECONDS, Query
+from melodysuite.apps.humming.readings import MAX_SECONDS, PART_EFFORT, readings
 from melodysuite.apps.humming.results import HumMatch, HumResult
-from melodysuite.apps.humming.search_index import REMOVED, Progress, SearchIndex, Shelf
-from melodysuite.apps.humming.windows import Probes
 from melodysuite.audio import Audio
 from melodysuite.errors import InputError, MelodySuiteWarning, UsageError
 from melodysuite.index import Library, Song
+from melodysuite.index.search.melody.matching import SHORTLIST, Candidate, candidates, proposals, sweep
+from melodysuite.index.search.melody.model import melody_model
+from melodysuite.index.search.melody.query import FEWEST_NOTES, Query
+from melodysuite.index.search.melody.segmentation import FRAME_SECONDS, NoteTrack
+from melodysuite.index.search.melody.shards import MelodyShard, MelodyStore
+from melodysuite.index.search.store import Progress
 from melodysuite.melody import Melody
 from melodysuite.recording import Recording, Source
+from melodysuite.units import midi_to_hz
 
 MAX_MATCHES = 1000
 
@@ -28,89 +34,141 @@ _TOO_FEW_NOTES = f"too few notes (a tune needs at least {FEWEST_NOTES}, not all 
 _HUM_MORE = "hum 8 to 30 seconds, close to the microphone"
 
 
+class _Ranking(NamedTuple):
+    """The songs that one reading of a hum suggests, by id."""
+
+    query: Query
+    passages: dict[int, Candidate]
+    log_odds: dict[int, float]
+
+
 class HumSearcher:
-    """Keeps a library's search index open. Threads may share it, and it follows changes to the library."""
+    """Keeps a library's search index open. Threads may share it, and it follows changes to the library.
+
+    Example:
+        >>> from melodysuite.apps.humming import HumSearcher
+        >>> from melodysuite.index import Library, add_files
+        >>> with Library("hum-searcher.db", create=True) as library:
+        ...     report = add_files(library, "hum.wav", jobs=1)
+        ...     HumSearcher(library).search("hum.wav", start=1).found
+        True
+    """
 
     def __init__(self, library: Library) -> None:
         self.library = library
-        self._model = shipped_model()
-        self._index = SearchIndex(library, self._model.shapes)
+        self._model, self._odds = melody_model(), hum_odds()
+        self._store = MelodyStore(library, self._model.centroids)
 
     def refresh(self, progress: Progress | None = None) -> None:
         """Bring the index up to date now rather than at the next search. Calls `progress(done, total)`."""
-        self._index.shelves(progress)
+        self._store.shards(progress)
 
     def search(
-        self, source: Source, *, top: int = 10, sample_rate: int | None = None, exhaustive: bool = False
+        self,
+        source: Source,
+        *,
+        top: int = 10,
+        sample_rate: int | None = None,
+        exhaustive: bool = False,
+        start: float | None = None,
+        end: float | None = None,
     ) -> HumResult:
-        """The `top` likeliest songs. `exhaustive` aligns with all of every song, which is far slower."""
+        """As `hum`. `exhaustive` aligns with all of every song, which is far slower."""
         if top < 1:
             raise UsageError(f"top is {top}; ask for 1 match or more")
         top = min(top, MAX_MATCHES)
-        recording = Recording.of(source, sample_rate=sample_rate)
-        query = Query.of(_hummed_melody(recording))
-        if query is None:
+        recording = Recording.of(source, sample_rate=sample_rate, start=start, end=end)
+        queries = readings(self._hummed_notes(recording))
+        if not queries:
             return HumResult(recording.path, False, (), f"{_TOO_FEW_NOTES}; {_HUM_MORE}")
-        shelves, model = self._index.shelves(), self._model
-        if exhaustive:
-            proposed = [sweep(query, s.shard.tunes, np.flatnonzero(s.song_ids != REMOVED)) for s in shelves]
-        else:
-            proposed = proposals(query, Probes.of(query, model.shapes), shelves, at_least=3 * top)
-        ranked, scores = model.ranked(candidates(query, shelves, proposed, max(top, SHORTLIST)))
-        matches: tuple[HumMatch, ...] = ()
-        if ranked:
-            _, decoy_scores = model.ranked(decoy_candidates(query, model.decoys))
-            probabilities = model.probabilities(standing(query, scores, decoy_scores, note_count(shelves)))
-            matches = self._matches(query, shelves, ranked[:top], probabilities.tolist())
-        if matches and matches[0].probability >= model.found_above:
-            return HumResult(recording.path, True, matches)
-        if not shelves:
+        if not (shards := self._store.shards()):
             return HumResult(recording.path, False, (), "the library is empty; use `melodysuite index add`")
+        rankings = [self._rank(queries[0], shards, top, effort=None if exhaustive else 1)]
+        if max(rankings[0].log_odds.values(), default=np.inf) < SURE_LOG_ODDS:
+            effort = None if exhaustive else PART_EFFORT
+            rankings += [self._rank(part, shards, 1, effort=effort) for part in queries[1:]]
+        matches = self._matches(rankings, shards, top)
+        if matches and matches[0].probability >= self._odds.found_above:
+            return HumResult(recording.path, True, matches)
         return HumResult(recording.path, False, matches, "no song in the library matches well enough")
 
     def confirm(
         self, source: Source, song: Song | int | str | os.PathLike[str], *, sample_rate: int | None = None
     ) -> Song:
-        """Keep a hum as one more version of `song`, given also by id, path or title. Returns the song."""
+        """Keep a hum as one more version of `song`, given also by id, path or title.
+
+        Returns:
+            The song.
+
+        Raises:
+            InputError: The hum has too few notes.
+            UsageError: No song goes by that name, or several do.
+        """
         song = song if isinstance(song, Song) else self.library.find(song)
         recording = Recording.of(source, sample_rate=sample_rate)
-        melody = _hummed_melody(recording)
-        if Query.of(melody) is None:
+        hummed = self._hummed_notes(recording)
+        if not readings(hummed):
             raise InputError(recording.path or "the hum", f"has {_TOO_FEW_NOTES}", _HUM_MORE)
-        self.library.add_hum(song.id, melody)
+        midi = np.full(len(hummed.midi), np.nan)
+        for frames in hummed.note_frames():
+            midi[frames] = hummed.midi[frames]
+        self.library.add_hum(song.id, Melody.from_hz(midi_to_hz(midi), hop=FRAME_SECONDS))
         return song
 
-    def _matches(
-        self, query: Query, shelves: Sequence[Shelf], ranked: list[Candidate], probabilities: list[float]
-    ) -> tuple[HumMatch, ...]:
-        songs = {song.id: song for song in self.library.songs(one.song_id for one in ranked)}
-        return tuple(
-            place(query, self._in_the_song(query, shelves, candidate), songs[candidate.song_id], probability)
-            for candidate, probability in zip(ranked, probabilities, strict=False)
-            if candidate.song_id in songs  # It may have been removed during the search.
-        )
+    def _hummed_notes(self, recording: Recording) -> NoteTrack:
+        heard = recording
+        if recording.has_audio and recording.audio.duration > _LISTENED_SECONDS:
+            rate = recording.audio.sample_rate
+            heard = Recording(Audio(recording.audio.padded(0, _LISTENED_SECONDS * rate), rate))
+        track = NoteTrack.of(heard.melody(solo=True))
+        if heard.has_audio and readings(hummed := isolate(track, heard.audio, self._odds.isolation)):
+            track = hummed  # Otherwise a rough singer may have been taken for a speaker.
+        if heard is not recording or np.diff(track.notes[:, :2]).sum() > MAX_SECONDS:
+            message = f"is long; searching with its first {MAX_SECONDS:.0f} s of melody"
+            warnings.warn(f"{recording.path or 'the hum'}: {message}", MelodySuiteWarning, stacklevel=3)
+        return track
 
-    def _in_the_song(self, query: Query, shelves: Sequence[Shelf], candidate: Candidate) -> Candidate:
+    def _rank(
+        self, query: Query, shards: Sequence[MelodyShard], top: int, *, effort: float | None
+    ) -> _Ranking:
+        """With no `effort`, every line is aligned whole."""
+        model = self._model
+        if effort is None:
+            proposed = [sweep(query, shard.tunes, shard.live_lines) for shard in shards]
+        else:
+            proposed = proposals(query, model.centroids, shards, at_least=3 * top, effort=effort)
+        ranked, scores = model.ranked(
+            candidates(query, shards, proposed, max(top, round(SHORTLIST * (effort or 1))))
+        )
+        if not ranked:
+            return _Ranking(query, {}, {})
+        _, decoy_scores = model.ranked(model.decoy_candidates(query))
+        rows = standing(query, scores, decoy_scores, sum(shard.live_note_count for shard in shards))
+        passages = {candidate.song_id: candidate for candidate in ranked}
+        return _Ranking(query, passages, reading_log_odds(self._odds.calibration, list(passages), rows))
+
+    def _matches(
+        self, rankings: list[_Ranking], shards: Sequence[MelodyShard], top: int
+    ) -> tuple[HumMatch, ...]:
+        likeliest = list(self._odds.probabilities([one.log_odds for one in rankings]).items())[:top]
+        songs = {song.id: song for song in self.library.songs(song_id for song_id, _ in likeliest)}
+        matches = []
+        for song_id, probability in likeliest:
+            if song_id in songs:  # It may have been removed during the search.
+                best = rankings[np.argmax([one.log_odds.get(song_id, -np.inf) for one in rankings])]
+                passage = self._in_the_song(best.query, shards, best.passages[song_id])
+                matches.append(place(best.query, passage, songs[song_id], probability))
+        return tuple(matches)
+
+    def _in_the_song(self, query: Query, shards: Sequence[MelodyShard], candidate: Candidate) -> Candidate:
         """A match with a confirmed hum names the song, but the place must come from the song's own lines."""
         own = [line.id for line in self.library.lines_of(candidate.song_id) if not line.confirmed]
-        if candidate.shelf.shard.line_ids[candidate.line] in own:
+        if candidate.shard.line_ids[candidate.line] in own:
             return candidate
-        proposed = [sweep(query, s.tunes, np.flatnonzero(np.isin(s.line_ids, own))) for s, _ in shelves]
-        return next(iter(self._model.ranked(candidates(query, shelves, proposed))[0]), candidate)
-
-
-def _hummed_melody(recording: Recording) -> Melody:
-    heard = recording
-    if recording.has_audio and recording.audio.duration > _LISTENED_SECONDS:
-        rate = recording.audio.sample_rate
-        heard = Recording(Audio(recording.audio.samples[: _LISTENED_SECONDS * rate], rate))
-    melody = heard.melody(solo=True)
-    if heard is not recording or melody.voiced.sum() * melody.hop > MAX_SECONDS:
-        name = recording.path or "the hum"
-        warnings.warn(
-            f"{name}: is long; searching with its first {MAX_SECONDS:.0f} s of melody", MelodySuiteWarning, 3
-        )
-    return melody
+        proposed = [
+            sweep(query, shard.tunes, np.flatnonzero(np.isin(shard.line_ids, own))) for shard in shards
+        ]
+        return next(iter(self._model.ranked(candidates(query, shards, proposed))[0]), candidate)
 
 
 def hum(
@@ -119,15 +177,37 @@ def hum(
     library: Library | str | os.PathLike[str] | None = None,
     top: int = 10,
     sample_rate: int | None = None,
+    start: float | None = None,
+    end: float | None = None,
 ) -> HumResult:
     """Find the song that is hummed, sung or whistled in `source`.
 
     Args:
-        source: A recording, a pitch track, a MIDI file or a score, or an array with its `sample_rate`.
+        source: A recording, a pitch track, a MIDI file or a score, or an array.
         library: An open library or its file; by default the user's own.
         top: How many songs to list.
+        sample_rate: In Hz, for an array.
+        start: Seconds. Only the part of `source` from here on is heard.
+        end: Seconds. The part stops here.
+
+    Returns:
+        The likeliest songs with the place in each, and whether the first can be trusted.
+
+    Raises:
+        InputError: The file or the library cannot be read.
+        UsageError: `top` is under 1, or the part is empty.
+
+    Example:
+        >>> from melodysuite.apps.humming import hum
+        >>> from melodysuite.index import Library, add_files
+        >>> with Library("hummed.db", create=True) as library:
+        ...     report = add_files(library, "hum.wav", jobs=1)
+        >>> result = hum("hum.wav", library="hummed.db", end=8)
+        >>> result.found, result.matches[0].song.title
+        (True, 'hum')
     """
+    recording = Recording.of(source, sample_rate=sample_rate, start=start, end=end)
     if isinstance(library, Library):
-        return HumSearcher(library).search(source, top=top, sample_rate=sample_rate)
+        return HumSearcher(library).search(recording, top=top)
     with Library(library) as opened:
-        return HumSearcher(opened).search(source, top=top, sample_rate=sample_rate)
+        return HumSearcher(opened).search(recording, top=top)

@@ -8,8 +8,7 @@ from training.humming.corpus import HUM_SETS, HumCorpus
 
 
 def main() -> None:
-    arguments = HumCorpus.parser(__doc__).parse_args()
-    corpus = HumCorpus(arguments.data, arguments.cache, arguments.method)
+    corpus = HumCorpus.of(HumCorpus.parser(__doc__).parse_args())
     for name in HUM_SETS:
         hums = corpus.hums(name, "test")
         hummed = {hum.song for hum in hums}
@@ -19,7 +18,7 @@ def main() -> None:
             songs = {song: abstract_melody(melody, abstraction) for song, melody in melodies.items()}
             ranks = []
             for hum in hums:
-                query = abstract_melody(hum.melody, abstraction)
+                query = abstract_melody(hum.recording().melody(solo=True), abstraction)
                 scores = {song: local_similarity(query, one, abstraction) for song, one in songs.items()}
                 ahead = np.sign(np.array(list(scores.values())) - scores[hum.song])
                 ranks.append(float(np.sum(ahead > 0) + (np.sum(ahead == 0) + 1) / 2))  # Ties share places.

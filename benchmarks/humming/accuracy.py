@@ -4,14 +4,17 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from benchmarks.humming.libraries import rank_of, searcher_of, summary
+from benchmarks.humming.libraries import library_of, rank_of, summary
 from benchmarks.humming.made_queries import resung, tuneless_sounds
-from melodysuite import Recording
-from melodysuite.apps.humming import HumResult
+from melodysuite import Audio, Recording
+from melodysuite.apps.humming import HumResult, HumSearcher
 from melodysuite.index import Line
+from training.analysis_cache import CachedSound
 from training.corpus import read_index
 from training.humming.band import band_songs
-from training.humming.corpus import HUM_SETS, Hum, HumCorpus, Songs
+from training.humming.corpus import HUM_SETS, Hum, HumCorpus, Songs, heard_songs
+from training.humming.karaoke import karaoke_search
+from training.humming.rooms import MISHAPS
 from training.humming.twins import twins
 
 LISTED = 20
@@ -20,8 +23,9 @@ RESUNG_PER_SONG = 6
 
 
 def search_all(songs: Songs, hums: Sequence[Hum]) -> list[HumResult]:
-    with searcher_of(songs) as searcher:
-        return [searcher.search(hum.melody, top=LISTED) for hum in hums]
+    with library_of(songs) as library:
+        searcher = HumSearcher(library)
+        return [searcher.search(hum.recording(), top=LISTED) for hum in hums]
 
 
 def report(corpus: HumCorpus, name: str, hums: Sequence[Hum], results: Sequence[HumResult]) -> None:
@@ -41,7 +45,7 @@ def report(corpus: HumCorpus, name: str, hums: Sequence[Hum], results: Sequence[
 
 def report_absent(corpus: HumCorpus, songs: Songs, hums: Sequence[Hum]) -> None:
     same = twins(corpus)
-    hummed = {name for hum in hums for name in (hum.song, *same[hum.song])}
+    hummed = {name for hum in hums for name in (hum.song, *same.get(hum.song, ()))}
     results = search_all({name: lines for name, lines in songs.items() if name not in hummed}, hums)
     print(
         f"  with the hummed songs and their twins taken out: found {np.mean([r.found for r in results]):.3f}"
@@ -64,19 +68,64 @@ def ioacas(corpus: HumCorpus) -> None:
     among_pop909(corpus, "ioacas", corpus.songs("ioacas"), corpus.hums("ioacas", "test"))
 
 
+def rooms(corpus: HumCorpus) -> None:
+    """The same hums clean and with each mishap. A right answer counts only if it is `found`."""
+    hums, same = corpus.hums("mirqbsh", "test")[::2] + corpus.hums("ioacas", "test")[::2], twins(corpus)
+    with library_of(corpus.songs("mirqbsh") | corpus.songs("ioacas")) as library:
+        searcher = HumSearcher(library)
+        for mishap in (None, *MISHAPS):
+            right = wrong = 0
+            for hum in hums:
+                result = searcher.search(
+                    (corpus.in_room(hum, mishap, "test")[0] if mishap else hum).recording(), top=1
+                )
+                is_right = rank_of(result, {hum.song, *same[hum.song]}) == 1
+                right += result.found and is_right
+                wrong += result.found and not is_right
+            print(f"{mishap or 'clean'}: of {len(hums)} hums, {right} found and {wrong} wrongly", flush=True)
+
+
+def short(corpus: HumCorpus) -> None:
+    """The first seconds of each hum, as the web page searches them while the user is still humming."""
+
+    def opening(hum: Hum, seconds: int) -> Hum:
+        def cut() -> Audio:
+            return Recording(hum.sound.audio, end=seconds).audio
+
+        return Hum(hum.song, CachedSound(corpus.cache, f"{hum.sound.name}-first{seconds}", cut))
+
+    songs = corpus.songs("mirqbsh") | corpus.songs("ioacas")
+    for seconds in (3, 5):
+        hums = [opening(hum, seconds) for name in HUM_SETS for hum in corpus.hums(name, "test")]
+        report(corpus, f"the first {seconds} s, among both sets' songs", hums, search_all(songs, hums))
+        report_absent(corpus, songs, hums)
+
+
 def band(corpus: HumCorpus) -> None:
     """Twins are left out, or the hums would find the MIDI file and the recording would go untested."""
     hums = corpus.hums("ioacas", "test")
-    same = {name for hum in hums for name in twins(corpus)[hum.song]} - {hum.song for hum in hums}
-    songs = band_songs(corpus) | corpus.songs("pop909")
-    songs = {name: lines for name, lines in songs.items() if name not in same}
-    report(corpus, "ioacas played by a band, with POP909 less twins", hums, search_all(songs, hums))
+    same = {name for hum in hums for name in twins(corpus)[hum.song]}
+    songs = {name: lines for name, lines in corpus.songs("pop909").items() if name not in same}
+    songs |= band_songs(corpus, hums, whole=True)
+    report(corpus, "ioacas played whole by a band, with POP909 less twins", hums, search_all(songs, hums))
+
+
+def mixes(corpus: HumCorpus) -> None:
+    """Real voices against other singers' real karaoke mixes."""
+    hums, recordings = karaoke_search(corpus, "test")
+    hums = hums[:: corpus.every]
+    report(
+        corpus,
+        "mir1k voices, its mixes with mirqbsh's songs",
+        hums,
+        search_all(heard_songs(recordings) | corpus.songs("mirqbsh"), hums),
+    )
 
 
 def pitch_tracks(corpus: HumCorpus) -> None:
     """Each song is one training singer's pitch labels, and each query a test singer's."""
-    songs = {hum.song: [Line.of(hum.melody)] for hum in corpus.hums("mirqbsh", "train", column="f0")[::-1]}
-    hums = [hum for hum in corpus.hums("mirqbsh", "test", column="f0") if hum.song in songs]
+    songs = {hum.song: [Line.of(hum.recording().melody())] for hum in corpus.pitch_labels("train")[::-1]}
+    hums = [hum for hum in corpus.pitch_labels("test") if hum.song in songs][:: corpus.every]
     report(corpus, f"mirqbsh pitch labels among {len(songs)} others", hums, search_all(songs, hums))
 
 
@@ -97,35 +146,29 @@ def handful(corpus: HumCorpus) -> None:
     print(f"  in a library without the song: found {np.mean([result.found for result in absent]):.3f}")
 
 
-def karaoke(corpus: HumCorpus) -> None:
-    folder, rows = corpus.data / "karaoke", read_index(corpus.data, "karaoke")
-    lines = corpus.heard("karaoke", lambda: {row["audio"]: folder / row["audio"] for row in rows}, solo=False)
-    random = np.random.default_rng(0)
-    hums = [
-        Hum("", row["audio"], resung(np.loadtxt(folder / row["notes"], delimiter=",", skiprows=1), random))
-        for row in rows
-        for _ in range(RESUNG_PER_SONG)
-    ]
-    songs = {name: [line] for name, line in lines.items()} | band_songs(corpus) | corpus.songs("pop909")
-    report(
-        corpus,
-        "karaoke charts re-sung, the real songs with the band and POP909",
-        hums,
-        search_all(songs, hums),
-    )
+def charts(corpus: HumCorpus) -> None:
+    """Karaoke charts, sung by a simulated amateur, against the real songs that they were made for."""
+    rows, random = read_index(corpus.data, "karaoke"), np.random.default_rng(0)
+    hums = []
+    for row in rows:
+        chart = np.loadtxt(corpus.data / "karaoke" / row["notes"], delimiter=",", skiprows=1)
+        hums += [Hum(f"karaoke/{row['audio']}", resung(chart, random)) for _ in range(RESUNG_PER_SONG)]
+    songs = heard_songs([corpus.sound(f"karaoke/{row['audio']}") for row in rows]) | corpus.songs("pop909")
+    report(corpus, "karaoke charts re-sung, the real songs with POP909", hums, search_all(songs, hums))
 
 
 def tuneless(corpus: HumCorpus) -> None:
-    sounds = [Recording(audio) for audio in tuneless_sounds(np.random.default_rng(0))]
-    everything = list((band_songs(corpus) | corpus.songs("pop909")).items())
-    for songs in (everything[:HANDFUL], everything[-HANDFUL:], everything):
-        with searcher_of(dict(songs)) as searcher:
-            found = sum(searcher.search(sound).found for sound in sounds)
+    sounds = [Recording(audio) for audio in tuneless_sounds(corpus.room("tuneless", "test"))]
+    everything = list((corpus.songs("mirqbsh") | corpus.songs("ioacas")).items())
+    for songs in (everything[:HANDFUL], everything):
+        with library_of(dict(songs)) as library:
+            found = sum(HumSearcher(library).search(sound).found for sound in sounds)
         print(f"silence, noise and speech among {len(songs)} songs: found {found} of {len(sounds)}")
 
 
 PARTS: dict[str, Callable[[HumCorpus], None]] = {
-    part.__name__: part for part in (mirqbsh, ioacas, band, karaoke, pitch_tracks, handful, tuneless)
+    part.__name__: part
+    for part in (mirqbsh, ioacas, rooms, short, band, mixes, charts, pitch_tracks, handful, tuneless)
 }
 
 if __name__ == "__main__":
@@ -133,4 +176,4 @@ if __name__ == "__main__":
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
     arguments = parser.parse_args()
     for chosen in arguments.only:
-        PARTS[chosen](HumCorpus(arguments.data, arguments.cache, arguments.method))
+        PARTS[chosen](HumCorpus.of(arguments))

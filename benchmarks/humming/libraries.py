@@ -7,24 +7,25 @@ from pathlib import Path
 
 import numpy as np
 
-from melodysuite.apps.humming import HumResult, HumSearcher
+from melodysuite.apps.humming import HumResult
 from melodysuite.index import Analysis, Library
+from melodysuite.index.search.melody.segmentation import line_notes
 from training.humming.corpus import Songs
 
 
 def analyses(songs: Songs) -> Iterator[Analysis]:
     """Each song's title is its name in the data folder."""
     for name, lines in songs.items():
-        duration = max(len(line.midi()) * line.hop for line in lines)
+        duration = max(line_notes(line)[-1, 1] for line in lines)
         kind = "symbolic" if lines[0].has_notes else "audio"
         yield Analysis(Path("/", name), lines, duration, title=name, kind=kind)
 
 
 @contextmanager
-def searcher_of(songs: Songs) -> Iterator[HumSearcher]:
+def library_of(songs: Songs) -> Iterator[Library]:
     with tempfile.TemporaryDirectory() as folder, Library(Path(folder, "songs.db"), create=True) as library:
         library.add_analyses(analyses(songs))
-        yield HumSearcher(library)
+        yield library
 
 
 def rank_of(result: HumResult, right: Collection[str]) -> float:

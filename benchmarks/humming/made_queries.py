@@ -1,24 +1,16 @@
 """Queries that nobody hummed: karaoke charts sung by a simulated amateur, and sounds that are no tune."""
 
-import subprocess
-import tempfile
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 
 from melodysuite import Audio, Melody
 from melodysuite.audio import ANALYSIS_RATE
-from melodysuite.audio.decode import load_audio
 from melodysuite.units import hz_to_midi, midi_to_hz
+from training.humming.rooms import Room
 
 _HOP = 0.01
-_SPEECH = (
-    "Could you pick up some bread and milk on your way home? And do not forget to call the dentist tomorrow.",
-    "The train to the airport leaves at ten past nine, so we really ought to be at the station well before.",
-    "I have been trying all week to remember what that song is called. Do you know the one that I mean?",
-)
-_VOICES = ("en-us", "en-gb+f3", "de+m3", "fr+f2", "it", "es+f4", "sv", "en-gb-scotland")
+_SPOKEN_CLIPS = 24
 
 
 def resung(chart: np.ndarray, random: np.random.Generator, seconds: float = 12.0) -> Melody:
@@ -48,19 +40,14 @@ def resung(chart: np.ndarray, random: np.random.Generator, seconds: float = 12.0
     return Melody.from_hz(midi_to_hz(track), hop=_HOP)
 
 
-def tuneless_sounds(random: np.random.Generator) -> Iterator[Audio]:
-    """Silence, three colours of noise, mains hum, and speech from the `espeak-ng` program."""
+def tuneless_sounds(room: Room) -> Iterator[Audio]:
+    """Silence, three colours of noise, mains hum, and speech."""
     count = 10 * ANALYSIS_RATE
     yield Audio(np.zeros(count, np.float32), ANALYSIS_RATE)
     for slope in (0, 0.5, 1):
-        spectrum = np.fft.rfft(random.normal(size=count)) / np.arange(1, count // 2 + 2) ** slope
+        spectrum = np.fft.rfft(room.random.normal(size=count)) / np.arange(1, count // 2 + 2) ** slope
         noise = np.fft.irfft(spectrum)
         yield Audio((0.1 * noise / noise.std()).astype(np.float32), ANALYSIS_RATE)
     yield Audio((np.arange(count) * 100 / ANALYSIS_RATE % 1 / 5).astype(np.float32), ANALYSIS_RATE)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "speech.wav")
-        for voice in _VOICES:
-            for text in _SPEECH:
-                speed = str(random.integers(110, 170))
-                subprocess.run(["espeak-ng", "-v", voice, "-s", speed, "-w", str(path), text], check=True)
-                yield load_audio(path)
+    for _ in range(_SPOKEN_CLIPS):
+        yield Audio((0.1 * room.talk(7)).astype(np.float32), ANALYSIS_RATE)

@@ -1,13 +1,14 @@
 """Time, memory and accuracy in a large library: python -m benchmarks.humming.scale DATA --songs 100000
 
-The library is ioacas, then POP909, then generated songs. The first run builds it in the cache and stops;
-later runs search it, so that building does not count towards their memory.
+The library is ioacas, POP909, RWC and Hooktheory, then generated songs. The first run builds it in the cache
+and stops; later runs search it, so that building does not count towards their memory.
 """
 
 import resource
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
@@ -16,12 +17,12 @@ import numpy as np
 from benchmarks.humming.libraries import analyses, rank_of, summary
 from melodysuite import Recording
 from melodysuite.apps.humming import HumSearcher
-from melodysuite.apps.humming.matching import candidates, proposals, sweep
-from melodysuite.apps.humming.model import shipped_model
-from melodysuite.apps.humming.query import Query
-from melodysuite.apps.humming.search_index import SearchIndex
-from melodysuite.apps.humming.windows import Probes
 from melodysuite.index import Analysis, Library, Line
+from melodysuite.index.search.melody.matching import candidates, proposals, sweep
+from melodysuite.index.search.melody.model import melody_model
+from melodysuite.index.search.melody.query import Query
+from melodysuite.index.search.melody.segmentation import NoteTrack
+from melodysuite.index.search.melody.shards import MelodyStore
 from training.corpus import read_index
 from training.humming.corpus import HumCorpus
 from training.humming.twins import twins
@@ -31,9 +32,17 @@ def peak_gigabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
 
 
+def real_songs(corpus: HumCorpus) -> Iterator[Analysis]:
+    """Each set is read only once the one before it is used up."""
+    for name in ("ioacas", "pop909", "rwc"):
+        yield from analyses(corpus.songs(name))
+    for split in ("test", "valid", "train"):
+        yield from analyses(corpus.hooktheory(split))
+
+
 def build(corpus: HumCorpus, path: Path, size: int) -> None:
     with Library(path, create=True) as library:
-        library.add_analyses(islice(analyses(corpus.songs("ioacas") | corpus.songs("pop909")), size))
+        library.add_analyses(islice(real_songs(corpus), size))
         tables = corpus.melody_chain().songs(size - len(library), np.random.default_rng(1))
         library.add_analyses(
             Analysis(Path(f"/generated/{number}"), [Line.of(table)], table[-1, 1])
@@ -46,18 +55,18 @@ def build(corpus: HumCorpus, path: Path, size: int) -> None:
     print(f"index built in {seconds:.0f} s of CPU and {peak_gigabytes():.2f} GB; {megabytes:.0f} MB on disk")
 
 
-def could_be_found(library: Library, index: SearchIndex, recording: Recording, titles: set[str]) -> bool:
+def could_be_found(library: Library, index: MelodyStore, recording: Recording, titles: set[str]) -> bool:
     """Whether the song would be in the top ten had the index proposed all of it.
 
     An exhaustive search does that and adds rivals too, so it can find no song that this does not.
     """
-    query, model, shelves = Query.of(recording.melody(solo=True)), shipped_model(), index.shelves()
+    query, model, shards = Query.of(NoteTrack.of(recording.melody(solo=True))), melody_model(), index.shards()
     if query is None:
         return False
     ids = [song.id for title in titles if (song := library.song_at(Path("/", title)))]
-    whole = [sweep(query, shard.tunes, np.flatnonzero(np.isin(songs, ids))) for shard, songs in shelves]
-    proposed = proposals(query, Probes.of(query, model.shapes), shelves)
-    ranked, _ = model.ranked(candidates(query, shelves * 2, proposed + whole))
+    whole = [sweep(query, shard.tunes, np.flatnonzero(np.isin(shard.song_ids, ids))) for shard in shards]
+    proposed = proposals(query, model.centroids, shards)
+    ranked, _ = model.ranked(candidates(query, shards * 2, proposed + whole))
     return any(candidate.song_id in ids for candidate in ranked[:10])
 
 
@@ -84,7 +93,7 @@ def measure(corpus: HumCorpus, path: Path, count: int) -> None:
         print(
             f"the same in CPU time: {median[1]:.2f} s, {slow[1]:.2f} s; peak memory {peak_gigabytes():.2f} GB"
         )
-        index = SearchIndex(library, shipped_model().shapes)
+        index = MelodyStore(library, melody_model().centroids)
         lost = sum(could_be_found(library, index, *miss) for miss in missed)
         print(f"top-10 lost against exhaustive search: at most {lost / len(rows):.3f}")
 
@@ -106,7 +115,7 @@ def main() -> None:
     parser.add_argument("--hums", type=int, default=100)
     parser.add_argument("--command", action="store_true", help="time a whole `hum` command instead")
     arguments = parser.parse_args()
-    corpus = HumCorpus(arguments.data, arguments.cache, arguments.method)
+    corpus = HumCorpus.of(arguments)
     path = corpus.cache / f"scale-{arguments.songs}.db"
     if not path.exists():
         build(corpus, path, arguments.songs)

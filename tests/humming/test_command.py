@@ -31,6 +31,12 @@ def test_a_sung_tune_is_found_and_drawn(run, tmp_path):
     assert (tmp_path / "memo.hum.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.parametrize(("semitones", "words"), [(-3, "3 semitones lower"), (1, "1 semitone higher")])
+def test_the_table_says_which_way_the_hum_lies(run, semitones, words):
+    memo = write_wav("memo.wav", sing(as_sung(played(ODE[:22], tempo=135)), transpose=semitones))
+    assert f"You hummed it {words}." in run(memo).out
+
+
 def test_no_match_is_a_success_and_a_bad_file_does_not_stop_the_rest(run, tmp_path):
     noise = write_wav("noise.wav", np.random.default_rng(0).normal(0, 0.1, 48000))
     assert "noise.wav: no match: too few notes" in run(noise, "--plot").out

@@ -12,9 +12,9 @@ from melodysuite.apps.humming import (
     abstract_melody,
     hum,
     local_similarity,
-    matching,
 )
 from melodysuite.index import Analysis, Library, Line
+from melodysuite.index.search.melody import matching
 from support.hums import add_songs, hum_of, hummed, made_song
 
 
@@ -60,6 +60,28 @@ def _missed_notes(notes):
 @pytest.mark.parametrize("fault", [_octave_slips, _breaths, _missed_notes])
 def test_a_singers_faults(searcher, fault):
     assert answer(searcher.search(hummed(fault(made_song(7)[40:68]), drift=-3))) == "7"
+
+
+def _in_turn(*passages):
+    """With a second's break between them."""
+    joined, clock = [], 0
+    for notes in passages:
+        joined.append(notes + np.array([1, 1, 0]) * (clock - notes[0, 0]))
+        clock = joined[-1][-1, 1] + 1
+    return np.vstack(joined)
+
+
+@pytest.mark.parametrize(
+    "passages",
+    [
+        pytest.param(lambda song: (song[40:47] + np.array([0, 0, 3]), song[40:62]), id="a false start"),
+        pytest.param(lambda song: (song[40:60], song[40:60] - np.array([0, 0, 2.5])), id="two attempts"),
+        pytest.param(lambda song: (song[10:30], song[70:90]), id="a skipped repeat"),
+    ],
+)
+def test_a_hum_in_several_pieces(searcher, passages):
+    assert answer(searcher.search(hummed(_in_turn(*passages(made_song(11)))))) == "11"
+    assert answer(searcher.search(hummed(_in_turn(*passages(made_song(1011)))))) is None
 
 
 @pytest.mark.parametrize("hop", [0.003, 0.032, 0.1])

@@ -5,9 +5,13 @@ import numpy as np
 import pytest
 
 from melodysuite import Melody
-from melodysuite.apps.humming import HumSearcher, hum, search_index
+from melodysuite.apps.humming import HumSearcher, hum
 from melodysuite.index import Analysis, Library, Line
-from support.hums import add_songs, hum_of
+from melodysuite.index.search import shard_files as files
+from melodysuite.index.search.melody import shards
+from melodysuite.notes import Note
+from melodysuite.units import midi_to_hz
+from support.hums import add_songs, hum_of, made_song
 
 
 def titles(searcher, seed):
@@ -46,8 +50,50 @@ def test_only_new_lines_are_indexed_and_small_shards_merge(library):
     assert len(shard_files(library)) <= 4
 
 
+def test_opening_checks_little_of_an_untouched_index_and_an_add_opens_only_what_is_new(library, monkeypatch):
+    def counting(arrays):
+        arrays = list(arrays)
+        checked.append(sum(array.nbytes for array in arrays))
+        return checksum(arrays)
+
+    add_songs(library, range(100))
+    lines_indexed(library)
+    (large,) = shard_files(library)
+    checked, checksum = [], files._checksum
+    monkeypatch.setattr(files, "_checksum", counting)
+    searcher = HumSearcher(library)
+    searcher.refresh()
+    assert 0 < sum(checked) < large.stat().st_size / 10
+    large.unlink()  # A searcher that read it again would now have to index all the songs.
+    add_songs(library, [100])
+    indexed = []
+    searcher.refresh(lambda done, total: indexed.append(total))
+    assert indexed == [1]
+    assert [titles(searcher, seed)[0] for seed in (5, 100)] == ["5", "100"]
+
+
+def test_a_correction_is_searched_in_place_of_what_was_heard(library):
+    ids = add_songs(library, range(8))
+    searcher = HumSearcher(library)
+    assert searcher.search(hum_of(2)).found
+    notes = [Note(on, off, float(midi_to_hz(midi)), int(midi)) for on, off, midi in made_song(50)]
+    library.save_corrections(ids[2], {"version": 1}, notes, revision=0)
+    assert titles(searcher, 50)[0] == "2" and not searcher.search(hum_of(2)).found
+    library.save_corrections(ids[2], None, None, revision=1)
+    assert searcher.search(hum_of(2)).found and not searcher.search(hum_of(50)).found
+
+
+def test_a_removed_hum_is_no_longer_searched(library):
+    add_songs(library, range(5))
+    searcher = HumSearcher(library)
+    searcher.confirm(hum_of(77), "/songs/2")
+    assert searcher.search(hum_of(77)).found
+    library.remove_hums(line.id for line in library.hums())
+    assert not searcher.search(hum_of(77)).found
+
+
 def test_a_library_over_many_shards(library, monkeypatch):
-    monkeypatch.setattr(search_index, "SHARD_NOTES", 500)
+    monkeypatch.setattr(shards, "SHARD_NOTES", 500)
     add_songs(library, range(23))
     searcher = HumSearcher(library)
     assert [titles(searcher, seed)[0] for seed in (0, 12, 22)] == ["0", "12", "22"]
@@ -74,7 +120,7 @@ def test_an_index_of_another_library_or_release_is_rebuilt(library, tmp_path, mo
     add_songs(library, range(4))
     shutil.copytree(other.search_folder, library.search_folder)
     assert titles(HumSearcher(library), 2)[0] == "2"
-    monkeypatch.setattr(search_index, "FORMAT_VERSION", 0)
+    monkeypatch.setattr(shards, "FORMAT_VERSION", 0)
     assert lines_indexed(library) == 4
 
 

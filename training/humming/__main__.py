@@ -1,10 +1,48 @@
-"""Fit the humming model on the training hums: python -m training.humming DATA"""
+"""Fit the humming model on the training hums: python -m training.humming DATA
 
-from training.humming.corpus import HumCorpus
-from training.humming.fit import report, train
-from training.humming.trials import all_settings
+It needs FluidSynth and espeak-ng. Sounds and melodies are cached, so a stopped run resumes.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from melodysuite.index.search.melody.model import MODEL_FILE, MODEL_KIND, MODEL_VERSION, MelodyModel
+from melodysuite.learning.classifiers import Classifier
+from melodysuite.learning.model_files import write_model
+from melodysuite.models import shipped
+from training.humming.corpus import HUM_SETS, HumCorpus
+from training.humming.fit import fit_isolation, fit_odds, fit_ranker, report
+from training.humming.shards import window_centroids
+from training.humming.trials import Trial, all_settings, room_hums, trials
+
+DECOYS, DECOY_NOTES = 200, 150
+
+
+def search(corpus: HumCorpus) -> tuple[dict[str, np.ndarray], Classifier, list[Trial]]:
+    """The parts of the model that a search needs, and the searches that the rest is fitted on."""
+    melodies = corpus.melody_chain().melodies(DECOYS, DECOY_NOTES, np.random.default_rng(0))
+    arrays = {
+        "centroids": window_centroids(corpus),
+        "decoys": np.rint(melodies * [100, 100, 1]).astype(np.int16),
+    }
+    clean = [hum for name in HUM_SETS for hum in corpus.hums(name, "train")[1::4]]
+    all_hum = [(hum, np.ones(len(hum.recording().audio.samples), bool)) for hum in clean]
+    isolation = fit_isolation(room_hums(corpus) + all_hum)
+    unranked = MelodyModel.from_arrays(arrays | {"ranker": np.zeros(0)})
+    searches = [trial for one in all_settings(corpus) for trial in trials(corpus, one, unranked, isolation)]
+    return arrays, isolation, searches
+
+
+def fit(arrays: dict[str, np.ndarray], isolation: Classifier, searches: Sequence[Trial]) -> None:
+    ranker = fit_ranker(searches)
+    odds = fit_odds(searches, ranker, isolation)
+    arrays = arrays | {"ranker": ranker, "found_above": np.array(odds.found_above)}
+    for name in ("isolation", "calibration", "combination"):
+        arrays |= getattr(odds, name).to_arrays(f"{name}_")
+    write_model(shipped(MODEL_FILE), arrays, kind=MODEL_KIND, version=MODEL_VERSION)
+    report(searches, ranker, odds)
+
 
 if __name__ == "__main__":
-    arguments = HumCorpus.parser(__doc__).parse_args()
-    corpus = HumCorpus(arguments.data, arguments.cache, arguments.method)
-    report(*train(corpus, all_settings(corpus)))
+    fit(*search(HumCorpus.of(HumCorpus.parser(__doc__).parse_args())))

@@ -1,108 +1,85 @@
 """The ioacas melodies as recordings: a lead over chords, a counter-line, bass and drums.
 
-To save hours of rendering, a song is cut down to the passages that its hums match best in its MIDI file,
-with some seconds on either side. A song that nobody hummed is cut to half a minute.
+For training, a song is cut down to the passages that its hums match best in its MIDI file, with some
+seconds on either side. The benchmark plays its songs whole.
 """
 
+import zlib
+from collections.abc import Sequence
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
-import pretty_midi
 
-from melodysuite.apps.humming.matching import candidates, sweep
-from melodysuite.apps.humming.query import Query
-from melodysuite.apps.humming.windows import POINTS
 from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.index import Line
-from training.analysis_cache import remembered
+from melodysuite.index.search.melody.matching import candidates, sweep
+from melodysuite.index.search.melody.query import Query
+from melodysuite.index.search.melody.segmentation import NoteTrack
+from melodysuite.index.search.melody.windows import POINTS
+from training.analysis_cache import CachedSound
 from training.humming.corpus import Hum, HumCorpus, Songs
-from training.humming.shelves import shelf_of
-from training.rendering import mix_at, render_midi
+from training.humming.shards import shard_of
+from training.rendering import Part, mix_at, play
 
-MARGIN_SECONDS = 6.0
-UNHUMMED_SECONDS = 30.0
+_MARGIN_SECONDS = 6.0
+_LONGEST_INTERLUDE_SECONDS = 4.0
+_REVERB = 70
 
 # Voices, saxophones, trumpet, flute, clarinet, violin, guitar, synthesiser.
 _LEADS = (52, 53, 54, 85, 65, 66, 56, 73, 71, 40, 27, 80)
 _CHORDS = (0, 4, 25, 27, 16, 48)
 _MAJOR_SCALE = np.array([0, 2, 4, 5, 7, 9, 11])
-_SONGS_PER_RENDERING = 20
 
 
-def band_songs(corpus: HumCorpus, *, whole: bool = False) -> Songs:
-    """Every ioacas song, by the melody that is extracted from its recording."""
-    songs: Songs = {}
-    for first in range(0, len(corpus.songs("ioacas")), _SONGS_PER_RENDERING):
-        name = f"band-{'whole' if whole else 'cut'}-{first}"
-        lines = corpus.heard(name, partial(_recordings, corpus, name, first, whole), solo=False)
-        songs |= {song: [line] for song, line in lines.items()}
+def band_songs(corpus: HumCorpus, hums: Sequence[Hum], *, whole: bool) -> Songs:
+    """The songs of these hums, by the melody that is extracted from their recordings."""
+    written, songs = corpus.songs("ioacas"), {}
+    for song in sorted({hum.song for hum in hums}):
+        own = [] if whole else [hum for hum in hums if hum.song == song]
+        name = f"band/{f'cut-for-{len(own)}' if own else 'whole'}/{song}"
+        sound = CachedSound(corpus.cache, name, partial(_perform, song, written[song][0], own))
+        songs[song] = [Line.of(sound.melody())]
     return songs
 
 
-def _recordings(corpus: HumCorpus, name: str, first: int, whole: bool) -> dict[str, Audio]:
-    def render() -> dict[str, np.ndarray]:
-        hums = [] if whole else corpus.hums("ioacas", "train") + corpus.hums("ioacas", "test")
-        songs = dict(list(corpus.songs("ioacas").items())[first : first + _SONGS_PER_RENDERING])
-        tunes = [
-            _excerpt(lines[0], [hum for hum in hums if hum.song == song], whole=whole)
-            for song, lines in songs.items()
-        ]
-        return dict(zip(songs, _perform(tunes, np.random.default_rng(first)), strict=True))
-
-    sounds = remembered(corpus.cache / f"{name}.pickle", render)
-    return {song: Audio(sound.astype(np.float32), ANALYSIS_RATE) for song, sound in sounds.items()}
+def _perform(song: str, line: Line, hums: Sequence[Hum]) -> Audio:
+    """The lead lies from 3 dB below to 3 dB above the band."""
+    random, tune = np.random.default_rng(zlib.crc32(song.encode())), _passages(line, hums)
+    tune[:, 2] += 12 * round((random.integers(58, 72) - np.median(tune[:, 2])) / 12)
+    stems = [_part(random.choice(_LEADS), tune, velocity=100)], _backing(tune, random)
+    lead, band = (play(parts, tune[:, 1].max() + 2, reverb=_REVERB) for parts in stems)
+    return Audio(mix_at(lead, band, random.uniform(-3, 3)), ANALYSIS_RATE)
 
 
-def _excerpt(line: Line, hums: list[Hum], *, whole: bool) -> np.ndarray:
+def _passages(line: Line, hums: Sequence[Hum]) -> np.ndarray:
+    """The notes around these hums; without any, all."""
     notes = line.notes()
     assert notes is not None
-    spans = [span for hum in hums if (span := _locate(hum, line))]
-    if not spans:
-        start = 0 if whole else notes[len(notes) // 3, 0]
-        spans = [(start, np.inf if whole else start + UNHUMMED_SECONDS)]
-    kept = np.flatnonzero(np.any([(notes[:, 0] >= a) & (notes[:, 0] <= b) for a, b in spans], axis=0))
-    notes = notes[kept]
-    rests = notes[:, 0] - np.append(0, notes[:-1, 1])
-    notes[:, :2] -= np.cumsum(np.maximum(rests - 4, 0))[:, None]  # The band plays on alone for up to 4 s.
+    if spans := [span for hum in hums if (span := _locate(hum, line))]:
+        notes = notes[np.any([(notes[:, 0] >= a) & (notes[:, 0] <= b) for a, b in spans], axis=0)]
+        rests = notes[:, 0] - np.append(0, notes[:-1, 1])
+        notes[:, :2] -= np.cumsum(np.maximum(rests - _LONGEST_INTERLUDE_SECONDS, 0))[:, None]
     return notes
 
 
 def _locate(hum: Hum, line: Line) -> tuple[float, float] | None:
-    query = Query.of(hum.melody)
+    query = Query.of(NoteTrack.of(hum.recording().melody()))
     if query is None:
         return None
-    shelf = shelf_of({hum.song: [line]}, np.zeros((1, POINTS)))
-    tunes = shelf.shard.tunes
-    best = min(candidates(query, [shelf], [sweep(query, tunes, np.arange(1))]), key=lambda c: c.features[0])
-    return tunes.seconds[best.note[0]] - MARGIN_SECONDS, tunes.seconds[best.note[-1]] + MARGIN_SECONDS
+    shard = shard_of({hum.song: [line]}, np.zeros((1, POINTS)))
+    found = candidates(query, [shard], [sweep(query, shard.tunes, np.arange(1))])
+    start, end = shard.tunes.seconds[min(found, key=lambda one: one.features[0]).note[[0, -1]]]
+    return start - _MARGIN_SECONDS, end + _MARGIN_SECONDS
 
 
-def _perform(tunes: list[np.ndarray], random: np.random.Generator) -> list[np.ndarray]:
-    """The lead lies from 3 dB below to 3 dB above the band. One file for all: FluidSynth starts slowly."""
-    stems = [pretty_midi.PrettyMIDI(), pretty_midi.PrettyMIDI()]
-    edges = np.cumsum([0, *(np.ceil(tune[:, 1].max()) + 2 for tune in tunes)])
-    for tune, start in zip(tunes, edges, strict=False):
-        octaves = round((random.integers(58, 72) - np.median(tune[:, 2])) / 12)
-        tune = tune + np.array([start, start, 12 * octaves])
-        stems[0].instruments.append(_instrument(int(random.choice(_LEADS)), tune.tolist(), 100))
-        stems[1].instruments += _backing(tune, start, random)
-    lead, backing = (render_midi(_on_few_channels(stem)) for stem in stems)
-    bounds = (edges * ANALYSIS_RATE).astype(int)
-    return [
-        mix_at(lead.padded(a, b), backing.padded(a, b), random.uniform(-3, 3)).astype(np.float16)
-        for a, b in pairwise(bounds)
-    ]
-
-
-def _backing(tune: np.ndarray, start: float, random: np.random.Generator) -> list[pretty_midi.Instrument]:
-    """In each bar, the triad of the song's key that the tune dwells on most."""
+def _backing(tune: np.ndarray, random: np.random.Generator) -> list[Part]:
+    """Chords, counter-line, bass and drums. Each bar has the key's triad that the tune dwells on most."""
     classes = tune[:, 2].astype(int) % 12
     tonic = max(range(12), key=lambda tonic: np.isin((classes - tonic) % 12, _MAJOR_SCALE).sum())
     triads = [(tonic + _MAJOR_SCALE[[root, (root + 2) % 7, (root + 4) % 7]]) % 12 for root in range(6)]
     beat = random.uniform(0.42, 0.7)
     chords, counter, bass, drums = [], [], [], []
-    for bar in np.arange(start, tune[:, 1].max() - beat, 4 * beat):
+    for bar in np.arange(0, tune[:, 1].max() - beat, 4 * beat):
         held = np.clip(np.minimum(tune[:, 1], bar + 4 * beat) - np.maximum(tune[:, 0], bar), 0, None)
         triad = max(triads, key=lambda triad: held[np.isin(classes, triad)].sum())
         for at in bar + beat * np.array([0, 2]):
@@ -112,26 +89,12 @@ def _backing(tune: np.ndarray, start: float, random: np.random.Generator) -> lis
             counter.append((at, at + beat / 2, 62 + (random.choice(triad) - 62) % 12))
             drums.append((at, at + 0.1, drum))
     return [
-        _instrument(int(random.choice(_CHORDS)), chords, 75),
-        _instrument(int(random.choice(_CHORDS[:4])), counter, 70),
-        _instrument(int(random.choice((32, 33, 34))), bass, 90),
-        _instrument(None, drums, 85),
+        _part(random.choice(_CHORDS), chords, velocity=75),
+        _part(random.choice(_CHORDS[:4]), counter, velocity=70),
+        _part(random.choice((32, 33, 34)), bass, velocity=90),
+        _part(0, drums, velocity=85, is_drum=True),
     ]
 
 
-def _instrument(program: int | None, notes: list, velocity: int) -> pretty_midi.Instrument:
-    instrument = pretty_midi.Instrument(program or 0, is_drum=program is None)
-    instrument.notes = [pretty_midi.Note(velocity, int(pitch), on, off) for on, off, pitch in notes]
-    instrument.control_changes = [pretty_midi.ControlChange(91, 70, 0)]  # Reverb.
-    return instrument
-
-
-def _on_few_channels(midi: pretty_midi.PrettyMIDI) -> pretty_midi.PrettyMIDI:
-    """MIDI has 16 channels, so the parts that share an instrument share one."""
-    merged: dict[tuple[int, bool], pretty_midi.Instrument] = {}
-    for instrument in midi.instruments:
-        first = merged.setdefault((instrument.program, instrument.is_drum), instrument)
-        if first is not instrument:
-            first.notes += instrument.notes
-    midi.instruments = list(merged.values())
-    return midi
+def _part(program: int, notes: Sequence | np.ndarray, *, velocity: int, is_drum: bool = False) -> Part:
+    return Part(program, np.insert(np.reshape(notes, (-1, 3)), 3, velocity, axis=1), is_drum=is_drum)

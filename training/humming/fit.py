@@ -1,41 +1,47 @@
-"""The index's shapes, the ranker and its calibration."""
+"""The finder of hums, the ranker and the calibrations."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from sklearn.linear_model import LogisticRegression
+from sklearn.neural_network import MLPClassifier
 from sklearn.preprocessing import StandardScaler
 
-from melodysuite.apps.humming.model import (
-    MODEL_FILE,
-    MODEL_KIND,
-    MODEL_VERSION,
-    HumModel,
-    decoy_shelf,
-    standing,
-)
+from melodysuite.apps.humming.isolation import note_features
+from melodysuite.apps.humming.odds import SURE_LOG_ODDS, HumOdds, agreement, reading_log_odds, standing
+from melodysuite.audio import ANALYSIS_RATE
+from melodysuite.index.search.melody.segmentation import NoteTrack
 from melodysuite.learning.choice import fit_choice
 from melodysuite.learning.classifiers import Classifier
-from melodysuite.learning.model_files import write_model
-from melodysuite.models import shipped
-from training.humming.corpus import HumCorpus
-from training.humming.shelves import fit_shapes
-from training.humming.trials import Setting, Trial, trials
-from training.humming.twins import twins
+from training.humming.corpus import Hum
+from training.humming.trials import Reading, Trial
 
-DECOYS, DECOY_NOTES = 200, 150
-FALSE_ALARMS = 0.035
+FALSE_ALARMS = 0.02
+"""On the training hums, where twins that nobody has noticed count as false alarms too."""
 
 # Some hums are of another song than their label says. They are left out once the ranker finds them hopeless.
 _HOPELESS_RANK = 30
 _RANKS_CALIBRATED = 5
 
 
+def fit_isolation(recordings: Sequence[tuple[Hum, np.ndarray]]) -> Classifier:
+    """From recordings, and for each of their samples whether the hum is the loudest sound."""
+    rows, hummed = [], []
+    for hum, loudest in recordings:
+        recording = hum.recording()
+        if len((track := NoteTrack.of(recording.melody(solo=True))).notes):
+            rows.append(note_features(track, recording.audio))
+            spans = (track.notes[:, :2] * ANALYSIS_RATE).astype(int)
+            hummed += [loudest[start:stop].mean() > 0.5 for start, stop in spans]
+    network = MLPClassifier((16,), alpha=0.02, learning_rate_init=0.01, random_state=0)
+    return _fitted(network, np.vstack(rows), np.array(hummed))
+
+
 def fit_ranker(searches: Sequence[Trial]) -> np.ndarray:
     """Which of the right song's passages is the right one is not known, so the fit is repeated."""
-    tables = [np.array([one.features for one in trial.found]) for trial in searches]
-    masks = [np.array([one.song_id == trial.answer for one in trial.found]) for trial in searches]
+    tables = [trial.readings[0].songs.features for trial in searches]
+    masks = [trial.readings[0].songs.song_ids == trial.answer for trial in searches]
     scale = np.concatenate([table - table.mean(axis=0) for table in tables]).std(axis=0) + 1e-6
     weights = -np.eye(len(scale))[0]
     for _ in range(3):
@@ -48,65 +54,73 @@ def fit_ranker(searches: Sequence[Trial]) -> np.ndarray:
     return weights
 
 
-def outcome(model: HumModel, trial: Trial, *, absent: bool) -> tuple[np.ndarray, np.ndarray]:
-    """The standing of the best songs, and which of them is right. `absent` takes the right song away."""
-    ranked, scores = model.ranked(
-        [one for one in trial.found if not (absent and one.song_id == trial.answer)]
-    )
-    rows = standing(trial.query, scores, model.ranked(trial.decoys)[1], trial.library_notes)
-    return rows[:_RANKS_CALIBRATED], np.array(
-        [one.song_id == trial.answer for one in ranked[:_RANKS_CALIBRATED]]
-    )
+def fit_odds(searches: Sequence[Trial], ranker: np.ndarray, isolation: Classifier) -> HumOdds:
+    """Calibrated for a song that is as likely to be absent as present. The parts serve as short hums."""
+    cases = [(trial, absent) for trial in searches for absent in (False, True)]
+    rows, right = [], []
+    for trial, absent in cases:
+        for reading in trial.readings:
+            songs, table = _standing(trial, reading, ranker, absent=absent)
+            rows.append(table[:_RANKS_CALIBRATED])
+            right += [song == trial.answer for song in songs[:_RANKS_CALIBRATED]]
+    calibration = _fitted(LogisticRegression(max_iter=500), np.vstack(rows), np.array(right))
+
+    rows, right = [], []
+    for trial, absent in cases:
+        if len(readings := _log_odds(trial, ranker, calibration, absent=absent)) > 1:
+            songs, table = agreement(readings)
+            plausible = np.argsort(-table[:, :2].sum(axis=1))[:_RANKS_CALIBRATED]
+            rows.append(table[plausible])
+            right += [songs[index] == trial.answer for index in plausible]
+    combination = _fitted(LogisticRegression(max_iter=500), np.vstack(rows), np.array(right))
+    odds = HumOdds(isolation, calibration, combination, found_above=1.0)
+    alarms, _ = first_answers(searches, ranker, odds, absent=True)
+    return replace(odds, found_above=max(0.5, float(np.quantile(alarms, 1 - FALSE_ALARMS))))
 
 
 def first_answers(
-    model: HumModel, searches: Sequence[Trial], *, absent: bool
+    searches: Sequence[Trial], ranker: np.ndarray, odds: HumOdds, *, absent: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    outcomes = [outcome(model, trial, absent=absent) for trial in searches]
-    return np.array([model.probabilities(rows)[0] for rows, _ in outcomes]), np.array(
-        [r[0] for _, r in outcomes]
-    )
+    """The probability of each search's first song, and whether it is right. `absent` takes that one away."""
+    probabilities, right = [], []
+    for trial in searches:
+        ranked = odds.probabilities(_log_odds(trial, ranker, odds.calibration, absent=absent))
+        song, probability = next(iter(ranked.items()), (None, 0.0))
+        probabilities.append(probability)
+        right.append(song == trial.answer)
+    return np.array(probabilities), np.array(right)
 
 
-def fit_model(shapes: np.ndarray, decoys: np.ndarray, searches: Sequence[Trial]) -> HumModel:
-    """Calibrated for a song that is as likely to be absent as present."""
-    unfitted = Classifier(np.zeros(0), np.zeros(0), np.zeros(0), (), ())
-    model = HumModel(shapes, decoy_shelf(decoys, shapes), fit_ranker(searches), unfitted, 1.0)
-    outcomes = [outcome(model, trial, absent=absent) for trial in searches for absent in (False, True)]
-    rows, right = (np.concatenate(column) for column in zip(*outcomes, strict=True))
-    scaler = StandardScaler().fit(rows)
-    regression = LogisticRegression(max_iter=500).fit(scaler.transform(rows), right)
-    model = replace(model, calibration=Classifier.from_sklearn(scaler, regression))
-    alarms, _ = first_answers(model, searches, absent=True)
-    return replace(model, found_above=max(0.5, float(np.quantile(alarms, 1 - FALSE_ALARMS))))
-
-
-def train(corpus: HumCorpus, settings: Sequence[Setting]) -> tuple[HumModel, list[Trial]]:
-    random = np.random.default_rng(0)
-    shapes = fit_shapes(corpus)
-    melodies = corpus.melody_chain().melodies(DECOYS, DECOY_NOTES, random)
-    decoys = np.rint(melodies * [100, 100, 1]).astype(np.int16)
-    shelf = decoy_shelf(decoys, shapes)
-    searches = [
-        trial for setting in settings for trial in trials(setting, twins(corpus), shapes, shelf, random)
-    ]
-    model = fit_model(shapes, decoys, searches)
-    arrays = {
-        "shapes": shapes,
-        "decoys": decoys,
-        "ranker": model.weights,
-        "found_above": np.array(model.found_above),
-    }
-    arrays |= model.calibration.to_arrays("calibration_")
-    write_model(shipped(MODEL_FILE), arrays, kind=MODEL_KIND, version=MODEL_VERSION)
-    return model, searches
-
-
-def report(model: HumModel, searches: Sequence[Trial]) -> None:
-    print(f"ranker {model.weights.round(1)}; found above {model.found_above:.2f}; on the training hums:")
+def report(searches: Sequence[Trial], ranker: np.ndarray, odds: HumOdds) -> None:
+    print(f"ranker {ranker.round(1)}; found above {odds.found_above:.2f}; on the training hums:")
     for name in dict.fromkeys(trial.setting for trial in searches):
         chosen = [trial for trial in searches if trial.setting == name]
-        probabilities, right = first_answers(model, chosen, absent=False)
-        alarms = first_answers(model, chosen, absent=True)[0] >= model.found_above
-        trusted = probabilities[right] >= model.found_above
+        probabilities, right = first_answers(chosen, ranker, odds, absent=False)
+        alarms = first_answers(chosen, ranker, odds, absent=True)[0] >= odds.found_above
+        trusted = probabilities[right] >= odds.found_above
         print(f"  {name}: first {right.mean():.3f}, found {trusted.mean():.3f}, absent {alarms.mean():.3f}")
+
+
+def _standing(
+    trial: Trial, reading: Reading, ranker: np.ndarray, *, absent: bool
+) -> tuple[list[int], np.ndarray]:
+    songs, scores = reading.songs.ranked(ranker, without=trial.answer if absent else None)
+    return songs, standing(reading.query, scores, reading.decoys.ranked(ranker)[1], trial.library_notes)
+
+
+def _log_odds(
+    trial: Trial, ranker: np.ndarray, calibration: Classifier, *, absent: bool
+) -> list[dict[int, float]]:
+    """Of the readings that a search would try."""
+    readings = [
+        reading_log_odds(calibration, *_standing(trial, reading, ranker, absent=absent))
+        for reading in trial.readings
+    ]
+    return readings if max(readings[0].values(), default=np.inf) < SURE_LOG_ODDS else readings[:1]
+
+
+def _fitted(
+    estimator: LogisticRegression | MLPClassifier, rows: np.ndarray, labels: np.ndarray
+) -> Classifier:
+    scaler = StandardScaler().fit(rows)
+    return Classifier.from_sklearn(scaler, estimator.fit(scaler.transform(rows), labels))

@@ -2,19 +2,20 @@
 
 import numpy as np
 
-from melodysuite.apps.humming.alignment import Costs, align
-from melodysuite.apps.humming.matching import proposals
-from melodysuite.apps.humming.query import Query
-from melodysuite.apps.humming.windows import Probes
 from melodysuite.index import Line
+from melodysuite.index.search.melody.alignment import COARSE_COSTS, align
+from melodysuite.index.search.melody.matching import proposals
+from melodysuite.index.search.melody.query import Query
+from melodysuite.index.search.melody.segmentation import NoteTrack
 from training.analysis_cache import remembered
 from training.corpus import read_index
 from training.humming.corpus import HUM_SETS, HumCorpus
-from training.humming.shelves import fit_shapes, shelf_of
+from training.humming.shards import shard_of, window_centroids
 
 _EXCERPT_NOTES = 45
-_PLAIN_COSTS = Costs(2.0, 1.0, 0.5, 0.5, 0.5, 0.3, 0.3, 0.05, 1.5, 0.0)
+_PLAIN_COSTS = COARSE_COSTS._replace(hold=0.5, skip=0.5, slack=0.3, off_beat=0.3, key_gain=0.05, mid_phrase=0)
 _SAME_TUNE_BELOW = 0.25
+_MOST_TWINS = 3  # An excerpt that is found in more is too plain to tell, such as one repeated note.
 
 
 def twins(corpus: HumCorpus) -> dict[str, set[str]]:
@@ -25,19 +26,21 @@ def twins(corpus: HumCorpus) -> dict[str, set[str]]:
 
     def find() -> dict[str, set[str]]:
         songs = corpus.songs("ioacas") | corpus.songs("mirqbsh") | corpus.songs("pop909")
-        names, shapes = list(songs), fit_shapes(corpus)
-        shelf = shelf_of(songs, shapes)
+        names, centroids = list(songs), window_centroids(corpus)
+        shard = shard_of(songs, centroids)
         found: dict[str, set[str]] = {
             f"{name}/{row['song']}": set() for name in HUM_SETS for row in read_index(corpus.data, name)
         }
         for song, others in found.items():
             for query in _excerpts(songs[song][0]):
-                passages = proposals(query, Probes.of(query, shapes), [shelf])[0].take(np.arange(30))
-                same = align(query.coarse, shelf.shard.tunes, passages, _PLAIN_COSTS).cost < _SAME_TUNE_BELOW
-                others |= {names[other] for other in shelf.song_ids[passages.line[same]]} - {song}
+                passages = proposals(query, centroids, [shard], effort=0.2)[0]
+                same = align(query.coarse, shard.tunes, passages, _PLAIN_COSTS).cost < _SAME_TUNE_BELOW
+                alike = {names[other] for other in shard.song_ids[passages.line[same]]} - {song}
+                if len(alike) <= _MOST_TWINS:
+                    others |= alike
         return found
 
-    return remembered(corpus.cache / "twins.pickle", find)
+    return remembered(corpus.cache / "humming" / "twins.pickle", find)
 
 
 def _excerpts(line: Line) -> list[Query]:
@@ -47,4 +50,4 @@ def _excerpts(line: Line) -> list[Query]:
     excerpts = [
         notes[start : start + _EXCERPT_NOTES] - notes[start, 0] * np.array([1, 1, 0]) for start in starts
     ]
-    return [query for excerpt in excerpts if (query := Query.of(Line.of(excerpt).melody()))]
+    return [query for excerpt in excerpts if (query := Query.of(NoteTrack.of(Line.of(excerpt).melody())))]

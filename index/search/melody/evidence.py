@@ -6,13 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melodysuite.apps.humming.alignment import FINE_COSTS, Alignments, Passages, align
-from melodysuite.apps.humming.note_alignment import note_costs
-from melodysuite.apps.humming.query import Frames, Query
-from melodysuite.apps.humming.tunes import TICKS_PER_SECOND, Tunes
+from melodysuite.index.search.melody.alignment import FINE_COSTS, Alignments, Passages, align
+from melodysuite.index.search.melody.note_alignment import note_costs
+from melodysuite.index.search.melody.query import Frames, Query
+from melodysuite.index.search.melody.tunes import TICKS_PER_SECOND, Tunes
 
 _MARGIN_TICKS = 100
 _OPENING_TICKS = 300
+_PICKUP_NOTES = 2
+_LINE_NOTES = (30, 400)  # From a nursery rhyme to a song. A longer line mostly repeats itself.
+
+FIT_FEATURES = 16
+"""The first so many features say how well a passage fits. The rest say how likely anyone is to hum it."""
 
 
 class Evidence(NamedTuple):
@@ -38,10 +43,13 @@ def examine(query: Query, tunes: Tunes, lines: np.ndarray, coarse: Alignments) -
         heard * fine.cost,
         heard * by_note,
     ]
-    # Each note adds to the evidence of the fit, though less than an independent one would.
-    amount = np.sqrt(len(query.tune.tick) / 20)
-    priors = [np.log(pace) ** 2, *_phrasing(tunes, lines, fine)]
-    return Evidence(np.column_stack([amount * np.array(fit).T, *priors]), fine)
+    priors = [np.log(pace) ** 2, *_phrasing(tunes, lines, fine), *_place(tunes, lines, fine)]
+    return Evidence(np.column_stack([evidence_amount(query) * np.array(fit).T, *priors]), fine)
+
+
+def evidence_amount(query: Query) -> float:
+    """Each note adds to the evidence of a fit, though less than an independent one would."""
+    return float(np.sqrt(len(query.tune.tick) / 20))
 
 
 def narrowed(query: Query, tunes: Tunes, lines: np.ndarray, coarse: Alignments) -> Passages:
@@ -52,7 +60,7 @@ def narrowed(query: Query, tunes: Tunes, lines: np.ndarray, coarse: Alignments) 
 
 
 def intervals(frames: Frames, tunes: Tunes, alignments: Alignments) -> np.ndarray:
-    """The hum less the song, in semitones: shape (passages, frames)."""
+    """Semitones from the song up to the hum: shape (passages, frames)."""
     return frames.midi - tunes.cents[alignments.note] / np.float32(100)
 
 
@@ -124,3 +132,10 @@ def _phrasing(tunes: Tunes, lines: np.ndarray, fine: Alignments) -> list[np.ndar
         return np.log(np.clip(waited / usual, 1, 3))
 
     return [pause_before(first), pause_before(last + 1)]
+
+
+def _place(tunes: Tunes, lines: np.ndarray, fine: Alignments) -> list[np.ndarray]:
+    """People often hum a tune's opening, and any other passage is the less likely the more there are."""
+    opens = fine.note[:, 1] - tunes.first_note[lines] <= _PICKUP_NOTES
+    length = np.log(np.clip(tunes.first_note[lines + 1] - tunes.first_note[lines], *_LINE_NOTES))
+    return [opens, ~opens * (length - np.log(_LINE_NOTES[1]))]

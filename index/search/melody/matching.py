@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melodysuite.apps.humming.alignment import COARSE_COSTS, Alignments, Passages, align
-from melodysuite.apps.humming.evidence import examine
-from melodysuite.apps.humming.interval_scan import scan
-from melodysuite.apps.humming.query import Query
-from melodysuite.apps.humming.search_index import REMOVED, Shelf
-from melodysuite.apps.humming.tunes import Tunes
-from melodysuite.apps.humming.windows import Probes, propose
+from melodysuite.index.search.melody.alignment import COARSE_COSTS, Alignments, Passages, align
+from melodysuite.index.search.melody.evidence import examine
+from melodysuite.index.search.melody.interval_scan import scan
+from melodysuite.index.search.melody.query import Query
+from melodysuite.index.search.melody.shards import MelodyShard
+from melodysuite.index.search.melody.tunes import Tunes
+from melodysuite.index.search.melody.windows import Probes, propose
+from melodysuite.index.search.store import REMOVED
 
 SHORTLIST = 90
 
@@ -22,35 +23,43 @@ _SWEEP_BELOW_NOTES = 8000
 _FEWEST_PASSAGES = 60
 _SCANNED_NOTES, _SWEPT_NOTES = 1_500_000, 16_000
 _PASSAGES_PER_SONG = 2
-_PROBING_BUDGET, _FEWEST_FILES = 24_000, 4
+_PROBING_BUDGET, _LISTS_PROBED = 24_000, (4, 12)
 
 
 class Candidate(NamedTuple):
     """A passage, with its path per fine frame of the hum."""
 
     song_id: int
-    shelf: Shelf
+    shard: MelodyShard
     line: int
     features: np.ndarray
     tick: np.ndarray
     note: np.ndarray
 
 
-def proposals(query: Query, probes: Probes, shelves: Sequence[Shelf], *, at_least: int = 0) -> list[Passages]:
-    """Per shelf, the passages to align. The effort grows slowly with the library and not with the hum.
+def proposals(
+    query: Query,
+    centroids: np.ndarray,
+    shards: Sequence[MelodyShard],
+    *,
+    at_least: int = 0,
+    effort: float = 1,
+) -> list[Passages]:
+    """Per shard, the passages to align. The effort grows slowly with the library and not with the hum.
 
     The index names passages and the lines worth scanning; the scan names more passages. Either may have
-    the right line but the wrong place in it, so their best lines are swept whole, as is a small shelf.
+    the right line but the wrong place in it, so their best lines are swept whole, as is a small shard.
     """
-    note_count = max(sum(shelf.shard.note_count for shelf in shelves), 1)
-    brevity = min(1000 / query.ticks, 1.3)
+    note_count = max(sum(shard.note_count for shard in shards), 1)
+    brevity = min(1000 / query.ticks, 1.3) * effort
     aligned_per_note = max((300 + 0.2 * np.sqrt(note_count)) * brevity**1.5, at_least) / note_count
     swept_per_note = brevity * (_SWEPT_NOTES + 4 * np.sqrt(note_count)) / note_count
     scanned_share = min(1.0, brevity * (_SCANNED_NOTES + note_count / 20) / note_count)
-    probes = probes.nearest(max(_FEWEST_FILES, round(_PROBING_BUDGET / np.sqrt(note_count))))
+    list_count = np.clip(effort * _PROBING_BUDGET / np.sqrt(note_count), *_LISTS_PROBED)
+    probes = Probes.of(query, centroids, round(list_count))
     proposed = []
-    for shard, song_ids in shelves:
-        tunes, lines = shard.tunes, np.flatnonzero(song_ids != REMOVED)
+    for shard in shards:
+        tunes, lines = shard.tunes, shard.live_lines
         if shard.note_count < _SWEEP_BELOW_NOTES:
             proposed.append(sweep(query, tunes, lines))
             continue
@@ -85,23 +94,23 @@ def sweep(query: Query, tunes: Tunes, lines: np.ndarray) -> Passages:
 
 
 def shortlist(
-    query: Query, shelves: Sequence[Shelf], proposed: Sequence[Passages], count: int
-) -> list[tuple[Shelf, np.ndarray, Alignments]]:
-    """The best passages of the best `count` songs by coarse alignment: per shelf, their lines and paths."""
+    query: Query, shards: Sequence[MelodyShard], proposed: Sequence[Passages], count: int
+) -> list[tuple[MelodyShard, np.ndarray, Alignments]]:
+    """The best passages of the best `count` songs by coarse alignment: per shard, their lines and paths."""
     aligned = []
-    for shelf, passages in zip(shelves, proposed, strict=True):
-        passages = passages.take(shelf.song_ids[passages.line] != REMOVED)
-        aligned.append((shelf, passages.line, align(query.coarse, shelf.shard.tunes, passages, COARSE_COSTS)))
+    for shard, passages in zip(shards, proposed, strict=True):
+        passages = passages.take(shard.song_ids[passages.line] != REMOVED)
+        aligned.append((shard, passages.line, align(query.coarse, shard.tunes, passages, COARSE_COSTS)))
     if not aligned:
         return []
     order = np.argsort(np.concatenate([paths.cost for _, _, paths in aligned]), kind="stable")
-    repeats = _occurrence(np.concatenate([shelf.song_ids[lines] for shelf, lines, _ in aligned])[order])
+    repeats = _occurrence(np.concatenate([shard.song_ids[lines] for shard, lines, _ in aligned])[order])
     chosen = np.zeros(len(order), dtype=bool)
     chosen[order] = (np.cumsum(repeats == 0) <= count) & (repeats < _PASSAGES_PER_SONG)
     masks = np.split(chosen, np.cumsum([len(lines) for _, lines, _ in aligned])[:-1])
     return [
-        (shelf, lines[mask], Alignments(*(column[mask] for column in paths)))
-        for (shelf, lines, paths), mask in zip(aligned, masks, strict=True)
+        (shard, lines[mask], Alignments(*(column[mask] for column in paths)))
+        for (shard, lines, paths), mask in zip(aligned, masks, strict=True)
         if mask.any()
     ]
 
@@ -115,11 +124,11 @@ def _occurrence(values: np.ndarray) -> np.ndarray:
 
 
 def candidates(
-    query: Query, shelves: Sequence[Shelf], proposed: Sequence[Passages], count: int = SHORTLIST
+    query: Query, shards: Sequence[MelodyShard], proposed: Sequence[Passages], count: int = SHORTLIST
 ) -> list[Candidate]:
     found = []
-    for shelf, lines, coarse in shortlist(query, shelves, proposed, count):
-        features, fine = examine(query, shelf.shard.tunes, lines, coarse)
+    for shard, lines, coarse in shortlist(query, shards, proposed, count):
+        features, fine = examine(query, shard.tunes, lines, coarse)
         for line, *described in zip(lines.tolist(), features, fine.tick, fine.note, strict=True):
-            found.append(Candidate(int(shelf.song_ids[line]), shelf, line, *described))
+            found.append(Candidate(int(shard.song_ids[line]), shard, line, *described))
     return found

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melodysuite.apps.humming.query import Frames
-from melodysuite.apps.humming.tunes import Tunes
+from melodysuite.index.search.melody.query import Frames
+from melodysuite.index.search.melody.tunes import Tunes
 from melodysuite.runtime.jit import kernel
 
 _UNREACHABLE = 1e9
@@ -44,8 +44,28 @@ class Costs(NamedTuple):
     """Paid once, by a hum that starts where no phrase does."""
 
 
-COARSE_COSTS = Costs(2.0, 1.0, 0.5, 0.8, 0.8, 0.5, 0.5, 0.35, 1.5, 4.0)
-FINE_COSTS = Costs(1.35, 0.9, 0.5, 0.6, 0.85, 0.7, 1.0, 0.12, 1.5, 13.0)
+COARSE_COSTS = Costs(
+    worst_error=2.0,
+    unknown=1.0,
+    rest_trust=0.5,
+    hold=0.8,
+    skip=0.8,
+    slack=0.5,
+    off_beat=0.5,
+    key_gain=0.35,
+    key_pull=1.5,
+    mid_phrase=4.0,
+)
+FINE_COSTS = COARSE_COSTS._replace(
+    worst_error=1.35,
+    unknown=0.9,
+    hold=0.6,
+    skip=0.85,
+    slack=0.7,
+    off_beat=1.0,
+    key_gain=0.12,
+    mid_phrase=13.0,
+)
 
 
 class Passages(NamedTuple):
@@ -57,7 +77,7 @@ class Passages(NamedTuple):
     pace: np.ndarray
     """Ticks of the song for each tick of the hum."""
     key: np.ndarray
-    """The hum less the song at the start, in semitones; NaN if not known."""
+    """Semitones from the song up to the hum, at the start; NaN if not known."""
 
     def take(self, chosen: np.ndarray | slice) -> Passages:
         return Passages(*(column[chosen] for column in self))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melodysuite.apps.humming.tunes import Tunes
+from melodysuite.index.search.melody.tunes import Tunes
 from melodysuite.runtime.jit import kernel
 
 _LONGEST_STRIDE = 4
@@ -26,7 +26,15 @@ class NoteCosts(NamedTuple):
     """A note shorter than this is cheaper to leave out."""
 
 
-NOTE_COSTS = NoteCosts(1.8, 3.0, 0.8, 1.2, 0.2, 0.5, 25.0)
+NOTE_COSTS = NoteCosts(
+    worst_interval=1.8,
+    rhythm=3.0,
+    worst_rhythm=0.8,
+    extra_sung=1.2,
+    extra_written=0.2,
+    extra_pitch=0.5,
+    brief_ticks=25.0,
+)
 
 
 def note_costs(

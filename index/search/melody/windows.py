@@ -1,9 +1,9 @@
 """An inverted index of short stretches of melody, which proposes the passages worth aligning.
 
-A window is the pitch over a few seconds from a note's onset, less its mean and with its range
-evened out, as singers shrink intervals. Windows are filed under the
-nearest of a fixed set of shapes. A hum's windows, at several tempos, look through the nearest files, and
-each close neighbour votes for the place where the middle of the hum would then lie.
+A window is the pitch over a few seconds from a note's onset, less its mean and with its range evened out,
+as singers shrink intervals. Windows are listed under the nearest of a fixed set of centroids. A hum's
+windows, at several tempos, probe the nearest lists, and each close neighbour votes for the place where the
+middle of the hum would then lie.
 """
 
 from __future__ import annotations
@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melodysuite.apps.humming.alignment import Passages
-from melodysuite.apps.humming.query import Query
-from melodysuite.apps.humming.tunes import Tunes
+from melodysuite.index.search.centroids import inverted_lists, nearest_centroids
+from melodysuite.index.search.melody.alignment import Passages
+from melodysuite.index.search.melody.query import Query
+from melodysuite.index.search.melody.tunes import Tunes
 from melodysuite.runtime.jit import kernel
 
 POINTS = 16
@@ -23,7 +24,6 @@ PACES = 2 ** np.linspace(-0.9, 0.9, 11)
 
 _LEVELS_PER_SEMITONE = 6
 _MOST_ANCHORS = 48
-_FILES_PROBED = 12
 _NEIGHBOUR_SHARE = 2e-3
 _PHRASE_START_VOTES = 2.0
 _WORST_POINT = 3 * _LEVELS_PER_SEMITONE
@@ -33,19 +33,17 @@ _BLOCK = 64  # Measuring a few windows too many is quicker than leaving the vect
 
 class Windows(NamedTuple):
     points: np.ndarray
-    """Shape (POINTS, windows), file by file."""
-    tick: np.ndarray
+    """Shape (POINTS, windows), list by list."""
+    start_tick: np.ndarray
     opens_phrase: np.ndarray
     first_window: np.ndarray
-    """Per file, and one more."""
+    """Per list, and one more."""
 
     @staticmethod
-    def of(tunes: Tunes, shapes: np.ndarray) -> Windows:
+    def of(tunes: Tunes, centroids: np.ndarray) -> Windows:
         notes = anchors(tunes)
         points = window_points(tunes, notes, WINDOW_TICKS)
-        files = nearest_shape(points, shapes)
-        order = np.argsort(files, kind="stable")
-        first_window = np.searchsorted(files[order], np.arange(len(shapes) + 1))
+        order, first_window = inverted_lists(points, centroids)
         notes = notes[order]
         return Windows(points[order].T.copy(), tunes.tick[notes], _opens_phrase(tunes)[notes], first_window)
 
@@ -54,7 +52,7 @@ class Probes(NamedTuple):
     """A hum's windows, anchor by anchor."""
 
     points: np.ndarray
-    files: np.ndarray
+    lists: np.ndarray
     """Nearest first."""
     anchor: np.ndarray
     opens_phrase: np.ndarray
@@ -63,7 +61,7 @@ class Probes(NamedTuple):
     """Ticks of the song from the window's start to the middle of the hum."""
 
     @staticmethod
-    def of(query: Query, shapes: np.ndarray) -> Probes:
+    def of(query: Query, centroids: np.ndarray, list_count: int) -> Probes:
         notes = anchors(query.tune)
         notes = notes[np.unique(np.linspace(0, len(notes) - 1, _MOST_ANCHORS).astype(np.int64))]
         points = np.stack([window_points(query.tune, notes, WINDOW_TICKS / pace) for pace in PACES], axis=1)
@@ -71,13 +69,10 @@ class Probes(NamedTuple):
         fits = ticks + 0.85 * WINDOW_TICKS / PACES <= query.ticks
         fits[0] = True
         anchor, pace = np.nonzero(fits)
-        files = _nearest_files(points[fits], shapes)
+        lists = nearest_centroids(points[fits], centroids, list_count)
         to_middle = ((query.ticks / 2 - ticks) * PACES)[fits].astype(np.int64)
         opens = _opens_phrase(query.tune)[notes[anchor]]
-        return Probes(points[fits], files, anchor.copy(), opens, np.log(PACES)[pace], to_middle)
-
-    def nearest(self, file_count: int) -> Probes:
-        return self._replace(files=self.files[:, :file_count].copy())
+        return Probes(points[fits], lists, anchor.copy(), opens, np.log(PACES)[pace], to_middle)
 
 
 def anchors(tunes: Tunes) -> np.ndarray:
@@ -100,37 +95,11 @@ def window_points(tunes: Tunes, notes: np.ndarray, ticks: float) -> np.ndarray:
     return points
 
 
-def nearest_shape(points: np.ndarray, shapes: np.ndarray) -> np.ndarray:
-    blocks = np.array_split(points, len(points) // 128 + 1)  # Small enough to stay in the cache.
-    extended = _extended(shapes)
-    return np.concatenate([(_with_ones(block) @ extended).argmin(axis=1) for block in blocks]).astype(
-        np.int16
-    )
-
-
-def _nearest_files(points: np.ndarray, shapes: np.ndarray) -> np.ndarray:
-    distances = _with_ones(points) @ _extended(shapes)
-    files = np.argpartition(distances, _FILES_PROBED)[:, :_FILES_PROBED]
-    return np.take_along_axis(files, np.take_along_axis(distances, files, axis=1).argsort(axis=1), axis=1)
-
-
-def _with_ones(points: np.ndarray) -> np.ndarray:
-    rows = np.ones((len(points), POINTS + 1), np.float32)
-    rows[:, :POINTS] = points
-    return rows
-
-
-def _extended(shapes: np.ndarray) -> np.ndarray:
-    """`_with_ones(points)` times this is the squared distance to each shape, less a constant per point."""
-    columns = shapes.T.astype(np.float32)
-    return np.vstack([-2 * columns, np.square(columns).sum(axis=0)])
-
-
 def propose(query: Query, probes: Probes, tunes: Tunes, windows: Windows) -> Passages:
     """The passage of each line that has the most votes, best first. A line may get none."""
     tally = np.zeros((int(tunes.tick[-1]) // _BIN_TICKS + 4, 4), np.float32)
-    sizes = np.diff(windows.first_window)[probes.files].sum(axis=1)
-    neighbours = max(_NEIGHBOUR_SHARE * len(windows.tick), 50.0)
+    sizes = np.diff(windows.first_window)[probes.lists].sum(axis=1)
+    neighbours = max(_NEIGHBOUR_SHARE * len(windows.start_tick), 50.0)
     _vote(probes, windows, neighbours, np.zeros(sizes.max() + _BLOCK, np.int16), tally)
     votes, first_bins = tally[:, 0].copy(), tunes.tick[tunes.first_note[:-1]] // _BIN_TICKS
     most = np.maximum.reduceat(votes, first_bins)
@@ -180,9 +149,11 @@ def _vote(
     votes = np.zeros(POINTS * _WORST_POINT + 1, np.float32)
     for probe in range(len(probes.anchor)):
         filled = 0
-        for file in probes.files[probe]:
-            first, stop = windows.first_window[file], windows.first_window[file + 1]
-            whole_blocks = min((stop - first + _BLOCK - 1) // _BLOCK * _BLOCK, len(windows.tick) - first)
+        for listed in probes.lists[probe]:
+            first, stop = windows.first_window[listed], windows.first_window[listed + 1]
+            whole_blocks = min(
+                (stop - first + _BLOCK - 1) // _BLOCK * _BLOCK, len(windows.start_tick) - first
+            )
             _measure(probes.points[probe], windows.points, first, distances[filled : filled + whole_blocks])
             filled += stop - first
         for distance in range(len(votes)):
@@ -194,15 +165,15 @@ def _vote(
             closer, votes[limit] = closer + votes[limit], 1 + np.log(neighbours / (closer + votes[limit] / 2))
             limit += 1
         filled, anchor = 0, probes.anchor[probe] + 1
-        for file in probes.files[probe]:
-            for window in range(windows.first_window[file], windows.first_window[file + 1]):
+        for listed in probes.lists[probe]:
+            for window in range(windows.first_window[listed], windows.first_window[listed + 1]):
                 distance = distances[filled]
                 filled += 1
                 if distance >= limit:
                     continue
                 both_open = probes.opens_phrase[probe] and windows.opens_phrase[window]
                 vote = votes[distance] * (_PHRASE_START_VOTES if both_open else 1.0)
-                middle = (windows.tick[window] + probes.to_middle[probe]) // _BIN_TICKS
+                middle = (windows.start_tick[window] + probes.to_middle[probe]) // _BIN_TICKS
                 for place in range(max(middle, 0), min(middle + 2, len(tally))):
                     gain = vote - (tally[place, 3] if tally[place, 2] == anchor else 0)
                     if gain > 0:

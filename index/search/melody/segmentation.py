@@ -1,9 +1,15 @@
 """Pitch lines as tables of notes. Pitch stays as sung: nothing is rounded to a scale."""
 
+from __future__ import annotations
+
+from typing import NamedTuple
+
 import numpy as np
 
-from melodysuite.index import Line
+from melodysuite.index.lines import Line
+from melodysuite.melody import Melody
 from melodysuite.runtime.jit import kernel
+from melodysuite.units import hz_to_midi
 
 FRAME_SECONDS = 0.02
 
@@ -12,6 +18,32 @@ _NEW_NOTE_COST = 3.0  # In semitones × frames: enough that vibrato and scoops s
 _OUTLIER_SEMITONES = 2.0
 _FEWEST_FRAMES = 3
 _LEGATO_SECONDS = 0.3
+
+
+class NoteTrack(NamedTuple):
+    """A melody as notes, with the pitch track that they lie in."""
+
+    notes: np.ndarray
+    """Rows of onset (s), offset (s) and fractional MIDI number. There may be none."""
+    midi: np.ndarray
+    """The pitch every `FRAME_SECONDS`; NaN where there is none."""
+
+    @staticmethod
+    def of(melody: Melody) -> NoteTrack:
+        midi = resampled(hz_to_midi(melody.hz), melody.hop)
+        return NoteTrack(segment(midi), midi)
+
+    @staticmethod
+    def of_line(line: Line) -> NoteTrack:
+        notes = line_notes(line)
+        return NoteTrack(notes[notes[:, 1] > notes[:, 0]], resampled(line.midi(), line.hop))
+
+    def only(self, chosen: np.ndarray | slice) -> NoteTrack:
+        """Some of the notes, at their own times."""
+        return NoteTrack(self.notes[chosen], self.midi)
+
+    def note_frames(self) -> list[slice]:
+        return [slice(*span) for span in np.rint(self.notes[:, :2] / FRAME_SECONDS).astype(int).tolist()]
 
 
 def line_notes(line: Line) -> np.ndarray:

@@ -5,22 +5,34 @@ so it finds singers who are never close for a few seconds together. Each path ca
 began, and from that its tempo.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from melodysuite.apps.humming.alignment import Passages
-from melodysuite.apps.humming.query import Query
-from melodysuite.apps.humming.tunes import Tunes
-from melodysuite.apps.humming.windows import anchors
+from melodysuite.index.search.melody.alignment import Passages
+from melodysuite.index.search.melody.query import Query
+from melodysuite.index.search.melody.tunes import Tunes
+from melodysuite.index.search.melody.windows import anchors
 from melodysuite.runtime.jit import kernel
 
 _STRIDES = np.array([(1, 1), (2, 1), (3, 1), (1, 2), (2, 2)])  # Moves of the hum, and of the song.
-# In semitones: the worst interval, a wholly wrong duration, the worst duration, a skipped move of the song,
-# and a start in mid-phrase.
-_COSTS = (3.5, 2.2, 1.2, 1.0, 1.5)
 _SKIPPED_SUNG_COST = 2.5
 _BRIEF_TICKS = 30
 _TEMPO_PRIOR_TICKS = 100
 _UNREACHABLE = 1e9
+
+
+class _Costs(NamedTuple):
+    """In semitones."""
+
+    worst_interval: float = 3.5
+    wrong_duration: float = 2.2
+    """For a note that is wholly too long or too short."""
+    worst_duration: float = 1.2
+    skip: float = 1.0
+    """For a move of the song that is not hummed."""
+    mid_phrase: float = 1.5
+    """For a start where no phrase does."""
 
 
 def scan(query: Query, tunes: Tunes, lines: np.ndarray) -> Passages:
@@ -32,7 +44,7 @@ def scan(query: Query, tunes: Tunes, lines: np.ndarray) -> Passages:
     sung = np.array([ticks, hum.cents[moves] / 100, skipped[:-1], skipped[-1] - skipped[1:]], np.float32)
     room = int(np.diff(tunes.first_note)[lines].max(initial=0)) + 2
     found = np.zeros((len(lines), 4))
-    costs = np.array(_COSTS, np.float32)
+    costs = np.array(_Costs(), np.float32)
     _scan(sung, tunes, lines.astype(np.int64), _STRIDES, costs, np.zeros((11, room), np.float32), found)
     cost, first, last, hum_ticks = found.T
     pace = np.clip((last - first + _TEMPO_PRIOR_TICKS) / (hum_ticks + _TEMPO_PRIOR_TICKS), 0.5, 2)

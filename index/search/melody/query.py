@@ -1,4 +1,4 @@
-"""A hum, made ready for matching."""
+"""A hum, or an excerpt of any melody, made ready for matching."""
 
 from __future__ import annotations
 
@@ -7,21 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melodysuite.apps.humming.segmentation import FRAME_SECONDS, resampled, segment
-from melodysuite.apps.humming.tunes import TICKS_PER_SECOND, Tunes
-from melodysuite.melody import Melody
-from melodysuite.units import hz_to_midi
+from melodysuite.index.search.melody.segmentation import FRAME_SECONDS, NoteTrack
+from melodysuite.index.search.melody.tunes import TICKS_PER_SECOND, Tunes
 
-MAX_SECONDS = 40.0
 FEWEST_NOTES = 5
 COARSE_TICKS, FINE_TICKS = 10, 5
 
 _SMALLEST_MOVE_CENTS = 70
 _FEWEST_MOVES = 3
+_FEWEST_TICKS = 50
 _GLIDE_SEMITONES = 1.0
 _SETTLING_TICKS = 100
-_STRAY_GAP_SECONDS = 1.0
-_STRAY_SECONDS = 0.3
 
 
 class Frames(NamedTuple):
@@ -46,15 +42,15 @@ class Query:
     """How far the pitch strays from its notes, in semitones. Speech strays further than song."""
 
     @staticmethod
-    def of(melody: Melody) -> Query | None:
-        """None if the melody has too few notes to tell songs apart."""
-        midi = resampled(hz_to_midi(melody.hz), melody.hop)
-        notes = _without_strays(segment(midi))
-        notes = notes[notes[:, 0] < notes[:1, 0] + MAX_SECONDS]
+    def of(track: NoteTrack) -> Query | None:
+        """None if there are too few notes to tell songs apart."""
+        notes, midi = track
         moves = np.sum(100 * np.abs(np.diff(notes[:, 2])) >= _SMALLEST_MOVE_CENTS)
         if len(notes) < FEWEST_NOTES or moves < _FEWEST_MOVES:
             return None
         tune = Tunes.of([notes], [True])
+        if tune.tick[-1] < _FEWEST_TICKS:
+            return None
         fine = _frames(tune, midi, FINE_TICKS)
         strays = np.minimum(np.abs(fine.midi - tune.cents[fine.note] / 100), 1)[fine.weight > 0]
         return Query(tune, _frames(tune, midi, COARSE_TICKS), fine, float(strays.mean()))
@@ -62,15 +58,6 @@ class Query:
     @property
     def ticks(self) -> int:
         return int(self.tune.tick[-1]) + int(self.tune.length[-1])
-
-
-def _without_strays(notes: np.ndarray) -> np.ndarray:
-    """Drop brief sounds that stand alone, such as a cough or a tap on the phone."""
-    if not len(notes):
-        return notes
-    group = np.cumsum(np.append(False, notes[1:, 0] - notes[:-1, 1] > _STRAY_GAP_SECONDS))
-    kept = notes[np.bincount(group, notes[:, 1] - notes[:, 0])[group] > _STRAY_SECONDS]
-    return kept if 2 * len(kept) > len(notes) else notes
 
 
 def _frames(tune: Tunes, midi: np.ndarray, step: int) -> Frames:

@@ -1,0 +1,92 @@
+"""Finding the hum within a recording, among talk, coughs and music in the background.
+
+Extraction follows whatever is loudest at each moment, however faint that is. So each of its notes is judged
+by how song-like its surroundings are, and by its level and pitch beside the recording's steadiest notes.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from melodysuite.audio import Audio
+from melodysuite.index.search.melody.segmentation import FRAME_SECONDS, NoteTrack
+from melodysuite.learning.classifiers import Classifier
+from melodysuite.spectrum.stft import fft_size_for, magnitude_blocks
+from melodysuite.units import midi_to_hz
+
+_WINDOW_SECONDS = 0.064
+_HARMONICS = np.arange(1, 6)
+_CONTEXT_SECONDS = (0.4, 1.5)
+_STEADY_SEMITONES = 0.3
+_DECIBEL_RANGE = (-35, 20)
+# In log odds: what it costs to say that the hum starts or stops, within a phrase and after a pause.
+_SWITCH_COSTS, _PAUSE_SECONDS = (6.0, 1.0), 0.4
+_BENEFIT_OF_DOUBT = 0.5  # Losing a note of the hum does more harm than keeping a stray one.
+
+
+def isolate(heard: NoteTrack, audio: Audio, classifier: Classifier) -> NoteTrack:
+    """The notes that belong to the hum."""
+    if not len(heard.notes):
+        return heard
+    log_odds = classifier.logits(note_features(heard, audio))[:, 1] + _BENEFIT_OF_DOUBT
+    pauses = np.append(np.inf, heard.notes[1:, 0] - heard.notes[:-1, 1])
+    kept = _smoothed(log_odds, np.interp(pauses, (0, _PAUSE_SECONDS), _SWITCH_COSTS))
+    return heard.only(kept)
+
+
+def note_features(heard: NoteTrack, audio: Audio) -> np.ndarray:
+    """Shape (notes, features): each note by itself, then the means around it. There must be a note."""
+    onsets, offsets, pitch = heard.notes.T
+    frames, decibels = heard.note_frames(), _harmonic_level(heard.midi, audio)
+    level = np.array([decibels[span].mean() for span in frames])
+    straying = [np.abs(heard.midi[span] - centre) for span, centre in zip(frames, pitch, strict=True)]
+    steady = np.array([np.mean(one < _STEADY_SEMITONES) for one in straying])
+    speed = np.array([np.median(np.abs(np.diff(heard.midi[span]))) for span in frames])
+    seconds = offsets - onsets
+
+    def means(values: np.ndarray, reach: float) -> np.ndarray:
+        nearness = np.exp(-np.abs(middles[:, None] - middles) / reach) * seconds
+        return nearness @ values / nearness.sum(axis=1)
+
+    middles = (onsets + offsets) / 2
+    held = steady * np.minimum(seconds, 0.6)
+    # Steady notes set the scale, and the louder of them most: music in the background is steady too.
+    say = seconds * means(held, _CONTEXT_SECONDS[0]) ** 3 * 10 ** ((level - level.max()) / 30) + 1e-12
+    level = np.clip(level - _weighted_median(level, say), *_DECIBEL_RANGE)
+    apart = np.minimum(np.abs(pitch - _weighted_median(pitch, say)), 18)
+    own = [level, apart, held, steady, np.log(seconds), np.log(speed + 0.02)]
+    around = [means(values, reach) for reach in _CONTEXT_SECONDS for values in own]
+    sounding = [np.exp(-np.abs(middles[:, None] - middles) / reach) @ seconds for reach in _CONTEXT_SECONDS]
+    beside_the_best = means(held, _CONTEXT_SECONDS[0]) / (np.average(held, weights=say) + 0.01)
+    return np.column_stack([*own, *around, *sounding, beside_the_best])
+
+
+def _harmonic_level(midi: np.ndarray, audio: Audio) -> np.ndarray:
+    """Per frame, in dB: that of the pitch's own harmonics, which a fan or traffic hardly raises."""
+    size = fft_size_for(_WINDOW_SECONDS, audio.sample_rate)
+    bins = np.nan_to_num(midi_to_hz(midi))[:, None] * _HARMONICS * size / audio.sample_rate
+    bins = np.minimum(np.rint(bins), size // 2).astype(int)
+    power, first = np.zeros(len(midi)), 0
+    for spectra in magnitude_blocks(audio, window=_WINDOW_SECONDS, hop=FRAME_SECONDS, fft_size=size):
+        wanted = bins[first : first + len(spectra)]
+        harmonics = np.take_along_axis(spectra[: len(wanted)], wanted, axis=1)
+        power[first : first + len(wanted)] = np.square(harmonics).sum(axis=1)
+        first += len(spectra)
+    return 10 * np.log10(power + 1e-9 * power.max() + 1e-30)
+
+
+def _weighted_median(values: np.ndarray, weights: np.ndarray) -> float:
+    order = np.argsort(values)
+    return float(values[order][np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)])
+
+
+def _smoothed(log_odds: np.ndarray, switch_costs: np.ndarray) -> np.ndarray:
+    """Viterbi over two states, for which the lead of one over the other is all that need be kept."""
+    lead = np.zeros(len(log_odds))
+    for note, cost in enumerate(switch_costs):
+        lead[note] = log_odds[note] + (np.clip(lead[note - 1], -cost, cost) if note else 0)
+    kept = lead > 0
+    for note in reversed(range(len(lead) - 1)):
+        if abs(lead[note]) < switch_costs[note + 1]:
+            kept[note] = kept[note + 1]
+    return kept

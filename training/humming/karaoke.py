@@ -1,0 +1,65 @@
+"""The songs that several people sing in mir1k: real voices, to be matched with real mixes."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from melodysuite.audio import ANALYSIS_RATE, Audio
+from melodysuite.audio.decode import load_audio
+from training.analysis_cache import CachedSound
+from training.humming.corpus import Hum, HumCorpus
+from training.rendering import mix_at
+
+# Model-labelled, by matching the set's own pitch labels. A song with any test singer is for testing.
+SHARED_SONGS = {
+    "train": (
+        ("Ani_2", "fdps_2", "geniusturtle_4"),
+        ("abjones_2", "stool_4"),
+        ("amy_6", "leon_5"),
+        ("amy_7", "yifen_2"),
+        ("leon_1", "tammy_1"),
+    ),
+    "test": (
+        ("davidson_3", "Kenshin_5", "fdps_3", "leon_2"),
+        ("ariel_1", "stool_3"),
+        ("davidson_2", "fdps_5"),
+    ),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class KaraokeTake:
+    work: str
+    mix: CachedSound
+    """All of the singer's clips end to end, with the voice as loud as its backing."""
+    clips: list[CachedSound]
+    """The voice alone."""
+
+
+def karaoke_takes(corpus: HumCorpus, split: str) -> list[KaraokeTake]:
+    takes = []
+    for names in SHARED_SONGS[split]:
+        for name in names:
+            leads = sorted((corpus.data / "mir1k").glob(f"*/{name}_*.lead.opus"))
+            mix = CachedSound(corpus.cache, f"mir1k/{name}", partial(_mixed, leads))
+            clips = [corpus.sound(lead.relative_to(corpus.data).as_posix()) for lead in leads]
+            takes.append(KaraokeTake(names[0], mix, clips))
+    return takes
+
+
+def karaoke_search(corpus: HumCorpus, split: str) -> tuple[list[Hum], list[CachedSound]]:
+    """Each song's longest mix, and the other singers' clips as queries. It may lack a clip's passage."""
+    takes = sorted(karaoke_takes(corpus, split), key=lambda take: len(take.clips))
+    longest = {take.work: take.mix for take in takes}
+    others = [take for take in takes if take.mix is not longest[take.work]]
+    return [Hum(longest[take.work].name, clip) for take in others for clip in take.clips], [*longest.values()]
+
+
+def _mixed(leads: list[Path]) -> Audio:
+    backings = [lead.with_name(lead.name.replace(".lead.", ".backing.")) for lead in leads]
+    clips = [
+        mix_at(load_audio(a).samples, load_audio(b).samples, 0) for a, b in zip(leads, backings, strict=True)
+    ]
+    return Audio(np.concatenate(clips), ANALYSIS_RATE)
