@@ -72,7 +72,7 @@ class Recording:
         end: float | None = None,
     ) -> None:
         self.path: Path | None = None
-        self.start, self.end = _checked_part(start, end)
+        self.start, self.end = checked_part(start, end)
         self._kind: Kind | None = None
         self._audio: Audio | None = None
         self._array: tuple[np.ndarray, int] | None = None
@@ -124,7 +124,7 @@ class Recording:
     def _take_over(self, other: Recording) -> None:
         """Times are the file's, so a part of a part is where the two overlap."""
         ends = [end for end in (self.end, other.end) if end is not None]
-        part = _checked_part(max(self.start, other.start), min(ends, default=None))
+        part = checked_part(max(self.start, other.start), min(ends, default=None))
         if part == (other.start, other.end):
             vars(self).update(vars(other))
             return
@@ -283,7 +283,7 @@ class Recording:
         raise InputError(self.path, f"is {kind}, not audio", "give a recording")
 
 
-def _checked_part(start: float | None, end: float | None) -> tuple[float, float | None]:
+def checked_part(start: float | None, end: float | None) -> tuple[float, float | None]:
     first, last = float(start or 0), np.inf if end is None else float(end)
     if not 0 <= first < last:
         raise UsageError(f"the part from {first:g} to {last:g} s is empty; give an end after the start")

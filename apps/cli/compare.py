@@ -9,8 +9,9 @@ import typer
 
 from melodysuite.apps.cli import batch, console
 from melodysuite.apps.cli.naming import OutputNames
-from melodysuite.apps.cli.options import AsJson, Jobs, OutDir
+from melodysuite.apps.cli.options import AsJson, End, Jobs, OutDir, Start
 from melodysuite.errors import UsageError
+from melodysuite.index.search.wording import higher_or_lower
 from melodysuite.runtime.threads import using_cores
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 First = Annotated[Path, typer.Argument(metavar="A", help="A recording, MIDI file or score.", readable=False)]
 Second = Annotated[Path, typer.Argument(metavar="B", help="Another.", readable=False)]
 Plot = Annotated[
-    bool, typer.Option("--plot", help="Draw the cross-similarity and the path, as <A>.vs.<B>.png.")
+    bool, typer.Option("--plot", help="Draw the cross-similarity and the passages, as <A>.vs.<B>.png.")
 ]
 PlotFile = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="FILE", help="Draw to this .png, .svg or .pdf file.")
@@ -36,10 +37,14 @@ def compare(
     plot: Plot = False,
     output: PlotFile = None,
     out_dir: OutDir = None,
+    start: Start = None,
+    end: End = None,
     as_json: AsJson = False,
     jobs: Jobs = None,
 ) -> None:
     """Say whether two files are the same work. No library is needed.
+
+    --start and --end choose a part of A.
 
     \b
     melodysuite compare studio.flac live.mp3 --plot
@@ -52,26 +57,32 @@ def compare(
     names = OutputNames([a], output=output, out_dir=out_dir)
     picture = names.main(a, f".vs.{stem_of(b)[:30]}.png") if plot or output else None
     with console.progress("Comparing"), using_cores(batch.cores(jobs)):
-        comparison = covers.compare(a, b, plot=picture)
+        comparison = covers.compare(a, b, plot=picture, start=start, end=end)
     if as_json:
         console.print_json(comparison.to_dict() | ({"plot": picture} if picture else {}))
         return
-    _show(a, b, comparison)
+    _show(comparison)
     if picture:
         console.note(f"Drew {console.shown(picture)}")
 
 
-def _show(a: Path, b: Path, result: Comparison) -> None:
+def _show(result: Comparison) -> None:
     verdict = "The same work" if result.same_work else "Not the same work"
     verdict = "The same recording" if result.same_recording else verdict
     console.say(f"{verdict} (probability of one work: {result.probability:.0%})")
-    if result.same_work:
-        console.say(
-            f"{a.name} {console.clock(result.query_start)}-{console.clock(result.query_end)} matches "
-            f"{b.name} {console.clock(result.start)}-{console.clock(result.end)}, "
-            f"{result.transpose:+d} semitones, at {result.tempo_ratio:.2f} times the tempo"
+    passages = [
+        (
+            f"{console.clock(passage.query_start)}-{console.clock(passage.query_end)}",
+            f"{console.clock(passage.start)}-{console.clock(passage.end)}",
+            higher_or_lower(passage.transpose),
+            f"{passage.tempo_ratio:.2f} times A's",
         )
-    rows = [
-        (part, f"{value:+.1f}", f"{result.trust[part]:.0%}") for part, value in result.contributions.items()
+        for passage in result.passages
     ]
-    console.print_table(("", "evidence", "trust"), rows)
+    console.print_table(("in A", "in B", "B is", "B's tempo"), passages)
+    parts = [
+        (part, f"{result.contributions[part]:+.1f}", f"{trust:.0%}")
+        for part, trust in result.trust.items()
+        if trust > 0
+    ]
+    console.print_table(("", "evidence", "trust"), parts)

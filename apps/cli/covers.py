@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from melodysuite.apps.cli import batch, console
-from melodysuite.apps.cli.options import AsJson, IndexFile, Jobs, Top
+from melodysuite.apps.cli.options import AsJson, End, IndexFile, Jobs, Start, Top
 from melodysuite.errors import UsageError
+from melodysuite.index.search.wording import higher_or_lower
 
 if TYPE_CHECKING:
     from melodysuite.apps.covers import CoverResult, Work
@@ -28,13 +29,16 @@ def covers(
     inputs: Queries = None,
     everything: Everything = False,
     top: Top = 10,
+    start: Start = None,
+    end: End = None,
     index: IndexFile = None,
     as_json: AsJson = False,
     jobs: Jobs = None,
 ) -> None:
     """Find the other versions of a song in your library.
 
-    Give a recording or 20 seconds of one, a MIDI file or a score.
+    Give a recording or 20 seconds of one, a MIDI file or a score. A tune or a track
+    of the library is named as FILE#NUMBER.
 
     \b
     melodysuite covers song.mp3
@@ -42,6 +46,8 @@ def covers(
     """
     if everything == bool(inputs):
         raise UsageError("give either songs to look for or --all")
+    if everything and (start, end) != (None, None):
+        raise UsageError("--all compares whole songs; leave out --start and --end")
     from melodysuite.apps.covers import CoverSearcher, group_works
     from melodysuite.index import Library
 
@@ -53,16 +59,23 @@ def covers(
             with console.progress("Comparing songs", len(library)) as update:
                 works = group_works(library, jobs=batch.cores(jobs), progress=update)
             for work in works:
-                console.print_json(work.to_dict()) if as_json else _show_work(work)
+                if as_json:
+                    console.print_json(work.to_dict())
+                else:
+                    _show_work(work)
             alone = len(library) - sum(len(copies) for work in works for copies in work.recordings)
             console.note(f"Works with several files: {len(works)}. Songs with no other version: {alone}.")
             return
         files = batch.gather(inputs or [])
-        results = batch.run_each(
-            files, lambda file: searcher.search(file, top=top), jobs=jobs, label="Searching"
-        )
-        for file, result in results:
-            console.print_json(result.to_dict()) if as_json else _show_matches(file, result)
+
+        def search(file: Path) -> CoverResult:
+            return searcher.search(file, top=top, start=start, end=end)
+
+        for file, result in batch.run_each(files, search, jobs=jobs, label="Searching"):
+            if as_json:
+                console.print_json(result.to_dict())
+            else:
+                _show_matches(file, result)
 
 
 def _show_matches(file: Path, result: CoverResult) -> None:
@@ -70,16 +83,21 @@ def _show_matches(file: Path, result: CoverResult) -> None:
         (
             f"{match.probability:.0%}",
             match.song.title + (" (same recording)" if match.same_recording else ""),
-            f"{console.clock(match.query_start)}-{console.clock(match.query_end)}",
             f"{console.clock(match.start)}-{console.clock(match.end)}",
-            f"{match.transpose:+d}",
+            higher_or_lower(match.transpose, brief=True),
             console.shown(match.song.location),
         )
         for match in result.matches
     ]
-    header = ("probability", "title", "in query", "in song", "semitones", "file")
+    header = ("probability", "title", "in song", "song is", "file")
     verdict = result.matches[0].song.title if result.found else "no version found"
     console.print_table(header, rows, title=f"{console.shown(file)}: {verdict}")
+    if result.found:
+        best = result.matches[0]
+        held = [part for part, trust in best.trust.items() if trust > 0]
+        span = f"{console.clock(best.query_start)}-{console.clock(best.query_end)}"
+        console.say(f"It matches {span} of your file, {higher_or_lower(best.transpose)}.")
+        console.say("Evidence: " + ", ".join(f"{part} {best.contributions[part]:+.1f}" for part in held))
 
 
 def _show_work(work: Work) -> None:

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from melodysuite.apps.covers.candidates import COVER_DERIVERS
     from melodysuite.apps.covers.comparing import compare
     from melodysuite.apps.covers.grouping import group_works
-    from melodysuite.apps.covers.results import Comparison, CoverMatch, CoverResult, Work
+    from melodysuite.apps.covers.results import Comparison, CoverMatch, CoverResult, Passage, Work
     from melodysuite.apps.covers.searching import CoverSearcher, find_covers
 
 __all__ = [
@@ -17,6 +17,7 @@ __all__ = [
     "CoverMatch",
     "CoverResult",
     "CoverSearcher",
+    "Passage",
     "Work",
     "compare",
     "find_covers",
@@ -29,7 +30,7 @@ __getattr__ = lazy_exports(
         "candidates": ["COVER_DERIVERS"],
         "comparing": ["compare"],
         "grouping": ["group_works"],
-        "results": ["Comparison", "CoverMatch", "CoverResult", "Work"],
+        "results": ["Comparison", "CoverMatch", "CoverResult", "Passage", "Work"],
         "searching": ["CoverSearcher", "find_covers"],
     },
 )

@@ -1,119 +1,107 @@
-"""Narrowing a library to the few songs worth a full alignment: by sketch, then by a coarse alignment."""
+"""Narrowing a library to the few songs worth comparing in full, by their frames and by their melodies."""
 
 from __future__ import annotations
 
-import threading
-import zlib
-from collections.abc import Callable, Collection
+from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
-from melodysuite.apps.covers.description import Description, describe_analysis, describe_stored
-from melodysuite.apps.covers.frames import COARSE_HOP, shapes
-from melodysuite.apps.covers.fusion import MODEL_FILE
-from melodysuite.apps.covers.matching import STRETCHES, KeyTempoSearch, Query
-from melodysuite.apps.covers.sketch import resemblance, sketch
-from melodysuite.index import Analysis, Deriver, Library, LibraryError
-from melodysuite.models import shipped
-from melodysuite.recording import Recording
+from melodysuite.apps.covers.description import Description
+from melodysuite.apps.covers.frames import COARSE_HOP
+from melodysuite.apps.covers.matching import STRETCHES, KeyTempoSearch
+from melodysuite.apps.covers.sketch import sketch_probes
+from melodysuite.apps.covers.sketch_store import SketchStore
+from melodysuite.index import Deriver, Library
+from melodysuite.index.search.melody.matching import candidates, proposals
+from melodysuite.index.search.melody.model import melody_model
+from melodysuite.index.search.melody.shards import MelodyStore
+from melodysuite.index.search.store import REMOVED, Progress
 
-Progress = Callable[[int, int], None]
+COVER_DERIVERS: tuple[Deriver, ...] = ()
+"""For `add_files`. It is empty: all that a cover search needs is derived from the stored analysis."""
 
-_OUTLINE_SCALE = 100
 _HURRIED_SECONDS = 100
-_BATCH = 200
+_MELODY_EFFORT = 0.15  # The share of a hum's search that each excerpt gets.
+_MELODY_SHARE_IF_BARE, _MELODY_SHARE = 0.75, 0.25
 
 
 @dataclass(frozen=True)
 class Effort:
+    """The work of one search, which is the same in a library of any size."""
+
+    sketches: float
+    """That each window of the query is compared with."""
     cells: float
-    """Of coarse alignment, which is most of the time of a search."""
+    """Of coarse alignment."""
+    excerpts: int
+    """Of the query's melody, to look up in the index that humming uses."""
     finalists: int
 
 
-def _outline(description: Description) -> np.ndarray:
-    return np.rint(np.clip(shapes(description, COARSE_HOP) * _OUTLINE_SCALE, -127, 127)).astype(np.int8)
-
-
-def _derive_outline(recording: Recording, analysis: Analysis) -> np.ndarray:
-    return _outline(describe_analysis(analysis))
-
-
-def _derive_sketch(recording: Recording, analysis: Analysis) -> np.ndarray:
-    return sketch(describe_analysis(analysis))
-
-
-# Both are made again when the model changes, as it must whenever the frames do.
-_VERSION = zlib.crc32(shipped(MODEL_FILE).read_bytes())
-_OUTLINE = Deriver("cover-outline", _VERSION, _derive_outline)
-_SKETCH = Deriver("cover-sketch", _VERSION, _derive_sketch)
-COVER_DERIVERS = (_OUTLINE, _SKETCH)
-"""For `add_files`. Without them, the first search makes the same values from the stored analysis."""
-
-
 class Candidates:
-    """The sketches of a library, kept in step with it. Threads may share it."""
+    """A library's two indexes, kept in step with it. Threads may share it."""
 
     def __init__(self, library: Library) -> None:
-        self._library = library
-        self._lock = threading.Lock()
-        self._stamp = ""
-        self._sketches: dict[int, np.ndarray] = {}
-        self._unsaved_outlines: dict[int, np.ndarray] = {}
+        self._sketches = SketchStore(library)
+        self._melodies = MelodyStore(library, melody_model().centroids)
 
-    def refresh(self, progress: Progress | None = None) -> dict[int, np.ndarray]:
-        """The sketch of every song, by id."""
-        with self._lock:
-            stamp = self._library.stamp
-            if stamp != self._stamp:
-                unsaved = self._fill_gaps(progress)
-                self._sketches, self._stamp = self._library.values(_SKETCH.name, _VERSION) | unsaved, stamp
-            return self._sketches
+    def refresh(self, progress: Progress | None = None) -> None:
+        self._sketches.shards(progress)
+        self._melodies.shards(progress)
 
-    def finalists(self, query: Query, effort: Effort, *, without: Collection[int] = ()) -> list[int]:
-        sketches = self.refresh()
-        ids = np.array([song for song in sketches if song not in without], dtype=np.int64)
-        if len(ids) <= effort.finalists:
-            return ids.tolist()
-        frames = np.array([16 + 8 * len(sketches[song]) for song in ids.tolist()])
-        full_width = 12 * sum(STRETCHES) * query.description.duration / COARSE_HOP
-        if full_width * frames.sum() <= 2 * effort.cells:
-            search = query.search
+    def finalists(self, query: Description, effort: Effort, *, without: Collection[int] = ()) -> list[int]:
+        song_ids = np.concatenate([np.zeros(0, np.int64), *(one.song_ids for one in self._sketches.shards())])
+        allowed = ~np.isin(song_ids, [REMOVED, *without])
+        if allowed.sum() <= effort.finalists:
+            return song_ids[allowed].tolist()
+        count = round(effort.finalists * (_MELODY_SHARE_IF_BARE if query.bare else _MELODY_SHARE))
+        by_melody = [song for song in self._by_melody(query, effort) if song not in without][:count]
+        return list(dict.fromkeys(by_melody + self._by_frames(query, effort, without)))[: effort.finalists]
+
+    def _by_melody(self, query: Description, effort: Effort) -> list[int]:
+        """Best first. A song gains from each excerpt in which it beats the usual candidate."""
+        excerpts, model = query.tune.excerpts, melody_model()
+        promise: dict[int, float] = defaultdict(float)
+        count = min(effort.excerpts, len(excerpts))
+        for number in range(count):
+            excerpt, shards = (
+                excerpts[(2 * number + 1) * len(excerpts) // (2 * count)],
+                self._melodies.shards(),
+            )
+            proposed = proposals(excerpt, model.centroids, shards, effort=_MELODY_EFFORT)
+            ranked, scores = model.ranked(candidates(excerpt, shards, proposed, effort.finalists))
+            for candidate, score in zip(ranked, scores, strict=True):
+                promise[candidate.song_id] += (score - scores[-1]) ** 2
+        return sorted(promise, key=lambda song: -promise[song])
+
+    def _by_frames(self, query: Description, effort: Effort, without: Collection[int]) -> list[int]:
+        """Best first: the sketches pick as many songs as can be aligned coarsely."""
+        shards = self._sketches.shards()
+        song_ids = np.concatenate([shard.song_ids for shard in shards])
+        frames = np.concatenate([np.diff(shard.first_frame) for shard in shards])
+        chosen = np.flatnonzero(~np.isin(song_ids, [REMOVED, *without]))
+        if 12 * sum(STRETCHES) * query.duration / COARSE_HOP * frames[chosen].sum() <= 2 * effort.cells:
+            search = KeyTempoSearch(query)
         else:
-            start = (query.description.duration - _HURRIED_SECONDS) / 2
-            search = KeyTempoSearch(query.description.cut(start, start + _HURRIED_SECONDS), STRETCHES[1:-1])
-            order = np.argsort(-resemblance(query.description, [sketches[song] for song in ids.tolist()]))
-            affordable = np.searchsorted(np.cumsum(frames[order]), effort.cells / search.aligner.width)
-            ids = ids[order[: max(int(affordable), 2 * effort.finalists)]]
-        outlines = self._library.values(_OUTLINE.name, _VERSION, ids.tolist()) | self._unsaved_outlines
-        promise = {song: _promise(search, outlines[song]) for song in ids.tolist() if song in outlines}
-        return sorted(promise, key=lambda song: -promise[song])[: effort.finalists]
-
-    def _fill_gaps(self, progress: Progress | None) -> dict[int, np.ndarray]:
-        """Derive what songs lack. Returns the sketches that a read-only library could not take."""
-        library = self._library
-        unsaved: dict[int, np.ndarray] = {}
-        self._unsaved_outlines = {}
-        missing = sorted(
-            {song for one in COVER_DERIVERS for song in library.songs_without(one.name, _VERSION)}
+            start = (query.duration - _HURRIED_SECONDS) / 2
+            search = KeyTempoSearch(query.cut(start, start + _HURRIED_SECONDS), STRETCHES[1:-1])
+            probes, share = sketch_probes(query), effort.sketches / sum(len(one.sketches) for one in shards)
+            resemblance = np.concatenate([shard.resemblance(probes, share) for shard in shards])
+            chosen = chosen[np.argsort(-resemblance[chosen])]
+            affordable = np.searchsorted(np.cumsum(frames[chosen]), effort.cells / search.aligner.width)
+            chosen = chosen[: max(int(affordable), 2 * effort.finalists)]
+        firsts = np.cumsum([0, *(len(shard.song_ids) for shard in shards)])
+        homes = np.searchsorted(firsts, chosen, side="right") - 1
+        outlines = (
+            shards[home].outline(line) for home, line in zip(homes, chosen - firsts[homes], strict=True)
         )
-        for first in range(0, len(missing), _BATCH):
-            described = {song: describe_stored(library, song) for song in missing[first : first + _BATCH]}
-            outlines = {song: _outline(description) for song, description in described.items()}
-            sketches = {song: sketch(description) for song, description in described.items()}
-            try:
-                library.set_values(_OUTLINE.name, _VERSION, outlines)
-                library.set_values(_SKETCH.name, _VERSION, sketches)
-            except LibraryError:
-                self._unsaved_outlines |= outlines
-                unsaved |= sketches
-            if progress:
-                progress(first + len(described), len(missing))
-        return unsaved
+        promise = np.array([_promise(search, outline) for outline in outlines])
+        return song_ids[chosen[np.argsort(-promise, kind="stable")]].tolist()
 
 
 def _promise(search: KeyTempoSearch, outline: np.ndarray) -> float:
     """How far the best key stands above the usual one, which measures how easily the song matches at all."""
-    by_key = search.scores(outline.astype(np.float32) / _OUTLINE_SCALE).max(axis=0) + 1
+    by_key = search.scores(outline).max(axis=0) + 1
     return float(by_key.max() / by_key.mean() ** 0.7)

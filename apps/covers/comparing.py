@@ -3,76 +3,66 @@
 from __future__ import annotations
 
 import os
-from dataclasses import replace
 
-import numpy as np
-
-from melodysuite.apps.covers import fusion
-from melodysuite.apps.covers.description import PARTS, Description, describe
-from melodysuite.apps.covers.identity import SAME_RECORDING, likeness
-from melodysuite.apps.covers.matching import Alignment, Query
-from melodysuite.apps.covers.results import Comparison, Verdict
+from melodysuite.apps.covers.description import describe
+from melodysuite.apps.covers.pairs import pair_of
+from melodysuite.apps.covers.results import Comparison
+from melodysuite.apps.covers.verdicts import all_passages, judge
 from melodysuite.formats.outputs import refuse_to_overwrite
 from melodysuite.recording import Recording, Source
 
-_COPY_EVIDENCE = 20.0
 
-
-def compare(a: Source, b: Source, *, plot: str | os.PathLike[str] | None = None) -> Comparison:
+def compare(
+    a: Source,
+    b: Source,
+    *,
+    plot: str | os.PathLike[str] | None = None,
+    sample_rate: int | None = None,
+    start: float | None = None,
+    end: float | None = None,
+) -> Comparison:
     """Compare two recordings, MIDI files, scores or pitch tracks, with no library.
 
     Args:
         a: The query: transposition and tempo are measured from it.
-        b: The song.
-        plot: A `.png`, `.svg` or `.pdf` file for the cross-similarity and the path through it.
+        b: The song. For a part of it, pass a `Recording` with its own `start` and `end`.
+        plot: A `.png`, `.svg` or `.pdf` file for the cross-similarity and the passages in it.
+        sample_rate: In Hz, for either that is an array.
+        start: Seconds. Only the part of `a` from here on is heard; reported times stay those of the file.
+        end: Seconds. The part stops here.
+
+    Returns:
+        The probability that they are one work, and the passages that match.
+
+    Raises:
+        InputError: A file cannot be read, or the plot cannot be written.
+
+    Example:
+        >>> from melodysuite.apps.covers import compare
+        >>> result = compare("song.wav", "cover.wav", end=20)
+        >>> result.same_work, result.passages[0].transpose
+        (True, -5)
     """
-    first, second = Recording.of(a), Recording.of(b)
+    first = Recording.of(a, sample_rate=sample_rate, start=start, end=end)
+    second = Recording.of(b, sample_rate=sample_rate)
     if plot is not None:
         refuse_to_overwrite(plot, [one.path for one in (first, second) if one.path])
     query, song = describe(first), describe(second)
-    alignment = align_pair(query, song)
-    comparison = Comparison(**vars(judge(query, song, alignment)), a=first.path, b=second.path)
+    pair = pair_of(query, song)
+    verdict = judge(pair)
+    passages = all_passages(pair) if verdict.same_work else [verdict.passage]
+    if pair.query is not query:
+        passages = [passage.swapped() for passage in passages]
+    passages = [passage.delayed(query=first.start, song=second.start) for passage in passages]
+    in_order = sorted(passages, key=lambda passage: (passage.query_start, passage.start))
+    comparison = Comparison(
+        **vars(verdict) | vars(passages[0]),
+        a=first.path,
+        b=second.path,
+        passages=tuple(in_order) if verdict.same_work else (),
+    )
     if plot is not None:
         from melodysuite.apps.covers.plot import plot_comparison
 
-        plot_comparison(plot, comparison, query, song, alignment)
+        plot_comparison(plot, comparison, query, song, starts=(first.start, second.start))
     return comparison
-
-
-def align_pair(query: Description, song: Description) -> Alignment:
-    """The shorter is stretched to fit the longer, so the order of the two does not change the scores."""
-    if (query.duration, float(query.values.sum())) <= (song.duration, float(song.values.sum())):
-        return Query(query).align(song)
-    swapped = Query(song).align(query)
-    return replace(
-        swapped,
-        transpose=(6 - swapped.transpose) % 12 - 6,
-        stretch=1 / swapped.stretch,
-        query_span=swapped.song_span,
-        song_span=swapped.query_span,
-        durations=swapped.durations[::-1],
-    )
-
-
-def judge(query: Description, song: Description, alignment: Alignment, *, songs: int = 1) -> Verdict:
-    """Weigh an alignment that is one of `songs`."""
-    evidence, contributions = fusion.cover_model().evidence(alignment)
-    same_recording = (
-        abs(alignment.transpose) <= 1
-        and alignment.stretch == 1
-        and alignment.scores.max() > fusion.LEAST_SCORE
-        and likeness(query.chroma, song.chroma) >= SAME_RECORDING
-    )
-    if same_recording:
-        evidence = max(evidence, 0) + _COPY_EVIDENCE
-    return Verdict(
-        fusion.probability(evidence, songs),
-        evidence,
-        bool(same_recording),
-        *alignment.song_span,
-        *alignment.query_span,
-        transpose=alignment.transpose,
-        tempo_ratio=float(np.ptp(alignment.query_span) / np.ptp(alignment.song_span)),
-        contributions=contributions,
-        trust=dict(zip(PARTS, alignment.trust.tolist(), strict=True)),
-    )

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from melodysuite.apps.covers.melodies import Tune
 from melodysuite.index import Analysis, Library, Line, analyse
-from melodysuite.melody import Melody
+from melodysuite.index.search.melody.segmentation import FRAME_SECONDS, NoteTrack
 from melodysuite.recording import Source
 from melodysuite.spectrum.chroma import Chroma
+from melodysuite.spectrum.tuning import tuning_offset
 from melodysuite.units import hz_to_midi
 
 PARTS = ("melody", "bass", "harmony")
@@ -19,6 +22,10 @@ _NOISE_CONTRAST, _CLEAR_CONTRAST = 0.25, 0.4
 _CONTRAST_SECONDS = 0.75
 # The share of its time that a bass spends on the melody's pitch class: at most in a band, and in a solo.
 _SHADOWING = (0.4, 0.6)
+# The chroma of one voice: the weight on each pitch class above the one that it sings.
+_OVERTONES = {0: 1.0, 7: 0.45, 4: 0.25, 10: 0.15, 2: 0.1}
+# From this `_solitude` on, a melody has no accompaniment. Written notes leave less in doubt than sound.
+_BARE_WHEN_HEARD, _BARE_WHEN_WRITTEN = 0.45, 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +34,16 @@ class Description:
 
     values: np.ndarray
     """Shape (frames, parts, 12), a frame every `HOP` seconds."""
+    tune: Tune
+    bare: bool
+    """It is a melody and nothing else: a hum, a pitch track, a folk tune."""
     chroma: Chroma | None = None
     """At full resolution, to recognise the very same recording."""
+
+    @cached_property
+    def matched_values(self) -> np.ndarray:
+        """A bare melody is also sought in the other side's harmony, where it lies if extraction missed it."""
+        return self.values[:, [0, 1, 0]] if self.bare else self.values
 
     @property
     def duration(self) -> float:
@@ -40,10 +55,18 @@ class Description:
         return presence(self.values).mean(axis=0)[:, 0]
 
     def cut(self, start: float, end: float) -> Description:
-        return Description(self.values[max(0, round(start / HOP)) : round(end / HOP)])
-
-    def only(self, part: str) -> Description:
-        return replace(self, values=self.values * (np.array(PARTS) == part)[:, None], chroma=None)
+        start = max(0.0, start)
+        notes, midi = self.tune.track
+        notes = notes[(notes[:, 0] >= start) & (notes[:, 0] < end)] - (start, start, 0)
+        notes[:, 1] = np.minimum(notes[:, 1], end - start)
+        tune = replace(self.tune, track=NoteTrack(notes, midi[int(start / FRAME_SECONDS) :]))
+        chroma = self.chroma
+        if chroma:
+            chroma = replace(
+                chroma, values=chroma.values[round(start / chroma.hop) : round(end / chroma.hop)]
+            )
+        first = min(round(start / HOP), len(self.values) - 1)
+        return Description(self.values[first : max(round(end / HOP), first + 1)], tune, self.bare, chroma)
 
 
 def presence(values: np.ndarray) -> np.ndarray:
@@ -58,33 +81,34 @@ def describe(source: Source) -> Description:
 
 def describe_analysis(analysis: Analysis) -> Description:
     chroma = analysis.chroma.unpack() if analysis.chroma else None
-    return _describe_lines(next(iter(analysis.lines), None), analysis.bass, chroma)
+    return describe_lines(next(iter(analysis.lines), None), analysis.bass, chroma)
 
 
 def describe_stored(library: Library, song_id: int) -> Description:
     melody = next((line for line in library.lines_of(song_id) if not line.confirmed), None)
-    return _describe_lines(melody, library.bass(song_id), library.chroma(song_id))
+    return describe_lines(melody, library.bass(song_id), library.chroma(song_id))
 
 
-def describe_parts(melody: Melody | None, bass: Melody | None, chroma: Chroma | None) -> Description:
-    """Without `chroma`, the melody stands in for the harmony, as it does in a recording of a solo."""
-    duration = max((part.duration for part in (melody, bass, chroma) if part is not None), default=0)
-    values = np.zeros((int(duration / HOP) + 1, len(PARTS), 12), dtype=np.float32)
-    tuning = chroma.tuning_cents / 100 if chroma else _tuning_of(melody)
-    if melody is not None:
-        # Doubtful stretches count for as much as they are believed, so a backing track has a faint melody.
-        # The confidences in a pitch-track file may be on any scale.
-        belief = melody.confidence if chroma else melody.voiced
-        values[:, 0] = _pitch_classes(melody.guess_hz, belief, melody.hop, tuning, len(values))
-    if bass is not None:
-        line = _pitch_classes(bass.hz, bass.voiced, bass.hop, tuning, len(values))
-        values[:, 1] = line * _independence(line, values[:, 0])
-    if chroma is None:
-        values[:, 2] = values[:, 0]
-    elif len(chroma.values):
-        harmony = _without_noise(resample(chroma.values, HOP / chroma.hop))[: len(values)]
+def describe_lines(line: Line | None, bass_line: Line | None, chroma: Chroma | None) -> Description:
+    """Without `chroma`, the melody is taken to be bare."""
+    line = line or Line.of(())
+    melody, bass = line.melody(), (bass_line or Line.of(())).melody()
+    frames = int(max(melody.duration, bass.duration, chroma.duration if chroma else 0) / HOP) + 1
+    values = np.zeros((frames, len(PARTS), 12), dtype=np.float32)
+    tuning = chroma.tuning_cents / 100 if chroma else tuning_offset(hz_to_midi(melody.hz))
+    # Doubtful stretches count for as much as they are believed, so a backing track has a faint melody.
+    # The confidences in a pitch-track file may be on any scale.
+    belief = melody.confidence if chroma else melody.voiced
+    values[:, 0] = _pitch_classes(melody.guess_hz, belief, melody.hop, tuning, frames)
+    values[:, 1] = _pitch_classes(bass.hz, bass.voiced, bass.hop, tuning, frames)
+    if chroma and len(chroma.values):
+        harmony = _without_noise(resample(chroma.values, HOP / chroma.hop))[:frames]
         values[: len(harmony), 2] = harmony
-    return Description(values, chroma)
+    bare = chroma is None or _solitude(values) >= (_BARE_WHEN_WRITTEN if line.has_notes else _BARE_WHEN_HEARD)
+    if bare:
+        values[:, 1:] = 0
+    values[:, 1] *= _independence(values[:, 1], values[:, 0])
+    return Description(values, Tune(NoteTrack.of_line(line), line.has_notes), bare, chroma)
 
 
 def resample(values: np.ndarray, step: float) -> np.ndarray:
@@ -97,14 +121,15 @@ def resample(values: np.ndarray, step: float) -> np.ndarray:
     return means * (means > 1e-6)  # Rounding must not fill a silence.
 
 
-def _describe_lines(melody: Line | None, bass: Line | None, chroma: Chroma | None) -> Description:
-    return describe_parts(melody.melody() if melody else None, bass.melody() if bass else None, chroma)
-
-
-def _tuning_of(melody: Melody | None) -> float:
-    if melody is None:
-        return 0.0
-    return float(np.angle(np.nansum(np.exp(2j * np.pi * hz_to_midi(melody.hz))))) / (2 * np.pi)
+def _solitude(values: np.ndarray) -> float:
+    """Up to 1: how well the melody alone explains the chroma, less the time that a bass goes its own way."""
+    melody, bass, harmony = values.transpose(1, 0, 2)
+    expected = sum(weight * np.roll(melody, interval, axis=1) for interval, weight in _OVERTONES.items())
+    ours, theirs = (one - one.mean(axis=1, keepdims=True) for one in (np.asarray(expected), harmony))
+    lengths = np.linalg.norm(ours, axis=1) * np.linalg.norm(theirs, axis=1)
+    explained = np.average((ours * theirs).sum(axis=1) / (lengths + 1e-6), weights=harmony.sum(axis=1) + 1e-9)
+    sung_nearby = np.maximum.reduce([np.roll(melody, shift, axis=0) for shift in (-1, 0, 1)]) > 0.05
+    return float(explained - bass[~sung_nearby].sum() / len(values))
 
 
 def _pitch_classes(hz: np.ndarray, belief: np.ndarray, hop: float, tuning: float, frames: int) -> np.ndarray:

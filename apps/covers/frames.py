@@ -21,14 +21,14 @@ _THRESHOLD = 0.2  # The correlation from which two frames recur.
 _DRIFT_COST = 0.005  # Keeps a path from running on through silence.
 
 
-def shapes(description: Description, hop: float, stretch: float = 1.0) -> np.ndarray:
+def profiles(description: Description, hop: float, stretch: float = 1.0) -> np.ndarray:
     """Shape (frames, parts, 12), of the recording made `stretch` times as long.
 
     A frame is about 1 long where the part is clear, and 0 where it is absent.
     """
     from scipy.ndimage import uniform_filter1d
 
-    values = resample(description.values, hop / stretch / HOP)
+    values = resample(description.matched_values, hop / stretch / HOP)
     present = presence(values)
     values = np.sqrt(values)
     values -= values.mean(axis=2, keepdims=True)
@@ -40,7 +40,7 @@ def shapes(description: Description, hop: float, stretch: float = 1.0) -> np.nda
 
 
 def song_frames(values: np.ndarray, weights: np.ndarray = WEIGHTS) -> np.ndarray:
-    """Shapes as rows for `Aligner`. The last columns bring the threshold into the dot product."""
+    """Profiles as rows for `Aligner`. The last columns bring the threshold into the dot product."""
     weighted = values * weights[:, None]
     return np.hstack([weighted.reshape(len(values), -1), _lengths(weighted), _ones(values)])
 

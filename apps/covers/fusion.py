@@ -1,42 +1,70 @@
-"""From an alignment to the odds that two recordings are one work."""
+"""From how two recordings agree to the odds that they are one work."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from melodysuite.apps.covers.description import PARTS
 from melodysuite.apps.covers.frames import WEIGHTS
 from melodysuite.apps.covers.matching import Alignment
+from melodysuite.apps.covers.pairs import Pair
 from melodysuite.learning.model_files import read_model
 from melodysuite.models import shipped
 
-MODEL_FILE, MODEL_KIND, MODEL_VERSION = "covers.npz", "covers", 1
+MODEL_FILE, MODEL_KIND, MODEL_VERSION = "covers.npz", "covers", 2
+NOTE_FEATURES, FRAME_FEATURES = 4, 6
+"""`features` starts with so many of each. More of any of them never counts against a pair."""
+
 _PAIR_PRIOR_SONGS = 8
 # Under this many seconds of agreement there is nothing to judge: silence, noise, one chord.
-LEAST_SCORE = 0.75
+_LEAST_SCORE = 0.75
 _NOTHING = -10.0
 _DEFINITION_RANGE = (0.4, 0.8)  # From a dense mix to bare notes: what the weights were fitted on.
+_FULL_DENSITY = 0.5  # The share of perfect agreement from which a path counts in full.
+_LEAD_RANGE, _CLEAR_LEAD = (-6.0, 20.0), 2.0
+_USUAL_CLOSENESS = -20.0
+_FIRST_RIVAL = 4
+# In log odds: a song this far above its library's prior is no chance resemblance, and unrelated songs
+# usually stay this far under the bound that a likelihood ratio sets them.
+_BEYOND_CHANCE, _USUAL_SHORTFALL = 6.0, 1.5
+
+
+class Weighed(NamedTuple):
+    evidence: float
+    """The log likelihood ratio."""
+    contributions: dict[str, float]
 
 
 @dataclass(frozen=True, eq=False)
 class CoverModel:
     weights: np.ndarray
-    """Of `features`, giving a log likelihood ratio."""
+    """Of `features`, a row for each `Kind` of pair."""
     sketch_mean: np.ndarray
     sketch_projection: np.ndarray
 
-    def evidence(self, alignment: Alignment) -> tuple[float, dict[str, float]]:
-        """The log likelihood ratio, and how much of it each part brought."""
-        terms = self.weights * features(alignment)
-        count = len(PARTS)
-        # What the parts achieve together is shared out by how far each beats chance on its own.
-        shares = WEIGHTS * alignment.trust * (np.maximum(alignment.scores - alignment.chance, 0)[1:] + 1e-3)
-        parts = terms[:count] + terms[count] * shares / (shares.sum() + 1e-12)
-        shortfall = max(0.0, 1 - float(alignment.scores.max()) / LEAST_SCORE)
-        return float(terms.sum()) + _NOTHING * shortfall, dict(zip(PARTS, parts.tolist(), strict=True))
+    def weigh(self, pair: Pair) -> Weighed:
+        terms = self.weights[pair.kind] * features(pair)
+        parts = np.zeros(len(PARTS))
+        parts[0] = terms[:NOTE_FEATURES].sum()
+        substance = float(bool(pair.agreements))
+        if alignment := pair.alignment:
+            alone, together = np.split(terms[NOTE_FEATURES : NOTE_FEATURES + FRAME_FEATURES], [len(PARTS)])
+            # What the parts achieve together is shared out by how far each beats chance on its own.
+            shares = (
+                WEIGHTS * alignment.trust * (np.maximum(alignment.scores - alignment.chance, 0)[1:] + 1e-3)
+            )
+            parts += alone + together.sum() * shares / (shares.sum() + 1e-12)
+            substance = min(1.0, float(alignment.scores.max()) / _LEAST_SCORE)
+        if pair.has_bare_side:  # Whatever it agreed with, a melody is all that it has.
+            parts = np.array([parts.sum(), 0, 0])
+        evidence = float(terms.sum())
+        evidence = substance * evidence + (1 - substance) * min(evidence, _NOTHING)
+        return Weighed(evidence, dict(zip(PARTS, parts.tolist(), strict=True)))
 
 
 @cache
@@ -45,27 +73,59 @@ def cover_model() -> CoverModel:
     return CoverModel(arrays["weights"], arrays["sketch_mean"], arrays["sketch_projection"])
 
 
-def features(alignment: Alignment) -> np.ndarray:
-    """Each part's lead over chance times its trust, the lead of all together, then the circumstances."""
+def features(pair: Pair) -> np.ndarray:
+    """How the notes agree, how the frames agree, and then the circumstances."""
+    shorter, longer = np.log(np.clip(sorted([pair.query.duration, pair.song.duration]), 8, 300))
+    frames = _frame_features(pair.alignment) if pair.alignment else np.zeros(FRAME_FEATURES + 3)
+    return np.array([*_note_features(pair), *frames, shorter, longer, 1])
+
+
+def _note_features(pair: Pair) -> np.ndarray:
+    """Means over the excerpts, so that a long melody gains nothing by its length."""
+    if not pair.agreements:
+        return np.zeros(NOTE_FEATURES)
+    leads = np.clip([one.lead for one in pair.agreements], *_LEAD_RANGE)
+    closeness = np.sort([one.closeness for one in pair.agreements])[len(leads) // 2 :].mean()
+    # In a mix, extraction may follow another part, and then neither agreement nor its lack says much.
+    clarity = pair.trust[0] if pair.alignment else 1.0
+    measures = [
+        leads.mean(),
+        leads.max(),
+        np.maximum(leads - _CLEAR_LEAD, 0).mean(),
+        closeness - _USUAL_CLOSENESS,
+    ]
+    return clarity * np.array(measures)
+
+
+def _frame_features(alignment: Alignment) -> np.ndarray:
+    """Each part's lead over chance, the lead of all together, how dense the path is; then circumstances."""
     definition = np.clip(alignment.definition, *_DEFINITION_RANGE)
     found, chance = np.sqrt(np.array([alignment.scores, alignment.chance]) * 0.3 / definition + 0.5)
     lead = found - chance
-    shorter, longer = sorted(alignment.durations)
-    return np.array(
-        [
-            *(lead[1:] * np.sqrt(alignment.trust)),
-            lead[0],
-            chance[0],
-            definition,
-            np.log(np.clip(shorter, 15, 300)),
-            np.log(np.clip(longer, 15, 300)),
-            np.log2(alignment.stretch) ** 2,
-            1,
-        ]
-    )
+    # A few seconds are added because a very short path is dense by chance.
+    density = alignment.scores[0] / definition / (alignment.seconds + 10)
+    dense = min(density / _FULL_DENSITY, 1.0)
+    parts = lead[1:] * np.sqrt(alignment.trust * dense)
+    together = [lead[0] * np.sqrt(dense), lead[0] * dense, density]
+    return np.array([*parts, *together, chance[0], definition, np.log2(alignment.stretch) ** 2])
 
 
 def probability(evidence: float, songs: int = 1) -> float:
     """The prior odds are 1 to 8 for one pair, and fall so that a library expects about one version."""
-    log_odds = evidence - np.log(max(songs, 1) - 1 + _PAIR_PRIOR_SONGS)
-    return float(1 / (1 + np.exp(-np.clip(log_odds, -30, 30))))
+    return float(1 / (1 + np.exp(-np.clip(evidence + _log_prior(songs), -30, 30))))
+
+
+def chance_excess(evidences: Sequence[float], songs: int) -> float:
+    """How much more evidence a query gets from a library's unrelated songs than chance should give it.
+
+    Of n unrelated songs, no more than k can be expected to reach a likelihood ratio of n / k. If the
+    runners-up do, the query or the library is of a kind in which everything sounds alike.
+    """
+    rivals = np.sort(evidences)[::-1]
+    rivals = rivals[rivals + _log_prior(songs) < _BEYOND_CHANCE]
+    excess = rivals - np.log(songs / np.arange(1, len(rivals) + 1)) + _USUAL_SHORTFALL
+    return max(0.0, float(np.median(excess[_FIRST_RIVAL:]))) if len(rivals) > 2 * _FIRST_RIVAL else 0.0
+
+
+def _log_prior(songs: int) -> float:
+    return -float(np.log(max(songs, 1) - 1 + _PAIR_PRIOR_SONGS))

@@ -8,14 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
-from melodysuite.apps.covers.description import PARTS, Description
+from melodysuite.apps.covers.description import PARTS, Description, presence
 from melodysuite.apps.covers.frames import (
     COARSE_HOP,
     COSTS,
     FINE_HOP,
     WEIGHTS,
+    profiles,
     query_frames,
-    shapes,
     song_frames,
     transposed,
 )
@@ -46,35 +46,39 @@ class Alignment:
     stretch: float
     query_span: tuple[float, float]
     song_span: tuple[float, float]
-    durations: tuple[float, float]
+
+    @property
+    def seconds(self) -> float:
+        """How long the path is."""
+        return float(np.sqrt(np.ptp(self.query_span) * np.ptp(self.song_span)))
 
 
 class KeyTempoSearch:
     """A query in all twelve keys and at several tempi, at the coarse hop."""
 
     def __init__(self, query: Description, stretches: Sequence[float] = STRETCHES) -> None:
-        versions = [query_frames(shapes(query, COARSE_HOP, stretch)) for stretch in stretches]
+        versions = [query_frames(profiles(query, COARSE_HOP, stretch)) for stretch in stretches]
         self.aligner = Aligner([transposed(frames, key) for frames in versions for key in range(12)], COSTS)
         self._handicaps = _handicap(np.array(stretches))[:, None]
 
-    def scores(self, coarse_shapes: np.ndarray) -> np.ndarray:
+    def scores(self, coarse_profiles: np.ndarray) -> np.ndarray:
         """Shape (stretches, keys)."""
-        return self.aligner.scores(song_frames(coarse_shapes)).reshape(-1, 12) * self._handicaps
+        return self.aligner.scores(song_frames(coarse_profiles)).reshape(-1, 12) * self._handicaps
 
 
-class Query:
+class FrameQuery:
     """A description, with whatever can be prepared once for aligning it with many songs."""
 
     def __init__(self, description: Description) -> None:
         self.description = description
-        self._shapes: dict[float, np.ndarray] = {}
+        self._profiles: dict[float, np.ndarray] = {}
 
     @cached_property
     def search(self) -> KeyTempoSearch:
         return KeyTempoSearch(self.description)
 
     def align(self, song: Description) -> Alignment:
-        heard = shapes(song, FINE_HOP)
+        heard = profiles(song, FINE_HOP)
         together = song_frames(heard)
         stretch, key = self._key_and_tempo(song, together)
         played = np.roll(self._at(stretch), key, axis=2)
@@ -95,22 +99,23 @@ class Query:
         return Alignment(
             found,
             chance,
-            trust=np.minimum(self.description.presence, song.presence),
+            trust=np.minimum(
+                *(presence(one.matched_values).mean(axis=0)[:, 0] for one in (self.description, song))
+            ),
             definition=float(np.sqrt(_definition(self._at(1.0)) * _definition(heard))),
             transpose=(key + 6) % 12 - 6,
             stretch=stretch,
             query_span=_span(end.query_frame, back.query_frame, FINE_HOP / stretch, self.description),
             song_span=_span(end.song_frame, back.song_frame, FINE_HOP, song),
-            durations=(self.description.duration, song.duration),
         )
 
     def _at(self, stretch: float) -> np.ndarray:
-        if stretch not in self._shapes:
-            self._shapes[stretch] = shapes(self.description, FINE_HOP, stretch)
-        return self._shapes[stretch]
+        if stretch not in self._profiles:
+            self._profiles[stretch] = profiles(self.description, FINE_HOP, stretch)
+        return self._profiles[stretch]
 
     def _key_and_tempo(self, song: Description, together: np.ndarray) -> tuple[float, int]:
-        coarse = self.search.scores(shapes(song, COARSE_HOP))
+        coarse = self.search.scores(profiles(song, COARSE_HOP))
         count = int(np.clip(_RETRIED_CELLS / (len(together) * len(self._at(1.0))), *_RETRIED))
         best = np.argsort(-coarse, axis=None, kind="stable")[:count]
         tried = [(STRETCHES[index // 12], int(index % 12)) for index in best]

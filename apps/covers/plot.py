@@ -1,4 +1,4 @@
-"""The cross-similarity of two recordings, with the path that aligns them."""
+"""The cross-similarity of two recordings, with the passages that match."""
 
 from __future__ import annotations
 
@@ -8,46 +8,61 @@ from pathlib import Path
 import numpy as np
 
 from melodysuite.apps.covers.description import Description
-from melodysuite.apps.covers.frames import COSTS, FINE_HOP, query_frames, shapes, song_frames
-from melodysuite.apps.covers.matching import Alignment
-from melodysuite.apps.covers.qmax import Aligner, best_path
+from melodysuite.apps.covers.frames import FINE_HOP, profiles, query_frames, song_frames
 from melodysuite.apps.covers.results import Comparison
 from melodysuite.formats.text import printable
+from melodysuite.index.search.wording import higher_or_lower
 from melodysuite.plots.melody import MELODY_COLOUR, figure
+from melodysuite.units import clock
 
 _MAX_FRAMES = 2000
 _BLUR_FRAMES = 5
 
 
 def plot_comparison(
-    path: str | os.PathLike[str], comparison: Comparison, a: Description, b: Description, alignment: Alignment
+    path: str | os.PathLike[str],
+    comparison: Comparison,
+    a: Description,
+    b: Description,
+    *,
+    starts: tuple[float, float],
 ) -> None:
-    hop = max(FINE_HOP, max(a.duration * alignment.stretch, b.duration) / _MAX_FRAMES)
-    query = query_frames(np.roll(shapes(a, hop, alignment.stretch), alignment.transpose, axis=2))
-    song = song_frames(shapes(b, hop))
-    end = Aligner([query], COSTS).peak(song)
-    steps = best_path(query[: end.query_frame + 1], song[: end.song_frame + 1], COSTS)
-    query_hop = hop / alignment.stretch
+    """`starts` are the times in their files at which `a` and `b` begin."""
+    stretch = float(np.clip(1 / comparison.tempo_ratio, 0.5, 2))
+    hop = max(FINE_HOP, max(a.duration * stretch, b.duration) / _MAX_FRAMES)
+    passages = comparison.passages or (comparison.passage,)
+    ours, song = profiles(a, hop, stretch), song_frames(profiles(b, hop))
+    keys = {passage.transpose for passage in passages}
+    image = np.max(
+        [_along_diagonals(query_frames(np.roll(ours, key, axis=2)) @ song.T) for key in keys], axis=0
+    )
 
     verdict = "the same work" if comparison.same_work else "not the same work"
-    title = (
-        f"{'the same recording' if comparison.same_recording else verdict}: "
-        f"probability {comparison.probability:.0%}, {comparison.transpose:+d} semitones, "
-        f"tempo ×{comparison.tempo_ratio:.2f}"
-    )
+    verdict = "the same recording" if comparison.same_recording else verdict
+    title = f"{verdict}: probability {comparison.probability:.0%}"
     with figure(path, size=(10, 9), title=title) as (axes,):
-        extent = (0, len(song) * hop, 0, len(query) * query_hop)
-        image = _along_diagonals(query @ song.T)
+        extent = (starts[1], starts[1] + len(song) * hop, starts[0], starts[0] + len(ours) * hop / stretch)
         shown = axes.imshow(
             image, origin="lower", aspect="auto", extent=extent, cmap="Greys", vmin=0, vmax=0.5
         )
         axes.figure.colorbar(shown, label="similarity above the threshold", shrink=0.6)
-        times = (steps + 0.5) * (query_hop, hop)
-        axes.plot(times[:, 1], times[:, 0], color=MELODY_COLOUR, linewidth=2, alpha=0.7, label="best path")
+        for passage in passages:
+            times = (passage.start, passage.end), (passage.query_start, passage.query_end)
+            axes.plot(*times, color=MELODY_COLOUR, linewidth=8, alpha=0.3)
+            label = f"B is {higher_or_lower(passage.transpose)}, at {passage.tempo_ratio:.2f} times the tempo"
+            axes.annotate(
+                label if comparison.same_work else "the nearest passage",
+                (passage.start, passage.query_start),
+                (12, 4),
+                textcoords="offset points",
+                bbox={"facecolor": "white", "edgecolor": MELODY_COLOUR},
+            )
         axes.set(xlabel=_label(comparison.b, "B"), ylabel=_label(comparison.a, "A"))
-        parts = ", ".join(f"{part} {value:+.1f}" for part, value in comparison.contributions.items())
-        axes.set_title(f"evidence from {parts}", fontsize=10)
-        axes.legend(loc="upper left")
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter(lambda seconds, _: clock(seconds).removesuffix(".0"))
+        held = [part for part, trust in comparison.trust.items() if trust > 0]
+        parts = ", ".join(f"{part} {comparison.contributions[part]:+.1f}" for part in held)
+        axes.set_title(f"evidence from {parts or 'nothing'}", fontsize=10)
 
 
 def _along_diagonals(cells: np.ndarray) -> np.ndarray:
@@ -57,5 +72,5 @@ def _along_diagonals(cells: np.ndarray) -> np.ndarray:
     return np.mean([padded[k : k + rows, k : k + columns] for k in range(_BLUR_FRAMES)], axis=0)
 
 
-def _label(path: Path | None, otherwise: str) -> str:
-    return f"{printable(path.name)[:80] if path else otherwise} (s)"
+def _label(path: Path | None, letter: str) -> str:
+    return f"{letter}: {printable(path.name)[:80]}" if path else letter

@@ -69,25 +69,6 @@ class Aligner:
         return best, best_row
 
 
-def best_path(query: np.ndarray, song: np.ndarray, costs: Costs) -> np.ndarray:
-    """The (query, song) frames of the best path that ends on both last frames.
-
-    For plots: unlike the scores, this keeps a whole matrix.
-    """
-    total = np.zeros((len(song) + _MARGIN, len(query) + _MARGIN), dtype=np.float32)
-    for row, frame in enumerate(song, _MARGIN):
-        warped = np.maximum(total[row - 2, 1:-1], total[row - 1, :-2]) - costs.warp
-        cells = np.maximum(query @ frame, -costs.gap)
-        total[row, _MARGIN:] = np.maximum(np.maximum(total[row - 1, 1:-1], warped) + cells, 0)
-    row, column = len(song) + 1, len(query) + 1
-    path = []
-    while total[row, column] > 0:
-        path.append((column - _MARGIN, row - _MARGIN))
-        steps = ((row - 1, column - 1), (row - 2, column - 1), (row - 1, column - 2))
-        row, column = steps[np.argmax([total[step] for step in steps] - np.array([0, 1, 1]) * costs.warp)]
-    return np.array(path[::-1], dtype=int).reshape(-1, 2)
-
-
 @kernel
 def _advance(
     cells: np.ndarray,

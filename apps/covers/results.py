@@ -3,11 +3,49 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
 from melodysuite.index import Song
+from melodysuite.index.search.wording import song_keys
+
+
+@dataclass(frozen=True)
+class Passage:
+    """A stretch of the query, and the stretch of the song that it matches in one key.
+
+    Example:
+        >>> from melodysuite.apps.covers import Passage
+        >>> Passage.between((0, 10), (30, 50), 7).swapped()
+        Passage(start=0, end=10, query_start=30, query_end=50, transpose=5, tempo_ratio=2.0)
+    """
+
+    start: float
+    end: float
+    query_start: float
+    query_end: float
+    transpose: int
+    """How many semitones higher the song is than the query, from -6 to 5."""
+    tempo_ratio: float
+    """The song's tempo over the query's."""
+
+    @staticmethod
+    def between(query: tuple[float, float], song: tuple[float, float], transpose: int) -> Passage:
+        tempo_ratio = max(query[1] - query[0], 0.01) / max(song[1] - song[0], 0.01)
+        return Passage(*song, *query, (transpose + 6) % 12 - 6, tempo_ratio)
+
+    def swapped(self) -> Passage:
+        """With the song as the query."""
+        return Passage.between((self.start, self.end), (self.query_start, self.query_end), -self.transpose)
+
+    def delayed(self, *, query: float = 0.0, song: float = 0.0) -> Passage:
+        """With so many seconds added to the times of either side."""
+        spans = (self.query_start + query, self.query_end + query), (self.start + song, self.end + song)
+        return Passage.between(*spans, self.transpose)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: round(value, 2) for name, value in vars(self).items()}
 
 
 @dataclass(frozen=True)
@@ -26,7 +64,7 @@ class Verdict:
     query_start: float
     query_end: float
     transpose: int
-    """Semitones from the query up to the song, from -6 to 5."""
+    """How many semitones higher the song is than the query, from -6 to 5."""
     tempo_ratio: float
     """The song's tempo over the query's."""
     contributions: Mapping[str, float]
@@ -38,13 +76,17 @@ class Verdict:
     def same_work(self) -> bool:
         return self.probability >= 0.5
 
+    @property
+    def passage(self) -> Passage:
+        """The best one."""
+        return Passage(**{field.name: getattr(self, field.name) for field in fields(Passage)})
+
     def to_dict(self) -> dict[str, Any]:
-        figures = ("evidence", "start", "end", "query_start", "query_end", "tempo_ratio")
         return {
             "probability": round(self.probability, 6),
             "same_recording": self.same_recording,
-            "transpose": self.transpose,
-            **{name: round(getattr(self, name), 2) for name in figures},
+            "evidence": round(self.evidence, 2),
+            **self.passage.to_dict(),
             "contributions": {part: round(value, 2) for part, value in self.contributions.items()},
             "trust": {part: round(value, 2) for part, value in self.trust.items()},
         }
@@ -52,25 +94,33 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Comparison(Verdict):
-    """Two files, with `a` as the query and `b` as the song."""
+    """Two files, with `a` as the query and `b` as the song. `compare` has an example."""
 
     a: Path | None
     b: Path | None
+    passages: tuple[Passage, ...] = ()
+    """All that match, in the order of `a`. There are none unless the two are one work."""
 
     def to_dict(self) -> dict[str, Any]:
-        return {"a": _text(self.a), "b": _text(self.b), "same_work": self.same_work, **super().to_dict()}
+        files = {"a": _text(self.a), "b": _text(self.b)}
+        passages = [passage.to_dict() for passage in self.passages]
+        return {**files, "same_work": self.same_work, **super().to_dict(), "passages": passages}
 
 
 @dataclass(frozen=True)
 class CoverMatch(Verdict):
+    """How a query relates to one song of a library. `find_covers` has an example."""
+
     song: Song
 
     def to_dict(self) -> dict[str, Any]:
-        return {**_names(self.song), **super().to_dict()}
+        return {**song_keys(self.song), **super().to_dict()}
 
 
 @dataclass(frozen=True)
 class CoverResult:
+    """The songs that may be versions of a query. `find_covers` has an example."""
+
     query: Path | None
     matches: tuple[CoverMatch, ...]
     """Best first, whether or not any is likely."""
@@ -86,7 +136,7 @@ class CoverResult:
 
 @dataclass(frozen=True)
 class Work:
-    """The songs of a library that are one piece of music."""
+    """The songs of a library that are one piece of music. `group_works` has an example."""
 
     recordings: tuple[tuple[Song, ...], ...]
     """Each performance, as the files that hold it. More than one performance makes a cover."""
@@ -99,7 +149,7 @@ class Work:
 
     def to_dict(self) -> dict[str, Any]:
         songs = [
-            {**_names(song), "recording": number}
+            {**song_keys(song), "recording": number}
             for number, copies in enumerate(self.recordings, 1)
             for song in copies
         ]
@@ -110,16 +160,6 @@ class Work:
             "recordings": len(self.recordings),
             "songs": songs,
         }
-
-
-def _names(song: Song) -> dict[str, Any]:
-    return {
-        "id": song.id,
-        "path": str(song.path),
-        "part": song.part,
-        "title": song.title,
-        "artist": song.artist,
-    }
 
 
 def _text(path: Path | None) -> str | None:

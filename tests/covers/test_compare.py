@@ -9,9 +9,10 @@ from melodysuite import Audio, Melody, Recording
 from melodysuite.apps.covers import compare
 from support.cli import melodysuite
 from support.media import encode
+from support.midi import midi_bytes, note_events
 from support.songs import compose, noise, perform, write_score
-from support.sound import RATE, pitch_per_sample, write_wav
-from support.tunes import BIRTHDAY, JIG, ODE
+from support.sound import RATE, sing, write_wav
+from support.tunes import BIRTHDAY, JIG, ODE, as_sung, played
 
 
 @pytest.fixture(scope="module")
@@ -46,13 +47,37 @@ def test_other_songs_in_the_same_key_are_not_versions(song, folder):
     assert not any(compare(song, write_score(folder / "other.mid", seed)).same_work for seed in range(2, 10))
 
 
-def test_short_simple_tunes_are_seldom_taken_for_each_other():
-    def written(tune):
-        return Melody.from_hz(pitch_per_sample(tune, rate=100, vibrato_cents=0), hop=0.01)
+def test_bare_melodies_are_judged_by_their_notes_alone(folder):
+    known = [ODE, BIRTHDAY, JIG, *(compose(seed, bars=24)[0] for seed in range(6))]
+    files = [folder / f"bare{number}.mid" for number in range(len(known))]
+    for file, tune in zip(files, known, strict=True):
+        file.write_bytes(midi_bytes(note_events(tune)))
+    results = [compare(a, b) for a, b in combinations(map(Recording, files), 2)]
+    assert not any(result.same_work for result in results)
+    assert not any(
+        one.contributions["harmony"] or one.trust["harmony"] or one.trust["bass"] for one in results
+    )
 
-    known = [ODE, BIRTHDAY, JIG, *(compose(seed, bars=8)[0] for seed in range(9))]
-    tunes = [written([(float(midi), 0.5 * beats) for midi, beats in tune]) for tune in known]
-    assert np.mean([compare(a, b).same_work for a, b in combinations(tunes, 2)]) < 0.08
+
+def test_two_peoples_hums_of_one_tune_are_one_work():
+    first, second, other = (
+        Audio(sing(as_sung(played(tune, tempo=tempo, jitter=0.04, seed=tempo)), transpose=key), RATE)
+        for tune, tempo, key in ((ODE[:22], 150, -9.0), (ODE[:22], 185, -4.3), (BIRTHDAY, 160, -9.0))
+    )
+    same = compare(first, second)
+    assert (same.same_work, same.same_recording, same.transpose) == (True, False, 5)
+    assert not compare(first, other).same_work
+
+
+def test_every_passage_is_listed_through_a_change_of_key(folder):
+    plain, raised = perform(3, bars=24), perform(3, bars=24, transpose=2)
+    half = len(plain) // 2
+    result = compare(
+        write_score(folder / "plain.mid", 3, bars=24), Audio(np.r_[plain[:half], raised[half:]], RATE)
+    )
+    assert [passage.transpose for passage in result.passages] == [0, 2]
+    spans = [time for passage in result.passages for time in (passage.start, passage.end)]
+    assert spans == pytest.approx(np.array([0, half, half, len(plain)]) / RATE, abs=3)
 
 
 def test_a_part_that_one_side_lacks_counts_for_nothing(song):
@@ -83,6 +108,7 @@ def test_the_command_answers_and_plots(tmp_path):
     (answer,) = melodysuite("compare", a, b, "--json", "--plot", "--out-dir", tmp_path).json
     assert (answer["same_work"], answer["transpose"], answer["b"]) == (True, 2, str(b))
     assert (tmp_path / "$a_{$.vs.b.png").read_bytes().startswith(b"\x89PNG")
+    assert "2 semitones higher" in melodysuite("compare", a, b).out
     assert melodysuite("compare", a, write_score(b, 2)).out.startswith("Not the same work")
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from melodysuite.apps.covers import qmax
 from melodysuite.apps.covers.description import resample
-from melodysuite.apps.covers.qmax import Aligner, Costs, best_path
+from melodysuite.apps.covers.qmax import Aligner, Costs
 
 COSTS = Costs(warp=0.4, gap=1.0)
 
@@ -35,10 +35,10 @@ def test_variants_side_by_side_score_as_each_does_alone(lengths, block):
     )
 
 
-def test_the_path_follows_a_copied_passage():
+def test_the_path_ends_where_a_copied_passage_does():
     song = np.eye(30, dtype=np.float32)
-    path = best_path(2 * song[10:20] - 1, song[:20], COSTS)
-    assert path.tolist() == [[frame, frame + 10] for frame in range(10)]
+    peak = Aligner([2 * song[10:20] - 1], COSTS).peak(song)
+    assert (peak.score, peak.query_frame, peak.song_frame) == (10, 9, 19)
 
 
 def test_memory_is_linear_in_length():

@@ -1,12 +1,15 @@
 import shutil
+from dataclasses import replace
 
 import pytest
 
 from melodysuite.apps.covers import COVER_DERIVERS, CoverSearcher, find_covers, group_works, searching
 from melodysuite.apps.covers.candidates import Effort
-from melodysuite.index import Library, LibraryError, analyse
+from melodysuite.index import Library, add_files, analyse
+from support.catalogue import tune, write_book
 from support.cli import melodysuite
-from support.songs import noise, perform, write_score
+from support.midi import midi_bytes, note_events
+from support.songs import compose, noise, perform, write_score
 from support.sound import RATE, write_wav
 
 BARS = 24
@@ -32,7 +35,8 @@ def test_covers_come_first_and_the_query_is_left_out(music):
     assert answer["found"] and len(others) == 9
     assert (best["path"], best["transpose"]) == (str(music / "cover2.mid"), 5)
     assert all(other["probability"] < 0.5 and other["title"] != "song2" for other in others)
-    assert "cover2" in melodysuite("covers", music / "song2.mid", "--index", music / "library.db").out
+    table = melodysuite("covers", music / "song2.mid", "--index", music / "library.db").out
+    assert "cover2" in table and "5 semitones higher" in table
 
 
 def test_an_excerpt_is_placed_in_its_song(music):
@@ -50,7 +54,7 @@ def test_strangers_and_noise_are_not_found(music, tmp_path):
 
 
 def test_the_sketch_keeps_the_cover_when_few_songs_can_be_aligned(music, monkeypatch):
-    monkeypatch.setattr(searching, "SEARCH_EFFORT", Effort(cells=1, finalists=1))
+    monkeypatch.setattr(searching, "SEARCH_EFFORT", Effort(sketches=100, cells=1, excerpts=0, finalists=1))
     result = find_covers(music / "cover2.mid", library=music / "library.db", top=1)
     assert result.matches[0].song.title == "song2"
 
@@ -61,15 +65,43 @@ def test_all_tells_copies_from_covers(music):
     assert recordings == [{"copy1": 1, "song1": 1, "cover1": 2}, {"cover2": 1, "song2": 2}]
 
 
+def test_the_melody_index_finds_the_song_of_a_bare_tune(music, tmp_path, monkeypatch):
+    monkeypatch.setattr(searching, "SEARCH_EFFORT", Effort(sketches=1, cells=1, excerpts=1, finalists=1))
+    (tmp_path / "tune.mid").write_bytes(midi_bytes(note_events(compose(9, BARS)[0][20:60])))
+    result = find_covers(tmp_path / "tune.mid", library=music / "library.db", top=1)
+    assert result.found and result.matches[0].song.title == "song9"
+
+
+def test_what_the_library_holds_is_not_analysed_again(music, tmp_path, monkeypatch):
+    monkeypatch.setattr(searching, "describe", lambda source: pytest.fail("analysed again"))
+    monkeypatch.setattr(searching, "SEARCH_EFFORT", replace(searching.SEARCH_EFFORT, finalists=2))
+    copy = shutil.copy(music / "song2.mid", tmp_path)
+    with Library(tmp_path / "library.db", create=True) as library:
+        add_files(library, [music / f"{name}.mid" for name in ("song2", "cover2", "song3")], jobs=1)
+        assert find_covers(music / "song2.mid", library=library).matches[0].song.title == "cover2"
+        assert {one.song.title for one in find_covers(copy, library=library).matches[:2]} == {
+            "song2",
+            "cover2",
+        }
+        part = find_covers(music / "song2.mid", library=library, start=15, end=35).matches[0]
+        assert part.song.title == "cover2"
+        assert (part.query_start, part.query_end) == pytest.approx((15, 35), abs=2)
+
+
+def test_a_tune_of_a_book_is_matched_with_the_other_tunes_only(tmp_path, monkeypatch):
+    book = write_book(tmp_path / "book.abc", [tune(1), tune(2), tune(1, title="Again")])
+    with Library(tmp_path / "library.db", create=True) as library:
+        add_files(library, book, jobs=1)
+        monkeypatch.setattr(searching, "describe", lambda source: pytest.fail("analysed again"))
+        assert [one.song.part for one in find_covers(f"{book}#1", library=library).matches] == ["3", "2"]
+
+
 @pytest.mark.parametrize("writable", [True, False])
 def test_a_searcher_follows_its_library(music, tmp_path, monkeypatch, writable):
-    def refuse(*_):
-        raise LibraryError("library.db", "is read-only", "copy it")
-
-    monkeypatch.setattr(searching, "SEARCH_EFFORT", Effort(cells=1e9, finalists=1))
+    monkeypatch.setattr(searching, "SEARCH_EFFORT", replace(searching.SEARCH_EFFORT, finalists=1))
     with Library(tmp_path / "library.db", create=True) as library:
         if not writable:
-            monkeypatch.setattr(library, "set_values", refuse)
+            library.search_folder.write_text("in the way")
         searcher = CoverSearcher(library)
         assert searcher.search(music / "song1.mid").matches == ()
         assert group_works(library) == []

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -31,6 +32,8 @@ def test_the_demo_shows_every_application_working(tmp_path):
     }
     assert shown["hum"].splitlines()[0].endswith("Greensleeves")
     assert "lower and faster" in shown["covers"] and "D3" in shown["tonic"].splitlines()[1].split()
+    likely = [int(percent) >= 50 for percent in re.findall(r"(\d+)%", shown["covers"])]
+    assert likely == [True, False, False]
     assert (tmp_path / "results" / "Amazing Grace.mid").exists()
 
 

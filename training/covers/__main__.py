@@ -1,147 +1,105 @@
-"""Fit the cover detector: `python -m training.covers DATA [--cache DIR]`. Needs FluidSynth."""
+"""Fit the cover detector, after the humming model: `python -m training.covers DATA [--every N]`.
+
+It needs FluidSynth. Sounds and their analyses are cached, so a stopped run resumes.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.linalg import eigh
-from sklearn.linear_model import LogisticRegression
+from scipy.optimize import minimize
+from scipy.special import expit
 
 from melodysuite.apps.covers import fusion
-from melodysuite.apps.covers.matching import Alignment, Query
+from melodysuite.apps.covers.pairs import Kind
 from melodysuite.apps.covers.sketch import window_spectra
+from melodysuite.learning.folds import grouped_folds
 from melodysuite.learning.model_files import write_model
 from melodysuite.models import shipped
-from training.analysis_cache import data_and_cache
-from training.covers import material
-from training.covers.material import Take
+from training.covers.examples import Example, make_examples
+from training.humming.corpus import HumCorpus
 
 _SKETCH_SIZE = 64
-_FOLDS = 5
+_PENALTY = 0.5
+_LENGTH_CLASSES = (15, 40, 120)  # Seconds.
+# What matters is the rare unrelated pair that looks like a version, so the fit is made at a low prior.
+_UNRELATED_PER_VERSION = 8
 
 
-@dataclass(frozen=True, eq=False)
-class Pair:
-    query: Take
-    song: Take
-    alignment: Alignment
-    real: bool
-
-    @property
-    def same(self) -> bool:
-        return self.query.work == self.song.work
+def fit_weights(examples: Sequence[Example]) -> np.ndarray:
+    """A row for each kind of pair."""
+    return np.array([_fit_kind([one for one in examples if one.pair.kind == kind]) for kind in Kind])
 
 
-def make_pairs(data: Path, cache: Path) -> list[Pair]:
-    rng = np.random.default_rng(0)
-    rendered, originals = list(material.rendered_takes(data, cache)), list(material.original_takes(data))
-    written = material.written_takes(data, cache)
-    real = [
-        Take(artist, material.describe_sound(sound))
-        for artist, sound in material.unrelated_sounds(data, cache, reporting=False)
-    ]
-    songs = [take for take in real if take.description.duration > 60]
-    excerpts = [take.excerpt(int(rng.integers(10, 35))) for take in rendered]
-
-    tunes = material.simple_tunes(data)
-    written_excerpts = [take.excerpt(40) for take in written]
-
-    def align(
-        queries: Sequence[Take], among: Sequence[Take], unrelated: int, real: bool = False
-    ) -> Iterator[Pair]:
-        for take in queries:
-            query = Query(take.description)
-            others = [song for song in among if song.work != take.work]
-            chosen = [others[index] for index in rng.permutation(len(others))[:unrelated]]
-            if not real:
-                chosen += [song for song in among if _is_fair_version(take, song)]
-            yield from (Pair(take, song, query.align(song.description), real) for song in chosen)
-
-    return [
-        *align(rendered, rendered, 7),
-        *align(rendered, originals, 2),
-        *align(excerpts, rendered, 7),
-        *align(excerpts, originals, 3),
-        *align(excerpts, [take.excerpt(20) for take in rendered], 2),
-        *align(written[::2], written[1::2], 4),
-        *align(written_excerpts[::2], written[1::2], 2),
-        *align(written_excerpts, written_excerpts, 2),
-        *align(tunes, tunes, 20),
-        *align(tunes, written_excerpts + originals, 8),
-        *align(tunes, real + rendered, 8),
-        *align(real, real, 3, real=True),
-        *align(real, songs, 3, real=True),
-        *align(songs, songs + rendered[:20], 30, real=True),
-    ]
-
-
-def _is_fair_version(query: Take, song: Take) -> bool:
-    """Another take of the same work, with the same passage in it."""
-    own = np.shares_memory(query.description.values, song.description.values)
-    return song.work == query.work and not own and query.lies_within(song)
-
-
-def fit_weights(pairs: Sequence[Pair]) -> np.ndarray:
-    """Versions and unrelated pairs weigh the same at every length, so the logit is a likelihood ratio."""
-    same = np.array([pair.same for pair in pairs])
-    lengths = np.array([np.digitize(sorted(pair.alignment.durations), (40, 120)) @ (3, 1) for pair in pairs])
-    weights = np.zeros(len(pairs))
+def _fit_kind(examples: Sequence[Example]) -> np.ndarray:
+    """A logistic regression with the same prior at every length, which is then taken out again."""
+    same = np.array([one.same for one in examples])
+    durations = np.sort([(one.pair.query.duration, one.pair.song.duration) for one in examples])
+    lengths = np.digitize(durations, _LENGTH_CLASSES) @ (len(_LENGTH_CLASSES) + 1, 1)
+    weights = np.ones(len(examples))
     for length in np.unique(lengths[same]):
         versions, unrelated = same & (lengths == length), ~same & (lengths == length)
-        weights[versions], weights[unrelated] = 1, versions.sum() / max(unrelated.sum(), 1)
-    rows = np.array([fusion.features(pair.alignment) for pair in pairs])
-    return LogisticRegression(C=30, fit_intercept=False, max_iter=2000).fit(rows, same, weights).coef_[0]
+        weights[versions] = unrelated.sum() / _UNRELATED_PER_VERSION / versions.sum()
+    rows = np.array([fusion.features(one.pair) for one in examples])
+    mean, scale = rows[:, :-1].mean(axis=0), rows[:, :-1].std(axis=0) + 1e-3
+    rows[:, :-1] = (rows[:, :-1] - mean) / scale
+
+    def loss(fitted: np.ndarray) -> tuple[float, np.ndarray]:
+        logits, slopes = rows @ fitted, np.append(fitted[:-1], 0)
+        value = weights @ (np.logaddexp(0, logits) - same * logits) + _PENALTY * slopes @ slopes / 2
+        return value, (weights * (expit(logits) - same)) @ rows + _PENALTY * slopes
+
+    rising = fusion.NOTE_FEATURES + fusion.FRAME_FEATURES
+    bounds = [(0, None)] * rising + [(None, None)] * (rows.shape[1] - rising)
+    fitted = minimize(loss, np.zeros(rows.shape[1]), jac=True, method="L-BFGS-B", bounds=bounds).x
+    slopes = fitted[:-1] / scale
+    return np.append(slopes, fitted[-1] - slopes @ mean + np.log(_UNRELATED_PER_VERSION))
 
 
-def fit_sketch(pairs: Sequence[Pair]) -> tuple[np.ndarray, np.ndarray]:
+def fit_sketch(examples: Sequence[Example]) -> tuple[np.ndarray, np.ndarray]:
     """The directions in which different songs differ most, and aligned windows of versions least."""
     sides: tuple[list[np.ndarray], list[np.ndarray]] = ([], [])
-    for pair in pairs:
-        (start, end), song_span = pair.alignment.query_span, pair.alignment.song_span
-        if pair.same and end - start > 30 and pair.alignment.scores[0] > 1.5 * pair.alignment.chance[0]:
-            stretch = (song_span[1] - song_span[0]) / (end - start)
-            ours = window_spectra(pair.query.description.cut(start, end), stretch)
-            theirs = window_spectra(pair.song.description.cut(*song_span))
+    for pair in (one.pair for one in examples if one.same):
+        if (found := pair.alignment) and found.seconds > 30 and found.scores[0] > 1.5 * found.chance[0]:
+            stretch = np.ptp(found.song_span) / np.ptp(found.query_span)
+            ours = window_spectra(pair.query.cut(*found.query_span), stretch)
+            theirs = window_spectra(pair.song.cut(*found.song_span))
             sides[0].append(ours[: len(theirs)])
             sides[1].append(theirs[: len(ours)])
     first, second = np.vstack(sides[0]), np.vstack(sides[1])
-    real = [window_spectra(take.description) for take in dict.fromkeys(p.query for p in pairs if p.real)]
-    everything = np.vstack([first, second, *real])
+    real = dict.fromkeys(one.pair.query for one in examples if one.group.startswith("real"))
+    everything = np.vstack([first, second, *map(window_spectra, real)])
     within = np.cov((first - second).T) / 2
     within += np.eye(len(within)) * within.diagonal().mean()
     _, directions = eigh(np.cov(everything.T), within)
     return everything.mean(axis=0), directions[:, -_SKETCH_SIZE:]
 
 
-def report(pairs: Sequence[Pair]) -> None:
+def report(examples: Sequence[Example]) -> None:
     """Cross-validated by the query's work."""
-    works = sorted({pair.query.work for pair in pairs})
-    folds = np.array([works.index(pair.query.work) % _FOLDS for pair in pairs])
-    called = np.zeros(len(pairs), dtype=bool)
-    for fold in range(_FOLDS):
-        weights = fit_weights([pair for pair, own in zip(pairs, folds, strict=True) if own != fold])
+    called = np.zeros(len(examples), dtype=bool)
+    for held_out in grouped_folds([one.work for one in examples]):
+        weights = fit_weights([one for one, held in zip(examples, held_out, strict=True) if not held])
         model = fusion.CoverModel(weights, np.empty(0), np.empty(0))
-        for index in np.flatnonzero(folds == fold).tolist():
-            called[index] = fusion.probability(model.evidence(pairs[index].alignment)[0]) >= 0.5
-    same, real = np.array([(pair.same, pair.real) for pair in pairs]).T
-    groups = {"generated versions": same, "generated, unrelated": ~same & ~real, "real, unrelated": real}
-    for name, chosen in groups.items():
-        print(f"{name}: {called[chosen].mean():.2%} of {chosen.sum()} pairs called the same work")
+        for index in np.flatnonzero(held_out).tolist():
+            called[index] = fusion.probability(model.weigh(examples[index].pair).evidence) >= 0.5
+    same, groups = np.array([one.same for one in examples]), np.array([one.group for one in examples])
+    print("Called the same work, of versions and of unrelated pairs:")
+    for group in dict.fromkeys(groups.tolist()):
+        sides = (called[(groups == group) & side] for side in (same, ~same))
+        print(f"  {group}: " + ", ".join(f"{side.sum()} of {len(side)}" for side in sides))
 
 
-def main() -> None:
-    arguments = data_and_cache(__doc__).parse_args()
-    pairs = make_pairs(arguments.data, arguments.cache)
-    report(pairs)
-    mean, projection = fit_sketch(pairs)
-    arrays = {"weights": fit_weights(pairs), "sketch_mean": mean, "sketch_projection": projection}
-    print("weights:", arrays["weights"].round(2))
+def fit(examples: Sequence[Example]) -> None:
+    report(examples)
+    mean, projection = fit_sketch(examples)
+    arrays = {"weights": fit_weights(examples), "sketch_mean": mean, "sketch_projection": projection}
+    print("weights:", arrays["weights"].round(2), sep="\n")
     arrays = {name: array.astype(np.float32) for name, array in arrays.items()}
     write_model(shipped(fusion.MODEL_FILE), arrays, kind=fusion.MODEL_KIND, version=fusion.MODEL_VERSION)
 
 
 if __name__ == "__main__":
-    main()
+    fit(list(make_examples(HumCorpus.of(HumCorpus.parser(__doc__).parse_args()))))

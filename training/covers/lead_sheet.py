@@ -1,4 +1,4 @@
-"""A POP909 arrangement reduced to what a covering band would learn: tune, chords and beat."""
+"""A song reduced to what a covering band would learn: tune, chords and beat."""
 
 from __future__ import annotations
 
@@ -10,6 +10,9 @@ import pretty_midi
 
 CHORD_BEATS = 2
 MAJOR, MINOR = (0, 4, 7), (0, 3, 7)
+
+_USUAL_BEAT_SECONDS = 0.55
+_SPARE_BEATS = 12  # A version is made of whole sections, and must not lose the tune's end.
 
 
 @dataclass(frozen=True)
@@ -41,9 +44,33 @@ def read_lead_sheet(path: Path) -> LeadSheet:
     return LeadSheet(seconds_per_beat, parts["MELODY"], parts["BRIDGE"], piano, _chords(piano))
 
 
+def harmonised(notes: np.ndarray) -> LeadSheet:
+    """A bare tune, given in seconds, over whichever of its key's three major chords fits each moment."""
+    beat = float(np.median(np.diff(notes[:, 0])))
+    beat *= 2 ** round(np.log2(_USUAL_BEAT_SECONDS / beat))
+    melody = (notes - (notes[0, 0], notes[0, 0], 0)) / (beat, beat, 1)
+    starts = np.arange(0, melody[:, 1].max() + _SPARE_BEATS, CHORD_BEATS)
+    profile = _held(melody, starts) @ np.eye(12)[melody[:, 2].astype(int) % 12]
+    fit = np.sum([np.roll(profile, -step, 1) for step in MAJOR], axis=0)
+    keys = (np.arange(12)[:, None] + (0, 7, 5)) % 12
+    roots = max(keys, key=lambda roots: fit[:, roots].max(axis=1).sum())
+    roots = roots[fit[:, roots].argmax(axis=1)]
+    piano = [
+        (at, at + CHORD_BEATS, 48 + (root + step) % 12)
+        for at, root in zip(starts, roots, strict=True)
+        for step in MAJOR
+    ]
+    return LeadSheet(beat, melody, melody[:0], np.array(piano), np.column_stack([roots, 0 * roots]))
+
+
+def _held(notes: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    """How many beats each note sounds under each chord: shape (chords, notes)."""
+    ends = np.minimum(notes[:, 1], starts[:, None] + CHORD_BEATS)
+    return np.maximum(ends - np.maximum(notes[:, 0], starts[:, None]), 0)
+
+
 def _chords(piano: np.ndarray) -> np.ndarray:
-    starts = np.arange(0, piano[:, 1].max(), CHORD_BEATS)[:, None]
-    held = np.clip(np.minimum(piano[:, 1], starts + CHORD_BEATS) - np.maximum(piano[:, 0], starts), 0, None)
+    held = _held(piano, np.arange(0, piano[:, 1].max(), CHORD_BEATS))
     classes = np.eye(12)[piano[:, 2].astype(int) % 12]
     profile, low = held @ classes, (held * (piano[:, 2] < 52)) @ classes
     fit = np.hstack([sum(np.roll(profile, -step, 1) for step in shape) + low for shape in (MAJOR, MINOR)])

@@ -6,27 +6,27 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
-from melodysuite.apps.covers.description import Description, describe, describe_parts
-from melodysuite.notes import Note, melody_from_notes
+from melodysuite.apps.covers.description import Description, describe_lines
+from melodysuite.index import Line
+from melodysuite.notes import Note
 from melodysuite.spectrum.chroma import chroma_from_notes
 from melodysuite.units import midi_to_hz
 from training.analysis_cache import CachedSound, remembered
 from training.corpus import read_index
-from training.covers.lead_sheet import read_lead_sheet
+from training.covers.lead_sheet import LeadSheet, harmonised, read_lead_sheet
 from training.covers.versions import Version, make_version, record
+from training.humming.corpus import HumCorpus, solo_line
 
-RENDERED_WORKS, WRITTEN_WORKS = range(1, 51), range(51, 151)
-_RENDERED_SECONDS = 65
 EXCERPT_SECONDS = 20
+_RENDERED_SECONDS = 65
 
 
 @dataclass(frozen=True, eq=False)
 class Take:
-    """One version of a work. For a real recording, the artist stands in for the work."""
+    """One version of a work. For a recording with no known version, its artist stands in for the work."""
 
     work: str
     description: Description
@@ -38,6 +38,12 @@ class Take:
         sections = None if self.sections is None else self.sections[start:end]
         return replace(self, description=self.description.cut(start, end), sections=sections)
 
+    def melody_alone(self) -> Take:
+        whole = self.description
+        values = whole.values.copy()
+        values[:, 1:] = 0
+        return replace(self, description=Description(values, whole.tune, bare=True))
+
     def lies_within(self, other: Take) -> bool:
         """Whether the other version plays most of what this one plays."""
         if self.sections is None or other.sections is None:
@@ -46,69 +52,88 @@ class Take:
 
 
 def describe_sound(sound: CachedSound) -> Description:
-    return describe_parts(sound.melody(), sound.bass(), sound.chroma())
+    return describe_lines(Line.of(sound.melody()), Line.of(sound.bass()), sound.chroma())
+
+
+def describe_melody(source: Line | CachedSound) -> Description:
+    """A bare melody, written or sung."""
+    return describe_lines(source if isinstance(source, Line) else solo_line(source), None, None)
 
 
 def describe_version(version: Version) -> Description:
     """The version as a MIDI file of it would be described."""
-    melody, bass, backing = (
-        [
-            Note(onset, offset, hz, int(midi))
-            for (onset, offset, midi), hz in zip(p, midi_to_hz(p[:, 2]), strict=True)
-        ]
-        for p in (version.melody, version.bass, version.backing)
-    )
-    chroma = chroma_from_notes(melody + bass + backing)
-    return describe_parts(melody_from_notes(melody), melody_from_notes(bass), chroma)
+    rows = np.vstack([version.melody, version.bass, version.backing])
+    notes = [
+        Note(onset, offset, hz, int(midi))
+        for (onset, offset, midi), hz in zip(rows.tolist(), midi_to_hz(rows[:, 2]).tolist(), strict=True)
+    ]
+    return describe_lines(Line.of(version.melody), Line.of(version.bass), chroma_from_notes(notes))
 
 
-def rendered_takes(data: Path, cache: Path) -> Iterator[Take]:
-    """Three versions of each work as sound."""
-    for work in RENDERED_WORKS:
-        sheet = read_lead_sheet(pop909_file(data, work))
+def rendered_takes(corpus: HumCorpus, works: range) -> Iterator[Take]:
+    """Three versions of each POP909 song as sound."""
+    for work in works:
+        sheet = _pop909_sheet(corpus, work)
         for number in range(3):
             rng = np.random.default_rng([work, number])
             version = make_version(sheet, rng, seconds=_RENDERED_SECONDS)
-            sound = CachedSound(cache, f"pop909/{work:03}-{number}", partial(record, version, rng))
+            sound = CachedSound(corpus.cache, f"pop909/{work:03}-{number}", partial(record, version, rng))
             yield Take(str(work), describe_sound(sound), version.sections)
 
 
-def original_takes(data: Path) -> Iterator[Take]:
-    """The MIDI files that the rendered versions came from."""
-    return (Take(str(work), describe(pop909_file(data, work))) for work in RENDERED_WORKS)
+def written_takes(corpus: HumCorpus, works: range, *, seconds: float | None = None) -> Iterator[Take]:
+    """Two versions of each POP909 song as notes."""
+    for work in works:
+        yield from _two_versions(str(work), _pop909_sheet(corpus, work), seconds)
 
 
-def simple_tunes(data: Path) -> list[Take]:
-    """Nursery and folk tunes, which resemble each other far more than songs do."""
-    return [Take(path.name, describe(path)) for path in tune_files(data, reporting=False)]
+def harmonised_tunes(corpus: HumCorpus, *, reporting: bool) -> Iterator[Take]:
+    """Two versions of each simple tune. On their three chords, these resemble each other most of all."""
+    for name, line in simple_tunes(corpus, reporting=reporting).items():
+        notes = line.notes()
+        assert notes is not None
+        yield from _two_versions(name, harmonised(notes), None)
 
 
-def tune_files(data: Path, *, reporting: bool) -> list[Path]:
-    return sorted((data / "mirqbsh" / "midi").glob("*.mid"))[int(reporting) :: 2]
+def simple_tunes(corpus: HumCorpus, *, reporting: bool) -> dict[str, Line]:
+    """Half of mirqbsh's nursery and folk tunes."""
+    return {name: lines[0] for name, lines in list(corpus.songs("mirqbsh").items())[reporting::2]}
 
 
-def written_takes(data: Path, cache: Path, works: range = WRITTEN_WORKS, count: int = 2) -> list[Take]:
-    """Versions at full length, as notes: rendering them would take an hour."""
-
-    def make() -> list[Take]:
-        takes = []
-        for work in works:
-            sheet = read_lead_sheet(pop909_file(data, work))
-            for number in range(count):
-                version = make_version(sheet, np.random.default_rng([work, number]))
-                takes.append(Take(str(work), describe_version(version), version.sections))
-        return takes
-
-    return remembered(cache / f"written-{works.start}-{works.stop}-{count}.pickle", make)
+def pop_melodies(corpus: HumCorpus, *, reporting: bool) -> dict[str, Line]:
+    """Half of ioacas's melodies. The songs of its test hums are all in the half for reporting."""
+    tested = {f"ioacas/{row['song']}" for row in read_index(corpus.data, "ioacas", split="test")}
+    hummed = {f"ioacas/{row['song']}" for row in read_index(corpus.data, "ioacas", split="train")}
+    return {
+        name: lines[0]
+        for name, lines in corpus.songs("ioacas").items()
+        if (name in tested or (name not in hummed and _is_for_reporting(name))) == reporting
+    }
 
 
-def unrelated_sounds(data: Path, cache: Path, *, reporting: bool) -> Iterator[tuple[str, CachedSound]]:
+def unrelated_sounds(corpus: HumCorpus, *, reporting: bool) -> list[tuple[str, CachedSound]]:
     """Real recordings with their artist. Half of the artists are for fitting, half for reporting."""
-    for name in ("songs", "karaoke", "genre"):
-        for row in read_index(data, name):
-            if zlib.crc32(row["artist"].encode()) % 2 == reporting:
-                yield row["artist"], CachedSound.of_file(cache, data, f"{name}/{row['audio']}")
+    steps = {"songs": corpus.every, "karaoke": corpus.every, "genre": 3 * corpus.every}
+    return [
+        (row["artist"], corpus.sound(f"{name}/{row['audio']}"))
+        for name, step in steps.items()
+        for row in read_index(corpus.data, name)[::step]
+        if _is_for_reporting(row["artist"]) == reporting
+    ]
 
 
-def pop909_file(data: Path, work: int) -> Path:
-    return data / "pop909" / f"{work:03}.mid"
+def _is_for_reporting(name: str) -> bool:
+    return zlib.crc32(name.encode()) % 2 == 1
+
+
+def _pop909_sheet(corpus: HumCorpus, work: int) -> LeadSheet:
+    path = corpus.cache / "lead-sheets" / f"{work}.pickle"
+    return remembered(path, lambda: read_lead_sheet(corpus.data / "pop909" / f"{work:03}.mid"))
+
+
+def _two_versions(work: str, sheet: LeadSheet, seconds: float | None) -> Iterator[Take]:
+    for number in range(2):
+        version = make_version(
+            sheet, np.random.default_rng([zlib.crc32(work.encode()), number]), seconds=seconds
+        )
+        yield Take(work, describe_version(version), version.sections)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-import pretty_midi
 import soxr
 
 from melodysuite.audio import ANALYSIS_RATE, Audio
 from training.covers.lead_sheet import CHORD_BEATS, MAJOR, MINOR, LeadSheet
-from training.rendering import render_midi
+from training.rendering import Part, play
+from training.rendering.parts import CONTROL_HOP
 
 _SECTION_BEATS = 16
 _RHYTHMS = ((0,), (0, 1), (0, 1.5), (0, 0.75, 1.5), (0, 0.5, 1, 1.5))
@@ -69,20 +69,18 @@ def make_version(sheet: LeadSheet, rng: np.random.Generator, *, seconds: float |
 
 def record(version: Version, rng: np.random.Generator) -> Audio:
     """Play a version on random instruments, out of tune, in a room, with hiss."""
-    midi = pretty_midi.PrettyMIDI()
+    parts = []
     for part, programs, velocity in (
         (version.melody, _LEADS, rng.integers(85, 120)),
         (version.bass, _BASSES, rng.integers(70, 110)),
         (version.backing, _COMPING, rng.integers(55, 90)),
         (version.drums, (0,), rng.integers(70, 115)),
     ):
-        track = pretty_midi.Instrument(int(rng.choice(programs)), is_drum=part is version.drums)
-        track.notes = [
-            pretty_midi.Note(int(velocity + rng.integers(-8, 8)), int(p), a, b) for a, b, p in part
-        ]
-        midi.instruments.append(track)
-    midi.instruments[0].pitch_bends = _intonation(version.melody, rng)
-    samples = render_midi(midi, reverb=False).samples
+        notes = np.column_stack([part, velocity + rng.integers(-8, 8, len(part))])
+        parts.append(Part(rng.choice(programs), notes, is_drum=part is version.drums))
+    seconds = len(version.sections) + 2
+    parts[0].bend = _intonation(version.melody, seconds, rng)
+    samples = play(parts, seconds)
     samples = soxr.resample(samples, ANALYSIS_RATE * 2 ** (rng.uniform(-40, 40) / 1200), ANALYSIS_RATE)
 
     from scipy.signal import oaconvolve
@@ -103,7 +101,7 @@ def _structure(sheet: LeadSheet, count: int | None, rng: np.random.Generator) ->
     order = [int(rng.integers(total))] if rng.random() < 0.4 else []
     for section in range(0 if count is None else first, total):
         order += [section] * rng.choice(3, p=[0.08, 0.86, 0.06])
-    return order[:count]
+    return order[:count] or [first]
 
 
 def _reharmonised(chords: np.ndarray, liberty: float, rng: np.random.Generator) -> np.ndarray:
@@ -133,17 +131,16 @@ def _sung(melody: np.ndarray, liberty: float, rng: np.random.Generator) -> np.nd
     return notes
 
 
-def _intonation(melody: np.ndarray, rng: np.random.Generator) -> list[pretty_midi.PitchBend]:
-    """Scoops, mistuned notes and vibrato."""
+def _intonation(melody: np.ndarray, seconds: float, rng: np.random.Generator) -> np.ndarray:
+    """Scoops, mistuned notes and vibrato, as `Part.bend` takes them."""
     error, vibrato, rate = rng.uniform(0.05, 0.3), rng.uniform(0, 0.6), rng.uniform(4.5, 6.5)
-    bends = []
+    bend = np.full(round(seconds / CONTROL_HOP), np.nan)
     for onset, offset, _ in melody:
-        t = np.arange(0, offset - onset, 0.025)
-        semitones = rng.normal(0, error) + rng.normal(-error, 3 * error) * np.exp(-t / 0.08)
-        semitones += vibrato * np.minimum(t / 0.4, 1) * np.sin(2 * np.pi * rate * t)
-        values = np.clip(4096 * semitones, -8192, 8191)
-        bends += [pretty_midi.PitchBend(int(v), onset + at) for v, at in zip(values, t, strict=True)]
-    return bends
+        frames = bend[round(onset / CONTROL_HOP) : round(offset / CONTROL_HOP) : 2]
+        age = 2 * CONTROL_HOP * np.arange(len(frames))
+        frames[:] = rng.normal(0, error) + rng.normal(-error, 3 * error) * np.exp(-age / 0.08)
+        frames += vibrato * np.minimum(age / 0.4, 1) * np.sin(2 * np.pi * rate * age)
+    return bend
 
 
 def _rhythm(rng: np.random.Generator) -> list[tuple[float, float]]:

@@ -5,7 +5,10 @@ import { playButton } from "./sound/transport.js";
 
 export function matchCard(match, { best = false, heading = "h3", actions = [] } = {}) {
   const steps = Math.round(Math.abs(match.transpose));
-  const key = steps ? `${count(steps, "semitone")} apart` : "same key";
+  // A hum's `transpose` counts from the song to the hum, and a cover's from the query to the song.
+  const subject = "same_recording" in match ? "it is" : "you hummed";
+  const direction = match.transpose > 0 ? "higher" : "lower";
+  const key = steps ? `${subject} ${count(steps, "semitone")} ${direction}` : "same key";
   const about = [
     match.artist,
     `${clock(match.start)}–${clock(match.end)}`,

@@ -28,7 +28,9 @@ def similarity(query: np.ndarray, song: np.ndarray) -> float:
 def similarities(query: CachedSound, songs: dict[str, np.ndarray]) -> dict[str, float]:
     """By name. They are slow, so they are kept."""
     score = partial(similarity, hpcp(query))
-    return query.kept("essentia-scores", lambda: {name: score(song) for name, song in songs.items()})
+    return query.kept(
+        f"essentia-scores-among-{len(songs)}", lambda: {name: score(song) for name, song in songs.items()}
+    )
 
 
 def _hpcp(audio: Audio) -> np.ndarray:

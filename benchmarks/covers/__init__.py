@@ -1,0 +1,1 @@
+"""Cover detection: `accuracy`, `melodies`, `speed` and `vector_indexes` are commands."""

@@ -1,0 +1,121 @@
+"""Speed of cover detection: `python -m benchmarks.covers.speed DATA [--songs N] [--every N] [--essentia]`.
+
+The large library holds the real covers among POP909, RWC and Hooktheory, and then those arrangements again at
+other tempi. It is built once, in the cache.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import combinations, cycle, islice, starmap
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.covers import peer
+from benchmarks.covers.accuracy import Collection, average_precision, stored
+from benchmarks.humming.libraries import analyses
+from melodysuite.apps.covers.candidates import Candidates
+from melodysuite.apps.covers.description import Description
+from melodysuite.apps.covers.frames import COSTS, FINE_HOP, profiles, query_frames, song_frames
+from melodysuite.apps.covers.pairs import pair_of
+from melodysuite.apps.covers.qmax import Aligner
+from melodysuite.apps.covers.searching import SEARCH_EFFORT, rank
+from melodysuite.index import Analysis, Library, Line, PackedChroma, analyse
+from training.covers.material import EXCERPT_SECONDS, describe_sound
+from training.humming.corpus import HumCorpus
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def report_alignment(collection: Collection) -> None:
+    songs = [sound for sound in collection.covers if "/pop/" in sound.name]
+    ours = list(combinations(map(describe_sound, songs), 2))
+    theirs = list(combinations(map(peer.hpcp, songs), 2))
+    pair_of(*ours[0]), peer.similarity(*theirs[0])
+    their_rate = len(theirs) / seconds(lambda: [peer.similarity(*pair) for pair in theirs])
+    print(f"Pairs of pop songs per CPU second, Essentia: {their_rate:.1f}")
+    for name, align in (("harmony in one key", align_once), ("the whole comparison", pair_of)):
+        rate = len(ours) / seconds(partial(list, starmap(align, ours)))
+        print(f"  {name}: {rate:.0f} ({rate / their_rate:.0f}×)")
+
+
+def align_once(query: Description, song: Description) -> float:
+    """The work that Essentia does: harmony alone, at one tempo, in the key where the mean profiles agree."""
+    ours, theirs = (profiles(one, FINE_HOP)[:, 2:] for one in (query, song))
+    key = np.argmax([np.vdot(np.roll(ours.mean(axis=0), k), theirs.mean(axis=0)) for k in range(12)])
+    aligner = Aligner([query_frames(np.roll(ours, key, axis=2))], COSTS)
+    return aligner.peak(song_frames(theirs, np.ones(1, dtype=np.float32))).score
+
+
+def filler(corpus: HumCorpus) -> Iterator[Analysis]:
+    """Without end."""
+    arrangements = []
+    for path in sorted(corpus.data.glob("pop909/*.mid")) + sorted(corpus.data.glob("rwc/*.mid")):
+        arrangements.append(analyse(path))
+        yield arrangements[-1]
+    for split in ("test", "valid", "train"):
+        yield from analyses(corpus.hooktheory(split))
+    rng = np.random.default_rng(0)
+    for number, song in enumerate(cycle(arrangements)):
+        yield _stretched(
+            replace(song, path=Path(f"/filler/{number}")), float(np.exp(rng.uniform(-0.35, 0.25)))
+        )
+
+
+def _stretched(song: Analysis, stretch: float) -> Analysis:
+    assert song.bass and song.chroma
+    melody, bass = (
+        Line.of(np.asarray(line.notes()) * (stretch, stretch, 1)) for line in (song.lines[0], song.bass)
+    )
+    chroma = song.chroma.unpack()
+    frames = (np.arange(int(len(chroma.values) * stretch)) / stretch).astype(int)
+    packed = PackedChroma.of(replace(chroma, values=chroma.values[frames]))
+    return replace(song, lines=[melody], duration=song.duration * stretch, bass=bass, chroma=packed)
+
+
+def report_search(library: Library, collection: Collection) -> None:
+    ids = {song.title: song.id for song in library.songs()}
+    print(f"index brought up to date in {seconds(Candidates(library).refresh):.0f} s")
+    for kind in ("whole", "20 s"):
+        times, precisions = [], []
+        for sound in collection.queries[:: collection.every]:
+            query = describe_sound(sound if kind == "whole" else sound.middle(EXCERPT_SECONDS))
+            start = time.process_time()
+            matches = rank(library, Candidates(library), query, SEARCH_EFFORT, without=[ids[sound.name]])
+            times.append(time.process_time() - start)
+            scores = {match.song.title: match.evidence for match in matches}
+            precisions.append(average_precision(scores, collection.versions(sound.name)))
+        print(
+            f"{len(times)} queries ({kind}) in {len(library)} songs, loading included: "
+            f"median {np.median(times):.2f} s, slowest {max(times):.2f} s, MAP {np.mean(precisions):.2f}"
+        )
+
+
+def main() -> None:
+    parser = HumCorpus.parser(__doc__)
+    parser.add_argument("--songs", type=int, default=10_000)
+    parser.add_argument(
+        "--essentia", action="store_true", help="time single alignments beside Essentia's too"
+    )
+    arguments = parser.parse_args()
+    corpus = HumCorpus.of(arguments)
+    collection = Collection.read(corpus)
+    if arguments.essentia:
+        report_alignment(collection)
+    with Library(corpus.cache / f"covers-{arguments.songs}.db", create=True) as library:
+        if not len(library):
+            library.add_analyses(map(stored, collection.covers + collection.distractors))
+            library.add_analyses(islice(filler(corpus), arguments.songs - len(library)))
+        report_search(library, collection)
+
+
+if __name__ == "__main__":
+    main()
