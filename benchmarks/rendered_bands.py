@@ -1,6 +1,5 @@
 """A minute of each of RWC's songs, played by its whole band from the first note of its tune."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -15,21 +14,25 @@ from melodysuite.notes import Note
 from melodysuite.units import midi_to_hz
 from training.analysis_cache import CachedSound
 from training.corpus import read_index
-from training.rendering import play
+from training.rendering import mix_at, play
 from training.rhythm_net.labels import Chords
 from training.rhythm_net.material import CLIPS_PER_VALIDATION_CLIP
 from training.rhythm_net.recordings import read_beats
 from training.rhythm_net.renderings import band_parts, read_chords
+from training.rwc_tunes import named_tune
 
 _SECONDS, _LEAD_IN_SECONDS = 60, 4
-_TUNE_TRACK = re.compile(r"\s*melo", re.IGNORECASE)
 _CHORD_SECONDS = 0.03
 _TWELFTHS_OF_A_BEAT = np.array([0, 3, 4, 6, 8, 9, 12])
+_ON_THE_BEAT, _NEARBY_BEATS = 0.2, 4
 
 
 @dataclass(frozen=True, eq=False)
 class RenderedBand:
     sound: CachedSound
+    """At the file's own levels. Its tune is a guide for a singer, and often 10 to 20 dB under the band."""
+    with_tune_in_front: CachedSound
+    """With the tune as loud as all the rest."""
     beats_per_bar: int
     chords: Chords
     tune: list[Note]
@@ -42,10 +45,10 @@ def rendered_bands(data: Path, cache: Path, split: str) -> Iterator[RenderedBand
     rows = read_index(data, "rwc", split="test" if split == "test" else "train")
     for row in rows if split == "test" else rows[:: CLIPS_PER_VALIDATION_CLIP["rwc"]]:
         midi = pretty_midi.PrettyMIDI(str(data / "rwc" / row["midi"]))
-        tunes = [track.notes for track in midi.instruments if _TUNE_TRACK.match(track.name)]
-        if not tunes and not row["chords"]:
+        lead = named_tune([track for track in midi.instruments if not track.is_drum])
+        if not lead and not row["chords"]:
             continue
-        notes = sorted(max(tunes, key=len, default=[]), key=lambda note: (note.start, note.pitch))
+        notes = sorted(lead.notes if lead else [], key=lambda note: (note.start, note.pitch))
         start = max(notes[0].start - _LEAD_IN_SECONDS, 0) if notes else 0
         tune = [
             Note(
@@ -58,13 +61,15 @@ def rendered_bands(data: Path, cache: Path, split: str) -> Iterator[RenderedBand
             if after.start - note.start > _CHORD_SECONDS and note.start < start + _SECONDS - 1
         ]
         times, counts = read_beats(data / "rwc" / row["beats"]).T
-        beat, within = np.divmod(np.interp([n.onset + start for n in tune], times, np.arange(len(times))), 1)
+        onsets = [note.onset + start for note in tune]
+        beat, within = np.divmod(np.interp(onsets, _as_played(times, midi), np.arange(len(times))), 1)
         twelfths = _TWELFTHS_OF_A_BEAT[np.abs(12 * within[:, None] - _TWELFTHS_OF_A_BEAT).argmin(axis=1)]
         places = (
             counts[np.minimum(beat.astype(int) + twelfths // 12, len(counts) - 1)] - 1 + twelfths % 12 / 12
         )
         yield RenderedBand(
-            CachedSound(cache, f"rwc-band-{row['midi']}", partial(_played, midi, start)),
+            CachedSound(cache, f"rwc-{row['midi']}-{start:.0f}", partial(_played, midi, start)),
+            CachedSound(cache, f"rwc-in-front-{row['midi']}", partial(_in_front, midi, lead, start)),
             int(np.median(counts[:-1][counts[1:] == 1])),
             read_chords(read_index(data, "rwc", table=row["chords"]), start) if row["chords"] else [],
             tune,
@@ -72,5 +77,26 @@ def rendered_bands(data: Path, cache: Path, split: str) -> Iterator[RenderedBand
         )
 
 
+def _as_played(beats: np.ndarray, midi: pretty_midi.PrettyMIDI) -> np.ndarray:
+    """The labels are the recording's beats. The file's lie up to 50 ms off, which would make triplets."""
+    starts = np.array([note.start for track in midi.instruments for note in track.notes])
+    positions = np.interp(starts, beats, np.arange(len(beats)))
+    nearest = np.rint(positions).astype(int)
+    is_on_beat = (np.abs(positions - nearest) < _ON_THE_BEAT) & (starts > beats[0]) & (starts < beats[-1])
+    lags, nearest = (starts - beats[nearest])[is_on_beat], nearest[is_on_beat]
+    nearby = (lags[np.abs(nearest - beat) <= _NEARBY_BEATS] for beat in range(len(beats)))
+    return beats + [np.median(own) if len(own) else 0 for own in nearby]
+
+
 def _played(midi: pretty_midi.PrettyMIDI, start: float) -> Audio:
-    return Audio(play(band_parts(midi, start, _SECONDS), _SECONDS, reverb=40), ANALYSIS_RATE)
+    return Audio(_sound_of(midi.instruments, start), ANALYSIS_RATE)
+
+
+def _in_front(midi: pretty_midi.PrettyMIDI, lead: pretty_midi.Instrument, start: float) -> Audio:
+    band = [track for track in midi.instruments if track is not lead]
+    tune, backing = _sound_of([lead], start), _sound_of(band, start)
+    return Audio(mix_at(tune, backing, 0) if backing.any() else tune, ANALYSIS_RATE)
+
+
+def _sound_of(tracks: list[pretty_midi.Instrument], start: float) -> np.ndarray:
+    return play(band_parts(tracks, start, _SECONDS), _SECONDS, reverb=40)

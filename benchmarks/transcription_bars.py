@@ -46,12 +46,16 @@ def alone(tunes: Iterable[BarredTune]) -> list[float]:
     return shares
 
 
-def from_sound(band: RenderedBand) -> tuple[float, float]:
-    """As transcribed, and on the same bar lines had every note been heard."""
-    sheet = transcribe(band.sound.recording())._sheet
+def from_sound(band: RenderedBand) -> tuple[float, float, float]:
+    """At the file's levels; with the tune in front; and on those bar lines had every note been heard."""
+    buried, sheet = (transcribe(sound.recording())._sheet for sound in (band.sound, band.with_tune_in_front))
     truth = (np.array([note.onset for note in band.tune]), band.places, band.beats_per_bar)
     all_heard = quantise([WrittenNote(*numbered) for numbered in enumerate(band.tune)], sheet.pulse, None)
-    return placed_rightly(sheet.notes, sheet.pulse, *truth), placed_rightly(all_heard, sheet.pulse, *truth)
+    return (
+        placed_rightly(buried.notes, buried.pulse, *truth),
+        placed_rightly(sheet.notes, sheet.pulse, *truth),
+        placed_rightly(all_heard, sheet.pulse, *truth),
+    )
 
 
 def main() -> None:
@@ -59,9 +63,10 @@ def main() -> None:
     parser.add_argument("--split", choices=POP_SONGS, default="test")
     options = parser.parse_args()
     bands = [band for band in rendered_bands(options.data, options.cache, options.split) if band.tune]
-    transcribed, all_heard = zip(*map(from_sound, bands), strict=True)
+    buried, in_front, all_heard = zip(*map(from_sound, bands), strict=True)
     for name, shares in {
-        "RWC's bands, rendered": transcribed,
+        "RWC's bands, rendered at the files' levels": buried,
+        "  with the tune as loud as the band": in_front,
         "  the same bars, had every note been heard": all_heard,
         "POP909 from its true notes alone": alone(pop_tunes(options.data, POP_SONGS[options.split])),
         "Essen folk songs from their true notes alone": alone(folk_tunes(options.split)),

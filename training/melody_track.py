@@ -6,7 +6,6 @@ Each is also varied as real files vary: cut short, thinned out, or with the tune
 
 import argparse
 import csv
-import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -19,14 +18,13 @@ from melodysuite.symbolic.files import pieces_in, read_arrangement
 from melodysuite.symbolic.part_features import part_features
 from melodysuite.symbolic.parts import Part, cut_notes, in_order, lowest_line, skyline
 from melodysuite.symbolic.track_choice import MODEL_FILE, MODEL_KIND, MODEL_VERSION, ramps
+from training.rwc_tunes import named_tune
 
 TRAINING_SONGS = range(1, 701)
 KNOT_QUANTILES = (0.02, 0.5, 0.98)
 PENALTY = 0.3
 CHORALES = {"train": ("bwv2??.mxl", 50), "test": ("bwv3??.mxl", 50)}
 FOLK_BOOKS = {"train": "airdsAirs/book1.abc", "test": "airdsAirs/book2.abc"}
-# In order of preference: a song with a "MELODY" may also have a "Sub Melo" or a "VOCAL" chorus.
-MELODY_NAMES = (r"^melo(dy)?( ?1)?$", r"^melo", r"melo", r"^vo(cal)?$")
 
 Song = list[np.ndarray]
 """Each part's notes, the melody first."""
@@ -39,11 +37,8 @@ def rwc_songs(data: Path, split: str) -> list[Song]:
     songs = []
     for file in files:
         parts = read_arrangement(data / "rwc" / file).parts
-        for name in MELODY_NAMES:
-            if named := [part for part in parts if re.search(name, part.name, re.IGNORECASE)]:
-                melody = max(named, key=lambda part: len(part.notes))
-                songs.append([melody.notes, *(part.notes for part in parts if part is not melody)])
-                break
+        if melody := named_tune(parts):
+            songs.append([melody.notes, *(part.notes for part in parts if part is not melody)])
     return songs
 
 

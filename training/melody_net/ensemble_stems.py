@@ -26,6 +26,7 @@ from training.melody_net.passages import (
 )
 from training.melody_net.stems import Labels, Pools, Stem
 from training.rendering import Part, play
+from training.rwc_tunes import named_tune
 
 _POP_SHARES = {
     "wind band": 28,
@@ -49,7 +50,6 @@ _HYMN_SHARES = {
 }
 # The ten chorales of Bach10, some of which are test recordings.
 _BACH10 = re.compile(r"bwv(253|255|256|271|273|274|275|296|297|385)\b")
-_TUNE_TRACK = re.compile(r"\s*(melo|vocal|vo\b)", re.IGNORECASE)
 _SUNG_TRACK = re.compile(r"melo|vo[ci.]|vo\b|cho(?!rd)", re.IGNORECASE)
 _BASS_PROGRAMS, _CHOIR_PROGRAMS, _STRINGS = range(32, 40), (52, 53, 54, 85, 91), 48
 _SONGS_PER_VALIDATION_SONG = 10
@@ -113,13 +113,13 @@ def rwc_bands(data: Path, donors: list[Stem], seed: int, *, validation: bool) ->
             continue
         rng = np.random.default_rng([seed, number, 3])
         tracks = pretty_midi.PrettyMIDI(str(data / "rwc" / row["midi"])).instruments
-        tunes = [track for track in tracks if _TUNE_TRACK.match(track.name) and not track.is_drum]
-        longest = max(tunes or tracks, key=lambda track: len(track.notes))
-        for sung in (False, True) if tunes else (False,):
+        tune = named_tune([track for track in tracks if not track.is_drum])
+        longest = tune or max(tracks, key=lambda track: len(track.notes))
+        for sung in (False, True) if tune else (False,):
             cut = Cut.in_tune(rng, longest.notes, rng.uniform(0.85, 1.2))
-            line = single_line(cut.events(longest.notes), legato=rng.choice([0.05, 0.2])) if tunes else []
-            band = whole_band(rng, tracks, cut, tune=longest if tunes else None)
-            pools["rendered backing" if tunes else "rendered combo"].append(band)
+            line = single_line(cut.events(longest.notes), legato=rng.choice([0.05, 0.2])) if tune else []
+            band = whole_band(rng, tracks, cut, tune)
+            pools["rendered backing" if tune else "rendered combo"].append(band)
             if len(line) < 3:
                 continue
             if sung:

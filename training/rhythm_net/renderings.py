@@ -34,7 +34,9 @@ def rwc_clips(data: Path, seed: int) -> Iterator[Clip]:
         beats = read_beats(data / "rwc" / row["beats"])
         start = rng.uniform(0, max(beats[-1, 0] - _BAND_SECONDS - 10, 0))
         seconds = min(_BAND_SECONDS, beats[-1, 0] - start)
-        parts = band_parts(pretty_midi.PrettyMIDI(str(data / "rwc" / row["midi"])), start, seconds)
+        parts = band_parts(
+            pretty_midi.PrettyMIDI(str(data / "rwc" / row["midi"])).instruments, start, seconds
+        )
         chords = read_chords(read_index(data, "rwc", table=row["chords"]), start) if row["chords"] else []
         samples = _played(rng, parts, seconds)
         yield Clip.of(f"rwc-{Path(row['midi']).stem}", samples, _cut(beats, start, seconds), chords, None)
@@ -65,9 +67,9 @@ def pop909_clips(data: Path, seed: int) -> Iterator[Clip]:
         )
 
 
-def band_parts(midi: pretty_midi.PrettyMIDI, start: float, seconds: float) -> list[Part]:
+def band_parts(tracks: list[pretty_midi.Instrument], start: float, seconds: float) -> list[Part]:
     parts = []
-    for track in midi.instruments:
+    for track in tracks:
         volumes = [
             c.value for c in track.control_changes if c.number == _VOLUME and c.time <= start + seconds / 2
         ]
