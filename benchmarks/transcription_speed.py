@@ -1,11 +1,10 @@
-"""`transcribe` against `extract`, as whole processes: python -m benchmarks.transcription_speed DATA"""
+"""The CPU time of `transcribe` against `extract`'s: python -m benchmarks.transcription_speed DATA"""
 
 import argparse
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
+
+from benchmarks.speed import PROGRAM, cost_of
 
 _RECORDINGS = {"full song": "karaoke/2.opus", "solo voice": "vocadito/1.flac"}
 _COMMANDS = (["extract"], ["transcribe"], ["transcribe", "--format", "musicxml"])
@@ -19,13 +18,11 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
 
         def seconds(command: list[str], recording: str) -> float:
-            start = time.perf_counter()
-            words = [*command, str(arguments.data / recording), "--out-dir", folder, "--jobs", "1"]
-            subprocess.run([sys.executable, "-m", "melodysuite", *words], check=True, capture_output=True)
-            return time.perf_counter() - start
+            words = [*PROGRAM, *command, str(arguments.data / recording), "--out-dir", folder, "--jobs", "1"]
+            return min(cost_of(words).cpu_seconds for _ in range(arguments.runs))
 
         for name, recording in _RECORDINGS.items():
-            times = [min(seconds(command, recording) for _ in range(arguments.runs)) for command in _COMMANDS]
+            times = [seconds(command, recording) for command in _COMMANDS]
             for command, taken in zip(_COMMANDS, times, strict=True):
                 print(f"{name:12}{' '.join(command):32}{taken:6.2f} s{taken / times[0]:6.2f}×", flush=True)
 
