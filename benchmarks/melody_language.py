@@ -53,7 +53,7 @@ def main() -> None:
         errors = []
         for row in read_index(data, name, split=arguments.split)[::3]:
             sound = CachedSound.of_file(arguments.cache, data, f"{name}/{row['query']}")
-            heard = find_notes(describe_frames(sound.melody(), sound.audio), alone=True)
+            heard = find_notes(describe_frames(sound.melody(), sound.audio), mix=None)
             song = read_symbolic(data / name / row["song"]).melody_lines[0]
             errors.append([interval_error_rate(n, song) for n in (heard.notes, rescore(heard, model))])
         plain, rescored = np.array(errors).T

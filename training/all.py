@@ -24,9 +24,10 @@ class Recipe:
     folder: str = "analysis-cache"
     """Below the work folder, for what the command keeps between runs."""
     hears_networks: bool = False
+    suffix: str = ".npz"
 
     def is_stale(self) -> bool:
-        return self.hears_networks and fitted_on(shipped(f"{self.name}.npz")) != network_identity()
+        return self.hears_networks and fitted_on(shipped(self.name + self.suffix)) != network_identity()
 
     def command(self, data: Path, work: Path) -> list[str]:
         kept = [self.folder_option, str(work / self.folder)] if self.folder_option else []
@@ -42,7 +43,7 @@ RECIPES = (
     Recipe("tonic"),
     Recipe("melody_net", "--work", "melody-net"),
     Recipe("rhythm_net", "--work", "rhythm-net"),
-    Recipe("note_network", "--cache", hears_networks=True),
+    Recipe("note_network", "--cache", hears_networks=True, suffix=".onnx"),
     Recipe("vocals", "--work", "melody-net", hears_networks=True),
     Recipe("genre", "--cache", hears_networks=True),
     Recipe("humming", "--cache", hears_networks=True),

@@ -1,17 +1,21 @@
 """The accompaniment's chords, as symbols and as evidence for the tune's notes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from melodysuite.apps.transcription.chords import Chord
 from melodysuite.apps.transcription.key import Key
+from melodysuite.apps.transcription.segmentation import Segmentation
 from melodysuite.notes import Note
+from melodysuite.rhythm.analysis import Rhythm
 from melodysuite.rhythm.chords import ChordSpan
 
 # On the line of fifths, from the signature: roots lie within the flat sixth and the sharp fourth of major.
 _FLATTEST_ROOT, _FLATTEST_MINOR_ROOT = -5, -3
 _LAST_CHORD_SECONDS = 1.0
+_DOUBTFUL_TUNING, _BETTER_FIT = 0.25, 1.5
 
 
 def chord_changes(
@@ -36,6 +40,17 @@ def chord_tones(spans: Sequence[ChordSpan], notes: Sequence[Note]) -> np.ndarray
         if chord := _symbol(span, Key(0)):
             row[chord.pitch_classes] = 1
     return tones[np.searchsorted([span.start for span in spans], [(n.onset + n.offset) / 2 for n in notes])]
+
+
+def in_tune_with(rhythm: Rhythm, heard: Segmentation) -> Segmentation:
+    """Near a quarter tone from concert pitch, the tune is rounded the same way as the chords were."""
+    tuning = np.median(heard.tuning) if heard.spans else 0
+    if abs(tuning) < _DOUBTFUL_TUNING:
+        return heard
+    step, tones = int(np.sign(tuning)), chord_tones(rhythm.chords, heard.notes)
+    lengths, index = np.array([span.stop - span.start for span in heard.spans]), np.arange(len(tones))
+    as_heard, moved = (lengths @ tones[index, (heard.semitones + shift) % 12] for shift in (0, step))
+    return replace(heard, written_higher=step) if moved > _BETTER_FIT * as_heard else heard
 
 
 def _symbol(span: ChordSpan, key: Key) -> Chord | None:

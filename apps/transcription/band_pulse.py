@@ -15,7 +15,7 @@ _FEWEST_NOTES = 12
 # A tempo is doubled or halved only from beyond these, and only if the tune then reads in plainer values.
 _SLOW, _FAST = 66, 176
 _SIXTEENTH_BEATS, _QUARTER_BEATS = 0.37, 0.75
-_SLOWEST_EIGHTHS = 150
+_QUICK_NOTES_QUANTILE = 0.2
 
 
 def counted_for_reading(
@@ -23,8 +23,10 @@ def counted_for_reading(
 ) -> Rhythm:
     """Counted in the given `meter` and `tempo`, or else at the tempo that is easiest to read."""
     if tempo is None and len(heard.beats):
-        ratio = _easiest_ratio(heard, notes) if meter is None else _ratio_for(heard, meter)
-        tempo = None if ratio == 1 else heard.tempo * ratio
+        ratio = (
+            meter.beats_for_one_of(_meter_of(heard), heard.tempo) if meter else _easiest_ratio(heard, notes)
+        )
+        tempo = None if ratio == 1 else heard.tempo * float(ratio)
     if tempo is None and meter is None:
         return heard
     return heard.recounted(tempo=tempo, beats_per_bar=meter.beats if meter else None)
@@ -37,26 +39,16 @@ def _easiest_ratio(heard: Rhythm, notes: Sequence[Note]) -> float:
     if heard.tempo < _SLOW and np.median(gaps) < _SIXTEENTH_BEATS:
         return 2
     halvable = heard.tempo > _FAST and heard.beats_per_bar != 3
-    return 0.5 if halvable and np.quantile(gaps, 0.2) > _QUARTER_BEATS else 1
+    return 0.5 if halvable and np.quantile(gaps, _QUICK_NOTES_QUANTILE) > _QUARTER_BEATS else 1
 
 
-def _ratio_for(heard: Rhythm, meter: Meter) -> float:
-    """How many of this metre's beats go to one that was heard."""
-    if meter.compound:
-        if heard.beats_per_bar == 3 and heard.division == "even" and meter.beats != 3:
-            return 1 / 3 if heard.tempo > 120 else 2 / 3
-        return 1
-    if meter.beats == 3 and heard.division == "compound" and heard.beats_per_bar != 3:
-        return 3 if heard.tempo < 70 else 1.5
-    if meter.beat_ticks < QUARTER:
-        return 2 if heard.tempo < _SLOWEST_EIGHTHS else 1
-    return 0.5 if meter.beat_ticks > QUARTER and heard.tempo > 120 else 1
+def _meter_of(rhythm: Rhythm) -> Meter:
+    beats = rhythm.beats_per_bar
+    return Meter(3 * beats, 8) if rhythm.division == "compound" else Meter(beats, 4)
 
 
 def pulse_of(rhythm: Rhythm, meter: Meter | None) -> Pulse:
-    if meter is None:
-        beats = rhythm.beats_per_bar
-        meter = Meter(3 * beats, 8) if rhythm.division == "compound" else Meter(beats, 4)
+    meter = meter or _meter_of(rhythm)
     # The line takes out the tempo, so that smoothing leaves the first and the last beat where they are.
     line = np.linspace(rhythm.beats[0], rhythm.beats[-1], len(rhythm.beats))
     times = (rhythm.beats + line + sliding_mean(rhythm.beats - line, _SMOOTHED_BEATS)) / 2

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from melodysuite.apps.transcription.paths import cheapest_path
 from melodysuite.errors import UsageError
 
 
@@ -63,12 +64,5 @@ def ottavas(steps: Sequence[int], clef: Clef) -> list[int]:
     costs = np.maximum(lines - _EASY_LEDGER_LINES, 0) + _LEDGER_LINE_COST * lines
     costs += _OTTAVA_COST_PER_NOTE * np.abs(_OTTAVAS)
     entering = _OTTAVA_START_COST * ((_OTTAVAS != 0) & (_OTTAVAS[:, None] != _OTTAVAS))
-    total, pointers = entering[0], []
-    for cost in costs:
-        options = total[:, None] + entering
-        pointers.append(options.argmin(axis=0))
-        total = options.min(axis=0) + cost
-    path = [int(total.argmin())]
-    for previous in reversed(pointers[1:]):
-        path.append(previous[path[-1]])
-    return _OTTAVAS[path[::-1]].tolist()
+    costs[0] += entering[0]
+    return _OTTAVAS[cheapest_path(costs, [entering] * (len(costs) - 1))].tolist()

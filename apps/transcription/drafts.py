@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from melodysuite.apps.transcription.accompaniment import is_accompanied
-from melodysuite.apps.transcription.attacks import at_perceived_attacks
-from melodysuite.apps.transcription.band_chords import chord_tones
+from melodysuite.apps.transcription.band_chords import chord_tones, in_tune_with
 from melodysuite.apps.transcription.band_pulse import counted_for_reading, pulse_of
 from melodysuite.apps.transcription.doubts import tune_doubts
 from melodysuite.apps.transcription.evidence import note_evidence
@@ -15,6 +14,7 @@ from melodysuite.apps.transcription.key import Key
 from melodysuite.apps.transcription.language_model import MelodyModel
 from melodysuite.apps.transcription.leaks import without_leaks
 from melodysuite.apps.transcription.meter import Meter, Pulse
+from melodysuite.apps.transcription.octaves import in_one_register
 from melodysuite.apps.transcription.repeats import Repeats
 from melodysuite.apps.transcription.rescoring import rescore
 from melodysuite.apps.transcription.segmentation import Segmentation, segment
@@ -63,28 +63,33 @@ def draft_of(recording: Recording, melody: Melody, wishes: Wishes) -> Draft:
     return _heard(recording, melody, wishes)
 
 
-def find_notes(frames: Frames, *, alone: bool = False) -> Segmentation:
+def find_notes(frames: Frames, mix: Recording | None) -> Segmentation:
+    """`mix` is None where the melody is known to be alone."""
     evidence = note_evidence(frames.features)
-    return segment(frames, evidence, accompanied=not alone and is_accompanied(frames, evidence.sounding))
+    accompanied = mix is not None and is_accompanied(frames, evidence.sounding, mix)
+    return segment(frames, evidence, accompanied=accompanied)
 
 
 def _heard(recording: Recording, melody: Melody, wishes: Wishes) -> Draft:
     alone = wishes.solo or not recording.has_audio
     frames = describe_frames(melody, recording.audio if recording.has_audio else None)
-    heard = without_leaks(find_notes(frames, alone=alone))
-    rhythm = pulse = twins = tones = None
-    if not alone and (heard.accompanied or not heard.spans):
-        rhythm = counted_for_reading(recording.rhythm(), heard.notes, wishes.meter, wishes.tempo)
-        is_steered = wishes.tempo is not None and len(rhythm.beats) > 0
-        if is_steered or recording.rhythm().beat_certainty > _FAINTEST_BEAT:
-            pulse = pulse_of(rhythm, wishes.meter).covering(melody.duration)
-    heard = at_perceived_attacks(as_syllables(heard, pulse))
+    heard = without_leaks(find_notes(frames, None if alone else recording))
+    rhythm = recording.rhythm() if not alone and (heard.accompanied or not heard.spans) else None
+    pulse = repeats = None
+    if rhythm:
+        heard = in_tune_with(rhythm, heard)
+        if wishes.tempo or rhythm.beat_certainty > _FAINTEST_BEAT:
+            rhythm = counted_for_reading(rhythm, heard.notes, wishes.meter, wishes.tempo)
+            if len(rhythm.beats):
+                pulse = pulse_of(rhythm, wishes.meter).covering(melody.duration)
+                repeats = Repeats(heard.notes, pulse)
+    heard = as_syllables(heard, repeats)
     notes = heard.notes
     if wishes.model and notes:
-        if rhythm and pulse:
-            twins = Repeats(notes, pulse).twins(np.array([note.onset for note in notes]))
-            tones = chord_tones(rhythm.chords, notes)
+        twins = repeats.twins(np.array([note.onset for note in notes])) if repeats else None
+        tones = chord_tones(rhythm.chords, notes) if rhythm else None
         notes = rescore(heard, wishes.model, twins=twins, chord_tones=tones)
+        notes = in_one_register(notes, may_be_doubled=heard.accompanied & ~heard.sung)
     cents = 100 * float(np.median(heard.tuning)) if notes else 0.0
     return Draft(notes, pulse, rhythm, tuning_cents=cents, doubts=tune_doubts(heard, wishes.lead))
 

@@ -40,10 +40,15 @@ _DIP_WEIGHT = 0.6
 # The network has heard no lead outside these MIDI numbers.
 KNOWN_RANGE = (41, 96)
 
-CONFIDENCE_COLUMN = 1
+VOICED_COLUMN, CONFIDENCE_COLUMN = 0, 1
 PITCH_COLUMNS = 6 + 2 * len(_NEIGHBOUR_FRAMES)
 _POWER_COLUMNS = len(_GROUPS) + len(_NEIGHBOUR_FRAMES) * len(_NEIGHBOUR_GROUPS) + len(_BAND_EDGES_HZ) - 1
-COLUMNS = PITCH_COLUMNS + 1 + _POWER_COLUMNS + len(_FLUX_EDGES_HZ) - 1
+_HAS_SOUND_COLUMN = PITCH_COLUMNS
+LEVEL_COLUMNS = slice(_HAS_SOUND_COLUMN + 1, _HAS_SOUND_COLUMN + 1 + _POWER_COLUMNS)
+_FLUX_COLUMNS = slice(LEVEL_COLUMNS.stop, LEVEL_COLUMNS.stop + len(_FLUX_EDGES_HZ) - 1)
+# Whether the method gives `Melody.onsets`, and their square root.
+LEAD_ONSET_COLUMNS = slice(_FLUX_COLUMNS.stop, _FLUX_COLUMNS.stop + 2)
+COLUMNS = LEAD_ONSET_COLUMNS.stop
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +67,7 @@ class Frames:
 
     @property
     def has_sound(self) -> bool:
-        return bool(self.features[0, PITCH_COLUMNS])
+        return bool(self.features[0, _HAS_SOUND_COLUMN])
 
     @property
     def confidence(self) -> np.ndarray:
@@ -74,16 +79,12 @@ class Frames:
 
         Medians leave out clicks and drums, which are brief and only ever add to a harmonic.
         """
-        from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d
-
-        levels = _DB_PER_UNIT * self.features[:, PITCH_COLUMNS + 1 :][:, :_HARMONIC_GROUPS]
+        levels = _DB_PER_UNIT * self.features[:, LEVEL_COLUMNS][:, :_HARMONIC_GROUPS]
         levels = np.maximum(levels, levels.max(axis=1, keepdims=True) - _FAINTEST_HARMONIC_DB)
-        steady, quick = (median_filter(levels, (frames, 1)) for frames in (7, 3))
+        steady, quick = (np.sort(around(levels, reach), axis=0)[reach] for reach in (3, 1))
         change = np.abs(shifted(steady, 5) - shifted(steady, -5))
-        peaks = maximum_filter1d(steady, 9, axis=0)
-        dip = np.minimum(shifted(peaks, -8), shifted(peaks, 5)) - shifted(
-            minimum_filter1d(quick, 7, axis=0), -2
-        )
+        peaks, troughs = around(steady, 4).max(axis=0), around(quick, 3).min(axis=0)
+        dip = np.minimum(shifted(peaks, -8), shifted(peaks, 5)) - shifted(troughs, -2)
         return change.mean(axis=1) + _DIP_WEIGHT * dip.clip(0).mean(axis=1)
 
 
@@ -100,14 +101,13 @@ def describe_frames(melody: Melody, audio: Audio | None) -> Frames:
     total_db = 10 * np.log10(power[:, 1 - len(_BAND_EDGES_HZ) :].sum(axis=1) + 1e-20)
     usual = sliding_mean(10 ** (melody_db / 20), _LEVEL_FRAMES, weights=voiced.astype(float)) ** 2
     power /= (usual[:, None] + 1e-20).astype(np.float32)
-    features[:, PITCH_COLUMNS] = 1
-    features[:, PITCH_COLUMNS + 1 : -flux.shape[1]] = (
-        np.log10(power.clip(0, 1e4) + 10 ** (_FLOOR_DB / 10)) / 2 + 1
-    )
-    features[:, -flux.shape[1] :] = 3 * flux
+    features[:, _HAS_SOUND_COLUMN] = 1
+    features[:, LEVEL_COLUMNS] = np.log10(power.clip(0, 1e4) + 10 ** (_FLOOR_DB / 10)) / 2 + 1
+    features[:, _FLUX_COLUMNS] = 3 * flux
     onsets = None
     if melody.onsets is not None:
-        onsets = np.max([shifted(melody.onsets, frames) for frames in range(-3, 4)], axis=0)
+        features[:, LEAD_ONSET_COLUMNS] = np.column_stack([np.ones(count), 2 * np.sqrt(melody.onsets)])
+        onsets = around(melody.onsets, 3).max(axis=0)
     return Frames(pitch, voiced, features, melody_db, total_db, onsets)
 
 
@@ -131,6 +131,12 @@ def _pitch_line(melody: Melody, count: int) -> tuple[np.ndarray, np.ndarray, np.
 def shifted(values: np.ndarray, frames: int) -> np.ndarray:
     """The value `frames` later than each one, with the ends repeated."""
     return values[np.clip(np.arange(len(values)) + frames, 0, len(values) - 1)]
+
+
+def around(values: np.ndarray, reach: int) -> np.ndarray:
+    """Each value and those within `reach` frames of it, along a new first axis."""
+    padded = values[np.arange(-reach, len(values) + reach).clip(0, len(values) - 1)]
+    return np.stack([padded[first : first + len(values)] for first in range(2 * reach + 1)])
 
 
 def _pitch_features(pitch: np.ndarray, voiced: np.ndarray, confidence: np.ndarray) -> np.ndarray:

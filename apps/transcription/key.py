@@ -17,7 +17,6 @@ _MAJOR_SHARES = (19, 0.6, 15, 1, 19, 8.5, 0.8, 18.5, 0.7, 10, 1.2, 5.5)
 _MINOR_SHARES = (19, 0.7, 12, 17, 0.7, 14, 0.7, 19, 4.5, 1.5, 8, 2.5)
 _ENDS_ON_TONIC_BONUS = 1.5
 _MINOR_COST = 0.3
-_VERSE_NOTES = 60
 _KEY_PATTERN = re.compile(
     r"\s*([A-Ga-g])[ -]?((?i:#|♯|b|♭|sharp|flat))?[ :]*(m|M|(?i:min|maj|minor|major))?\s*"
 )
@@ -116,10 +115,6 @@ def key_likelihoods(notes: Sequence[Note]) -> np.ndarray:
     return fits.round(6)
 
 
-def estimate_key(notes: Sequence[Note], bonus: np.ndarray | None = None) -> Key:
-    """The likeliest key; C major with no notes. `bonus` is other evidence for each of the `KEYS`."""
-    fits = key_likelihoods(notes)
-    if bonus is None:
-        return KEYS[fits.argmax()]
-    # A song repeats itself, so its notes weigh no more than those of one verse.
-    return KEYS[(fits * min(1, _VERSE_NOTES / max(len(notes), 1)) + bonus).argmax()]
+def estimate_key(notes: Sequence[Note]) -> Key:
+    """The likeliest key; C major with no notes."""
+    return KEYS[key_likelihoods(notes).argmax()]

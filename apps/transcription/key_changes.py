@@ -1,18 +1,21 @@
 """The keys of a song: a new signature is worth its place only if it saves many accidentals."""
 
 from collections.abc import Callable, Sequence
-from itertools import groupby
+from itertools import pairwise
 
 import numpy as np
 
-from melodysuite.apps.transcription.key import KEYS, Key, estimate_key
+from melodysuite.apps.transcription.key import KEYS, Key, key_likelihoods
 from melodysuite.apps.transcription.meter import Pulse
 from melodysuite.notes import Note
+from melodysuite.rhythm.runs import best_runs
 
 # In accidentals. A phrase in the dominant stays under the old signature.
 _CHANGE_COST = 7.0
-_ACCOMPANIMENT_WEIGHT = 3.0
-_LEAST_CHANCE = 0.002
+# Beside the accompaniment's log chance of a key. Notes repeat themselves, and their mistakes too.
+_NOTE_WEIGHT = 0.04
+_LEAST_KEY_CHANCE = 0.002
+_ANTICIPATION_SECONDS = 0.1
 _MAJOR_SCALE = (0, 2, 4, 5, 7, 9, 11)
 # Shape (pitch classes, signatures by their major tonic).
 _NEEDS_ACCIDENTAL = ~np.isin((np.arange(12)[:, None] - np.arange(12)) % 12, _MAJOR_SCALE)
@@ -30,29 +33,22 @@ def find_keys(
     if not notes:
         return ((0.0, KEYS[heard(0, np.inf).argmax() if heard else 0]),)
     bar_lines = pulse.times[pulse.downbeats]
-    bars = np.searchsorted(bar_lines, [note.onset + 0.1 for note in notes]).clip(1) - 1
-    accidentals = np.zeros((len(bar_lines), 12))
-    np.add.at(accidentals, bars, _NEEDS_ACCIDENTAL[[note.midi % 12 for note in notes]])
-    signatures = _cheapest_path(accidentals)
+    bars = np.searchsorted(bar_lines, [note.onset + _ANTICIPATION_SECONDS for note in notes]).clip(1) - 1
+    with_notes, firsts = np.unique(bars, return_index=True)
+    needed = _NEEDS_ACCIDENTAL[[note.midi % 12 for note in notes]]
+    accidentals = np.add.reduceat(needed, firsts, dtype=float)
+    sections = [run.first for run in best_runs(-accidentals, _CHANGE_COST)]
+    times = [0.0, *bar_lines[with_notes[sections[1:]]].tolist(), np.inf]
     keys: list[tuple[float, Key]] = []
-    for _, indices in groupby(range(len(notes)), key=lambda index: signatures[bars[index]]):
-        first, *_ = section = list(indices)
-        start, end = notes[first].onset, notes[section[-1]].offset
-        bonus = None if heard is None else _ACCOMPANIMENT_WEIGHT * np.log(heard(start, end) + _LEAST_CHANCE)
-        key = estimate_key([notes[index] for index in section], bonus)
+    for (start, end), section in zip(pairwise(times), pairwise([*firsts[sections], None]), strict=True):
+        key = _key_of(notes[slice(*section)], heard(start, end) if heard else None)
         if not keys or key.sharps != keys[-1][1].sharps:
-            keys.append((float(bar_lines[bars[first]]) if keys else 0.0, key))
+            keys.append((start, key))
     return tuple(keys)
 
 
-def _cheapest_path(costs: np.ndarray) -> list[int]:
-    """Of equal paths, the one that changes last."""
-    total, pointers = np.zeros(costs.shape[1]), []
-    for cost in costs:
-        changed = total.min() + _CHANGE_COST
-        pointers.append(np.where(total < changed, np.arange(len(total)), total.argmin()))
-        total = np.minimum(total, changed) + cost
-    path = [int(total.argmin())]
-    for previous in reversed(pointers[1:]):
-        path.append(int(previous[path[-1]]))
-    return path[::-1]
+def _key_of(notes: Sequence[Note], heard: np.ndarray | None) -> Key:
+    fits = key_likelihoods(notes)
+    if heard is not None:
+        fits = _NOTE_WEIGHT * fits + np.log(heard + _LEAST_KEY_CHANCE)
+    return KEYS[fits.argmax()]

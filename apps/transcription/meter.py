@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
@@ -18,6 +19,9 @@ _GRIDS = (4, 8, 16, 32)
 DEFAULT_GRID, FINEST_GRID = 16, 32
 SLOWEST_TEMPO, FASTEST_TEMPO = 20, 400
 MOST_BEATS = 16
+# Beats a minute.
+_SLOWEST_COUNT, _FASTEST_COUNT = 45, 300
+_QUICK_THREE, _SLOW_DOTTED = 120, 70
 # Places in a beat as written, and as played in swing: the second eighth is late, and triplets are even.
 _WRITTEN_PLACES, _SWUNG_PLACES = (0, 1 / 3, 1 / 2, 2 / 3, 1), (0, 1 / 3, 0.64, 2 / 3, 1)
 
@@ -78,6 +82,22 @@ class Meter:
     def with_beats(self, beats: int) -> Meter:
         """The signature of a shortened bar."""
         return Meter(beats * self.numerator // self.beats, self.denominator)
+
+    def beats_for_one_of(self, other: Meter, tempo: float) -> Fraction:
+        """When music that was counted in `other`, at `tempo`, is counted in this metre instead.
+
+        From 3/4 to 6/8, or 4/4 to 7/8, the eighths stay as they are; from 4/4 to 12/8 or 3/4 the beats do.
+        """
+        if self.compound == other.compound:
+            ratio = Fraction(other.beat_ticks, self.beat_ticks)
+            return ratio if _SLOWEST_COUNT <= tempo * ratio <= _FASTEST_COUNT else Fraction(1)
+        plain, dotted = (other, self) if self.compound else (self, other)
+        if plain.beats != 3 or dotted.beats == 3:
+            return Fraction(1)
+        # A quick bar of three is one dotted beat, and a slower one is two.
+        if self.compound:
+            return Fraction(1, 3) if tempo > _QUICK_THREE or plain.beat_ticks == EIGHTH else Fraction(2, 3)
+        return Fraction(3) if tempo < _SLOW_DOTTED or plain.beat_ticks == EIGHTH else Fraction(3, 2)
 
     def divisions(self, grid: int) -> dict[int, int]:
         """Each tick of a beat where a note may start, and how often the beat is divided to reach it."""

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from melodysuite.apps.transcription.band_chords import chord_changes
 from melodysuite.apps.transcription.clefs import check_clef
 from melodysuite.apps.transcription.doubts import bar_doubts
@@ -12,7 +10,6 @@ from melodysuite.apps.transcription.key import Key
 from melodysuite.apps.transcription.key_changes import find_keys
 from melodysuite.apps.transcription.language_model import MelodyModel
 from melodysuite.apps.transcription.meter import COMMON_METERS, Meter, check_tempo
-from melodysuite.apps.transcription.places import swings
 from melodysuite.apps.transcription.result import Transcription, transcription_of
 from melodysuite.apps.transcription.rhythm import quantise
 from melodysuite.apps.transcription.sheet import LONGEST_TITLE, Sheet, WrittenNote, check_transposition
@@ -95,8 +92,6 @@ def _sheet_of(draft: Draft, wishes: Wishes, key: Key | None, title: str, seconds
     last_offset = notes[-1].offset if notes else 0.0
     end = max(seconds, last_offset)
     pulse = pulse.covering(end)
-    if rhythm and draft.pulse and swings(np.array([note.onset for note in notes]), pulse):
-        pulse = replace(pulse, swing=True)
     keys = (
         ((0.0, key),)
         if key

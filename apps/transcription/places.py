@@ -1,4 +1,4 @@
-"""Where in the beat a song's notes fall: its grid, its lag and its swing, learned from all of its onsets."""
+"""Where in the beat a song's notes fall: its grid and its lag, learned from all of its onsets."""
 
 from dataclasses import dataclass
 
@@ -18,8 +18,8 @@ _ROUNDS = 12
 # A place finer than an eighth that is this rare is more often reached by a late or early note than meant.
 _RARE_PLACE_SHARE = 0.3
 _HIGHEST_COST = 6.0
+_CLEAR_SPREADS, _BLURRED_PLACE_COST = 4.5, 1.5
 _MOST_LAG_SECONDS, _FEWEST_LAG_NOTES = 0.09, 8
-_FEWEST_SWUNG_NOTES, _SWUNG_MAJORITY = 8, 2.5
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,10 @@ def habits(onsets: np.ndarray, pulse: Pulse, grid: int | None) -> Habits:
     rarity = np.minimum(shares / shares[kinds <= 1].mean() / _RARE_PLACE_SHARE, 1)
     shares = shares * np.where(kinds > 1, rarity, 1) if grid is None else np.maximum(shares, usual)
     costs = np.minimum(np.log(shares.max() / shares), _HIGHEST_COST)
+    if grid is None:
+        # At a quick tempo a 16th is hardly longer than a singer's error, and is written only if it must be.
+        steps = np.gcd(places, meter.beat_ticks) / meter.beat_ticks * 60 / pulse.tempo
+        costs += (kinds > 1) * _BLURRED_PLACE_COST * np.maximum(_CLEAR_SPREADS - steps / spread, 0)
     return Habits(
         lag,
         max(float(spread), _LEAST_SPREAD_SECONDS),
@@ -66,14 +70,3 @@ def _lag(onsets: np.ndarray, pulse: Pulse) -> float:
     errors = onsets - pulse.seconds_at(np.rint(pulse.ticks_at(onsets) / part) * part)
     near = errors[np.abs(errors) < _MOST_LAG_SECONDS]
     return float(np.median(near)) if len(near) >= _FEWEST_LAG_NOTES else 0.0
-
-
-def swings(onsets: np.ndarray, pulse: Pulse) -> bool:
-    """Whether notes off the beat fall on its last third, and not on its first third, its half or a 16th."""
-    if pulse.meter.compound or pulse.meter.denominator != 4:
-        return False
-    phases = (pulse.beats_at(onsets) + 0.15) % 1 - 0.15
-    on_the_beat = phases[phases < 0.15]
-    phases -= np.median(on_the_beat) if len(on_the_beat) else 0
-    swung = np.sum(np.abs(phases - 0.655) < 0.06)
-    return bool(swung >= _FEWEST_SWUNG_NOTES and swung > _SWUNG_MAJORITY * (np.sum(phases > 0.2) - swung) / 2)

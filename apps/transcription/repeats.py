@@ -9,6 +9,7 @@ from melodysuite.apps.transcription.meter import Pulse
 from melodysuite.notes import Note
 
 _CELLS_PER_BEAT = 4
+_CELL_SHARES = np.full(_CELLS_PER_BEAT, 1 / _CELLS_PER_BEAT)
 _NEAREST_BEATS, _FARTHEST_BEATS = 4, 600
 _WINDOW_SECONDS = 4.0
 _MOST_REPEATS = 4
@@ -23,7 +24,7 @@ class Repeats:
     """For each moment, the few others, a whole number of beats away, around which the tune is most alike."""
 
     def __init__(self, notes: Sequence[Note], pulse: Pulse) -> None:
-        self._pulse = pulse
+        self.pulse = pulse
         beats = len(pulse.times) - 1
         times = pulse.times_at((np.arange(beats * _CELLS_PER_BEAT) + 0.5) / _CELLS_PER_BEAT)
         latest = np.searchsorted([note.onset for note in notes], times)
@@ -33,7 +34,7 @@ class Repeats:
         window = np.ones(2 * reach + 1)
 
         def around_each_beat(cells: np.ndarray) -> np.ndarray:
-            return np.convolve(cells.reshape(-1, _CELLS_PER_BEAT).mean(axis=1), window)[reach:-reach]
+            return np.convolve(cells.reshape(-1, _CELLS_PER_BEAT) @ _CELL_SHARES, window)[reach:-reach]
 
         self._lags = np.zeros((beats, _MOST_REPEATS), dtype=int)
         self._agreement = np.zeros((beats, _MOST_REPEATS))
@@ -56,9 +57,9 @@ class Repeats:
 
     def of(self, times: ArrayLike) -> np.ndarray:
         """Shape (times, repeats): the seconds at which each comes again, or NaN."""
-        beats = self._pulse.beats_at(times)
+        beats = self.pulse.beats_at(times)
         lags = self._lags[np.minimum(beats.astype(int), len(self._lags) - 1)]
-        return np.where(lags != 0, self._pulse.times_at(beats[:, None] + lags), np.nan)
+        return np.where(lags != 0, self.pulse.times_at(beats[:, None] + lags), np.nan)
 
     def twins(self, onsets: np.ndarray) -> np.ndarray:
         """Shape (onsets, repeats): the index of the onset that answers to each in a repeat, or -1."""

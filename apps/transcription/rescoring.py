@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import softmax
 
 from melodysuite.apps.transcription import language_model
 from melodysuite.apps.transcription.key import estimate_key
 from melodysuite.apps.transcription.language_model import MelodyModel, extended
-from melodysuite.apps.transcription.segmentation import Segmentation
+from melodysuite.apps.transcription.segmentation import Segmentation, quantile
 from melodysuite.notes import Note
 from melodysuite.spectrum.smoothing import sliding_sum
 from melodysuite.spectrum.stft import HOP
@@ -29,9 +30,7 @@ _SHORT_NOTE_FREEDOM, _LONG_NOTE_FREEDOM = 6.0, 30.0
 # A singer comes from below, so the note meant lies towards the top of its second half.
 _TOP_QUANTILE, _TOP_SHARE = 0.8, 0.5
 _TWIN_WEIGHT, _TWIN_DIFFERS_CHANCE = 0.8, 0.15
-# Semitones from the nearest one. An octave is the tracker's error, likelier in a note of low confidence.
-_MOVES = np.array([0, -1, 1, -2, 2, -12, 12])
-_OCTAVE_COST, _OCTAVE_COST_PER_CONFIDENCE = 2.0, 8.0
+_MOVES = np.array([0, -1, 1, -2, 2])  # Semitones from the nearest one.
 
 
 def rescore(
@@ -41,7 +40,7 @@ def rescore(
     twins: np.ndarray | None = None,
     chord_tones: np.ndarray | None = None,
 ) -> tuple[Note, ...]:
-    """The notes with their likeliest MIDI numbers. Times stay as performed, and Hz but for octaves.
+    """The notes with their likeliest MIDI numbers. Times and Hz stay as performed.
 
     `twins` are those of `Repeats`. `chord_tones` has shape (notes, 12), and is 1 for the notes of the chord.
     """
@@ -50,31 +49,23 @@ def rescore(
         return notes
     by_class = _sound_fit(heard)
     if twins is not None:
-        chances = np.vstack([np.log(_normalised(by_class) + _TWIN_DIFFERS_CHANCE), np.zeros(12)])
+        chances = np.vstack([np.log(softmax(by_class, axis=1) + _TWIN_DIFFERS_CHANCE), np.zeros(12)])
         by_class += _TWIN_WEIGHT * chances[twins].sum(axis=1)
     by_class += _KEY_WEIGHT * _local_key_fit(notes) + _SCALE_WEIGHT * _scale_fit(notes)
     if chord_tones is not None:
         by_class += _CHORD_TONE_BONUS * chord_tones
     options = heard.semitones[:, None] + _MOVES
     fits = np.take_along_axis(by_class, options % 12, axis=1)
-    confidence = np.array([note.confidence for note in notes])[:, None]
-    fits -= (np.abs(_MOVES) == 12) * (_OCTAVE_COST + _OCTAVE_COST_PER_CONFIDENCE * confidence)
     fits[(options < 12) | (options > 127)] = -np.inf
-    chances = _normalised(by_class)
+    chances = softmax(by_class, axis=1)
     return tuple(
         replace(
             note,
             midi=note.midi + move,
-            hz=note.hz * 2.0 ** round(move / 12),
             confidence=note.confidence * float(chance[(note.midi + move) % 12]),
         )
         for note, move, chance in zip(notes, _best_moves(notes, options, fits, model), chances, strict=True)
     )
-
-
-def _normalised(scores: np.ndarray) -> np.ndarray:
-    chances = np.exp(scores - scores.max(axis=1, keepdims=True))
-    return chances / chances.sum(axis=1, keepdims=True)
 
 
 def _sound_fit(heard: Segmentation) -> np.ndarray:
@@ -87,7 +78,7 @@ def _sound_fit(heard: Segmentation) -> np.ndarray:
         pitch = heard.frames.pitch[heard.spans[index].body] - heard.pitches[index]
         pitch[np.abs(pitch) > 4] = 0  # The tracker's errors.
         brevity = min(1.0, _SHORT_NOTE_SECONDS / (len(pitch) * HOP))
-        rise = float(np.quantile(pitch[len(pitch) // 2 :], _TOP_QUANTILE))
+        rise = quantile(pitch[len(pitch) // 2 :], _TOP_QUANTILE)
         meant[index] += _TOP_SHARE * brevity * rise
         spreads[index] += brevity * (_SHORT_NOTE_SPREAD * heard.accompanied + _SLIDE_SPREAD * abs(rise))
         freedom[index] = min(_SHORT_NOTE_FREEDOM / brevity**2, _LONG_NOTE_FREEDOM)

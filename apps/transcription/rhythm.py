@@ -8,6 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from melodysuite.apps.transcription.meter import DEFAULT_GRID, EIGHTH, FINEST_GRID, WHOLE, Meter, Pulse
+from melodysuite.apps.transcription.paths import cheapest_path
 from melodysuite.apps.transcription.places import habits
 from melodysuite.apps.transcription.repeats import Repeats
 from melodysuite.apps.transcription.sheet import Sheet, WrittenNote
@@ -17,7 +18,7 @@ _SECOND_TRIPLET_NOTE_COST = 0.3
 _LOST_NOTE_COST = 10.0
 _PINNED_WEIGHT = 1000
 # A hurried note strays far more often than a normal distribution allows, so timing follows a Student's t.
-_TIMING_FREEDOM = 8
+_TIMING_FREEDOM = 4
 # A shorter silence is a consonant or a breath, not a rest.
 _SHORTEST_REST_SECONDS = 0.22
 _RELEASE_SECONDS = 0.08
@@ -84,17 +85,14 @@ def _start_ticks(notes: Sequence[WrittenNote], pulse: Pulse, grid: int | None) -
     costs += [cost_in_beat[tick % beat] for tick in around]
     costs[(ticks < 0) | (ticks >= beat * (len(pulse.times) - 1))] = np.inf
 
-    total, previous = costs[0], []
-    for index in range(1, len(onsets)):
-        before, now = ticks[index - 1][:, None], ticks[index]
+    def step_costs(before: np.ndarray, now: np.ndarray) -> np.ndarray:
         steps = np.where(before // beat == now // beat, within_beat, 0.0)
-        steps = total[:, None] + np.select([before > now, before == now], [np.inf, _LOST_NOTE_COST], steps)
-        previous.append(steps.argmin(axis=0))
-        total = steps.min(axis=0) + costs[index]
-    path = [int(total.argmin())]
-    for pointers in reversed(previous):
-        path.append(pointers[path[-1]])
-    return ticks[np.arange(len(onsets)), path[::-1]].tolist()
+        steps[before == now] = _LOST_NOTE_COST
+        steps[before > now] = np.inf
+        return steps
+
+    path = cheapest_path(costs, map(step_costs, ticks[:-1, :, None], ticks[1:]))
+    return ticks[np.arange(len(onsets)), path].tolist()
 
 
 def _stop_tick(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from melodysuite.apps.transcription.evidence import BELL_FRAMES, Evidence
-from melodysuite.apps.transcription.features import KNOWN_RANGE, Frames
+from melodysuite.apps.transcription.features import KNOWN_RANGE, Frames, around
 from melodysuite.apps.transcription.tuning import drifting_tuning
 from melodysuite.melody import true_runs
 from melodysuite.notes import Note
@@ -27,7 +27,7 @@ _OFFSET_WEIGHT = 0.5
 _PITCH_WEIGHT = 0.3
 _SHORT_NOTE_COST = 0.45
 _SHORTEST_FRAMES, _SHORT_FRAMES = 5, 10
-_VIBRATO_FRAMES = 17
+_VIBRATO_FRAMES, _WIDEST_VIBRATO = 17, 1.5
 _FAINTEST_PEAK = 0.03
 _MOST_BOUNDARIES_IN_A_NOTE = 40
 _LONGEST_PIECE_FRAMES = 100
@@ -68,6 +68,8 @@ class Segmentation:
     evidence: Evidence
     accompanied: bool
     spans: Sequence[Span]
+    written_higher: int = 0
+    """Semitones. Music that lies between two keys can be written in either."""
 
     @cached_property
     def pitches(self) -> np.ndarray:
@@ -83,8 +85,9 @@ class Segmentation:
             return np.zeros(0)
         seconds = np.array([self.evidence.on_pitch[span.body].sum() * HOP for span in self.spans])
         weights = np.minimum(seconds / _TUNING_NOTE_SECONDS, _MOST_TUNING_WEIGHT)
-        return drifting_tuning(
-            np.array(self.spans)[:, 0] * HOP, self.pitches, weights, accompanied=self.accompanied
+        times = np.array(self.spans)[:, 0] * HOP
+        return (
+            drifting_tuning(times, self.pitches, weights, accompanied=self.accompanied) - self.written_higher
         )
 
     @cached_property
@@ -94,9 +97,7 @@ class Segmentation:
     @cached_property
     def sung(self) -> np.ndarray:
         """For each note, whether those around it slide in pitch, as only a voice's do."""
-        insides = [self.frames.pitch[span.start + 2 : span.stop - 2] for span in self.spans]
-        halves = (np.array_split(pitch, 2) if len(pitch) > 1 else (0, 0) for pitch in insides)
-        slides = np.array([abs(np.median(first) - np.median(second)) for first, second in halves])
+        slides = np.array([_slide(self.frames.pitch[span.start + 2 : span.stop - 2]) for span in self.spans])
         return sliding_mean(slides.clip(0, _WIDEST_SLIDE), _VOICE_NOTES) > _LEAST_SUNG_SLIDE
 
     @cached_property
@@ -104,7 +105,7 @@ class Segmentation:
         if not self.spans:
             return ()
         onset = chance_nearby(self.evidence.onset)
-        levels = np.array([np.quantile(self.frames.melody_db[s.start : s.stop], 0.8) for s in self.spans])
+        levels = np.array([quantile(self.frames.melody_db[s.start : s.stop], 0.8) for s in self.spans])
         velocities = np.clip(np.rint(84 + _VELOCITY_PER_DB * (levels - np.median(levels))), 30, 127)
         return tuple(
             Note(
@@ -187,9 +188,7 @@ def _best_spans(frames: Frames, evidence: Evidence, onset: np.ndarray) -> list[t
     regular = np.arange(0, count, _LONGEST_PIECE_FRAMES)
     bounds = np.unique(np.r_[onset_peaks, _peaks(evidence.offset), edges, regular, count])
     # A boundary on the flank of an onset's bell must not share in its score.
-    flank = evidence.onset / np.lib.stride_tricks.sliding_window_view(np.pad(evidence.onset, 4), 9).max(
-        axis=1
-    )
+    flank = evidence.onset / around(evidence.onset, 4).max(axis=0)
     start_scores = _NOTE_BONUS + _log_odds(onset[bounds[:-1]] * np.maximum(flank[bounds[:-1]], 0.1))
     start_scores -= 2.0 * ~np.isin(bounds[:-1], onset_peaks)
     stop_scores = _OFFSET_WEIGHT * np.log(np.append(evidence.offset, 1)[bounds] + 0.1)
@@ -234,10 +233,22 @@ def _scores_by_semitone(frames: Frames, evidence: Evidence, bounds: np.ndarray) 
 
 def _pitch_of(pitch: np.ndarray, on_pitch: np.ndarray) -> float:
     """The mean around the weighted median: the centre of a vibrato, without scoops and stray frames."""
-    order = np.argsort(pitch)
-    shares = np.cumsum(on_pitch[order])
-    median = pitch[order[np.searchsorted(shares, shares[-1] / 2)]]
-    return float(np.average(pitch, weights=on_pitch * (np.abs(pitch - median) < 1.5)))
+    order = pitch.argsort()
+    shares = on_pitch[order].cumsum()
+    middle = pitch[order[shares.searchsorted(shares[-1] / 2)]]
+    weights = on_pitch * (np.abs(pitch - middle) < _WIDEST_VIBRATO)
+    return float(weights @ pitch / weights.sum())
+
+
+def quantile(values: np.ndarray, share: float) -> float:
+    """As numpy's, which takes ten times as long over the few frames of a note."""
+    return float(np.interp(share * (len(values) - 1), np.arange(len(values)), np.sort(values)))
+
+
+def _slide(pitch: np.ndarray) -> float:
+    """Semitones between the halves of a note."""
+    half = (len(pitch) + 1) // 2
+    return abs(quantile(pitch[:half], 0.5) - quantile(pitch[half:], 0.5)) if len(pitch) > 1 else 0.0
 
 
 def _consolidated(heard: Segmentation, onset: np.ndarray) -> list[Span]:
@@ -247,14 +258,13 @@ def _consolidated(heard: Segmentation, onset: np.ndarray) -> list[Span]:
         gap = span.start - merged[-1].stop
         unmarked = gap <= TOUCHING_FRAMES and onset[span.start] < _REPEATED_NOTE_ONSET
         # The network takes a click or a drum for an attack, though the lead sounds on unchanged.
-        around = slice(max(0, merged[-1].stop - 2), span.start + 3)
+        joint = slice(max(0, merged[-1].stop - 2), span.start + 3)
         unbroken = (
             frames.has_sound
-            and frames.voiced[around].all()
-            and frames.articulation_db[around].max()
-            < (_FAINTEST_SYLLABLE_DB if sung else _FAINTEST_ATTACK_DB)
+            and frames.voiced[joint].all()
+            and frames.articulation_db[joint].max() < (_FAINTEST_SYLLABLE_DB if sung else _FAINTEST_ATTACK_DB)
         )
-        if frames.lead_onsets is not None and frames.voiced[around].all():
+        if frames.lead_onsets is not None and frames.voiced[joint].all():
             unbroken |= frames.lead_onsets[span.start] < _FAINTEST_LEAD_ONSET
         if step == 0 and (unmarked or unbroken):
             merged[-1] = Span.plain(merged[-1].start, span.stop)

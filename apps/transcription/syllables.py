@@ -9,6 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from melodysuite.apps.transcription.features import around
 from melodysuite.apps.transcription.meter import Pulse
 from melodysuite.apps.transcription.repeats import Repeats
 from melodysuite.apps.transcription.segmentation import TOUCHING_FRAMES, Segmentation, Span, chance_nearby
@@ -16,7 +17,7 @@ from melodysuite.spectrum.stft import HOP
 
 _USUAL_ARTICULATION_DB = 8.0
 _NETWORK_WEIGHT = 0.2
-_TOLERANCE_FRAMES = 9
+_TOLERANCE_FRAMES = 4
 _USUAL_LAG_SECONDS = 0.02
 
 _SHORTEST_SYLLABLE_FRAMES = 11
@@ -32,11 +33,12 @@ _ORNAMENT_LENGTH_WEIGHT = 0.6
 _ORNAMENT_OFF_BEAT_WEIGHT = 1.2
 
 
-def as_syllables(heard: Segmentation, pulse: Pulse | None) -> Segmentation:
-    """`pulse` is that of the accompaniment. Notes of instruments stay as they are."""
+def as_syllables(heard: Segmentation, repeats: Repeats | None) -> Segmentation:
+    """`repeats` are on the accompaniment's pulse, if there is one. Notes of instruments stay as they are."""
     if not heard.frames.has_sound or not heard.sung.any():
         return heard
-    strength, off_beat = _syllable_strength(heard, pulse), _off_beat(len(heard.frames.pitch), pulse)
+    pulse = repeats.pulse if repeats else None
+    strength, off_beat = _syllable_strength(heard, repeats), _off_beat(len(heard.frames.pitch), pulse)
     starts = strength - (_SYLLABLE_THRESHOLD if pulse else _SOLO_SYLLABLE_THRESHOLD)
     slurs = _ORNAMENT_OFF_BEAT_WEIGHT * off_beat - _widened(strength) - (0 if pulse else _SOLO_ORNAMENT_COST)
     spans = [
@@ -48,18 +50,16 @@ def as_syllables(heard: Segmentation, pulse: Pulse | None) -> Segmentation:
 
 
 def _widened(strength: np.ndarray) -> np.ndarray:
-    from scipy.ndimage import maximum_filter1d
-
-    return maximum_filter1d(strength, _TOLERANCE_FRAMES)
+    return around(strength, _TOLERANCE_FRAMES).max(axis=0)
 
 
-def _syllable_strength(heard: Segmentation, pulse: Pulse | None) -> np.ndarray:
+def _syllable_strength(heard: Segmentation, repeats: Repeats | None) -> np.ndarray:
     """For each frame, how strongly a syllable starts there, and at the same place in the other verses."""
     own = np.log(heard.frames.articulation_db / _USUAL_ARTICULATION_DB + 0.05)
     own += _NETWORK_WEIGHT * np.log(chance_nearby(heard.evidence.onset))
-    if pulse is None:
+    if repeats is None:
         return own
-    again = Repeats(heard.notes, pulse).of(np.arange(len(own)) * HOP) / HOP
+    again = repeats.of(np.arange(len(own)) * HOP) / HOP
     weights, nearby = again < len(own) - 1, _widened(own)
     elsewhere = nearby[np.nan_to_num(again).astype(int).clip(0, len(own) - 1)]
     return own + (weights * (elsewhere - nearby[:, None])).sum(axis=1) / (1 + weights.sum(axis=1))

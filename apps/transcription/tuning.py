@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from melodysuite.apps.transcription.paths import cheapest_path
+
 _STEPS_PER_SEMITONE = 20
 _STEPS = np.arange(-3 * _STEPS_PER_SEMITONE, 3 * _STEPS_PER_SEMITONE + 1)
 _OFFSETS = _STEPS / _STEPS_PER_SEMITONE
@@ -20,16 +22,8 @@ def drifting_tuning(
     fits = _CONCENTRATION * weights[:, None] * np.cos(2 * np.pi * (pitches[:, None] - _OFFSETS))
     fits += _PULL * np.cos(2 * np.pi * _OFFSETS)
     moves = (_OFFSETS[:, None] - _OFFSETS) ** 2 / (2 * drift**2)
-    total = np.where(_whole_semitones(_STEPS) == 0, fits[0], -np.inf)
-    pointers = []
-    for fit, seconds in zip(fits[1:], np.diff(times), strict=True):
-        scores = total - moves / np.clip(seconds, 0.5, 10)
-        pointers.append(scores.argmax(axis=1))
-        total = scores.max(axis=1) + fit
-    path = [total.argmax()]
-    for previous in reversed(pointers):
-        path.append(previous[path[-1]])
-    steps = _STEPS[path[::-1]]
+    fits[0, _whole_semitones(_STEPS) != 0] = -np.inf
+    steps = _STEPS[cheapest_path(-fits, (moves / seconds for seconds in np.diff(times).clip(0.5, 10)))]
     # A singer who starts sharp or flat and then settles is in the key of the settled part.
     settled = np.median(steps[: max(8, len(steps) // 3)])
     return steps / _STEPS_PER_SEMITONE - _whole_semitones(settled)

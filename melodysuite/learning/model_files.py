@@ -4,15 +4,16 @@ import hashlib
 import os
 from collections.abc import Collection, Mapping
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from melodysuite.errors import InputError
 from melodysuite.formats.outputs import atomic_output
-from melodysuite.models import ModelFileError, load_arrays, save_arrays, shipped
+from melodysuite.models import ModelFileError, load_arrays, onnx_session, save_arrays, shipped
 
-_FITTED_ON = "fitted_on"
+FITTED_ON = "fitted_on"
 
 
 @cache
@@ -24,8 +25,10 @@ def network_identity() -> str:
 
 def fitted_on(path: str | os.PathLike[str]) -> str | None:
     """The `network_identity` at the time when a model was written; None if it does not say."""
+    if Path(path).suffix == ".onnx":
+        return onnx_session(Path(path)).get_modelmeta().custom_metadata_map.get(FITTED_ON)
     with np.load(path, allow_pickle=False) as arrays:
-        return str(arrays[_FITTED_ON]) if _FITTED_ON in arrays else None
+        return str(arrays[FITTED_ON]) if FITTED_ON in arrays else None
 
 
 def read_model(
@@ -38,7 +41,7 @@ def read_model(
         raise InputError(path, str(error), remedy) from error
     if missing := sorted(set(required) - set(arrays)):
         raise InputError(path, f"lacks {', '.join(missing)}", remedy)
-    arrays.pop(_FITTED_ON, None)
+    arrays.pop(FITTED_ON, None)
     return arrays
 
 
@@ -46,4 +49,4 @@ def write_model(
     path: str | os.PathLike[str], arrays: Mapping[str, ArrayLike], *, kind: str, version: int
 ) -> None:
     with atomic_output(path) as scratch:
-        save_arrays(scratch, {**arrays, _FITTED_ON: network_identity()}, kind=kind, version=version)
+        save_arrays(scratch, {**arrays, FITTED_ON: network_identity()}, kind=kind, version=version)

@@ -1,12 +1,14 @@
 """From the network's activations to beats, bars, chords and keys."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
+from scipy.special import softmax
 
-from melodysuite.rhythm.activations import Activations, log_softmax
-from melodysuite.rhythm.bars import count_bars, division_of, probabilities_at
-from melodysuite.rhythm.beats import track_beats
+from melodysuite.rhythm.activations import Activations
+from melodysuite.rhythm.bars import count_bars, division_of, is_a_quick_waltz, probabilities_at
+from melodysuite.rhythm.beats import FASTEST, track_beats
 from melodysuite.rhythm.chords import ChordSpan, find_chords
 from melodysuite.spectrum.condensed import ROW_SECONDS
 
@@ -34,8 +36,11 @@ class Rhythm:
     beat_certainty: float
     """From 0 to 1."""
     bar_certainty: float
-    chords: list[ChordSpan]
     _activations: Activations = field(repr=False)
+
+    @cached_property
+    def chords(self) -> list[ChordSpan]:
+        return find_chords(self._activations, self.beats, self.places) if len(self.beats) else []
 
     @property
     def bar_lines(self) -> np.ndarray:
@@ -55,21 +60,24 @@ class Rhythm:
         logits = self._activations.keys
         first, stop = np.clip([start / ROW_SECONDS, end / ROW_SECONDS + 1], 0, len(logits)).astype(int)
         total = logits[first:stop].sum(axis=0, dtype=np.float64)
-        return np.exp(log_softmax(total / max(stop - first, 1)))
+        return softmax(total / max(stop - first, 1))
 
     def recounted(self, *, tempo: float | None = None, beats_per_bar: int | None = None) -> "Rhythm":
         """Near this tempo, in beats a minute, and with every bar of this length."""
-        return analyse_rhythm(self._activations, tempo=tempo, beats_per_bar=beats_per_bar)
+        beats = self.beats if tempo is None else track_beats(self._activations, tempo)
+        return _counted(self._activations, beats, beats_per_bar)
 
 
-def analyse_rhythm(
-    activations: Activations, *, tempo: float | None = None, beats_per_bar: int | None = None
-) -> Rhythm:
-    beats = track_beats(activations, tempo)
+def analyse_rhythm(activations: Activations) -> Rhythm:
+    rhythm = _counted(activations, track_beats(activations), None)
+    if 2 * rhythm.tempo < FASTEST and is_a_quick_waltz(activations, rhythm.beats, rhythm.places):
+        return rhythm.recounted(tempo=2 * rhythm.tempo, beats_per_bar=3)
+    return rhythm
+
+
+def _counted(activations: Activations, beats: np.ndarray, beats_per_bar: int | None) -> Rhythm:
     if len(beats) < _FEWEST_BEATS:
-        return Rhythm(
-            np.zeros(0), np.zeros(0, dtype=int), beats_per_bar or 4, "even", 0.0, 0.0, [], activations
-        )
+        return Rhythm(np.zeros(0), np.zeros(0, dtype=int), beats_per_bar or 4, "even", 0.0, 0.0, activations)
     count = count_bars(activations, beats, beats_per_bar)
     return Rhythm(
         beats,
@@ -78,6 +86,5 @@ def analyse_rhythm(
         division_of(activations, beats),
         float(probabilities_at(activations.beat, beats).mean()),
         count.certainty,
-        find_chords(activations, beats, count.places),
         activations,
     )

@@ -3,15 +3,23 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import expit
 
-from melodysuite.rhythm.activations import Activations, sigmoid
+from melodysuite.rhythm.activations import Activations
 from melodysuite.spectrum.log_spectra import HOP
 
 # By beats in a bar. Two bars of two are written as one of four unless the bars are plainly that short.
 _COST_PER_BEAT = {4: 0.0, 3: 0.02, 2: 0.35}
 _ODD_BAR_COST = 12.0
 _DOUBT = 0.02
-_TERNARY_MARGIN = 1.15
+_MISSED_BAR_LINE_SHARE = 0.4
+# Where sound starts within a beat, in 24ths of it.
+_PHASES, _MOST_LAG_PHASES = 24, 2
+_FIRST_THIRD, _HALF, _LAST_THIRD, _LAST_SIXTEENTH = slice(7, 10), slice(11, 14), slice(15, 18), slice(18, 20)
+_BACKGROUND_QUANTILE = 0.2
+# A beat is in thirds if the last one outweighs the even places, and is not faint beside the beat.
+_TERNARY_MARGIN, _FAINTEST_LAST_THIRD = 1.15, 0.08
+_FAINTEST_FIRST_THIRD = 0.55  # Beside the last third. With less, the beat swings.
 
 
 class Count(NamedTuple):
@@ -36,9 +44,19 @@ def count_bars(activations: Activations, beats: np.ndarray, beats_per_bar: int |
     return Count(beats_per_bar, places, float(chances[places == 0].sum() / max(np.sum(places == 0), 1)))
 
 
+def is_a_quick_waltz(activations: Activations, beats: np.ndarray, places: np.ndarray) -> bool:
+    """Every other beat of a waltz counts in three too, but leaves a bar line amid each counted bar."""
+    seconds = np.flatnonzero(places[:-1] == 1)
+    if places.max(initial=0) != 2 or not len(seconds):
+        return False
+    middles, starts = (beats[seconds] + beats[seconds + 1]) / 2, beats[places == 0]
+    missed, counted = (probabilities_at(activations.downbeat, times).mean() for times in (middles, starts))
+    return bool(missed > _MISSED_BAR_LINE_SHARE * counted)
+
+
 def probabilities_at(log_odds: np.ndarray, times: np.ndarray) -> np.ndarray:
     near = np.clip(np.rint(times / HOP).astype(int)[:, None] + np.arange(-1, 2), 0, len(log_odds) - 1)
-    return sigmoid(log_odds[near].max(axis=1))
+    return expit(log_odds[near].max(axis=1))
 
 
 def _best_count(gains: np.ndarray, size: int, odd_bar_cost: float) -> tuple[float, np.ndarray]:
@@ -57,13 +75,12 @@ def _best_count(gains: np.ndarray, size: int, odd_bar_cost: float) -> tuple[floa
 
 def division_of(activations: Activations, beats: np.ndarray) -> str:
     """ "even" for halves, "swing" for a long and a short part, and "compound" for three equal ones."""
-    phases = np.arange(24) / 24
-    times = beats[:-1, None] + np.diff(beats)[:, None] * phases
+    times = beats[:-1, None] + np.diff(beats)[:, None] * np.arange(_PHASES) / _PHASES
     profile = np.interp(times / HOP, np.arange(len(activations.flux)), activations.flux).mean(axis=0)
     # Sound starts a little before or after the beat that is tapped to it.
-    profile = np.roll(profile, 2 - int(np.roll(profile, 2)[:5].argmax())) - np.quantile(profile, 0.2)
-    first_third, half, late = profile[7:10].max(), profile[11:14].max(), profile[15:18].max()
-    last_sixteenth = profile[18:20].max()
-    if late < _TERNARY_MARGIN * max(half, last_sixteenth) or late < 0.08 * profile[0]:
+    lag = max(range(-_MOST_LAG_PHASES, _MOST_LAG_PHASES + 1), key=lambda phase: profile[phase])
+    profile = np.roll(profile, -lag) - np.quantile(profile, _BACKGROUND_QUANTILE)
+    last_third, even = profile[_LAST_THIRD].max(), max(profile[_HALF].max(), profile[_LAST_SIXTEENTH].max())
+    if last_third < max(_TERNARY_MARGIN * even, _FAINTEST_LAST_THIRD * profile[0]):
         return "even"
-    return "compound" if first_third > 0.55 * late else "swing"
+    return "compound" if profile[_FIRST_THIRD].max() > _FAINTEST_FIRST_THIRD * last_third else "swing"

@@ -1,8 +1,9 @@
 """The likeliest chain of beats, at a tempo that may drift or change."""
 
 import numpy as np
+from scipy.special import expit
 
-from melodysuite.rhythm.activations import Activations, sigmoid
+from melodysuite.rhythm.activations import Activations
 from melodysuite.rhythm.network_layout import PERIODS
 from melodysuite.runtime.jit import kernel
 from melodysuite.spectrum.condensed import FRAMES_PER_ROW
@@ -13,14 +14,32 @@ _DOWNBEAT_BONUS = 2.0
 _DRIFT_COST = 40.0  # For each unit of the logarithm of the ratio of two beats' lengths.
 _CHANGE_COST = 25.0  # No change of tempo costs more.
 _PERIOD_WEIGHT = 1.0  # For each second, of the network's own belief about the tempo.
-_GIVEN_TEMPO_SLACK = 1.15
+_LEAST_PERIOD_BELIEF = -6
+_GIVEN_TEMPO_SLACK, _ONE_COUNT_SLACK = 1.15, 1.4
+_COUNT_TOLERANCE, _FEWEST_RECOUNTED_BEATS = 0.06, 8
 
 
 def track_beats(activations: Activations, tempo: float | None = None) -> np.ndarray:
     """Seconds. With `tempo`, in beats a minute, the chain stays near it."""
-    slowest, fastest = (
-        (tempo / _GIVEN_TEMPO_SLACK, tempo * _GIVEN_TEMPO_SLACK) if tempo else (SLOWEST, FASTEST)
-    )
+    if tempo:
+        return _beats_between(activations, tempo / _GIVEN_TEMPO_SLACK, tempo * _GIVEN_TEMPO_SLACK, 0)
+    beats = _beats_between(activations, SLOWEST, FASTEST, _PERIOD_WEIGHT)
+    if len(beats) < 2:
+        return beats
+    # A chain may go over to half or twice its tempo for a passage, where a score would count on as before.
+    lengths = np.diff(beats)
+    usual = np.median(np.repeat(lengths, np.rint(lengths / HOP).astype(int)))
+    ratios = np.maximum(lengths / usual, usual / lengths)
+    recounted = np.abs(ratios[:, None] / [2, 3] - 1).min(axis=1) < _COUNT_TOLERANCE
+    if recounted.sum() < _FEWEST_RECOUNTED_BEATS:
+        return beats
+    tempo = 60 / usual
+    return _beats_between(activations, tempo / _ONE_COUNT_SLACK, tempo * _ONE_COUNT_SLACK, _PERIOD_WEIGHT)
+
+
+def _beats_between(
+    activations: Activations, slowest: float, fastest: float, period_weight: float
+) -> np.ndarray:
     lengths = np.arange(round(60 / fastest / HOP), round(60 / slowest / HOP) + 1)
     if len(activations.beat) <= lengths[0]:
         return np.zeros(0)
@@ -28,10 +47,10 @@ def track_beats(activations: Activations, tempo: float | None = None) -> np.ndar
     apart = np.maximum(np.abs(lengths[:, None] - lengths) - 0.7, 0) / np.minimum(lengths[:, None], lengths)
     changes = np.minimum(_DRIFT_COST * np.log1p(apart) * (1 + 4 * apart), _CHANGE_COST)
     classes = np.abs(np.log(lengths[:, None] * HOP / PERIODS)).argmin(axis=1)
-    belief = (0 if tempo else _PERIOD_WEIGHT) * lengths * HOP
+    belief = period_weight * lengths * HOP
     frames = _best_chain(
-        activations.beat + _DOWNBEAT_BONUS * sigmoid(activations.downbeat),
-        np.maximum(activations.period[:, classes], -6) * belief.astype(np.float32),
+        activations.beat + _DOWNBEAT_BONUS * expit(activations.downbeat),
+        np.maximum(activations.period[:, classes], _LEAST_PERIOD_BELIEF) * belief.astype(np.float32),
         lengths,
         changes,
     )
@@ -40,18 +59,35 @@ def track_beats(activations: Activations, tempo: float | None = None) -> np.ndar
 
 def _between_frames(odds: np.ndarray, frames: np.ndarray) -> np.ndarray:
     near = np.clip(frames[:, None] + np.arange(-2, 3), 0, len(odds) - 1)
-    weights = sigmoid(odds[near].astype(np.float64))
+    weights = expit(odds[near].astype(np.float64))
     return (near * weights).sum(axis=1) / weights.sum(axis=1)
 
 
-@kernel
 def _best_chain(
     rewards: np.ndarray, beliefs: np.ndarray, lengths: np.ndarray, changes: np.ndarray
 ) -> np.ndarray:
     """Viterbi over the pairs of a beat's frame and its distance from the beat before."""
-    frames, count, memory = len(rewards), len(lengths), lengths[-1] + 1
-    totals = np.zeros((memory, count))
-    came_from = np.zeros((frames, count), dtype=np.uint8)
+    totals = np.zeros((lengths[-1] + 1, len(lengths)))
+    came_from = np.zeros((len(rewards), len(lengths)), dtype=np.uint8)
+    frame, option = _advance(rewards, beliefs, lengths, changes, totals, came_from)
+    chain = []
+    while frame >= 0:
+        chain.append(frame)
+        frame, option = frame - lengths[option], came_from[frame, option]
+    return np.array(chain[::-1])
+
+
+@kernel
+def _advance(
+    rewards: np.ndarray,
+    beliefs: np.ndarray,
+    lengths: np.ndarray,
+    changes: np.ndarray,
+    totals: np.ndarray,
+    came_from: np.ndarray,
+) -> tuple[int, int]:
+    """The last beat's frame and option. The rows of `totals` take turns to hold the latest frames."""
+    frames, count, memory = len(rewards), len(lengths), len(totals)
     best, last, last_option = -np.inf, 0, 0
     for frame in range(frames):
         for option in range(count):
@@ -70,9 +106,4 @@ def _best_chain(
             left = (frames - frame) / lengths[option]
             if left <= 1 and total + belief * left > best:
                 best, last, last_option = total + belief * left, frame, option
-    chain, size = np.zeros(frames // lengths[0] + 1, dtype=np.int64), 0
-    while last >= 0:
-        chain[size] = last
-        size += 1
-        last, last_option = last - lengths[last_option], int(came_from[last, last_option])
-    return chain[:size][::-1]
+    return last, last_option

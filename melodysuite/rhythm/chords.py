@@ -6,6 +6,7 @@ import numpy as np
 
 from melodysuite.rhythm.activations import Activations
 from melodysuite.rhythm.network_layout import NO_CHORD, QUALITIES
+from melodysuite.rhythm.runs import best_runs
 from melodysuite.spectrum.condensed import ROW_SECONDS
 
 # Each triad, and the qualities that contain it.
@@ -31,7 +32,7 @@ def find_chords(activations: Activations, beats: np.ndarray, places: np.ndarray)
     half_bar = (places.max(initial=0) == 3) & (places == 2)
     costs = np.where(places == 0, _CHANGE_AT_BAR, np.where(half_bar, _CHANGE_AT_HALF_BAR, _CHANGE_ELSEWHERE))
     spans = []
-    for first, stop, triad in _runs(np.log(triads + 1e-4) * np.diff(edges)[:, None], costs):
+    for first, stop, triad in best_runs(np.log(triads + 1e-4) * np.diff(edges)[:, None], costs):
         family, root = divmod(triad, 12)
         if family == len(members):
             spans.append(ChordSpan(edges[first], edges[stop], None))
@@ -51,18 +52,3 @@ def _between(rows: np.ndarray, times: np.ndarray) -> tuple[list[float], np.ndarr
         rows[a : max(b, a + 1)].mean(axis=0, dtype=np.float32) for a, b in zip(firsts, cuts[1:], strict=True)
     ]
     return edges.tolist(), np.array(means)
-
-
-def _runs(scores: np.ndarray, change_costs: np.ndarray) -> list[tuple[int, int, int]]:
-    """The best class for each row of `scores`, as first row, stop and class. Each change has its cost."""
-    totals, changed, leaders = scores[0].copy(), [], []
-    for row, cost in zip(scores[1:], change_costs, strict=True):
-        leaders.append(int(totals.argmax()))
-        changed.append(totals < totals.max() - cost)
-        totals = np.maximum(totals, totals.max() - cost) + row
-    runs, stop, chosen = [], len(scores), int(totals.argmax())
-    for index in reversed(range(len(changed))):
-        if changed[index][chosen]:
-            runs.append((index + 1, stop, chosen))
-            stop, chosen = index + 1, leaders[index]
-    return [(0, stop, chosen), *reversed(runs)]

@@ -1,3 +1,6 @@
+import dataclasses
+import itertools
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -6,7 +9,11 @@ from hypothesis import strategies as st
 from melodysuite import Recording
 from melodysuite.rhythm import activations
 from melodysuite.rhythm.bars import _ODD_BAR_COST, _best_count
+from melodysuite.rhythm.beats import track_beats
+from melodysuite.rhythm.network_layout import PERIODS
+from melodysuite.rhythm.runs import best_runs
 from melodysuite.spectrum import condensed
+from melodysuite.spectrum.log_spectra import HOP
 from support.band import groove
 from support.sound import RATE
 
@@ -22,7 +29,7 @@ def share_found(expected, found):
     return np.mean(np.abs(np.subtract.outer(expected, found)).min(axis=1) < 0.04)
 
 
-@pytest.mark.parametrize(("beats", "tempo"), [(4, 84), (4, 132), (3, 100), (3, 132)])
+@pytest.mark.parametrize(("beats", "tempo"), [(4, 84), (4, 132), (3, 100), (3, 132), (3, 150), (3, 180)])
 def test_beats_and_bar_lines_are_found(beats, tempo):
     samples, times = groove(MAJOR, beats=beats, tempo=tempo)
     rhythm = heard(samples)
@@ -80,6 +87,31 @@ def test_one_misleading_beat_gives_no_short_bar(size, first, misleading):
     gains = np.where(places == 0, 2.0, -2.0)
     gains[misleading] *= -2
     assert _best_count(gains, size, _ODD_BAR_COST)[1].tolist() == places.tolist()
+
+
+@pytest.mark.parametrize(("frames", "ratio"), [(16, 2), (20, 2), (16, 3)])
+def test_a_passage_that_is_heard_at_half_the_tempo_is_counted_on_as_before(frames, ratio):
+    beat, rows = np.full(4000, -4, dtype=np.float32), 1000
+    beat[::frames] = 1
+    periods = np.where(np.arange(rows) < 700, frames, ratio * frames) * HOP
+    period = -np.abs(np.log(periods[:, None] / PERIODS)) * 20
+    fields = dict.fromkeys(field.name for field in dataclasses.fields(activations.Activations))
+    said = activations.Activations(**fields | {"beat": beat, "downbeat": beat - 9, "period": period})
+    beat[2800:][np.arange(2800, 4000) % (ratio * frames) > 0] = -4
+    assert np.diff(track_beats(said)) == pytest.approx(frames * HOP, abs=0.03)
+
+
+@settings(max_examples=40, derandomize=True, deadline=None)
+@given(st.integers(0, 10**6), st.integers(1, 6))
+def test_no_other_runs_score_more_than_the_best(seed, rows):
+    random = np.random.default_rng(seed)
+    scores, costs = random.normal(size=(rows, 3)), random.uniform(0.1, 2, rows - 1)
+
+    def total(path):
+        return scores[np.arange(rows), path].sum() - costs @ (np.diff(path) != 0)
+
+    found = [run.choice for run in best_runs(scores, costs) for _ in range(run.first, run.stop)]
+    assert total(found) == pytest.approx(max(map(total, itertools.product(range(3), repeat=rows))))
 
 
 def test_a_true_short_bar_is_found():

@@ -100,8 +100,53 @@ def test_the_signature_changes_where_the_song_does(semitones, keys):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_loosely_sung_verse_is_written_in_eighths_and_alike_each_time(seed):
     verse = [(60, 1), (64, 0.5), (67, 1.5), (65, 1), (64, 0.5), (62, 0.5), (69, 1.5), (60, 1.5)]
-    notes = played(verse * 6, tempo=120, start=2, jitter=0.035, seed=seed)
+    notes = played(verse * 6, tempo=120, start=2, jitter=0.045, seed=seed)
     late = [Note(n.onset + 0.03, n.offset + 0.03, n.hz, n.midi) for n in notes]
     written = quantise([WrittenNote(*numbered) for numbered in enumerate(late)], steady(120, 30), None)
     steps = np.diff([item.start for item in written]) / 24
     assert steps.tolist() == [length for _, length in verse * 6][:-1]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_loose_singer_at_a_quick_tempo_is_not_written_in_16ths(seed):
+    random = np.random.default_rng(seed)
+    tune = list(zip(random.integers(57, 69, 80).tolist(), random.choice([1, 1.5, 2], 80), strict=True))
+    notes = played(tune, tempo=190, start=2, jitter=0.04, seed=seed)
+    written = quantise([WrittenNote(*numbered) for numbered in enumerate(notes)], steady(190, 50), None)
+    assert all(item.start % 12 == 0 and item.stop > item.start for item in written)
+
+
+def test_a_tune_full_of_wrong_notes_does_not_overrule_the_key_of_a_band(in_four):
+    notes = played([(midi + 2, length) for midi, length in ODE], tempo=120, start=0)
+    assert str(find_keys(notes, steady(120, 20))[0][1]) == "E major"
+    assert str(find_keys(notes, steady(120, 20), in_four[0].rhythm().key_chances)[0][1]) == "D major"
+
+
+def test_chords_that_stop_when_the_tune_does_are_still_an_accompaniment():
+    backing, times = groove(D_MAJOR, division=())
+    tune = [(69, 1), (71, 1), (66, 1), (None, 1)] * 8
+    sung = singer(as_sung(played(tune, tempo=100, start=times[0], jitter=0)))[: len(backing)]
+    together = sung + 0.8 * backing[: len(sung)] * (np.convolve(np.abs(sung), np.ones(80), "same") > 0)
+    assert transcribe(together, sample_rate=RATE, chords=True).to_dict()["chords"]
+
+
+@pytest.mark.parametrize("cents", [-35, 35])
+def test_a_tune_between_two_keys_is_rounded_the_way_of_its_chords(cents):
+    """The band is nearer to one key, and the singer to the next."""
+    backing, times = groove(D_MAJOR)
+    tune = [(62 + (root + step - 2) % 12, 1) for root, third in D_MAJOR for step in (0, third, 7, third)]
+    sung = singer(as_sung(played(tune, tempo=100, start=times[0])), transpose=np.sign(cents) * 0.25)
+    mix = backing + 1.5 * np.resize(sung, len(backing))
+    result = transcribe(mix, sample_rate=round(RATE * 2 ** (cents / 1200)))
+    assert result.key == "D major"
+    assert {note.midi % 12 for note in result.notes} == {midi % 12 for midi, _ in tune}
+
+
+@pytest.mark.parametrize(
+    ("old", "tempo", "new", "new_tempo"),
+    [("4/4", 100, "2/2", 50), ("4/4", 70, "2/2", 70), ("4/4", 100, "7/8", 200), ("4/4", 60, "12/8", 60),
+     ("3/4", 90, "6/8", 60), ("3/4", 180, "12/8", 60), ("3/4", 90, "9/8", 90), ("6/8", 80, "3/4", 120),
+     ("12/8", 60, "3/4", 180), ("6/8", 60, "3/8", 180)],
+)  # fmt: skip
+def test_another_metre_counts_the_same_music_at_a_tempo_of_its_own(old, tempo, new, new_tempo):
+    assert tempo * Meter.parse(new).beats_for_one_of(Meter.parse(old), tempo) == new_tempo

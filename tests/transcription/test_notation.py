@@ -133,11 +133,11 @@ def test_well_known_tunes_are_written_as_in_the_book(tmp_path, tune, tempo, mete
 
 def test_triplets_and_rests_are_written(tmp_path):
     tune = [(60, 1), (62, 1 / 3), (64, 1 / 3), (65, 1 / 3), (67, 1), (None, 1)] * 4
-    xml = transcribed(tmp_path, played(tune, tempo=90, jitter=0.008), tempo=90, meter="4/4").to_musicxml()
-    root = ElementTree.fromstring(xml)
+    result = transcribed(tmp_path, played(tune, tempo=90, jitter=0.008), tempo=90, meter="4/4")
+    root = ElementTree.fromstring(result.edit({"op": "barline", "at": result.notes[0].onset}).to_musicxml())
     assert len(root.findall(".//tuplet[@type='start']")) == 4
     assert len(root.findall(".//time-modification")) == 12
-    assert len(root.findall(".//rest")) in (4, 5)  # One more fills the last bar after a pickup.
+    assert len(root.findall(".//rest")) == 4
 
 
 def test_free_time_is_marked_and_still_simple(tmp_path):

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -6,11 +8,14 @@ from hypothesis import strategies as st
 from melodysuite import Melody
 from melodysuite.apps.transcription import evidence, transcribe
 from melodysuite.apps.transcription.features import COLUMNS
+from melodysuite.apps.transcription.octaves import in_one_register
 from melodysuite.apps.transcription.tuning import drifting_tuning
+from melodysuite.learning.model_files import fitted_on, network_identity
+from melodysuite.models import shipped
 from melodysuite.units import hz_to_midi, midi_to_hz
 from support import band
 from support.sound import RATE, TUNE, pitch_per_sample, sing, voice
-from support.tunes import ODE, as_sung, played
+from support.tunes import BIRTHDAY, ODE, as_sung, played
 
 PITCHES = [midi for midi, _ in TUNE if midi]
 
@@ -88,7 +93,7 @@ def test_a_metronome_or_drums_do_not_chop_held_notes(lead, noise):
     tune = [(None, 0.3), *((midi, 1.3) for midi in (62, 65, 69, 67, 64, 62)), (None, 0.3)]
     samples = band.singer(tune) if lead == "voice" else sing(tune, transpose=7, vibrato_cents=0)
     added = band.drums(len(samples)) if noise == "drums" else band.clicks(len(samples))
-    assert len(transcribe(samples / samples.std() + 0.2 * added, sample_rate=RATE).notes) == 6
+    assert len(transcribe(samples / samples.std() + 0.5 * added, sample_rate=RATE).notes) == 6
 
 
 @pytest.mark.parametrize("flat", [0.46, 0.49, 0.5, 0.51, 0.54])
@@ -108,3 +113,22 @@ def test_notes_are_found_at_the_ends_of_the_range(lowest, options):
     tune = [(None, 0.3), *(step for midi in written for step in ((midi, 0.6), (None, 0.08)))]
     samples = band.played(tune, transpose=0) if options else sing(tune, vibrato_cents=15)
     assert pitches(transcribe(samples, sample_rate=RATE, **options)) == written
+
+
+@pytest.mark.parametrize("octave", [-12, 12])
+@pytest.mark.parametrize("passage", [slice(5, 6), slice(8, 14), slice(18, 21)])
+def test_a_doubled_tune_stays_in_one_octave_and_a_sure_voice_as_it_was_sung(passage, octave):
+    notes = played(ODE, tempo=100)
+    heard = list(notes)
+    heard[passage] = [replace(n, midi=n.midi + octave, hz=n.hz * 2 ** (octave / 12)) for n in notes[passage]]
+    assert list(in_one_register(heard, np.ones(len(notes), bool))) == notes
+    assert list(in_one_register(heard, np.zeros(len(notes), bool))) == heard
+
+
+def test_a_tune_keeps_its_own_octave_leaps():
+    notes = played(BIRTHDAY, tempo=100)
+    assert list(in_one_register(notes, np.ones(len(notes), bool))) == notes
+
+
+def test_the_note_network_says_what_it_was_fitted_on():
+    assert len(fitted_on(shipped(evidence.GRAPH))) == len(network_identity())

@@ -48,7 +48,7 @@ def made_stems(data: Path, songs: range, donors: list[Stem], seed: int) -> Pools
         if number % 4 == 0:
             pools["whisper"].append(_whisper(rng, donor))
         if number % 10 == 0:
-            pools["drums"].append(coded_stem(rng, _metronome(rng)))
+            pools["drums"].append(coded_stem(rng, metronome(rng)))
             pools["drums"].append(coded_stem(rng, bands.play_drums(rng)))
             pools["noise"].append(coded_stem(rng, room_noise(rng)))
     return dict(pools)
@@ -142,7 +142,7 @@ def _whisper(rng: np.random.Generator, donor: Stem) -> Stem:
     return stem
 
 
-def _metronome(rng: np.random.Generator) -> np.ndarray:
+def metronome(rng: np.random.Generator) -> np.ndarray:
     times = np.arange(SECONDS * ANALYSIS_RATE) / ANALYSIS_RATE
     age, tone = times % rng.uniform(0.2, 0.9), rng.random()
     click = tone * np.sin(2 * np.pi * rng.uniform(600, 3000) * age) + (1 - tone) * rng.normal(size=len(age))

@@ -11,9 +11,11 @@ from pathlib import Path
 
 import torch
 
-from melodysuite.rhythm.network_layout import GRAPH
+from melodysuite.rhythm.network_layout import GRAPH, INPUTS, OUTPUTS
+from melodysuite.spectrum.condensed import BANDS, FRAMES_PER_ROW
+from melodysuite.spectrum.log_spectra import SPECTRUM_BINS
+from training.descent.export import export_graph
 from training.descent.trainer import Trainer
-from training.rhythm_net.export import export_network
 from training.rhythm_net.fit import WEIGHTS, batch_losses
 from training.rhythm_net.material import DEFAULT_WORK, SEED, clip_pools
 from training.rhythm_net.network import RhythmNet
@@ -36,7 +38,8 @@ def main() -> None:
     trainer = Trainer(RhythmNet(), options.work / "checkpoint.pt", SEED, weight_decay=0.1)
     losses = partial(batch_losses, clip_pools(options.data, options.work))
     trainer.run(losses, WEIGHTS, options.steps, options.stop)
-    export_network(trainer.result, options.output / GRAPH)
+    examples = torch.zeros(1, 1, 64 * FRAMES_PER_ROW, BANDS), torch.zeros(1, 1, 64, SPECTRUM_BINS)
+    export_graph(trainer.result, options.output / GRAPH, dict(zip(INPUTS, examples, strict=True)), OUTPUTS)
     print(report(options.output / GRAPH, clip_pools(options.data, options.work, validation=True)))
 
 

@@ -3,53 +3,62 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from melodysuite.apps.transcription.evidence import BELL_FRAMES, note_evidence
 from melodysuite.apps.transcription.features import Frames, describe_frames
 from melodysuite.apps.transcription.segmentation import segment
+from melodysuite.apps.transcription.syllables import as_syllables
 from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.audio.decode import load_audio
 from melodysuite.melody import Melody
 from melodysuite.recording import Recording
 from melodysuite.spectrum.stft import HOP
 from melodysuite.units import hz_to_midi
-from training.analysis_cache import Value, remembered
+from training.analysis_cache import remembered
 from training.corpus import read_index
+from training.melody_net import bands
+from training.melody_net.ensemble_stems import pop_ensembles
+from training.melody_net.made_stems import metronome
+from training.melody_net.real_stems import TRAINING_CHORALES
 from training.melody_net.stems import Stem, read_labels
 from training.transcription import takes
 from training.transcription.takes import Take
 
+SHARES = {"sight-singing": 30, "lyrics": 28, "pop leads": 20, "chorales": 11, "ensembles": 11}
 # Every seventh clip of ssvd's training split is kept back, to choose the decoder's settings on.
 _VALIDATION_STEP = 7
-_POP_LEADS = {"melodia": 80, "learned": 110}
-_LYRIC_CLIPS = 200
+_POP_LEADS = {"melodia": 80, "learned": 200}
+_POP_SONGS, _ENSEMBLE_SONGS = range(1, 601), range(1, 601, 5)
+_LYRIC_CLIPS = 300
+_PERCUSSION_CHANCE = 0.25
 
 
-@dataclass(frozen=True, eq=False)
-class Example:
-    frames: Frames
-    notes: np.ndarray
+class Example(NamedTuple):
+    features: np.ndarray
+    targets: np.ndarray
+    """Shape (frames, 4), in the order of `Evidence`."""
 
-    def targets(self) -> np.ndarray:
-        """Shape (frames, 4), in the order of `Evidence`."""
-        index = np.arange(len(self.frames.pitch))
-        targets = np.zeros((len(index), 4), dtype=np.float32)
-        for onset, offset, pitch in self.notes:
+    @classmethod
+    def of(cls, frames: Frames, notes: np.ndarray) -> Example:
+        index = np.arange(len(frames.pitch))
+        targets = np.zeros((len(index), 4))
+        for onset, offset, pitch in notes:
             for column, time in enumerate((onset, offset)):
                 bell = np.exp(-(((index - time / HOP) / BELL_FRAMES) ** 2) / 2)
                 targets[:, column] = np.maximum(targets[:, column], bell)
             inside = slice(round(onset / HOP), round(offset / HOP))
             targets[inside, 2] = 1
-            error = np.abs(self.frames.pitch[inside] - pitch)
-            # The swings of a vibrato belong to the note, so the target falls off slowly.
+            # Any octave of a doubled line will do. The swings of a vibrato belong to the note.
+            error = np.abs((frames.pitch[inside] - pitch + 6) % 12 - 6)
             targets[inside, 3] = np.clip(1.4 - error, 0, 1)
-        return targets
+        return cls(frames.features.astype(np.float16), targets.astype(np.float16))
 
 
 @dataclass(frozen=True)
@@ -60,25 +69,50 @@ class Material:
     cache: Path
     method: str
 
-    def sight_singing(self, *, validation: bool = False) -> Iterator[Example]:
+    def known_notes(self) -> dict[str, list[Example]]:
+        examples = {
+            "sight-singing": list(self._sight_singing()),
+            "pop leads": [self._kept(f"pop-{n}", self._pop_lead) for n in range(_POP_LEADS[self.method])],
+            "chorales": list(self._chorales()),
+        }
+        if self.method == "learned":
+            examples["ensembles"] = remembered(self.cache / "ensembles.pickle", self._ensembles)
+        return examples
+
+    def lyrics(self, teacher: Path) -> dict[str, list[Example]]:
+        """Karaoke mixes. The `teacher` graph labels their notes, from the voice alone and its true pitch."""
+        rows = self._karaoke[:: len(self._karaoke) // _LYRIC_CLIPS]
+        return {
+            "lyrics": [self._kept(row["lead"], partial(self._karaoke_clip, row, teacher)) for row in rows]
+        }
+
+    def _sight_singing(self) -> Iterator[Example]:
         """ssvd as it is, then bent and run together, alone and over backings."""
         variants = ("plain", "solo", "band") if self.method == "learned" else ("plain", "legato band")
         for index, row in enumerate(read_index(self.data, "ssvd", split="train")):
-            if (index % _VALIDATION_STEP == 0) == validation:
+            if index % _VALIDATION_STEP:
                 for variant in variants:
-                    yield self._kept(f"{row['audio']}-{variant}", partial(self._sight_sung, row, variant))
+                    yield self._kept(
+                        f"{row['audio']}-{variant}", partial(self._recorded, "ssvd", row, variant)
+                    )
 
-    def pop_leads(self) -> Iterator[Example]:
-        for index in range(_POP_LEADS[self.method]):
-            yield self._kept(f"pop-{index}", partial(self._pop_lead, index))
+    def _chorales(self) -> Iterator[Example]:
+        variants = ("plain", "room", "band") if self.method == "learned" else ("plain",)
+        for row in read_index(self.data, "bach10"):
+            if row["piece"] in TRAINING_CHORALES:
+                for variant in variants:
+                    name = f"{row['audio']}-{variant}"
+                    yield self._kept(name, partial(self._recorded, "bach10", row, variant))
 
-    def lyrics(self, teacher: Mapping[str, np.ndarray]) -> Iterator[Example]:
-        """Karaoke mixes. `teacher` labels their notes, from the voice alone and its true pitch."""
-        for row in self._karaoke[:: len(self._karaoke) // _LYRIC_CLIPS]:
-            alone, mixed = self._kept(row["lead"], partial(self._karaoke_clip, row))
-            notes = segment(alone, note_evidence(alone.features, teacher), accompanied=True).notes
-            rows = np.array([(note.onset, note.offset, hz_to_midi(note.hz)) for note in notes])
-            yield Example(mixed, rows)
+    def _ensembles(self) -> list[Example]:
+        random, examples = np.random.default_rng(0), []
+        for stems in pop_ensembles(self.data, _ENSEMBLE_SONGS, seed=1).values():
+            for stem in stems:
+                assert stem.backing is not None
+                take = takes.of_stem(stem)
+                samples = takes.produced(take.samples, [stem.backing.samples], random)
+                examples.append(Example.of(self._heard(samples), take.notes))
+        return examples
 
     @cached_property
     def _karaoke(self) -> list[dict[str, str]]:
@@ -92,47 +126,53 @@ class Material:
         ] * 2
         return [load_audio(path).samples[: 15 * ANALYSIS_RATE] for path in paths]
 
-    def _kept(self, name: str, make: Callable[[np.random.Generator], Value]) -> Value:
+    def _kept(self, name: str, make: Callable[[np.random.Generator], Example]) -> Example:
         random = np.random.default_rng(zlib.crc32(f"{self.method}-{name}".encode()))
-        return remembered(
-            self.cache / f"note-examples-{self.method}" / f"{name}.pickle", partial(make, random)
-        )
+        return remembered(self.cache / f"{name}.pickle", partial(make, random))
 
     def _heard(self, samples: np.ndarray, *, solo: bool = False) -> Frames:
         audio = Audio(samples, ANALYSIS_RATE)
         return describe_frames(Recording(audio).melody(method=self.method, solo=solo), audio)
 
     def _produced(self, take: Take, random: np.random.Generator, *, with_band: bool) -> Example:
-        backings = (
-            [self._backings[i] for i in random.integers(len(self._backings), size=4)] if with_band else []
-        )
-        solo = not with_band and random.random() < 0.5
-        return Example(self._heard(takes.produced(take.samples, backings, random), solo=solo), take.notes)
+        """With no band, there may still be drums or a metronome."""
+        backings = []
+        if with_band:
+            backings = [self._backings[index] for index in random.integers(len(self._backings), size=4)]
+        elif random.random() < _PERCUSSION_CHANCE:
+            backings = [bands.play_drums(random) if random.random() < 0.5 else metronome(random)]
+        solo = not backings and random.random() < 0.5
+        return Example.of(self._heard(takes.produced(take.samples, backings, random), solo=solo), take.notes)
 
-    def _sight_sung(self, row: dict[str, str], variant: str, random: np.random.Generator) -> Example:
-        take = takes.recorded(self.data / "ssvd" / row["audio"], self.data / "ssvd" / row["notes"])
+    def _recorded(
+        self, folder: str, row: dict[str, str], variant: str, random: np.random.Generator
+    ) -> Example:
+        take = takes.recorded(self.data / folder / row["audio"], self.data / folder / row["notes"])
         if variant == "plain":
-            return Example(self._heard(take.samples), take.notes)
-        take = takes.bent(take if variant == "band" else takes.legato(take, random), random)
-        return self._produced(take, random, with_band=variant != "solo")
+            return Example.of(self._heard(take.samples), take.notes)
+        if variant in ("solo", "legato band"):
+            take = takes.legato(take, random)
+        return self._produced(takes.bent(take, random), random, with_band=variant.endswith("band"))
 
-    def _pop_lead(self, index: int, random: np.random.Generator) -> Example:
-        donor = (
-            Stem.of(*self._voice(self._karaoke[random.integers(len(self._karaoke))]))
-            if index % 3 == 0
-            else None
-        )
-        take = takes.pop_lead(random, self.data / "pop909" / f"{random.integers(1, 601):03}.mid", donor)
+    def _pop_lead(self, random: np.random.Generator) -> Example:
+        donor = None
+        if random.random() < 1 / 3:
+            donor = Stem.of(*self._voice(self._karaoke[random.integers(len(self._karaoke))]))
+        take = takes.pop_lead(random, self.data / "pop909" / f"{random.choice(_POP_SONGS):03}.mid", donor)
+        if not take.samples.any():  # Some patches are silent at the ends of the range.
+            return self._pop_lead(random)
         return self._produced(take, random, with_band=random.random() < 0.45)
 
     def _voice(self, row: dict[str, str]) -> tuple[np.ndarray, np.ndarray]:
         samples = load_audio(self.data / "mir1k" / row["lead"]).samples
         return samples, read_labels(self.data / "mir1k" / row["f0"], len(samples))
 
-    def _karaoke_clip(self, row: dict[str, str], random: np.random.Generator) -> tuple[Frames, Frames]:
+    def _karaoke_clip(self, row: dict[str, str], teacher: Path, random: np.random.Generator) -> Example:
         voice, hz = self._voice(row)
+        alone = describe_frames(Melody.from_hz(hz, hop=HOP), Audio(voice, ANALYSIS_RATE))
+        heard = as_syllables(segment(alone, note_evidence(alone.features, teacher), accompanied=True), None)
+        notes = np.array([(note.onset, note.offset, hz_to_midi(note.hz)) for note in heard.notes])
         backings = (
             [load_audio(self.data / "mir1k" / row["backing"]).samples] if random.random() < 0.85 else []
         )
-        alone = describe_frames(Melody.from_hz(hz, hop=HOP), Audio(voice, ANALYSIS_RATE))
-        return alone, self._heard(takes.produced(voice, backings, random))
+        return Example.of(self._heard(takes.produced(voice, backings, random)), notes)

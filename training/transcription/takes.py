@@ -34,11 +34,22 @@ def recorded(audio: Path, notes: Path) -> Take:
     return Take(load_audio(audio).samples, rows)
 
 
+def of_stem(stem: Stem) -> Take:
+    """Each note lasts until the next one, or until the stem's pitch ends."""
+    assert stem.hz is not None and stem.onsets is not None
+    starts, notes = np.rint(stem.onsets / HOP).astype(int), []
+    for start, pitch in zip(starts, np.split(hz_to_midi(stem.hz), starts)[1:], strict=True):
+        if len(sounding := np.flatnonzero(np.isfinite(pitch))):
+            notes.append((start * HOP, (start + sounding[-1] + 1) * HOP, np.median(pitch[sounding])))
+    return Take(stem.samples.astype(np.float32), np.array(notes))
+
+
 def pop_lead(random: np.random.Generator, song: Path, donor: Stem | None) -> Take:
     """A passage of a POP909 melody on a General MIDI instrument, or sung on the vowels of `donor`."""
     passage = passages.cut_passage(random, pretty_midi.PrettyMIDI(str(song)), random.uniform(0.8, 1.9))
     if donor is None:
-        samples, labels, shift = bands.play_lead(random, passage.line)
+        register = str(random.choice(["middle", "low", "high"], p=(0.76, 0.12, 0.12)))
+        samples, labels, shift = bands.play_lead(random, passage.line, register=register)
         hz = labels.hz
         line = [(start, stop, pitch + shift) for start, stop, pitch in passage.line]
     else:

@@ -64,11 +64,7 @@ def set_meter(sheet: Sheet, fields: Fields) -> Sheet:
     if sheet.pulse_from_notes:
         pulse, _ = pulse_from_notes([item.note for item in sheet.notes], (meter,), sheet.given_tempo)
         return replace(_with_pulse(sheet, pulse), pulse_from_notes=True)
-    # From 3/4 to 6/8, or 4/4 to 7/8, the eighths stay as they are; from 4/4 to 12/8 or 3/4 the beats do.
-    same_values = old.bar_ticks == meter.bar_ticks or (
-        old.denominator != meter.denominator and not (old.compound or meter.compound)
-    )
-    ratio = Fraction(old.beat_ticks, meter.beat_ticks) if same_values else Fraction(1)
+    ratio = meter.beats_for_one_of(old, sheet.pulse.tempo)
     if not SLOWEST_TEMPO <= sheet.tempo * ratio <= FASTEST_TEMPO:
         ratio = Fraction(1)
     given = sheet.given_tempo and sheet.given_tempo * ratio
