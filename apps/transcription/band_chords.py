@@ -7,6 +7,7 @@ import numpy as np
 
 from melodysuite.apps.transcription.chords import Chord
 from melodysuite.apps.transcription.key import Key
+from melodysuite.apps.transcription.meter import Pulse
 from melodysuite.apps.transcription.segmentation import Segmentation
 from melodysuite.notes import Note
 from melodysuite.rhythm.analysis import Rhythm
@@ -14,18 +15,23 @@ from melodysuite.rhythm.chords import ChordSpan
 
 # On the line of fifths, from the signature: roots lie within the flat sixth and the sharp fourth of major.
 _FLATTEST_ROOT, _FLATTEST_MINOR_ROOT = -5, -3
-_LAST_CHORD_SECONDS = 1.0
+_LAST_CHORD_SECONDS, _EARLY_SECONDS = 1.0, 0.15
 _DOUBTFUL_TUNING, _BETTER_FIT = 0.25, 1.5
 
 
 def chord_changes(
-    spans: Sequence[ChordSpan], keys: Sequence[tuple[float, Key]], tune_end: float
+    spans: Sequence[ChordSpan], keys: Sequence[tuple[float, Key]], pulse: Pulse, tune_end: float
 ) -> tuple[tuple[float, Chord | None], ...]:
-    """Each spelled for the key in force."""
+    """Each spelled for the key in force. The first is written at a bar line, not over a pickup or silence."""
+    bar_lines = pulse.times[pulse.downbeats]
+    opening = max(float(bar_lines[bar_lines > -_EARLY_SECONDS][0]), 0.0)
+    spans = [
+        span._replace(start=max(span.start, opening)) for span in spans if span.end > opening + _EARLY_SECONDS
+    ]
     spans = spans[:-1] if spans and spans[-1].root is None else spans
     changes = []
     for span in spans:
-        key = [key for time, key in keys if time <= span.start + 0.1][-1]
+        key = [key for time, key in keys if time <= span.start + _EARLY_SECONDS][-1]
         changes.append((span.start, _symbol(span, key)))
     if spans:
         # The last chord may ring on for bars, which would be written as rests.

@@ -109,7 +109,7 @@ def _sheet_of(draft: Draft, wishes: Wishes, key: Key | None, title: str, seconds
         next_id=len(notes),
         pulse=pulse,
         keys=keys,
-        chords=chord_changes(rhythm.chords, keys, last_offset) if rhythm else (),
+        chords=chord_changes(rhythm.chords, keys, pulse, last_offset) if rhythm else (),
         pulse_from_notes=draft.pulse is None,
         given_tempo=wishes.tempo,
         free_time=free_time,

@@ -16,7 +16,7 @@ _CHANGE_COST = 25.0  # No change of tempo costs more.
 _PERIOD_WEIGHT = 1.0  # For each second, of the network's own belief about the tempo.
 _LEAST_PERIOD_BELIEF = -6
 _GIVEN_TEMPO_SLACK, _ONE_COUNT_SLACK = 1.15, 1.4
-_COUNT_TOLERANCE, _FEWEST_RECOUNTED_BEATS = 0.06, 8
+_SIMPLE_RATIOS, _RATIO_TOLERANCE, _FEWEST_RECOUNTED_BEATS = (1.5, 2, 3), 0.05, 8
 
 
 def track_beats(activations: Activations, tempo: float | None = None) -> np.ndarray:
@@ -26,15 +26,22 @@ def track_beats(activations: Activations, tempo: float | None = None) -> np.ndar
     beats = _beats_between(activations, SLOWEST, FASTEST, _PERIOD_WEIGHT)
     if len(beats) < 2:
         return beats
-    # A chain may go over to half or twice its tempo for a passage, where a score would count on as before.
     lengths = np.diff(beats)
     usual = np.median(np.repeat(lengths, np.rint(lengths / HOP).astype(int)))
-    ratios = np.maximum(lengths / usual, usual / lengths)
-    recounted = np.abs(ratios[:, None] / [2, 3] - 1).min(axis=1) < _COUNT_TOLERANCE
-    if recounted.sum() < _FEWEST_RECOUNTED_BEATS:
+    if not _has_another_count(np.maximum(lengths / usual, usual / lengths)):
         return beats
     tempo = 60 / usual
-    return _beats_between(activations, tempo / _ONE_COUNT_SLACK, tempo * _ONE_COUNT_SLACK, _PERIOD_WEIGHT)
+    return _beats_between(activations, tempo / _ONE_COUNT_SLACK, tempo * _ONE_COUNT_SLACK, 0)
+
+
+def _has_another_count(ratios: np.ndarray) -> bool:
+    """Whether beats far from the usual length are mostly a simple ratio from it.
+
+    The chain has then gone over to other notes of the same music, where a score would count on as before.
+    """
+    far = ratios[ratios > _ONE_COUNT_SLACK]
+    simple = np.abs(far[:, None] / _SIMPLE_RATIOS - 1).min(axis=1) < _RATIO_TOLERANCE
+    return bool(simple.sum() >= max(_FEWEST_RECOUNTED_BEATS, len(far) / 2))
 
 
 def _beats_between(

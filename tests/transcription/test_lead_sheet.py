@@ -52,6 +52,12 @@ def test_chords_are_written_in_the_key_and_transposed_with_it(in_four):
     assert "chords" not in transcribe(in_four[0]).to_dict()
 
 
+def test_a_recording_that_starts_amid_a_bar_has_no_pickup_of_rests(in_four):
+    result = transcribe(in_four[0], chords=True, start=1.5, end=12)
+    assert result.to_dict()["chords"][0]["start"] == pytest.approx(in_four[1][1], abs=0.05)
+    assert "implicit" not in result.to_musicxml()
+
+
 @pytest.mark.parametrize("tempo", [50, 200])
 def test_a_given_tempo_counts_the_same_beats_otherwise(in_four, tempo):
     recording, bar_lines = in_four
