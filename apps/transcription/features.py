@@ -62,8 +62,6 @@ class Frames:
     """Shape (frames, COLUMNS). All but the first PITCH_COLUMNS are 0 when there is no sound."""
     melody_db: np.ndarray
     total_db: np.ndarray
-    lead_onsets: np.ndarray | None = None
-    """The melody network's probability that a note of the lead starts nearby. A drum leaves it low."""
 
     @property
     def has_sound(self) -> bool:
@@ -104,11 +102,9 @@ def describe_frames(melody: Melody, audio: Audio | None) -> Frames:
     features[:, _HAS_SOUND_COLUMN] = 1
     features[:, LEVEL_COLUMNS] = np.log10(power.clip(0, 1e4) + 10 ** (_FLOOR_DB / 10)) / 2 + 1
     features[:, _FLUX_COLUMNS] = 3 * flux
-    onsets = None
     if melody.onsets is not None:
         features[:, LEAD_ONSET_COLUMNS] = np.column_stack([np.ones(count), 2 * np.sqrt(melody.onsets)])
-        onsets = around(melody.onsets, 3).max(axis=0)
-    return Frames(pitch, voiced, features, melody_db, total_db, onsets)
+    return Frames(pitch, voiced, features, melody_db, total_db)
 
 
 def _pitch_line(melody: Melody, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

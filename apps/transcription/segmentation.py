@@ -35,7 +35,6 @@ _REPEATED_NOTE_ONSET = 0.35
 _FAINTEST_ATTACK_DB, _FAINTEST_SYLLABLE_DB = 3.0, 1.3
 _VOICE_NOTES, _WIDEST_SLIDE, _LEAST_SUNG_SLIDE = 41, 0.3, 0.1
 TOUCHING_FRAMES = 2
-_FAINTEST_LEAD_ONSET = 0.1
 _TUNING_NOTE_SECONDS, _MOST_TUNING_WEIGHT = 0.25, 1.5
 _VOICED_SHARE, _SURE_OF_PITCH = 0.1, 0.6
 _BREAK_FRAMES = 3
@@ -257,15 +256,13 @@ def _consolidated(heard: Segmentation, onset: np.ndarray) -> list[Span]:
     for span, step, sung in zip(heard.spans[1:], np.diff(heard.semitones), heard.sung[1:], strict=True):
         gap = span.start - merged[-1].stop
         unmarked = gap <= TOUCHING_FRAMES and onset[span.start] < _REPEATED_NOTE_ONSET
-        # The network takes a click or a drum for an attack, though the lead sounds on unchanged.
+        # The network may take a click or a drum for an attack, though the lead sounds on unchanged.
         joint = slice(max(0, merged[-1].stop - 2), span.start + 3)
         unbroken = (
             frames.has_sound
             and frames.voiced[joint].all()
             and frames.articulation_db[joint].max() < (_FAINTEST_SYLLABLE_DB if sung else _FAINTEST_ATTACK_DB)
         )
-        if frames.lead_onsets is not None and frames.voiced[joint].all():
-            unbroken |= frames.lead_onsets[span.start] < _FAINTEST_LEAD_ONSET
         if step == 0 and (unmarked or unbroken):
             merged[-1] = Span.plain(merged[-1].start, span.stop)
         else:
