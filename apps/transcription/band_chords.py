@@ -23,8 +23,9 @@ def chord_changes(
     spans: Sequence[ChordSpan], keys: Sequence[tuple[float, Key]], pulse: Pulse, tune_end: float
 ) -> tuple[tuple[float, Chord | None], ...]:
     """Each spelled for the key in force. The first is written at a bar line, not over a pickup or silence."""
+    first = next((span.start for span in spans if span.root is not None), 0.0)
     bar_lines = pulse.times[pulse.downbeats]
-    opening = max(float(bar_lines[bar_lines > -_EARLY_SECONDS][0]), 0.0)
+    opening = max(float(bar_lines[bar_lines > first - _EARLY_SECONDS][0]), 0.0)
     spans = [
         span._replace(start=max(span.start, opening)) for span in spans if span.end > opening + _EARLY_SECONDS
     ]
