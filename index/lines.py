@@ -72,6 +72,11 @@ class Line:
         confidence = flags % _VOICED_BIT / _CONFIDENCE_STEPS
         return Melody.from_hz(np.where(flags >= _VOICED_BIT, hz, -hz), hop=self.hop, confidence=confidence)
 
+    def guesses(self) -> tuple[np.ndarray, np.ndarray]:
+        """Per frame of a pitch track: its likeliest MIDI number (0 if none), and the confidence in it."""
+        cents, flags = self._frames()
+        return cents / np.float32(100), flags % _VOICED_BIT / np.float32(_CONFIDENCE_STEPS)
+
     def _frames(self) -> tuple[np.ndarray, np.ndarray]:
         raw = inflate(self.data)
         count = len(raw) // 3

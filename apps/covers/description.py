@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,6 @@ from melodysuite.index.search.melody.segmentation import FRAME_SECONDS, NoteTrac
 from melodysuite.recording import Source
 from melodysuite.spectrum.chroma import Chroma
 from melodysuite.spectrum.tuning import tuning_offset
-from melodysuite.units import hz_to_midi
 
 PARTS = ("melody", "bass", "harmony")
 HOP = 0.25
@@ -40,10 +39,17 @@ class Description:
     chroma: Chroma | None = None
     """At full resolution, to recognise the very same recording."""
 
-    @cached_property
-    def matched_values(self) -> np.ndarray:
-        """A bare melody is also sought in the other side's harmony, where it lies if extraction missed it."""
-        return self.values[:, [0, 1, 0]] if self.bare else self.values
+    @property
+    def held_values(self) -> np.ndarray:
+        """`values`, less the parts that a bare melody lacks."""
+        return self.values[:, :1] if self.bare else self.values
+
+    def as_parts(self, held: np.ndarray) -> np.ndarray:
+        """From what was worked out of `held_values` to all three parts.
+
+        A bare melody is also sought in the other side's harmony, where it lies if extraction missed it.
+        """
+        return np.concatenate([held, 0 * held, held], axis=1) if self.bare else held
 
     @property
     def duration(self) -> float:
@@ -69,6 +75,17 @@ class Description:
         return Description(self.values[first : max(round(end / HOP), first + 1)], tune, self.bare, chroma)
 
 
+class _Pieces(NamedTuple):
+    """A line, cut so that each piece lies within one frame."""
+
+    frame: np.ndarray
+    midi: np.ndarray
+    share: np.ndarray
+    """Of its frame."""
+    duration: float
+    """Of the whole line, in seconds."""
+
+
 def presence(values: np.ndarray) -> np.ndarray:
     """From 0 to 1 for each frame and part, keeping the last axis."""
     return np.minimum(1.5 * values.sum(axis=-1, keepdims=True), 1)
@@ -92,15 +109,20 @@ def describe_stored(library: Library, song_id: int) -> Description:
 def describe_lines(line: Line | None, bass_line: Line | None, chroma: Chroma | None) -> Description:
     """Without `chroma`, the melody is taken to be bare."""
     line = line or Line.of(())
-    melody, bass = line.melody(), (bass_line or Line.of(())).melody()
-    frames = int(max(melody.duration, bass.duration, chroma.duration if chroma else 0) / HOP) + 1
-    values = np.zeros((frames, len(PARTS), 12), dtype=np.float32)
-    tuning = chroma.tuning_cents / 100 if chroma else tuning_offset(hz_to_midi(melody.hz))
+    values, bare = frame_values(line, bass_line, chroma)
+    return Description(values, Tune(NoteTrack.of_line(line), line.has_notes), bare, chroma)
+
+
+def frame_values(line: Line, bass_line: Line | None, chroma: Chroma | None) -> tuple[np.ndarray, bool]:
+    """A description's `values` and `bare`, which are all that the index of sketches needs."""
     # Doubtful stretches count for as much as they are believed, so a backing track has a faint melody.
     # The confidences in a pitch-track file may be on any scale.
-    belief = melody.confidence if chroma else melody.voiced
-    values[:, 0] = _pitch_classes(melody.guess_hz, belief, melody.hop, tuning, frames)
-    values[:, 1] = _pitch_classes(bass.hz, bass.voiced, bass.hop, tuning, frames)
+    melody = _pieces(line, by_confidence=chroma is not None)
+    bass = _pieces(bass_line or Line.of(()), by_confidence=False)
+    frames = int(max(melody.duration, bass.duration, chroma.duration if chroma else 0) / HOP) + 1
+    values = np.zeros((frames, len(PARTS), 12), dtype=np.float32)
+    tuning = chroma.tuning_cents / 100 if chroma else tuning_offset(melody.midi, melody.share)
+    values[:, 0], values[:, 1] = (_pitch_classes(one, tuning, frames) for one in (melody, bass))
     if chroma and len(chroma.values):
         harmony = _without_noise(resample(chroma.values, HOP / chroma.hop))[:frames]
         values[: len(harmony), 2] = harmony
@@ -108,7 +130,7 @@ def describe_lines(line: Line | None, bass_line: Line | None, chroma: Chroma | N
     if bare:
         values[:, 1:] = 0
     values[:, 1] *= _independence(values[:, 1], values[:, 0])
-    return Description(values, Tune(NoteTrack.of_line(line), line.has_notes), bare, chroma)
+    return values, bare
 
 
 def resample(values: np.ndarray, step: float) -> np.ndarray:
@@ -132,16 +154,32 @@ def _solitude(values: np.ndarray) -> float:
     return float(explained - bass[~sung_nearby].sum() / len(values))
 
 
-def _pitch_classes(hz: np.ndarray, belief: np.ndarray, hop: float, tuning: float, frames: int) -> np.ndarray:
+def _pieces(line: Line, *, by_confidence: bool) -> _Pieces:
+    if (notes := line.notes()) is not None:
+        onsets, offsets = notes[:, 0] / HOP, notes[:, 1] / HOP
+        counts = offsets.astype(int) - onsets.astype(int) + 1
+        note = np.repeat(np.arange(len(notes)), counts)
+        frame = onsets.astype(int)[note] + np.arange(len(note)) - (np.cumsum(counts) - counts)[note]
+        share = np.minimum(offsets[note], frame + 1) - np.maximum(onsets[note], frame)
+        return _Pieces(frame, notes[note, 2], share, float(notes[:, 1].max(initial=0)))
+    if by_confidence:
+        midi, belief = line.guesses()
+    else:
+        midi = np.nan_to_num(line.midi())
+        belief = np.ones(len(midi))
+    pitched = np.flatnonzero(midi)
+    share = belief[pitched] * min(line.hop / HOP, 1)
+    return _Pieces((pitched * line.hop / HOP).astype(int), midi[pitched], share, len(midi) * line.hop)
+
+
+def _pitch_classes(pieces: _Pieces, tuning: float, frames: int) -> np.ndarray:
     """The share of each frame spent on each pitch class. A pitch between two semitones counts for both."""
-    voiced = np.flatnonzero(hz)
-    midi = hz_to_midi(hz[voiced]) - tuning
+    midi, cell = pieces.midi - tuning, 12 * pieces.frame
     lower = np.floor(midi).astype(int)
     upper_share = np.clip(2 * (midi - lower) - 0.5, 0, 1)
-    cell = 12 * (voiced * hop / HOP).astype(int)
-    below = np.bincount(cell + lower % 12, (1 - upper_share) * belief[voiced], 12 * frames)
-    above = np.bincount(cell + (lower + 1) % 12, upper_share * belief[voiced], 12 * frames)
-    return (below + above).reshape(-1, 12) * min(hop / HOP, 1)
+    below = np.bincount(cell + lower % 12, (1 - upper_share) * pieces.share, 12 * frames)
+    above = np.bincount(cell + (lower + 1) % 12, upper_share * pieces.share, 12 * frames)
+    return (below + above).reshape(-1, 12)
 
 
 def _independence(bass: np.ndarray, melody: np.ndarray) -> float:

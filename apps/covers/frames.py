@@ -26,9 +26,14 @@ def profiles(description: Description, hop: float, stretch: float = 1.0) -> np.n
 
     A frame is about 1 long where the part is clear, and 0 where it is absent.
     """
+    return description.as_parts(held_profiles(description, hop, stretch))
+
+
+def held_profiles(description: Description, hop: float, stretch: float) -> np.ndarray:
+    """The `profiles` of the description's `held_values`."""
     from scipy.ndimage import uniform_filter1d
 
-    values = resample(description.matched_values, hop / stretch / HOP)
+    values = resample(description.held_values, hop / stretch / HOP)
     present = presence(values)
     values = np.sqrt(values)
     values -= values.mean(axis=2, keepdims=True)

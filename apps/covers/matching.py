@@ -99,9 +99,7 @@ class FrameQuery:
         return Alignment(
             found,
             chance,
-            trust=np.minimum(
-                *(presence(one.matched_values).mean(axis=0)[:, 0] for one in (self.description, song))
-            ),
+            trust=np.minimum(_matched_presence(self.description), _matched_presence(song)),
             definition=float(np.sqrt(_definition(self._at(1.0)) * _definition(heard))),
             transpose=(key + 6) % 12 - 6,
             stretch=stretch,
@@ -122,6 +120,10 @@ class FrameQuery:
         frames = {stretch: query_frames(self._at(stretch)) for stretch in {stretch for stretch, _ in tried}}
         fine = Aligner([transposed(frames[stretch], key) for stretch, key in tried], COSTS).scores(together)
         return tried[np.argmax(fine * _handicap(np.array([stretch for stretch, _ in tried])))]
+
+
+def _matched_presence(description: Description) -> np.ndarray:
+    return description.as_parts(presence(description.held_values)).mean(axis=0)[:, 0]
 
 
 def _definition(values: np.ndarray) -> float:

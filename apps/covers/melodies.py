@@ -78,6 +78,9 @@ class Tune:
         return agreements
 
 
+NO_TUNE = Tune(NoteTrack(np.zeros((0, 3)), np.zeros(0)), written=True)
+
+
 def match_tunes(query: Tune, songs: Sequence[Tune]) -> list[list[Agreement]]:
     """Per song, the shorter melody's excerpts as found in the longer; those of both, if both are short."""
     tuneful = [song for song in songs if song.excerpts] if query.excerpts else []

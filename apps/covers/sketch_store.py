@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melodysuite.apps.covers.description import PARTS, describe_stored
+from melodysuite.apps.covers.description import PARTS, Description, frame_values
 from melodysuite.apps.covers.frames import COARSE_HOP, profiles
 from melodysuite.apps.covers.fusion import cover_model
+from melodysuite.apps.covers.melodies import NO_TUNE
 from melodysuite.apps.covers.sketch import sketch
 from melodysuite.index import Library, StoredLine
 from melodysuite.index.search.centroids import fit_centroids, inverted_lists, nearest_centroids
@@ -76,7 +77,10 @@ class SketchStore(ShardStore[_Entry, SketchShard]):
             return _Entry(
                 np.zeros((0, len(PARTS), 12), np.int8), np.zeros((0, self._projection.shape[1]), np.int8)
             )
-        description = describe_stored(self._library, line.song_id)
+        values, bare = frame_values(
+            line, self._library.bass(line.song_id), self._library.chroma(line.song_id)
+        )
+        description = Description(values, NO_TUNE, bare)
         outline = np.clip(profiles(description, COARSE_HOP) * _OUTLINE_SCALE, -127, 127)
         return _Entry(np.rint(outline).astype(np.int8), sketch(description))
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from itertools import combinations
 from pathlib import Path
@@ -22,6 +22,7 @@ from melodysuite.apps.covers.candidates import Candidates
 from melodysuite.apps.covers.description import PARTS as DESCRIBED
 from melodysuite.apps.covers.description import Description
 from melodysuite.apps.covers.fusion import chance_excess, probability
+from melodysuite.apps.covers.melodies import NO_TUNE
 from melodysuite.apps.covers.searching import SEARCH_EFFORT, rank
 from melodysuite.index import Analysis, Library, Line, PackedChroma
 from training.analysis_cache import CachedSound
@@ -139,7 +140,7 @@ def report_parts(library: Library, collection: Collection) -> None:
 
     def by_parts(kept: list[str], query: CachedSound, own: str) -> dict[str, float]:
         whole = describe_sound(query)
-        tune = whole.tune if "melody" in kept else replace(whole.tune, track=whole.tune.track.only(slice(0)))
+        tune = whole.tune if "melody" in kept else NO_TUNE
         description = Description(whole.values * np.isin(DESCRIBED, kept)[:, None], tune, bare=False)
         finalists = rank(library, candidates, description, SEARCH_EFFORT, without=[ids[own]])
         return {one.song.title: one.evidence for one in finalists}

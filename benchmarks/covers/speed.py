@@ -1,30 +1,31 @@
 """Speed of cover detection: `python -m benchmarks.covers.speed DATA [--songs N] [--every N] [--essentia]`.
 
-The large library holds the real covers among POP909, RWC and Hooktheory, and then those arrangements again at
-other tempi. It is built once, in the cache.
+The large library is that of `benchmarks.humming.scale`, with the whole arrangements of POP909 and RWC and the
+queries' real versions added. It is built once, in the cache.
 """
 
 from __future__ import annotations
 
+import shutil
 import time
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable
 from functools import partial
-from itertools import combinations, cycle, islice, starmap
+from itertools import combinations, starmap
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.covers import peer
 from benchmarks.covers.accuracy import Collection, average_precision, stored
-from benchmarks.humming.libraries import analyses
+from benchmarks.humming import scale
 from melodysuite.apps.covers.candidates import Candidates
 from melodysuite.apps.covers.description import Description
 from melodysuite.apps.covers.frames import COSTS, FINE_HOP, profiles, query_frames, song_frames
 from melodysuite.apps.covers.pairs import pair_of
 from melodysuite.apps.covers.qmax import Aligner
 from melodysuite.apps.covers.searching import SEARCH_EFFORT, rank
-from melodysuite.index import Analysis, Library, Line, PackedChroma, analyse
+from melodysuite.index import Analysis, Library, analyse
+from training.analysis_cache import remembered
 from training.covers.material import EXCERPT_SECONDS, describe_sound
 from training.humming.corpus import HumCorpus
 
@@ -55,30 +56,21 @@ def align_once(query: Description, song: Description) -> float:
     return aligner.peak(song_frames(theirs, np.ones(1, dtype=np.float32))).score
 
 
-def filler(corpus: HumCorpus) -> Iterator[Analysis]:
-    """Without end."""
-    arrangements = []
-    for path in sorted(corpus.data.glob("pop909/*.mid")) + sorted(corpus.data.glob("rwc/*.mid")):
-        arrangements.append(analyse(path))
-        yield arrangements[-1]
-    for split in ("test", "valid", "train"):
-        yield from analyses(corpus.hooktheory(split))
-    rng = np.random.default_rng(0)
-    for number, song in enumerate(cycle(arrangements)):
-        yield _stretched(
-            replace(song, path=Path(f"/filler/{number}")), float(np.exp(rng.uniform(-0.35, 0.25)))
-        )
+def build(corpus: HumCorpus, collection: Collection, size: int, path: Path) -> None:
+    def arrangements() -> list[Analysis]:
+        return [
+            analyse(file) for name in ("pop909", "rwc") for file in sorted(corpus.data.glob(f"{name}/*.mid"))
+        ]
 
-
-def _stretched(song: Analysis, stretch: float) -> Analysis:
-    assert song.bass and song.chroma
-    melody, bass = (
-        Line.of(np.asarray(line.notes()) * (stretch, stretch, 1)) for line in (song.lines[0], song.bass)
-    )
-    chroma = song.chroma.unpack()
-    frames = (np.arange(int(len(chroma.values) * stretch)) / stretch).astype(int)
-    packed = PackedChroma.of(replace(chroma, values=chroma.values[frames]))
-    return replace(song, lines=[melody], duration=song.duration * stretch, bass=bass, chroma=packed)
+    if not (melodies := scale.library_path(corpus, size)).exists():
+        scale.build(corpus, melodies, size)
+    shutil.copytree(f"{melodies}.search", f"{path}.search", dirs_exist_ok=True)
+    queries = collection.queries[:: collection.every]
+    wanted = {name for sound in queries for name in (sound.name, *collection.versions(sound.name))}
+    recordings = [stored(sound) for sound in collection.covers if sound.name in wanted]
+    written = remembered(corpus.cache / "arrangements.pickle", arrangements)
+    with Library(shutil.copy(melodies, path)) as library:
+        library.add_analyses(recordings + written)
 
 
 def report_search(library: Library, collection: Collection) -> None:
@@ -110,10 +102,9 @@ def main() -> None:
     collection = Collection.read(corpus)
     if arguments.essentia:
         report_alignment(collection)
-    with Library(corpus.cache / f"covers-{arguments.songs}.db", create=True) as library:
-        if not len(library):
-            library.add_analyses(map(stored, collection.covers + collection.distractors))
-            library.add_analyses(islice(filler(corpus), arguments.songs - len(library)))
+    if not (path := corpus.cache / f"covers-{arguments.songs}.db").exists():
+        build(corpus, collection, arguments.songs, path)
+    with Library(path) as library:
         report_search(library, collection)
 
 

@@ -40,6 +40,10 @@ def real_songs(corpus: HumCorpus) -> Iterator[Analysis]:
         yield from analyses(corpus.hooktheory(split))
 
 
+def library_path(corpus: HumCorpus, size: int) -> Path:
+    return corpus.cache / f"scale-{size}.db"
+
+
 def build(corpus: HumCorpus, path: Path, size: int) -> None:
     with Library(path, create=True) as library:
         library.add_analyses(islice(real_songs(corpus), size))
@@ -116,7 +120,7 @@ def main() -> None:
     parser.add_argument("--command", action="store_true", help="time a whole `hum` command instead")
     arguments = parser.parse_args()
     corpus = HumCorpus.of(arguments)
-    path = corpus.cache / f"scale-{arguments.songs}.db"
+    path = library_path(corpus, arguments.songs)
     if not path.exists():
         build(corpus, path, arguments.songs)
         print("run this command again to search")
