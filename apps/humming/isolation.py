@@ -8,14 +8,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from melodysuite.apps.humming.readings import readings
+from melodysuite.apps.humming.syllables import harmonic_level, split_at_dips
 from melodysuite.audio import Audio
-from melodysuite.index.search.melody.segmentation import FRAME_SECONDS, NoteTrack
+from melodysuite.index.search.melody.segmentation import NoteTrack
 from melodysuite.learning.classifiers import Classifier
-from melodysuite.spectrum.stft import fft_size_for, magnitude_blocks
-from melodysuite.units import midi_to_hz
 
-_WINDOW_SECONDS = 0.064
-_HARMONICS = np.arange(1, 6)
 _CONTEXT_SECONDS = (0.4, 1.5)
 _STEADY_SEMITONES = 0.3
 _DECIBEL_RANGE = (-35, 20)
@@ -24,20 +22,27 @@ _SWITCH_COSTS, _PAUSE_SECONDS = (6.0, 1.0), 0.4
 _BENEFIT_OF_DOUBT = 0.5  # Losing a note of the hum does more harm than keeping a stray one.
 
 
-def isolate(heard: NoteTrack, audio: Audio, classifier: Classifier) -> NoteTrack:
-    """The notes that belong to the hum."""
+def hummed_notes(heard: NoteTrack, audio: Audio, classifier: Classifier) -> NoteTrack:
+    """The notes of the hum, syllable by syllable."""
     if not len(heard.notes):
         return heard
-    log_odds = classifier.logits(note_features(heard, audio))[:, 1] + _BENEFIT_OF_DOUBT
+    decibels = harmonic_level(heard.midi, audio)
+    hummed = _isolated(heard, decibels, classifier)
+    # If too little is left, a rough singer may have been taken for a speaker.
+    return split_at_dips(hummed if readings(hummed) else heard, decibels)
+
+
+def _isolated(heard: NoteTrack, decibels: np.ndarray, classifier: Classifier) -> NoteTrack:
+    log_odds = classifier.logits(note_features(heard, decibels))[:, 1] + _BENEFIT_OF_DOUBT
     pauses = np.append(np.inf, heard.notes[1:, 0] - heard.notes[:-1, 1])
     kept = _smoothed(log_odds, np.interp(pauses, (0, _PAUSE_SECONDS), _SWITCH_COSTS))
     return heard.only(kept)
 
 
-def note_features(heard: NoteTrack, audio: Audio) -> np.ndarray:
+def note_features(heard: NoteTrack, decibels: np.ndarray) -> np.ndarray:
     """Shape (notes, features): each note by itself, then the means around it. There must be a note."""
     onsets, offsets, pitch = heard.notes.T
-    frames, decibels = heard.note_frames(), _harmonic_level(heard.midi, audio)
+    frames = heard.note_frames()
     level = np.array([decibels[span].mean() for span in frames])
     straying = [np.abs(heard.midi[span] - centre) for span, centre in zip(frames, pitch, strict=True)]
     steady = np.array([np.mean(one < _STEADY_SEMITONES) for one in straying])
@@ -59,20 +64,6 @@ def note_features(heard: NoteTrack, audio: Audio) -> np.ndarray:
     sounding = [np.exp(-np.abs(middles[:, None] - middles) / reach) @ seconds for reach in _CONTEXT_SECONDS]
     beside_the_best = means(held, _CONTEXT_SECONDS[0]) / (np.average(held, weights=say) + 0.01)
     return np.column_stack([*own, *around, *sounding, beside_the_best])
-
-
-def _harmonic_level(midi: np.ndarray, audio: Audio) -> np.ndarray:
-    """Per frame, in dB: that of the pitch's own harmonics, which a fan or traffic hardly raises."""
-    size = fft_size_for(_WINDOW_SECONDS, audio.sample_rate)
-    bins = np.nan_to_num(midi_to_hz(midi))[:, None] * _HARMONICS * size / audio.sample_rate
-    bins = np.minimum(np.rint(bins), size // 2).astype(int)
-    power, first = np.zeros(len(midi)), 0
-    for spectra in magnitude_blocks(audio, window=_WINDOW_SECONDS, hop=FRAME_SECONDS, fft_size=size):
-        wanted = bins[first : first + len(spectra)]
-        harmonics = np.take_along_axis(spectra[: len(wanted)], wanted, axis=1)
-        power[first : first + len(wanted)] = np.square(harmonics).sum(axis=1)
-        first += len(spectra)
-    return 10 * np.log10(power + 1e-9 * power.max() + 1e-30)
 
 
 def _weighted_median(values: np.ndarray, weights: np.ndarray) -> float:

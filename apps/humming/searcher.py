@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melodysuite.apps.humming.isolation import isolate
+from melodysuite.apps.humming.isolation import hummed_notes
 from melodysuite.apps.humming.odds import SURE_LOG_ODDS, hum_odds, reading_log_odds, standing
 from melodysuite.apps.humming.placement import place
 from melodysuite.apps.humming.readings import MAX_SECONDS, PART_EFFORT, readings
@@ -121,8 +121,8 @@ class HumSearcher:
             rate = recording.audio.sample_rate
             heard = Recording(Audio(recording.audio.padded(0, _LISTENED_SECONDS * rate), rate))
         track = NoteTrack.of(heard.melody(solo=True))
-        if heard.has_audio and readings(hummed := isolate(track, heard.audio, self._odds.isolation)):
-            track = hummed  # Otherwise a rough singer may have been taken for a speaker.
+        if heard.has_audio:
+            track = hummed_notes(track, heard.audio, self._odds.isolation)
         if heard is not recording or np.diff(track.notes[:, :2]).sum() > MAX_SECONDS:
             message = f"is long; searching with its first {MAX_SECONDS:.0f} s of melody"
             warnings.warn(f"{recording.path or 'the hum'}: {message}", MelodySuiteWarning, stacklevel=3)

@@ -1,6 +1,7 @@
 """Fit the humming model on the training hums: python -m training.humming DATA
 
-It needs FluidSynth and espeak-ng. Sounds and melodies are cached, so a stopped run resumes.
+It needs FluidSynth and the speech that `speech.py` names. Sounds and melodies are cached, so a stopped run
+resumes.
 """
 
 from collections.abc import Sequence

@@ -8,7 +8,7 @@ import tarfile
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ from training.analysis_cache import MELODY_EDITION, CachedSound, data_and_cache,
 from training.corpus import read_index
 from training.humming.generated import MelodyChain
 from training.humming.rooms import Room, record
+from training.humming.speech import speakers
 
 HUM_SETS = ("mirqbsh", "ioacas")
 Songs = dict[str, list[Line]]
@@ -84,18 +85,16 @@ class HumCorpus:
     cache: Path
     every: int = 1
     """Only every so many of the hums and recordings are used."""
-    speech: Path | None = None
 
     @staticmethod
     def parser(description: str | None) -> argparse.ArgumentParser:
         parser = data_and_cache(description)
         parser.add_argument("--every", type=int, default=1, metavar="N", help="use every Nth hum or song")
-        parser.add_argument("--speech", type=Path, help="a folder of real speech, in place of espeak-ng")
         return parser
 
     @staticmethod
     def of(arguments: argparse.Namespace) -> HumCorpus:
-        return HumCorpus(arguments.data, arguments.cache, arguments.every, arguments.speech)
+        return HumCorpus(arguments.data, arguments.cache, arguments.every)
 
     def sound(self, name: str) -> CachedSound:
         return CachedSound.of_file(self.cache, self.data, name)
@@ -114,13 +113,13 @@ class HumCorpus:
     def room(self, seed: str, split: str) -> Room:
         music = [self.data / "genre" / row["audio"] for row in read_index(self.data, "genre")]
         random = np.random.default_rng(zlib.crc32(seed.encode()))
-        return Room(random, music[split == "test" :: 2], self._speech_files)
+        return Room(random, music[split == "test" :: 2], speakers(split))
 
     def in_room(self, hum: Hum, mishap: str, split: str) -> tuple[Hum, np.ndarray]:
         """The hum recorded again with a mishap, and for each sample whether the hum is the loudest sound."""
         clean = hum.sound
         recorded = cache(lambda: record(clean.audio, mishap, self.room(mishap + clean.name, split)))
-        name = f"rooms/{self.speech.name if self.speech else 'espeak'}/{mishap}/{clean.name}"
+        name = f"rooms/{mishap}/{clean.name}"
         sound = CachedSound(self.cache, name, lambda: recorded()[0])
         return Hum(hum.song, sound), sound.kept("hum-is-loudest", lambda: recorded()[1])
 
@@ -151,7 +150,3 @@ class HumCorpus:
     def melody_chain(self) -> MelodyChain:
         tables = [lines[0].notes() for lines in list(self.songs("pop909").values())[:700]]
         return MelodyChain([table for table in tables if table is not None and len(table) > 50])
-
-    @cached_property
-    def _speech_files(self) -> list[Path]:
-        return sorted(path for path in self.speech.rglob("*") if path.is_file()) if self.speech else []

@@ -10,6 +10,7 @@ from sklearn.preprocessing import StandardScaler
 
 from melodysuite.apps.humming.isolation import note_features
 from melodysuite.apps.humming.odds import SURE_LOG_ODDS, HumOdds, agreement, reading_log_odds, standing
+from melodysuite.apps.humming.syllables import harmonic_level
 from melodysuite.audio import ANALYSIS_RATE
 from melodysuite.index.search.melody.segmentation import NoteTrack
 from melodysuite.learning.choice import fit_choice
@@ -17,8 +18,8 @@ from melodysuite.learning.classifiers import Classifier
 from training.humming.corpus import Hum
 from training.humming.trials import Reading, Trial
 
-FALSE_ALARMS = 0.02
-"""On the training hums, where twins that nobody has noticed count as false alarms too."""
+FALSE_ALARMS = 0.01
+"""The share of the training hums that may be `found` once their song is taken away."""
 
 # Some hums are of another song than their label says. They are left out once the ranker finds them hopeless.
 _HOPELESS_RANK = 30
@@ -31,7 +32,7 @@ def fit_isolation(recordings: Sequence[tuple[Hum, np.ndarray]]) -> Classifier:
     for hum, loudest in recordings:
         recording = hum.recording()
         if len((track := NoteTrack.of(recording.melody(solo=True))).notes):
-            rows.append(note_features(track, recording.audio))
+            rows.append(note_features(track, harmonic_level(track.midi, recording.audio)))
             spans = (track.notes[:, :2] * ANALYSIS_RATE).astype(int)
             hummed += [loudest[start:stop].mean() > 0.5 for start, stop in spans]
     network = MLPClassifier((16,), alpha=0.02, learning_rate_init=0.01, random_state=0)

@@ -1,7 +1,5 @@
 """Real hums as people really record them: among other sounds, and with mishaps of their own."""
 
-import subprocess
-import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,14 +9,7 @@ from scipy.signal import lfilter, oaconvolve
 
 from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.audio.decode import load_audio
-
-_WORDS = """
-    could you pick up some bread and milk on your way home do not forget to call the dentist tomorrow the
-    train to the airport leaves at ten past nine so we really ought to be at the station well before I have
-    been trying all week to remember what that song is called it goes something like this is the phone on
-    """
-_LANGUAGES = ("en-us", "en-gb", "de", "fr", "it", "es", "sv", "pl", "en-gb-scotland")
-_VARIANTS = ("m1", "m3", "m7", "f1", "f2", "f3", "f4", "f5")
+from training.humming.speech import Speaker
 
 
 @dataclass(frozen=True)
@@ -27,18 +18,18 @@ class Room:
 
     random: np.random.Generator
     music_files: Sequence[Path]
-    speech_files: Sequence[Path] = ()
-    """Without any, the `espeak-ng` program speaks."""
+    speakers: Sequence[Speaker]
 
     def talk(self, seconds: float) -> np.ndarray:
+        speaker = self.speakers[int(self.random.integers(len(self.speakers)))]
         pieces: list[np.ndarray] = []
         while sum(map(len, pieces)) < _count(seconds):
-            spoken = self._any_of(self.speech_files) if self.speech_files else self._synthetic_speech()
-            pieces.append(spoken)
+            pieces.append(speaker(self.random))
         return self._echoing(np.concatenate(pieces)[: _count(seconds)])
 
     def music(self, seconds: float) -> np.ndarray:
-        return self._echoing(np.resize(self._any_of(self.music_files), _count(seconds)))
+        file = self.music_files[int(self.random.integers(len(self.music_files)))]
+        return self._echoing(np.resize(load_audio(file).samples, _count(seconds)))
 
     def cough(self) -> np.ndarray:
         """A few bursts of noise with a rough, falling pitch in them."""
@@ -56,20 +47,6 @@ class Room:
     def gain(self, lowest: float, highest: float) -> float:
         """Between so many dB."""
         return 10 ** (self.random.uniform(lowest, highest) / 20)
-
-    def _any_of(self, files: Sequence[Path]) -> np.ndarray:
-        return load_audio(files[int(self.random.integers(len(files)))]).samples
-
-    def _synthetic_speech(self) -> np.ndarray:
-        random = self.random
-        text = " ".join(np.roll(_WORDS.split(), random.integers(100))[: random.integers(6, 20)])
-        voice = f"{random.choice(_LANGUAGES)}+{random.choice(_VARIANTS)}"
-        manner = ["-s", str(random.integers(120, 190)), "-p", str(random.integers(30, 80))]
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "speech.wav")
-            command = ["espeak-ng", "-v", voice, *manner, "-w", str(path), text + random.choice([*".?!"])]
-            subprocess.run(command, check=True)
-            return np.array(load_audio(path).samples)
 
     def _echoing(self, sound: np.ndarray) -> np.ndarray:
         """With a deviation of 1."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melodysuite.apps.humming.isolation import isolate
+from melodysuite.apps.humming.isolation import hummed_notes
 from melodysuite.apps.humming.readings import PART_EFFORT, readings
 from melodysuite.index import Line
 from melodysuite.index.search.melody.matching import SHORTLIST, Candidate, candidates, proposals
@@ -28,6 +28,11 @@ from training.humming.twins import twins
 
 _SMALL_SIZES = (1, 4, 12)
 _GENRE_CLIPS_ONE_IN = 24
+# Model-labelled: the training hums of these songs fit the other files note for note.
+_SUNG_TWINS = {
+    "mir1k/yifen_2": ("ioacas/midi/01000.mid", "pop909/717.mid"),
+    "ioacas/midi/11774.mid": ("pop909/682.mid",),
+}
 
 
 class Found(NamedTuple):
@@ -110,11 +115,13 @@ def trials(corpus: HumCorpus, setting: Setting, model: MelodyModel, isolation: C
     for number, hum in enumerate(setting.hums):
         recording = hum.recording()
         track = NoteTrack.of(recording.melody(solo=True))
-        queries = readings(isolate(track, recording.audio, isolation)) if recording.has_audio else []
-        if not (queries := queries or readings(track)):
+        if recording.has_audio:
+            track = hummed_notes(track, recording.audio, isolation)
+        if not (queries := readings(track)):
             continue
         decoys = [Found.of(model.decoy_candidates(query)) for query in queries]
-        answer, twin = names.tolist().index(hum.song), np.isin(names, list(same.get(hum.song, ())))
+        answer = names.tolist().index(hum.song)
+        twin = np.isin(names, [*same.get(hum.song, ()), *_SUNG_TWINS.get(hum.song, ())])
         libraries = [
             (setting.name, replace(shard, song_ids=np.where(twin[shard.song_ids], REMOVED, shard.song_ids)))
         ]

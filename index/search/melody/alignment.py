@@ -62,7 +62,7 @@ FINE_COSTS = COARSE_COSTS._replace(
     hold=0.6,
     skip=0.85,
     slack=0.7,
-    off_beat=1.0,
+    off_beat=1.4,
     key_gain=0.12,
     mid_phrase=13.0,
 )

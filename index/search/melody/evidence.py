@@ -52,6 +52,11 @@ def evidence_amount(query: Query) -> float:
     return float(np.sqrt(len(query.tune.tick) / 20))
 
 
+def at_the_opening(tunes: Tunes, lines: np.ndarray, paths: Alignments) -> np.ndarray:
+    """Per path, whether it starts where its line does."""
+    return paths.note[:, 1] - tunes.first_note[lines] <= _PICKUP_NOTES
+
+
 def narrowed(query: Query, tunes: Tunes, lines: np.ndarray, coarse: Alignments) -> Passages:
     frames, pace = query.coarse, _pace(query.coarse, coarse)
     opening = np.exp(-np.arange(len(frames.midi)) * frames.ticks_per_frame / _OPENING_TICKS)
@@ -136,6 +141,6 @@ def _phrasing(tunes: Tunes, lines: np.ndarray, fine: Alignments) -> list[np.ndar
 
 def _place(tunes: Tunes, lines: np.ndarray, fine: Alignments) -> list[np.ndarray]:
     """People often hum a tune's opening, and any other passage is the less likely the more there are."""
-    opens = fine.note[:, 1] - tunes.first_note[lines] <= _PICKUP_NOTES
+    opens = at_the_opening(tunes, lines, fine)
     length = np.log(np.clip(tunes.first_note[lines + 1] - tunes.first_note[lines], *_LINE_NOTES))
     return [opens, ~opens * (length - np.log(_LINE_NOTES[1]))]

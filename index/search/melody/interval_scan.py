@@ -33,6 +33,8 @@ class _Costs(NamedTuple):
     """For a move of the song that is not hummed."""
     mid_phrase: float = 1.5
     """For a start where no phrase does."""
+    head_start: float = 1.5
+    """Taken off for a start where the line does."""
 
 
 def scan(query: Query, tunes: Tunes, lines: np.ndarray) -> Passages:
@@ -65,7 +67,7 @@ def _scan(
 ) -> None:
     """`sung` has rows of tick, pitch, and the cost of skipping all moves before and after each."""
     tick, pitch, opening = rows[8], rows[9], rows[10]
-    worst_interval, wrong_duration, worst_duration, skip, mid_phrase = costs
+    worst_interval, wrong_duration, worst_duration, skip, mid_phrase, head_start = costs
     for index in range(len(lines)):
         first, count = tunes.first_note[lines[index]], 0
         for note in range(first, tunes.first_note[lines[index] + 1]):
@@ -75,6 +77,7 @@ def _scan(
                 tick[count], pitch[count] = tunes.tick[note] - tunes.tick[first], tunes.cents[note] / 100
                 opening[count] = 0 if rested or waited >= 80 else mid_phrase
                 count += 1
+        opening[0] = -head_start
         found[index, 0] = _UNREACHABLE
         for move in range(sung.shape[1]):
             total, began = rows[move % 4], rows[4 + move % 4]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from melodysuite.index.search.melody.alignment import COARSE_COSTS, Alignments, Passages, align
-from melodysuite.index.search.melody.evidence import examine
+from melodysuite.index.search.melody.evidence import at_the_opening, examine
 from melodysuite.index.search.melody.interval_scan import scan
 from melodysuite.index.search.melody.query import Query
 from melodysuite.index.search.melody.shards import MelodyShard
@@ -23,7 +23,9 @@ _SWEEP_BELOW_NOTES = 8000
 _FEWEST_PASSAGES = 60
 _SCANNED_NOTES, _SWEPT_NOTES = 1_500_000, 16_000
 _PASSAGES_PER_SONG = 2
-_PROBING_BUDGET, _LISTS_PROBED = 24_000, (4, 12)
+_OPENING_HEAD_START = 60  # In semitones × ticks.
+_HEARD_COST_SHARE = 0.85
+_PROBING_BUDGET, _LISTS_PROBED = 11_000, (1, 10)
 
 
 class Candidate(NamedTuple):
@@ -51,8 +53,8 @@ def proposals(
     the right line but the wrong place in it, so their best lines are swept whole, as is a small shard.
     """
     note_count = max(sum(shard.note_count for shard in shards), 1)
-    brevity = min(1000 / query.ticks, 1.3) * effort
-    aligned_per_note = max((300 + 0.2 * np.sqrt(note_count)) * brevity**1.5, at_least) / note_count
+    brevity = min(1000 / query.ticks, 1.7) * effort
+    aligned_per_note = max((500 + 0.16 * np.sqrt(note_count)) * brevity**1.5, at_least) / note_count
     swept_per_note = brevity * (_SWEPT_NOTES + 4 * np.sqrt(note_count)) / note_count
     scanned_share = min(1.0, brevity * (_SCANNED_NOTES + note_count / 20) / note_count)
     list_count = np.clip(effort * _PROBING_BUDGET / np.sqrt(note_count), *_LISTS_PROBED)
@@ -103,7 +105,8 @@ def shortlist(
         aligned.append((shard, passages.line, align(query.coarse, shard.tunes, passages, COARSE_COSTS)))
     if not aligned:
         return []
-    order = np.argsort(np.concatenate([paths.cost for _, _, paths in aligned]), kind="stable")
+    costs = [_handicapped(query, shard.tunes, lines, paths) for shard, lines, paths in aligned]
+    order = np.argsort(np.concatenate(costs), kind="stable")
     repeats = _occurrence(np.concatenate([shard.song_ids[lines] for shard, lines, _ in aligned])[order])
     chosen = np.zeros(len(order), dtype=bool)
     chosen[order] = (np.cumsum(repeats == 0) <= count) & (repeats < _PASSAGES_PER_SONG)
@@ -113,6 +116,12 @@ def shortlist(
         for (shard, lines, paths), mask in zip(aligned, masks, strict=True)
         if mask.any()
     ]
+
+
+def _handicapped(query: Query, tunes: Tunes, lines: np.ndarray, paths: Alignments) -> np.ndarray:
+    """The paths' costs, with roughly the allowances that the ranker will make."""
+    costs = paths.cost * np.where(tunes.heard[lines], _HEARD_COST_SHARE, 1)
+    return costs - _OPENING_HEAD_START / query.ticks * at_the_opening(tunes, lines, paths)
 
 
 def _occurrence(values: np.ndarray) -> np.ndarray:

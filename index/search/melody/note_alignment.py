@@ -31,7 +31,7 @@ NOTE_COSTS = NoteCosts(
     rhythm=3.0,
     worst_rhythm=0.8,
     extra_sung=1.2,
-    extra_written=0.2,
+    extra_written=0.4,
     extra_pitch=0.5,
     brief_ticks=25.0,
 )

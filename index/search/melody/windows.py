@@ -23,8 +23,8 @@ WINDOW_TICKS = 380
 PACES = 2 ** np.linspace(-0.9, 0.9, 11)
 
 _LEVELS_PER_SEMITONE = 6
-_MOST_ANCHORS = 48
-_NEIGHBOUR_SHARE = 2e-3
+_MOST_ANCHORS = 22
+_NEIGHBOUR_SHARE = 2.5e-4  # Of all windows, for each list that is probed.
 _PHRASE_START_VOTES = 2.0
 _WORST_POINT = 3 * _LEVELS_PER_SEMITONE
 _BIN_TICKS = 128
@@ -99,7 +99,7 @@ def propose(query: Query, probes: Probes, tunes: Tunes, windows: Windows) -> Pas
     """The passage of each line that has the most votes, best first. A line may get none."""
     tally = np.zeros((int(tunes.tick[-1]) // _BIN_TICKS + 4, 4), np.float32)
     sizes = np.diff(windows.first_window)[probes.lists].sum(axis=1)
-    neighbours = max(_NEIGHBOUR_SHARE * len(windows.start_tick), 50.0)
+    neighbours = max(_NEIGHBOUR_SHARE * probes.lists.shape[1] * len(windows.start_tick), 50.0)
     _vote(probes, windows, neighbours, np.zeros(sizes.max() + _BLOCK, np.int16), tally)
     votes, first_bins = tally[:, 0].copy(), tunes.tick[tunes.first_note[:-1]] // _BIN_TICKS
     most = np.maximum.reduceat(votes, first_bins)
