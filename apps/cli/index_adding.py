@@ -126,11 +126,11 @@ def _finish(library: Library, report: AddReport) -> None:
 
 
 def _prepare_searches(library: Library) -> None:
-    """Spare the first hum the wait. It would do this itself, so a failure here loses nothing."""
-    from melodysuite.apps.humming import HumSearcher
+    """Spare the first search the wait. It would do this itself, so a failure here loses nothing."""
+    from melodysuite.apps.covers import CoverSearcher
 
     with console.progress("Updating the search index") as update:
         try:
-            HumSearcher(library).refresh(update)
+            CoverSearcher(library).refresh(update)  # Its indexes include the one that hums use.
         except (MelodySuiteError, OSError) as error:
-            console.warn(f"the songs are added, but the search index is left to the next hum ({error})")
+            console.warn(f"the songs are added, but the search index is left to the next search ({error})")

@@ -25,14 +25,15 @@ COVER_DERIVERS: tuple[Deriver, ...] = ()
 _HURRIED_SECONDS = 100
 _MELODY_EFFORT = 0.15  # The share of a hum's search that each excerpt gets.
 _MELODY_SHARE_IF_BARE, _MELODY_SHARE = 0.75, 0.25
+_MANY_NOTES = 8_000_000  # From here a look-up is slow, and a query with frames to go by gets only one.
 
 
 @dataclass(frozen=True)
 class Effort:
-    """The work of one search, which is the same in a library of any size."""
+    """The work of one search, which hardly grows with the library."""
 
     sketches: float
-    """That each window of the query is compared with."""
+    """That the query is compared with at each tempo. Its windows share them."""
     cells: float
     """Of coarse alignment."""
     excerpts: int
@@ -62,14 +63,13 @@ class Candidates:
 
     def _by_melody(self, query: Description, effort: Effort) -> list[int]:
         """Best first. A song gains from each excerpt in which it beats the usual candidate."""
-        excerpts, model = query.tune.excerpts, melody_model()
+        excerpts, model, shards = query.tune.excerpts, melody_model(), self._melodies.shards()
         promise: dict[int, float] = defaultdict(float)
         count = min(effort.excerpts, len(excerpts))
+        if not query.bare and sum(shard.note_count for shard in shards) > _MANY_NOTES:
+            count = min(count, 1)
         for number in range(count):
-            excerpt, shards = (
-                excerpts[(2 * number + 1) * len(excerpts) // (2 * count)],
-                self._melodies.shards(),
-            )
+            excerpt = excerpts[(2 * number + 1) * len(excerpts) // (2 * count)]
             proposed = proposals(excerpt, model.centroids, shards, effort=_MELODY_EFFORT)
             ranked, scores = model.ranked(candidates(excerpt, shards, proposed, effort.finalists))
             for candidate, score in zip(ranked, scores, strict=True):
@@ -87,7 +87,8 @@ class Candidates:
         else:
             start = (query.duration - _HURRIED_SECONDS) / 2
             search = KeyTempoSearch(query.cut(start, start + _HURRIED_SECONDS), STRETCHES[1:-1])
-            probes, share = sketch_probes(query), effort.sketches / sum(len(one.sketches) for one in shards)
+            probes = sketch_probes(query)
+            share = effort.sketches / probes.shape[1] / sum(len(one.sketches) for one in shards)
             resemblance = np.concatenate([shard.resemblance(probes, share) for shard in shards])
             chosen = chosen[np.argsort(-resemblance[chosen])]
             affordable = np.searchsorted(np.cumsum(frames[chosen]), effort.cells / search.aligner.width)

@@ -21,7 +21,7 @@ from melodysuite.index import Library
 from melodysuite.index.search.store import Progress
 from melodysuite.runtime.threads import map_in_threads
 
-_EFFORT = Effort(sketches=30_000, cells=6e7, excerpts=1, finalists=10)
+_EFFORT = Effort(sketches=300_000, cells=6e7, excerpts=1, finalists=10)
 # A look-up in the melody index grows with the library, and one for every song would be quadratic.
 _MOST_SONGS_BY_MELODY = 5000
 # Two groups join only if a few members of each agree, so that a medley or one false match chains nothing.

@@ -23,7 +23,7 @@ from melodysuite.recording import Recording, Source, checked_part
 from melodysuite.units import clock
 
 LibrarySource: TypeAlias = "Library | str | os.PathLike[str] | None"
-SEARCH_EFFORT = Effort(sketches=150_000, cells=3e8, excerpts=2, finalists=32)
+SEARCH_EFFORT = Effort(sketches=1_500_000, cells=3e8, excerpts=2, finalists=32)
 
 
 class Finalist(NamedTuple):

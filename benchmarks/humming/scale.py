@@ -4,6 +4,7 @@ The library is ioacas, POP909, RWC and Hooktheory, then generated songs. The fir
 and stops; later runs search it, so that building does not count towards their memory.
 """
 
+import os
 import resource
 import subprocess
 import sys
@@ -18,11 +19,6 @@ from benchmarks.humming.libraries import analyses, rank_of, summary
 from melodysuite import Recording
 from melodysuite.apps.humming import HumSearcher
 from melodysuite.index import Analysis, Library, Line
-from melodysuite.index.search.melody.matching import candidates, proposals, sweep
-from melodysuite.index.search.melody.model import melody_model
-from melodysuite.index.search.melody.query import Query
-from melodysuite.index.search.melody.segmentation import NoteTrack
-from melodysuite.index.search.melody.shards import MelodyStore
 from training.corpus import read_index
 from training.humming.corpus import HumCorpus
 from training.humming.twins import twins
@@ -59,27 +55,12 @@ def build(corpus: HumCorpus, path: Path, size: int) -> None:
     print(f"index built in {seconds:.0f} s of CPU and {peak_gigabytes():.2f} GB; {megabytes:.0f} MB on disk")
 
 
-def could_be_found(library: Library, index: MelodyStore, recording: Recording, titles: set[str]) -> bool:
-    """Whether the song would be in the top ten had the index proposed all of it.
-
-    An exhaustive search does that and adds rivals too, so it can find no song that this does not.
-    """
-    query, model, shards = Query.of(NoteTrack.of(recording.melody(solo=True))), melody_model(), index.shards()
-    if query is None:
-        return False
-    ids = [song.id for title in titles if (song := library.song_at(Path("/", title)))]
-    whole = [sweep(query, shard.tunes, np.flatnonzero(np.isin(shard.song_ids, ids))) for shard in shards]
-    proposed = proposals(query, model.centroids, shards)
-    ranked, _ = model.ranked(candidates(query, shards * 2, proposed + whole))
-    return any(candidate.song_id in ids for candidate in ranked[:10])
-
-
 def measure(corpus: HumCorpus, path: Path, count: int) -> None:
     rows = read_index(corpus.data, "ioacas", split="test")
     rows = [rows[index] for index in np.random.default_rng(0).permutation(len(rows))[:count]]
     files = [corpus.data / "ioacas" / row["query"] for row in rows]
     same = twins(corpus)
-    times, ranks, missed = [], [], []
+    times, ranks = [], []
     with Library(path) as library:
         searcher = HumSearcher(library)
         searcher.search(files[0])
@@ -89,28 +70,29 @@ def measure(corpus: HumCorpus, path: Path, count: int) -> None:
             result = searcher.search(recording)
             times.append((time.perf_counter() - wall, time.process_time() - cpu))
             ranks.append(rank_of(result, {song, *same[song]}))
-            if ranks[-1] > 10:
-                missed.append((recording, {song, *same[song]}))
         median, slow = np.percentile(times, [50, 95], axis=0)
         print(f"{len(library)} songs, {len(rows)} ioacas test hums, twins counted right: {summary(ranks)}")
         print(f"from file to answer: median {median[0]:.2f} s, 95th percentile {slow[0]:.2f} s")
         print(
             f"the same in CPU time: {median[1]:.2f} s, {slow[1]:.2f} s; peak memory {peak_gigabytes():.2f} GB"
         )
-        index = MelodyStore(library, melody_model().centroids)
-        lost = sum(could_be_found(library, index, *miss) for miss in missed)
-        print(f"top-10 lost against exhaustive search: at most {lost / len(rows):.3f}")
 
 
 def time_command(corpus: HumCorpus, path: Path) -> None:
     hum = corpus.data / "ioacas" / read_index(corpus.data, "ioacas", split="test")[0]["query"]
-    seconds = []
+    command = [sys.executable, "-m", "melodysuite", "hum", str(hum), "--index", str(path)]
+
+    def clocks() -> np.ndarray:
+        spent = os.times()
+        return np.array([spent.elapsed, spent.children_user + spent.children_system])
+
+    times = []
     for _ in range(4):
-        started = time.perf_counter()
-        command = [sys.executable, "-m", "melodysuite", "hum", str(hum), "--index", str(path)]
+        started = clocks()
         subprocess.run(command, check=True, capture_output=True)
-        seconds.append(time.perf_counter() - started)
-    print(f"one whole hum command: {np.median(seconds[1:]):.2f} s")
+        times.append(clocks() - started)
+    wall, cpu = np.median(times[1:], axis=0)
+    print(f"one whole hum command: {wall:.2f} s, or {cpu:.2f} s of CPU")
 
 
 def main() -> None:
