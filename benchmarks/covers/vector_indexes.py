@@ -7,7 +7,6 @@ is probed with other songs' sketches. Recall is of each probe's ten nearest song
 import argparse
 import time
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -21,9 +20,12 @@ Search = Callable[[np.ndarray], np.ndarray]
 """From probes to the lines that each finds."""
 
 
-def ours(shard: SketchShard, share: float, probes: np.ndarray) -> np.ndarray:
-    found = [shard.resemblance(probe[None, None], share) for probe in probes]
-    return np.argsort(-np.array(found), axis=1)[:, : NEAREST_SONGS + 1]
+def resemblances(shard: SketchShard, share: float, probes: np.ndarray) -> np.ndarray:
+    return np.array([shard.resemblance(probe[None, None], share) for probe in probes])
+
+
+def our_search(shard: SketchShard) -> Search:
+    return lambda probes: np.argpartition(-resemblances(shard, SHARE, probes), NEIGHBOURS)[:, :NEIGHBOURS]
 
 
 def faiss_search(shard: SketchShard) -> Search:
@@ -53,10 +55,10 @@ def main() -> None:
     with Library(parser.parse_args().library) as library:
         shard = max(SketchStore(library).shards(), key=lambda shard: len(shard.sketches))
     probes = shard.sketches[np.random.default_rng(0).choice(len(shard.sketches), PROBES)]
-    exact = ours(shard, 1.0, probes)[:, 1:]  # The nearest is the probe's own song.
+    exact = np.argsort(-resemblances(shard, 1.0, probes))[:, 1 : NEAREST_SONGS + 1]  # The first is its own.
     print(f"{len(shard.sketches)} sketches")
-    makers: dict[str, Callable[[SketchShard], Search]] = {
-        "ours": lambda shard: partial(ours, shard, SHARE),
+    makers = {
+        "ours": our_search,
         "faiss": faiss_search,
         "usearch": usearch_search,
     }

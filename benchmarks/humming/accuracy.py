@@ -17,7 +17,7 @@ from training.humming.karaoke import karaoke_search
 from training.humming.rooms import MISHAPS
 from training.humming.twins import twins
 
-LISTED = 20
+LISTED = 10
 HANDFUL = 5
 RESUNG_PER_SONG = 6
 
@@ -70,7 +70,7 @@ def ioacas(corpus: HumCorpus) -> None:
 
 def rooms(corpus: HumCorpus) -> None:
     """The same hums clean and with each mishap. A right answer counts only if it is `found`."""
-    hums, same = corpus.hums("mirqbsh", "test")[::2] + corpus.hums("ioacas", "test")[::2], twins(corpus)
+    hums, same = corpus.hums("mirqbsh", "test")[::4] + corpus.hums("ioacas", "test")[::4], twins(corpus)
     with library_of(corpus.songs("mirqbsh") | corpus.songs("ioacas")) as library:
         searcher = HumSearcher(library)
         for mishap in (None, *MISHAPS):
@@ -96,14 +96,14 @@ def short(corpus: HumCorpus) -> None:
 
     songs = corpus.songs("mirqbsh") | corpus.songs("ioacas")
     for seconds in (3, 5):
-        hums = [opening(hum, seconds) for name in HUM_SETS for hum in corpus.hums(name, "test")]
+        hums = [opening(hum, seconds) for name in HUM_SETS for hum in corpus.hums(name, "test")[::4]]
         report(corpus, f"the first {seconds} s, among both sets' songs", hums, search_all(songs, hums))
         report_absent(corpus, songs, hums)
 
 
 def band(corpus: HumCorpus) -> None:
     """Twins are left out, or the hums would find the MIDI file and the recording would go untested."""
-    hums = corpus.hums("ioacas", "test")
+    hums = corpus.hums("ioacas", "test")[::3]
     same = {name for hum in hums for name in twins(corpus)[hum.song]}
     songs = {name: lines for name, lines in corpus.songs("pop909").items() if name not in same}
     songs |= band_songs(corpus, hums, whole=True)

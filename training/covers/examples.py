@@ -15,6 +15,7 @@ from training.humming.karaoke import karaoke_takes
 from training.humming.twins import twins
 
 _WRITTEN_SECONDS = 150
+_RENDERED_WORKS, _WRITTEN_WORKS = range(1, 81, 2), range(101, 201)  # Of POP909.
 
 
 class Example(NamedTuple):
@@ -49,9 +50,9 @@ def make_examples(corpus: HumCorpus) -> Iterator[Example]:
 
 def _groups(corpus: HumCorpus, rng: np.random.Generator) -> list[_Group]:
     every = corpus.every
-    rendered = list(material.rendered_takes(corpus, range(1, 51, every)))
-    originals = list(material.written_takes(corpus, range(1, 51, every), seconds=_WRITTEN_SECONDS))
-    written = list(material.written_takes(corpus, range(51, 151, every)))
+    rendered = list(material.rendered_takes(corpus, _RENDERED_WORKS[::every]))
+    originals = list(material.written_takes(corpus, _RENDERED_WORKS[::every], seconds=_WRITTEN_SECONDS))
+    written = list(material.written_takes(corpus, _WRITTEN_WORKS[::every]))
     simple = list(material.harmonised_tunes(corpus, reporting=False))
     real = [
         Take(artist, describe_sound(one))

@@ -21,7 +21,7 @@ SHORTLIST = 90
 _SWEEP_PACES = (0.7, 1.0, 1.4)
 _SWEEP_BELOW_NOTES = 8000
 _FEWEST_PASSAGES = 60
-_SCANNED_NOTES, _SWEPT_NOTES = 1_500_000, 16_000
+_SCANNED_NOTES, _SWEPT_NOTES = 2_500_000, 16_000
 _PASSAGES_PER_SONG = 2
 _OPENING_HEAD_START = 60  # In semitones × ticks.
 _HEARD_COST_SHARE = 0.85
@@ -65,7 +65,7 @@ def proposals(
         if shard.note_count < _SWEEP_BELOW_NOTES:
             proposed.append(sweep(query, tunes, lines))
             continue
-        quota = max(round(aligned_per_note * shard.note_count), _FEWEST_PASSAGES)
+        quota = max(round(aligned_per_note * shard.note_count), round(effort * _FEWEST_PASSAGES))
         voted = propose(query, probes, tunes, shard.windows)
         if scanned_share < 1:
             lines = np.sort(voted.line[: max(round(scanned_share * len(lines)), quota)])

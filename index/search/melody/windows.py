@@ -101,14 +101,24 @@ def propose(query: Query, probes: Probes, tunes: Tunes, windows: Windows) -> Pas
     sizes = np.diff(windows.first_window)[probes.lists].sum(axis=1)
     neighbours = max(_NEIGHBOUR_SHARE * probes.lists.shape[1] * len(windows.start_tick), 50.0)
     _vote(probes, windows, neighbours, np.zeros(sizes.max() + _BLOCK, np.int16), tally)
-    votes, first_bins = tally[:, 0].copy(), tunes.tick[tunes.first_note[:-1]] // _BIN_TICKS
-    most = np.maximum.reduceat(votes, first_bins)
-    peaks = np.flatnonzero(votes == np.repeat(most, np.diff(first_bins, append=len(votes))))
+    peaks = np.zeros(tunes.line_count, np.int64)
+    _find_peaks(tally, tunes.tick[tunes.first_note[:-1]] // _BIN_TICKS, peaks)
+    most = tally[peaks, 0]
     lines = np.argsort(-most, kind="stable")[: np.count_nonzero(most)]
-    peaks = peaks[np.searchsorted(peaks, first_bins[lines])]
-    middles, pace = peaks * _BIN_TICKS, np.exp(tally[peaks, 1] / votes[peaks])
+    middles, pace = peaks[lines] * _BIN_TICKS, np.exp(tally[peaks[lines], 1] / most[lines])
     reach = 0.65 * query.ticks * pace + 1.5 * _BIN_TICKS
     return Passages(lines, middles - reach, middles + reach, pace, np.full(len(lines), np.nan))
+
+
+@kernel
+def _find_peaks(tally: np.ndarray, first_bins: np.ndarray, peaks: np.ndarray) -> None:
+    """For each line, its bin with the most votes."""
+    for line in range(len(peaks)):
+        peak = first_bins[line]
+        for place in range(peak, first_bins[line + 1] if line + 1 < len(peaks) else len(tally)):
+            if tally[place, 0] > tally[peak, 0]:
+                peak = place
+        peaks[line] = peak
 
 
 @kernel
