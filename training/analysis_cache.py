@@ -66,11 +66,16 @@ class CachedSound:
         halves = self.kept("audio", lambda: self._make().samples.astype(np.float16))
         return Audio(halves.astype(np.float32), ANALYSIS_RATE)
 
+    @cached_property
+    def analysed(self) -> Recording:
+        """Shared, so that the network hears the sound once for all results."""
+        return Recording(self.audio)
+
     def melody(self) -> Melody:
-        return self.kept(MELODY_EDITION, lambda: Recording(self.audio).melody())
+        return self.kept(MELODY_EDITION, lambda: self.analysed.melody())
 
     def bass(self) -> Melody:
-        return self.kept(f"bass-{MELODY_EDITION}", lambda: Recording(self.audio).bass())
+        return self.kept(f"bass-{MELODY_EDITION}", lambda: self.analysed.bass())
 
     def chroma(self) -> Chroma:
         return self.kept("chroma", lambda: chroma_from_audio(self.audio))

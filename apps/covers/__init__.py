@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from melodysuite.runtime.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from melodysuite.apps.covers.candidates import COVER_DERIVERS
+    from melodysuite.apps.covers.chord_tones import COVER_DERIVERS
     from melodysuite.apps.covers.comparing import compare
     from melodysuite.apps.covers.grouping import group_works
     from melodysuite.apps.covers.results import Comparison, CoverMatch, CoverResult, Passage, Work
@@ -27,7 +27,7 @@ __all__ = [
 __getattr__ = lazy_exports(
     __name__,
     {
-        "candidates": ["COVER_DERIVERS"],
+        "chord_tones": ["COVER_DERIVERS"],
         "comparing": ["compare"],
         "grouping": ["group_works"],
         "results": ["Comparison", "CoverMatch", "CoverResult", "Passage", "Work"],

@@ -13,14 +13,11 @@ from melodysuite.apps.covers.frames import COARSE_HOP
 from melodysuite.apps.covers.matching import STRETCHES, KeyTempoSearch
 from melodysuite.apps.covers.sketch import sketch_probes
 from melodysuite.apps.covers.sketch_store import SketchStore
-from melodysuite.index import Deriver, Library
+from melodysuite.index import Library
 from melodysuite.index.search.melody.matching import candidates, proposals
 from melodysuite.index.search.melody.model import melody_model
 from melodysuite.index.search.melody.shards import MelodyStore
 from melodysuite.index.search.store import REMOVED, Progress
-
-COVER_DERIVERS: tuple[Deriver, ...] = ()
-"""For `add_files`. It is empty: all that a cover search needs is derived from the stored analysis."""
 
 _HURRIED_SECONDS = 100
 _MELODY_EFFORT = 0.15  # The share of a hum's search that each excerpt gets.

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from melodysuite.apps.covers.chord_tones import pack_chord_tones, stored_chord_tones, unpack_chord_tones
 from melodysuite.apps.covers.melodies import Tune
-from melodysuite.index import Analysis, Library, Line, analyse
+from melodysuite.index import Library, Line, analyse
 from melodysuite.index.search.melody.segmentation import FRAME_SECONDS, NoteTrack
-from melodysuite.recording import Source
+from melodysuite.recording import Recording, Source
 from melodysuite.spectrum.chroma import Chroma
 from melodysuite.spectrum.tuning import tuning_offset
 
@@ -19,6 +20,7 @@ HOP = 0.25
 # How unevenly the pitch classes are filled (deviation over mean): in noise, and in clearly pitched sound.
 _NOISE_CONTRAST, _CLEAR_CONTRAST = 0.25, 0.4
 _CONTRAST_SECONDS = 0.75
+_CHORD_SHARE = 0.5  # Of the harmony. The rest is chroma, which is all that some songs have.
 # The share of its time that a bass spends on the melody's pitch class: at most in a band, and in a solo.
 _SHADOWING = (0.4, 0.6)
 # The chroma of one voice: the weight on each pitch class above the one that it sings.
@@ -93,27 +95,35 @@ def presence(values: np.ndarray) -> np.ndarray:
 
 def describe(source: Source) -> Description:
     """By way of the library's own analysis, so that a file is described alike in and out of a library."""
-    return describe_analysis(analyse(source))
-
-
-def describe_analysis(analysis: Analysis) -> Description:
+    recording = Recording.of(source)
+    analysis = analyse(recording)
     chroma = analysis.chroma.unpack() if analysis.chroma else None
-    return describe_lines(next(iter(analysis.lines), None), analysis.bass, chroma)
+    chords = unpack_chord_tones(pack_chord_tones(recording))
+    return describe_lines(next(iter(analysis.lines), None), analysis.bass, chroma, chords)
 
 
 def describe_stored(library: Library, song_id: int) -> Description:
     melody = next((line for line in library.lines_of(song_id) if not line.confirmed), None)
-    return describe_lines(melody, library.bass(song_id), library.chroma(song_id))
+    return describe_lines(melody, *stored_accompaniment(library, song_id))
 
 
-def describe_lines(line: Line | None, bass_line: Line | None, chroma: Chroma | None) -> Description:
+def stored_accompaniment(library: Library, song_id: int) -> tuple[Line | None, Chroma | None, Chroma | None]:
+    """A song's bass line, chroma and chord tones."""
+    return library.bass(song_id), library.chroma(song_id), stored_chord_tones(library, song_id)
+
+
+def describe_lines(
+    line: Line | None, bass_line: Line | None, chroma: Chroma | None, chords: Chroma | None = None
+) -> Description:
     """Without `chroma`, the melody is taken to be bare."""
     line = line or Line.of(())
-    values, bare = frame_values(line, bass_line, chroma)
+    values, bare = frame_values(line, bass_line, chroma, chords)
     return Description(values, Tune(NoteTrack.of_line(line), line.has_notes), bare, chroma)
 
 
-def frame_values(line: Line, bass_line: Line | None, chroma: Chroma | None) -> tuple[np.ndarray, bool]:
+def frame_values(
+    line: Line, bass_line: Line | None, chroma: Chroma | None, chords: Chroma | None
+) -> tuple[np.ndarray, bool]:
     """A description's `values` and `bare`, which are all that the index of sketches needs."""
     # Doubtful stretches count for as much as they are believed, so a backing track has a faint melody.
     # The confidences in a pitch-track file may be on any scale.
@@ -129,6 +139,8 @@ def frame_values(line: Line, bass_line: Line | None, chroma: Chroma | None) -> t
     bare = chroma is None or _solitude(values) >= (_BARE_WHEN_WRITTEN if line.has_notes else _BARE_WHEN_HEARD)
     if bare:
         values[:, 1:] = 0
+    elif chords:
+        values[:, 2] = _with_chords(values[:, 2], chords)
     values[:, 1] *= _independence(values[:, 1], values[:, 0])
     return values, bare
 
@@ -141,6 +153,17 @@ def resample(values: np.ndarray, step: float) -> np.ndarray:
     totals = np.cumsum(values, axis=0, dtype=np.float64)[whole] + rest * values[whole]
     means = (np.diff(totals, axis=0) / step).astype(np.float32)
     return means * (means > 1e-6)  # Rounding must not fill a silence.
+
+
+def _with_chords(harmony: np.ndarray, chords: Chroma) -> np.ndarray:
+    """Each frame keeps its strength, so no chord is heard in what the chroma shows to be noise."""
+    tones = resample(chords.values, HOP / chords.hop)[: len(harmony)]
+    tones = np.pad(tones, ((0, len(harmony) - len(tones)), (0, 0)))
+    # Near a quarter tone off, the network and the chroma may round to neighbouring semitones.
+    tones = max((np.roll(tones, step, axis=1) for step in (0, -1, 1)), key=lambda one: np.vdot(one, harmony))
+    strength = harmony.sum(axis=1, keepdims=True)
+    mixed = (1 - _CHORD_SHARE) * harmony + _CHORD_SHARE * strength * tones / 3
+    return mixed * strength / (mixed.sum(axis=1, keepdims=True) + 1e-6)
 
 
 def _solitude(values: np.ndarray) -> float:

@@ -76,8 +76,13 @@ def cover_model() -> CoverModel:
 def features(pair: Pair) -> np.ndarray:
     """How the notes agree, how the frames agree, and then the circumstances."""
     shorter, longer = np.log(np.clip(sorted([pair.query.duration, pair.song.duration]), 8, 300))
-    frames = _frame_features(pair.alignment) if pair.alignment else np.zeros(FRAME_FEATURES + 3)
-    return np.array([*_note_features(pair), *frames, shorter, longer, 1])
+    if pair.alignment:
+        frames, stretch = _frame_features(pair.alignment), pair.alignment.stretch
+    else:
+        best = max(pair.agreements, key=lambda one: one.lead, default=None)
+        frames, stretch = np.zeros(FRAME_FEATURES + 2), best.passage.tempo_ratio if best else 1.0
+    tempo_change = min(np.log2(stretch) ** 2, 1.0)
+    return np.array([*_note_features(pair), *frames, tempo_change, shorter, longer, 1])
 
 
 def _note_features(pair: Pair) -> np.ndarray:
@@ -107,7 +112,7 @@ def _frame_features(alignment: Alignment) -> np.ndarray:
     dense = min(density / _FULL_DENSITY, 1.0)
     parts = lead[1:] * np.sqrt(alignment.trust * dense)
     together = [lead[0] * np.sqrt(dense), lead[0] * dense, density]
-    return np.array([*parts, *together, chance[0], definition, np.log2(alignment.stretch) ** 2])
+    return np.array([*parts, *together, chance[0], definition])
 
 
 def probability(evidence: float, songs: int = 1) -> float:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melodysuite.apps.covers.description import PARTS, Description, frame_values
+from melodysuite.apps.covers.description import PARTS, Description, frame_values, stored_accompaniment
 from melodysuite.apps.covers.frames import COARSE_HOP, profiles
 from melodysuite.apps.covers.fusion import cover_model
 from melodysuite.apps.covers.melodies import NO_TUNE
@@ -77,9 +77,7 @@ class SketchStore(ShardStore[_Entry, SketchShard]):
             return _Entry(
                 np.zeros((0, len(PARTS), 12), np.int8), np.zeros((0, self._projection.shape[1]), np.int8)
             )
-        values, bare = frame_values(
-            line, self._library.bass(line.song_id), self._library.chroma(line.song_id)
-        )
+        values, bare = frame_values(line, *stored_accompaniment(self._library, line.song_id))
         description = Description(values, NO_TUNE, bare)
         outline = np.clip(profiles(description, COARSE_HOP) * _OUTLINE_SCALE, -127, 127)
         return _Entry(np.rint(outline).astype(np.int8), sketch(description))

@@ -7,8 +7,9 @@ from __future__ import annotations
 
 import tempfile
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations
 from pathlib import Path
@@ -19,15 +20,16 @@ from benchmarks.covers import peer
 from benchmarks.covers.pairs import Pairs, report_pairs
 from melodysuite.apps.covers import group_works
 from melodysuite.apps.covers.candidates import Candidates
+from melodysuite.apps.covers.chord_tones import CHORD_TONES
 from melodysuite.apps.covers.description import PARTS as DESCRIBED
-from melodysuite.apps.covers.description import Description
+from melodysuite.apps.covers.description import Description, describe_lines
 from melodysuite.apps.covers.fusion import chance_excess, probability
 from melodysuite.apps.covers.melodies import NO_TUNE
 from melodysuite.apps.covers.searching import SEARCH_EFFORT, rank
 from melodysuite.index import Analysis, Library, Line, PackedChroma
 from training.analysis_cache import CachedSound
 from training.corpus import read_index
-from training.covers.material import EXCERPT_SECONDS, describe_sound, unrelated_sounds
+from training.covers.material import EXCERPT_SECONDS, chord_tones_of, describe_sound, unrelated_sounds
 from training.humming.corpus import HumCorpus
 
 UNRELATED_PAIRS = 1000
@@ -81,11 +83,17 @@ def report_ranking(label: str, ranker: Ranker, collection: Collection, sets: Ite
 
 
 def stored(sound: CachedSound) -> Analysis:
-    chroma, bass = sound.chroma(), Line.of(sound.bass())
-    lines = [Line.of(sound.melody())]
-    return Analysis(
-        Path("/", sound.name), lines, chroma.duration, sound.name, bass=bass, chroma=PackedChroma.of(chroma)
-    )
+    lines, bass, chroma = [Line.of(sound.melody())], Line.of(sound.bass()), sound.chroma()
+    analysis = Analysis(Path("/", sound.name), lines, chroma.duration, sound.name, bass=bass)
+    values = {(CHORD_TONES.name, CHORD_TONES.version): chord_tones_of(sound)}
+    return replace(analysis, chroma=PackedChroma.of(chroma), values=values)
+
+
+@contextmanager
+def library_of(songs: Iterable[Analysis]) -> Iterator[Library]:
+    with tempfile.TemporaryDirectory() as folder, Library(Path(folder, "covers.db"), create=True) as library:
+        library.add_analyses(songs)
+        yield library
 
 
 def report_comparisons(library: Library, collection: Collection) -> None:
@@ -153,6 +161,20 @@ def report_parts(library: Library, collection: Collection) -> None:
         report_ranking(" and ".join(kept) + " alone", partial(by_parts, kept), collection, sets)
 
 
+def report_without_chords(library: Library, collection: Collection) -> None:
+    """As in a library that was made without `COVER_DERIVERS`, and searched with its own songs."""
+    sounds = collection.covers + collection.distractors
+    with library_of(replace(stored(sound), values={}) for sound in sounds) as plain:
+        candidates, ids = Candidates(plain), {song.title: song.id for song in plain.songs()}
+
+        def by_chroma(query: CachedSound, own: str) -> dict[str, float]:
+            description = describe_lines(Line.of(query.melody()), Line.of(query.bass()), query.chroma())
+            finalists = rank(plain, candidates, description, SEARCH_EFFORT, without=[ids[own]])
+            return {one.song.title: one.evidence for one in finalists}
+
+        report_ranking("without chords", by_chroma, collection, ["pop", "20 s pop"])
+
+
 def report_essentia(library: Library, collection: Collection) -> None:
     profiles = {sound.name: peer.hpcp(sound) for sound in collection.covers + collection.distractors}
 
@@ -165,6 +187,7 @@ def report_essentia(library: Library, collection: Collection) -> None:
 PARTS = {
     "searches": report_searches,
     "parts": report_parts,
+    "chords": report_without_chords,
     "pairs": report_comparisons,
     "groups": report_groups,
     "essentia": report_essentia,
@@ -176,8 +199,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
     arguments = parser.parse_args()
     collection = Collection.read(HumCorpus.of(arguments))
-    with tempfile.TemporaryDirectory() as folder, Library(Path(folder, "covers.db"), create=True) as library:
-        library.add_analyses(map(stored, collection.covers + collection.distractors))
+    with library_of(map(stored, collection.covers + collection.distractors)) as library:
         for part in arguments.only:
             PARTS[part](library, collection)
 

@@ -9,7 +9,7 @@ from scipy.special import softmax
 from melodysuite.rhythm.activations import Activations
 from melodysuite.rhythm.bars import count_bars, division_of, is_a_quick_waltz, probabilities_at
 from melodysuite.rhythm.beats import FASTEST, track_beats
-from melodysuite.rhythm.chords import ChordSpan, find_chords
+from melodysuite.rhythm.chords import ChordSpan, chord_tones, find_chords
 from melodysuite.spectrum.condensed import ROW_SECONDS
 
 _FEWEST_BEATS = 3
@@ -41,6 +41,11 @@ class Rhythm:
     @cached_property
     def chords(self) -> list[ChordSpan]:
         return find_chords(self._activations, self.beats, self.places) if len(self.beats) else []
+
+    @property
+    def chord_tones(self) -> np.ndarray:
+        """Shape (rows of 80 ms, 12): the probability that each pitch class, from C, is in the triad."""
+        return chord_tones(self._activations)
 
     @property
     def bar_lines(self) -> np.ndarray:

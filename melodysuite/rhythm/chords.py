@@ -11,6 +11,7 @@ from melodysuite.spectrum.condensed import ROW_SECONDS
 
 # Each triad, and the qualities that contain it.
 _FAMILIES = {"maj": ("maj", "7", "maj7"), "min": ("min", "min7"), "dim": ("dim",), "sus4": ("sus4",)}
+_TRIADS = {"maj": (0, 4, 7), "min": (0, 3, 7), "dim": (0, 3, 6), "sus4": (0, 5, 7)}
 _CHANGE_AT_BAR, _CHANGE_AT_HALF_BAR, _CHANGE_ELSEWHERE = 0.3, 0.7, 1.3  # In seconds of log probability.
 _SEVENTH_SHARE = 0.6
 
@@ -41,6 +42,13 @@ def find_chords(activations: Activations, beats: np.ndarray, places: np.ndarray)
         member = int(shares.argmax()) if shares.max() > _SEVENTH_SHARE * shares.sum() else 0
         spans.append(ChordSpan(edges[first], edges[stop], root, QUALITIES[members[family][member]]))
     return [span for span in spans if span.end > span.start]
+
+
+def chord_tones(activations: Activations) -> np.ndarray:
+    """Shape (rows, 12): the probability that each pitch class, from C, is in the triad that sounds."""
+    triads = {quality: _TRIADS[family] for family, members in _FAMILIES.items() for quality in members}
+    tones = [np.isin((np.arange(12) - root) % 12, triads[name]) for name in QUALITIES for root in range(12)]
+    return np.exp(activations.chords[:, :NO_CHORD].astype(np.float32)) @ np.array(tones, np.float32)
 
 
 def _between(rows: np.ndarray, times: np.ndarray) -> tuple[list[float], np.ndarray]:

@@ -1,10 +1,13 @@
 import shutil
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
+from melodysuite import Recording
 from melodysuite.apps.covers import COVER_DERIVERS, CoverSearcher, find_covers, group_works, searching
 from melodysuite.apps.covers.candidates import Effort
+from melodysuite.apps.covers.description import describe, describe_stored
 from melodysuite.index import Library, add_files, analyse
 from support.catalogue import tune, write_book
 from support.cli import melodysuite
@@ -86,6 +89,19 @@ def test_what_the_library_holds_is_not_analysed_again(music, tmp_path, monkeypat
         part = find_covers(music / "song2.mid", library=library, start=15, end=35).matches[0]
         assert part.song.title == "cover2"
         assert (part.query_start, part.query_end) == pytest.approx((15, 35), abs=2)
+
+
+def test_a_recording_is_described_alike_in_a_library_and_is_found_without_its_chords_too(tmp_path):
+    file = write_wav(tmp_path / "band.wav", perform(7, bars=8))
+    recording = Recording(file)
+    analysis = analyse(recording, derivers=COVER_DERIVERS)
+    with Library(tmp_path / "library.db", create=True) as library:
+        ids = library.add_analyses([analysis, replace(analysis, path=tmp_path / "plain.wav", values={})])
+        with_chords, plain = (describe_stored(library, song).values for song in ids)
+        matches = find_covers(write_score(tmp_path / "a.mid", 7, bars=8), library=library).matches
+    assert np.array_equal(with_chords, describe(recording).values)
+    assert np.abs(with_chords - plain)[:, 2].max() > 0.05
+    assert [match.same_work for match in matches] == [True, True]
 
 
 def test_a_tune_of_a_book_is_matched_with_the_other_tunes_only(tmp_path, monkeypatch):

@@ -9,12 +9,13 @@ from functools import partial
 
 import numpy as np
 
+from melodysuite.apps.covers.chord_tones import pack_chord_tones, unpack_chord_tones
 from melodysuite.apps.covers.description import Description, describe_lines
 from melodysuite.index import Line
 from melodysuite.notes import Note
 from melodysuite.spectrum.chroma import chroma_from_notes
 from melodysuite.units import midi_to_hz
-from training.analysis_cache import CachedSound, remembered
+from training.analysis_cache import MELODY_EDITION, CachedSound, remembered
 from training.corpus import read_index
 from training.covers.lead_sheet import LeadSheet, harmonised, read_lead_sheet
 from training.covers.versions import Version, make_version, record
@@ -52,7 +53,12 @@ class Take:
 
 
 def describe_sound(sound: CachedSound) -> Description:
-    return describe_lines(Line.of(sound.melody()), Line.of(sound.bass()), sound.chroma())
+    lines = Line.of(sound.melody()), Line.of(sound.bass())
+    return describe_lines(*lines, sound.chroma(), unpack_chord_tones(chord_tones_of(sound)))
+
+
+def chord_tones_of(sound: CachedSound) -> bytes | None:
+    return sound.kept(f"chord-tones-{MELODY_EDITION}", lambda: pack_chord_tones(sound.analysed))
 
 
 def describe_melody(source: Line | CachedSound) -> Description:

@@ -54,7 +54,7 @@ class _SoloRecording(Recording):
 
 
 def solo_line(sound: CachedSound) -> Line:
-    return sound.kept(f"solo-{MELODY_EDITION}", lambda: Line.of(Recording(sound.audio).melody(solo=True)))
+    return sound.kept(f"solo-{MELODY_EDITION}", lambda: Line.of(sound.analysed.melody(solo=True)))
 
 
 def heard_songs(sounds: Sequence[CachedSound]) -> Songs:
