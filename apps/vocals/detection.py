@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from melodysuite.apps.vocals.phrases import CONTOUR_THRESHOLDS, NETWORK_THRESHOLDS, by_frame, phrases
+from melodysuite.apps.vocals.phrases import CONTOUR_RULES, NETWORK_RULES, by_frame, phrases, without_echoes
 from melodysuite.contours.features import ContourPoints
 from melodysuite.contours.vocal_model import VocalModel, vocal_probabilities
 from melodysuite.errors import UsageError
@@ -106,7 +106,7 @@ def vocals(
         new = untracked(others, contours)
         probabilities = np.append(probabilities, vocal_probabilities(audio, others, classifier)[new])
         contours += compress(others, new)
-    singing, thresholds = hear(audio).singing(), NETWORK_THRESHOLDS
+    singing, rules = without_echoes(hear(audio).singing()), NETWORK_RULES
     if tonic_hz is not None:
         low, high = SINGERS_RANGE
         within = np.array(
@@ -115,7 +115,7 @@ def vocals(
         probabilities *= within
     if model is not None or tonic_hz is not None:
         # These options speak of contours, of which the network's singing knows nothing.
-        singing, thresholds = by_frame(contours, probabilities, len(singing)), CONTOUR_THRESHOLDS
+        singing, rules = by_frame(contours, probabilities, len(singing)), CONTOUR_RULES
 
     offset = recording.start
     moved = (
@@ -124,7 +124,7 @@ def vocals(
     )
     judged = sorted(map(VocalContour, moved, probabilities.tolist()), key=lambda item: item.contour.start)
     segments = tuple(
-        (first + offset, last + offset) for first, last in phrases(singing, audio.duration, thresholds)
+        (first + offset, last + offset) for first, last in phrases(singing, audio.duration, rules)
     )
     return VocalsResult(recording.path, offset + audio.duration, segments, tuple(judged), offset)
 

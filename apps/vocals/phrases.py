@@ -1,6 +1,7 @@
 """Sung phrases, from how likely singing is in each frame."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,26 +9,43 @@ from melodysuite.melody import Contour, true_runs
 from melodysuite.spectrum.log_spectra import HOP
 
 VOCAL_FROM = 0.5
-# The probability from which a frame is sung, and surely sung. The network's rings on after a phrase.
-CONTOUR_THRESHOLDS, NETWORK_THRESHOLDS = (VOCAL_FROM, 0.85), (0.72, 0.9)
+
+
+class PhraseRules(NamedTuple):
+    sung: float
+    """The probability from which a frame is sung."""
+    surely_sung: float
+
+
+CONTOUR_RULES = PhraseRules(sung=VOCAL_FROM, surely_sung=0.85)
+NETWORK_RULES = PhraseRules(sung=0.35, surely_sung=0.75)
 # In seconds. A phrase goes on through consonants and breaths, which have no pitch.
 _LONGEST_BREATH, _CONSONANT, _LEAST_SINGING = 0.35, 0.03, 0.2
+_ECHO_SHARE, _NEARBY_SECONDS, _SMOOTHING_SECONDS = 0.85, 2.0, 0.2
+
+
+def without_echoes(singing: np.ndarray) -> np.ndarray:
+    """The network's answer rings on after a phrase. A fixed threshold would cut a hard voice as well."""
+    from scipy.ndimage import maximum_filter1d, uniform_filter1d
+
+    smooth = uniform_filter1d(singing, round(_SMOOTHING_SECONDS / HOP))
+    nearby = maximum_filter1d(smooth, round(_NEARBY_SECONDS / HOP) + 1)
+    return np.where(singing >= _ECHO_SHARE * nearby, singing, 0)
 
 
 def phrases(
-    singing: np.ndarray, duration: float, thresholds: tuple[float, float] = CONTOUR_THRESHOLDS
+    singing: np.ndarray, duration: float, rules: PhraseRules = CONTOUR_RULES
 ) -> tuple[tuple[float, float], ...]:
     """Join the sung frames across short gaps. A phrase needs some that are surely sung."""
-    sung, surely_sung = thresholds
     joined: list[tuple[int, int]] = []
-    for first, stop in true_runs(singing >= sung).tolist():
+    for first, stop in true_runs(singing >= rules.sung).tolist():
         if joined and (first - joined[-1][1]) * HOP <= _LONGEST_BREATH:
             first = joined.pop()[0]
         joined.append((first, stop))
     return tuple(
         (max(first * HOP - _CONSONANT, 0.0), min(stop * HOP + _CONSONANT, duration))
         for first, stop in joined
-        if np.sum(singing[first:stop] >= surely_sung) * HOP >= _LEAST_SINGING
+        if np.sum(singing[first:stop] >= rules.surely_sung) * HOP >= _LEAST_SINGING
     )
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from melodysuite.apps.vocals.examples import Examples, labelled_contours
 from melodysuite.apps.vocals.stems import SongStems, find_stems
 from melodysuite.audio import Audio
-from melodysuite.contours.vocal_model import VocalModel
+from melodysuite.contours.vocal_model import VocalModel, second_stage_inputs
 from melodysuite.errors import InputError
 from melodysuite.formats.inputs import absolute
 from melodysuite.formats.outputs import refuse_to_overwrite
@@ -100,19 +100,15 @@ def fit_vocal_model(
         log_odds[test] = fit_classifier(examples.features[~test], examples[~test]).logits(
             examples.features[test]
         )[:, 1]
-    inputs = np.column_stack([log_odds, examples.evidence])
+    inputs = second_stage_inputs(log_odds, examples.evidence, examples.features)
     for test in folds:
-        fused[test] = fit_classifier(inputs[~test], examples[~test], hidden=False).predict_proba(
-            inputs[test]
-        )[:, 1]
-    model = VocalModel(
-        fit_classifier(examples.features, examples), fit_classifier(inputs, examples, hidden=False)
-    )
+        fused[test] = fit_classifier(inputs[~test], examples[~test]).predict_proba(inputs[test])[:, 1]
+    model = VocalModel(fit_classifier(examples.features, examples), fit_classifier(inputs, examples))
     return model, (fused, (1 + np.tanh(log_odds / 2)) / 2)
 
 
-def fit_classifier(features: np.ndarray, examples: Examples, *, hidden: bool = True) -> Classifier:
-    """Within each method's contours both classes count alike, so a probability assumes even odds."""
+def fit_classifier(features: np.ndarray, examples: Examples) -> Classifier:
+    """The methods count alike, and both classes within each, so a probability assumes even odds."""
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.linear_model import LogisticRegression
     from sklearn.neural_network import MLPClassifier
@@ -120,13 +116,14 @@ def fit_classifier(features: np.ndarray, examples: Examples, *, hidden: bool = T
 
     # A long contour matters more to the melody than a short one.
     weights = np.sqrt(np.minimum(examples.seconds, 1))
-    for method in np.unique(examples.method):
+    methods = np.unique(examples.method)
+    for method in methods:
         own = examples.method == method
         for rows in (own & examples.vocal, own & ~examples.vocal):
-            weights[rows] *= own.sum() / 2 / max(weights[rows].sum(), 1e-9)
+            weights[rows] *= len(own) / len(methods) / 2 / max(weights[rows].sum(), 1e-9)
     estimator = (
         MLPClassifier((96, 32), alpha=0.05, batch_size=256, max_iter=12, random_state=0)
-        if hidden and len(features) >= _ENOUGH_FOR_A_HIDDEN_LAYER
+        if len(features) >= _ENOUGH_FOR_A_HIDDEN_LAYER
         else LogisticRegression(C=0.1, max_iter=300)
     )
     scaler = StandardScaler().fit(features)

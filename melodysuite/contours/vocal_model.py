@@ -19,7 +19,7 @@ from melodysuite.melody import Contour
 from melodysuite.models import shipped
 from melodysuite.salience.network import hear
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 NETWORK_FEATURES = 6
 _KIND = "vocals"
 _SAME_PITCH_CENTS = 70
@@ -29,7 +29,7 @@ _SAME_PITCH_CENTS = 70
 class VocalModel:
     by_features: Classifier
     with_network: Classifier
-    """Takes the log odds of `by_features`, then the columns of `network_evidence`."""
+    """Takes `second_stage_inputs`; in format 1, only those before the pitch features."""
 
     @classmethod
     def load(cls, path: str | os.PathLike[str] | None = None) -> VocalModel:
@@ -42,7 +42,8 @@ class VocalModel:
         except ValueError as error:
             raise InputError(path, f"is damaged ({error})", remedy) from error
         shapes = [(part.mean.shape, part.classes.shape) for part in parts]
-        if shapes != [((TIMBRE_FEATURES + PITCH_FEATURES,), (2,)), ((1 + NETWORK_FEATURES,), (2,))]:
+        widths = 1 + NETWORK_FEATURES, 1 + NETWORK_FEATURES + PITCH_FEATURES
+        if shapes not in ([((TIMBRE_FEATURES + PITCH_FEATURES,), (2,)), ((n,), (2,))] for n in widths):
             raise InputError(path, "is damaged (it expects other features)", remedy)
         return cls(*parts)
 
@@ -54,8 +55,13 @@ class VocalModel:
         """That each contour is sung, from `describe_contours` and, if given, `network_evidence`."""
         if evidence is None:
             return self.by_features.predict_proba(features)[:, 1]
-        inputs = np.column_stack([self.by_features.logits(features)[:, 1], evidence])
-        return self.with_network.predict_proba(inputs)[:, 1]
+        inputs = second_stage_inputs(self.by_features.logits(features)[:, 1], evidence, features)
+        return self.with_network.predict_proba(inputs[:, : len(self.with_network.mean)])[:, 1]
+
+
+def second_stage_inputs(log_odds: np.ndarray, evidence: np.ndarray, features: np.ndarray) -> np.ndarray:
+    """The network backs all the contours that it tracked itself, so for those the pitch must decide."""
+    return np.column_stack([log_odds, evidence, features[:, TIMBRE_FEATURES:]])
 
 
 @cache

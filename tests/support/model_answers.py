@@ -82,6 +82,7 @@ QUESTIONS = [
     (tonic, "tonic-model-format-1.npz"),
     (tonic, "tonic-trained-format-1.npz"),
     (vocals, "vocals-model-format-1.npz"),
+    (vocals, "vocals-model-format-2.npz"),
     (genre, "genre-model-format-1.npz"),
     (genre_by_melody, "genre-model-format-1.npz"),
     (melody_model, "melody-model-format-1.npz"),

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from melodysuite import Contour, Melody, extract
 from melodysuite.apps.vocals import vocals
 from melodysuite.apps.vocals.detection import untracked
-from melodysuite.apps.vocals.phrases import by_frame, phrases
+from melodysuite.apps.vocals.phrases import NETWORK_RULES, by_frame, phrases, without_echoes
 from melodysuite.audio import Audio
 from melodysuite.contours.harmonics import follow_harmonics
 from melodysuite.contours.timbre import describe_contours
@@ -113,6 +113,12 @@ def test_phrases_bridge_breaths_and_drop_blips_and_doubts():
     ]
     singing = by_frame([line(first, count) for first, count, _ in spans], [span[2] for span in spans], 350)
     np.testing.assert_allclose(phrases(singing, 7.0), [(0.97, 2.33), (5.97, 7.0)])
+
+
+@pytest.mark.parametrize("level", [0.78, 0.99])
+def test_a_phrase_ends_before_its_echo_however_sure_it_is(level):
+    singing = np.concatenate([np.zeros(50), np.full(100, level), np.linspace(0.8 * level, 0, 50)])
+    np.testing.assert_allclose(phrases(without_echoes(singing), 4.0, NETWORK_RULES), [(0.97, 3.03)])
 
 
 def test_a_part_keeps_the_times_of_the_file(song):
