@@ -18,8 +18,9 @@ FITTED_ON = "fitted_on"
 
 @cache
 def network_identity() -> str:
-    """A digest of the melody network's weights, on which nearly every other model stands."""
-    graphs = sorted(shipped("melody_net.md").parent.glob("melody_net*.onnx"))
+    """A digest of the melody and rhythm networks' weights, on which most other models stand."""
+    rhythm = shipped("rhythm_net.onnx")
+    graphs = [*sorted(rhythm.parent.glob("melody_net_*.onnx")), rhythm]
     return hashlib.sha256(b"".join(graph.read_bytes() for graph in graphs)).hexdigest()[:10]
 
 

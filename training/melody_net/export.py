@@ -1,13 +1,12 @@
 """The network as the ONNX graphs that the `learned` method runs, and back."""
 
-import warnings
 from pathlib import Path
 
 import torch
 
-from melodysuite.formats.outputs import atomic_output
 from melodysuite.salience.network_layout import STAGES
 from melodysuite.spectrum.log_spectra import CHANNELS, SPECTRUM_BINS
+from training.descent.export import export_graph
 from training.melody_net.network import MelodyNet
 from training.melody_net.quantise import weights_of
 
@@ -15,20 +14,10 @@ from training.melody_net.quantise import weights_of
 def export_network(network: torch.nn.Module, folder: Path) -> None:
     maps = {"spectra": torch.zeros(1, CHANNELS, 64, SPECTRUM_BINS)}
     for stage in STAGES:
-        module, inputs = getattr(network, stage.name).eval(), tuple(maps[name] for name in stage.inputs)
+        module, inputs = getattr(network, stage.name), {name: maps[name] for name in stage.inputs}
+        export_graph(module, folder / stage.file, inputs, list(stage.outputs))
         with torch.no_grad():
-            maps |= dict(zip(stage.outputs, module(*inputs), strict=True))
-        with atomic_output(folder / stage.file) as scratch, warnings.catch_warnings(action="ignore"):
-            torch.onnx.export(
-                module,
-                inputs,
-                str(scratch),
-                dynamo=False,
-                opset_version=17,
-                input_names=list(stage.inputs),
-                output_names=list(stage.outputs),
-                dynamic_axes={name: {2: f"{name}_rows"} for name in [*stage.inputs, *stage.outputs]},
-            )
+            maps |= dict(zip(stage.outputs, module(*inputs.values()), strict=True))
 
 
 def import_network(network: MelodyNet, folder: Path) -> None:
