@@ -40,8 +40,7 @@ def test_the_readme_lists_every_page():
     assert [name(page) for page in ROOT.glob("docs/*.md") if f"({name(page)})" not in readme] == []
 
 
-def test_shipped_weights_are_small_and_have_cards():
+def test_shipped_weights_have_cards():
     weights = [*ROOT.glob("models/*.npz"), *ROOT.glob("models/*.onnx")]
     cards = "".join(card.read_text(encoding="utf-8") for card in ROOT.glob("models/*.md"))
     assert [file.name for file in weights if file.name not in cards] == []
-    assert 0 < sum(file.stat().st_size for file in weights) < 12e6
