@@ -12,12 +12,14 @@ import numpy as np
 
 from melodysuite.apps.vocals import vocals
 from melodysuite.apps.vocals.examples import Examples, labelled_contours, sung_share
+from melodysuite.apps.vocals.phrases import phrases as join_phrases
 from melodysuite.apps.vocals.training import balanced_accuracy, fit_classifier
 from melodysuite.audio import ANALYSIS_RATE
 from melodysuite.contours.timbre import TIMBRE_FEATURES
 from melodysuite.contours.vocal_model import VocalModel
 from melodysuite.formats.tables import read_table
 from melodysuite.melody import Melody
+from melodysuite.spectrum.log_spectra import HOP
 from training import melody_sets
 from training.corpus import read_index
 from training.melody_net.material import DEFAULT_WORK
@@ -57,14 +59,17 @@ def contours(data: Path, work: Path | None) -> None:
 
 def phrases(data: Path, name: str, column: str) -> None:
     """The words of `songs` are for reporting. The notes of `karaoke` are what the rules were chosen on."""
-    scores = []
+    scores, ceilings = [], []
     for row in read_index(data, name):
         result, labels = vocals(data / name / row["audio"]), read_table(data / name / row[column])
         sung = covered(np.column_stack([labels.numbers(0), labels.numbers(1)]), result.duration)
         found = covered(np.reshape(result.segments, (-1, 2)), result.duration)
         scores.append(balanced_accuracy(sung, found))
+        joined = join_phrases(sung[:: round(HOP / _HOP)], result.duration)
+        ceilings.append(balanced_accuracy(sung, covered(np.reshape(joined, (-1, 2)), result.duration)))
         print(f"{name}/{row['audio']}: {scores[-1]:.3f} ({found[sung].mean():.0%} of the {column} found)")
     print(f"phrases against {column}, balanced frame accuracy: {np.mean(scores):.3f}")
+    print(f"the {column} themselves, joined into phrases: {np.mean(ceilings):.3f} {np.round(ceilings, 2)}")
 
 
 def covered(spans: np.ndarray, duration: float) -> np.ndarray:

@@ -4,13 +4,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from melodysuite import Contour, Melody, extract
+from melodysuite.apps.demo import performers
 from melodysuite.apps.vocals import vocals
 from melodysuite.apps.vocals.detection import untracked
 from melodysuite.apps.vocals.phrases import NETWORK_RULES, by_frame, phrases, without_echoes
 from melodysuite.audio import Audio
 from melodysuite.contours.harmonics import follow_harmonics
 from melodysuite.contours.timbre import describe_contours
-from support.band import chords, played, singer
+from melodysuite.notes import Note
+from melodysuite.units import midi_to_hz
+from support.band import chords, played
 from support.cli import melodysuite
 from support.sound import RATE, TUNE, sing, write_wav
 
@@ -18,16 +21,21 @@ SINGING = (4.6, 8.6)
 
 
 def assert_is_the_sung_phrase(segments):
-    """The first note of this made-up voice may be taken for the keyboard that it follows."""
     ((start, end),) = segments
-    assert SINGING[0] - 0.2 < start < SINGING[0] + 1
-    assert end == pytest.approx(SINGING[1], abs=0.2)
+    assert (start, end) == pytest.approx(SINGING, abs=0.35)
 
 
 @pytest.fixture(scope="module")
 def song():
     """A keyboard plays the tune, a voice sings it, and the keyboard plays it again."""
-    lead = np.concatenate([played(), singer(), played()])
+    ends = np.cumsum([seconds for _, seconds in TUNE])
+    notes = [
+        Note(end - seconds, end, float(midi_to_hz(midi - 5)), midi - 5)
+        for (midi, seconds), end in zip(TUNE, ends, strict=True)
+        if midi
+    ]
+    voice = performers.sing(notes, ends[-1], seed=0)
+    lead = np.concatenate([played(), voice / voice.std(), played()])
     return (0.1 * (lead + 0.4 * chords(len(lead)))).astype(np.float32)
 
 
