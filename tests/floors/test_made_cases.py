@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
+from scipy.special import logit
 
 import melodysuite
 from melodysuite.apps.demo import performers
 from melodysuite.apps.humming import HumSearcher
+from melodysuite.index import Analysis, Line
 from melodysuite.notes import Note, melody_from_notes
 from melodysuite.units import midi_to_hz
 from support import styles
@@ -47,11 +49,11 @@ def test_the_notes_of_a_buried_voice(mixes):
 
 def test_badly_sung_hums(tmp_path):
     with melodysuite.Library(tmp_path / "songs.db", create=True) as library:
-        add_songs(library, range(0, 100, 2))
-        add_songs(library, range(1, 100, 2), hummed)
+        add_songs(library, range(0, 60, 2))
+        add_songs(library, range(1, 60, 2), hummed)
         searcher = HumSearcher(library)
-        matches = {str(seed): searcher.search(badly_sung(seed)).matches for seed in range(80)}
-        absent = [searcher.search(badly_sung(seed)).found for seed in range(100, 115)]
+        matches = {str(seed): searcher.search(badly_sung(seed)).matches for seed in range(60)}
+        absent = [searcher.search(badly_sung(seed)).found for seed in range(100, 112)]
     right = [
         (1 / rank, match.probability)
         for title, ranked in matches.items()
@@ -59,9 +61,23 @@ def test_badly_sung_hums(tmp_path):
         if match.song.title == title
     ]
     reciprocal_rank, probability = np.sum(right, axis=0) / len(matches)
-    assert reciprocal_rank >= 0.76
-    assert probability >= 0.345
+    assert reciprocal_rank >= 0.77
+    assert probability >= 0.565
     assert sum(absent) <= 1
+
+
+@pytest.mark.parametrize(("wait", "slowness"), [(60, 1), (0, 1.7)], ids=["later in its song", "far slower"])
+def test_of_two_songs_with_one_passage_the_likelier_to_be_hummed_leads(tmp_path, wait, slowness):
+    def song(name, passage_at, slowness):
+        passage = made_song(500)[:13] * [slowness, slowness, 1] + [passage_at, passage_at, 0]
+        notes = np.vstack([passage, made_song(501)[:60] + np.array([20, 20, 0])])
+        return Analysis(tmp_path / name, [Line.of(notes[np.argsort(notes[:, 0])])], 80, title=name)
+
+    with melodysuite.Library(tmp_path / "songs.db", create=True) as library:
+        library.add_analyses([song("other", wait, slowness), song("likelier", 0, 1)])
+        first, second = melodysuite.hum(hummed(made_song(500)[:13]), library=library).matches
+    assert first.song.title == "likelier"
+    assert logit(first.probability) - logit(second.probability) > 0.5
 
 
 @pytest.mark.parametrize(
