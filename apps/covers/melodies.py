@@ -20,7 +20,6 @@ from melodysuite.index.search.melody.query import Query
 from melodysuite.index.search.melody.segmentation import NoteTrack
 from melodysuite.index.search.melody.shards import MelodyShard
 from melodysuite.index.search.melody.tunes import TICKS_PER_SECOND, Tunes
-from melodysuite.index.search.melody.windows import POINTS
 
 _EXCERPT_NOTES, _EXCERPT_SECONDS = 28, (7.0, 15.0)
 _MOST_EXCERPTS = 5
@@ -69,7 +68,7 @@ class Tune:
         if not others:
             return agreements
         tunes = Tunes.of([other.track.notes for other in others], [not other.written for other in others])
-        shard = MelodyShard.of(tunes, np.arange(len(others)), np.zeros((1, POINTS)))
+        shard = MelodyShard.of(tunes, np.arange(len(others)))
         for query, chance in zip(self.excerpts, self._chances, strict=True):
             found = candidates(query, [shard], [sweep(query, tunes, shard.song_ids)], len(others))
             for best, score in zip(*_best_fits(found), strict=True):

@@ -15,7 +15,6 @@ from melodysuite.index import Line
 from melodysuite.index.search.melody.matching import candidates, sweep
 from melodysuite.index.search.melody.query import Query
 from melodysuite.index.search.melody.segmentation import NoteTrack
-from melodysuite.index.search.melody.windows import POINTS
 from training.analysis_cache import CachedSound
 from training.humming.corpus import Hum, HumCorpus, Songs
 from training.humming.shards import shard_of
@@ -66,7 +65,7 @@ def _locate(hum: Hum, line: Line) -> tuple[float, float] | None:
     query = Query.of(NoteTrack.of(hum.recording().melody()))
     if query is None:
         return None
-    shard = shard_of({hum.song: [line]}, np.zeros((1, POINTS)))
+    shard = shard_of({hum.song: [line]})
     found = candidates(query, [shard], [sweep(query, shard.tunes, np.arange(1))])
     start, end = shard.tunes.seconds[min(found, key=lambda one: one.features[0]).note[[0, -1]]]
     return start - _MARGIN_SECONDS, end + _MARGIN_SECONDS

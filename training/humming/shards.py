@@ -18,7 +18,7 @@ def tunes_of(songs: Songs) -> Tunes:
     return Tunes.of([line_notes(line) for line in lines], [not line.has_notes for line in lines])
 
 
-def shard_of(songs: Songs, centroids: np.ndarray) -> MelodyShard:
+def shard_of(songs: Songs, centroids: np.ndarray | None = None) -> MelodyShard:
     """A song's id is its place in `songs`."""
     song_ids = np.repeat(np.arange(len(songs)), [len(lines) for lines in songs.values()])
     return MelodyShard.of(tunes_of(songs), song_ids, centroids)

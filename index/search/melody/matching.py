@@ -19,7 +19,6 @@ from melodysuite.index.search.store import REMOVED
 SHORTLIST = 90
 
 _SWEEP_PACES = (0.7, 1.0, 1.4)
-_SWEEP_BELOW_NOTES = 8000
 _FEWEST_PASSAGES = 60
 _SCANNED_NOTES, _SWEPT_NOTES = 2_500_000, 16_000
 _PASSAGES_PER_SONG = 2
@@ -52,6 +51,8 @@ def proposals(
     The index names passages and the lines worth scanning; the scan names more passages. Either may have
     the right line but the wrong place in it, so their best lines are swept whole, as is a small shard.
     """
+    if not any(shard.has_windows for shard in shards):
+        return [sweep(query, shard.tunes, shard.live_lines) for shard in shards]
     note_count = max(sum(shard.note_count for shard in shards), 1)
     brevity = min(1000 / query.ticks, 1.7) * effort
     aligned_per_note = max((500 + 0.16 * np.sqrt(note_count)) * brevity**1.5, at_least) / note_count
@@ -62,7 +63,7 @@ def proposals(
     proposed = []
     for shard in shards:
         tunes, lines = shard.tunes, shard.live_lines
-        if shard.note_count < _SWEEP_BELOW_NOTES:
+        if not shard.has_windows:
             proposed.append(sweep(query, tunes, lines))
             continue
         quota = max(round(aligned_per_note * shard.note_count), round(effort * _FEWEST_PASSAGES))

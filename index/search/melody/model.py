@@ -37,9 +37,7 @@ class MelodyModel:
         onsets = (np.cumsum(notes[..., 0], axis=1) - notes[..., 0]) / 100
         tables = np.stack([onsets, onsets + notes[..., 1] / 100, notes[..., 2]], axis=-1)
         tunes = Tunes.of(list(tables), np.zeros(len(tables), bool))
-        return MelodyModel(
-            centroids, MelodyShard.of(tunes, np.arange(len(tables)), centroids), arrays["ranker"]
-        )
+        return MelodyModel(centroids, MelodyShard.of(tunes, np.arange(len(tables))), arrays["ranker"])
 
     def ranked(self, found: Sequence[Candidate]) -> tuple[list[Candidate], np.ndarray]:
         """Each song's best passage, best first, and their scores."""

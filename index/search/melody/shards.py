@@ -34,13 +34,17 @@ class MelodyShard:
     windows: Windows
 
     @staticmethod
-    def of(tunes: Tunes, song_ids: np.ndarray, centroids: np.ndarray) -> MelodyShard:
-        """A shard with no library behind it."""
+    def of(tunes: Tunes, song_ids: np.ndarray, centroids: np.ndarray | None = None) -> MelodyShard:
+        """A shard with no library behind it. Without `centroids`, it can only be swept or scanned."""
         return MelodyShard(np.arange(len(song_ids)), song_ids, tunes, Windows.of(tunes, centroids))
 
     @property
     def note_count(self) -> int:
         return len(self.tunes.tick)
+
+    @property
+    def has_windows(self) -> bool:
+        return len(self.windows.start_tick) > 0
 
     @property
     def live_lines(self) -> np.ndarray:

@@ -23,6 +23,7 @@ WINDOW_TICKS = 380
 PACES = 2 ** np.linspace(-0.9, 0.9, 11)
 
 _LEVELS_PER_SEMITONE = 6
+_FEWEST_NOTES = 8000
 _MOST_ANCHORS = 22
 _NEIGHBOUR_SHARE = 2.5e-4  # Of all windows, for each list that is probed.
 _PHRASE_START_VOTES = 2.0
@@ -40,7 +41,13 @@ class Windows(NamedTuple):
     """Per list, and one more."""
 
     @staticmethod
-    def of(tunes: Tunes, centroids: np.ndarray) -> Windows:
+    def of(tunes: Tunes, centroids: np.ndarray | None) -> Windows:
+        """There are none without `centroids`, nor of so few notes that aligning them all is as quick."""
+        if centroids is None or len(tunes.tick) < _FEWEST_NOTES:
+            nothing = np.zeros(0, np.int32)
+            return Windows(
+                np.zeros((POINTS, 0), np.int8), nothing, nothing.astype(bool), np.zeros(1, np.int64)
+            )
         notes = anchors(tunes)
         points = window_points(tunes, notes, WINDOW_TICKS)
         order, first_window = inverted_lists(points, centroids)
