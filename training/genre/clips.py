@@ -18,7 +18,7 @@ from training.analysis_cache import MELODY_EDITION, CachedSound
 from training.corpus import read_index
 
 ALL_GROUPS = (*GROUPS, NETWORK_GROUP)
-_LEAST_RECALL = 0.25
+_LEAST_RECALL = 0.4
 
 
 def genre_examples(data: Path, cache: Path) -> tuple[Examples, np.ndarray]:
