@@ -19,6 +19,8 @@ from melodysuite.models import shipped
 MODEL_FILE, MODEL_KIND, MODEL_VERSION = "covers.npz", "covers", 2
 NOTE_FEATURES, FRAME_FEATURES = 4, 6
 """`features` starts with so many of each. More of any of them never counts against a pair."""
+CHANCE_FEATURES = 2
+"""The next so many say how easily anything would match. More of them never counts for a pair."""
 
 _PAIR_PRIOR_SONGS = 8
 # Under this many seconds of agreement there is nothing to judge: silence, noise, one chord.
@@ -26,7 +28,7 @@ _LEAST_SCORE = 0.75
 _NOTHING = -10.0
 _DEFINITION_RANGE = (0.4, 0.8)  # From a dense mix to bare notes: what the weights were fitted on.
 _FULL_DENSITY = 0.5  # The share of perfect agreement from which a path counts in full.
-_LEAD_RANGE, _CLEAR_LEAD = (-6.0, 20.0), 2.0
+_LEAD_RANGE, _CLEAR_LEAD = (-6.0, 20.0), 4.0
 _USUAL_CLOSENESS = -20.0
 _FIRST_RIVAL = 4
 # In log odds: a song this far above its library's prior is no chance resemblance, and unrelated songs
@@ -80,7 +82,10 @@ def features(pair: Pair) -> np.ndarray:
         frames, stretch = _frame_features(pair.alignment), pair.alignment.stretch
     else:
         best = max(pair.agreements, key=lambda one: one.lead, default=None)
-        frames, stretch = np.zeros(FRAME_FEATURES + 2), best.passage.tempo_ratio if best else 1.0
+        frames, stretch = (
+            np.zeros(FRAME_FEATURES + CHANCE_FEATURES),
+            best.passage.tempo_ratio if best else 1.0,
+        )
     tempo_change = min(np.log2(stretch) ** 2, 1.0)
     return np.array([*_note_features(pair), *frames, tempo_change, shorter, longer, 1])
 
@@ -93,13 +98,10 @@ def _note_features(pair: Pair) -> np.ndarray:
     closeness = np.sort([one.closeness for one in pair.agreements])[len(leads) // 2 :].mean()
     # In a mix, extraction may follow another part, and then neither agreement nor its lack says much.
     clarity = pair.trust[0] if pair.alignment else 1.0
-    measures = [
-        leads.mean(),
-        leads.max(),
-        np.maximum(leads - _CLEAR_LEAD, 0).mean(),
-        closeness - _USUAL_CLOSENESS,
-    ]
-    return clarity * np.array(measures)
+    measures = [leads.mean(), leads.max(), np.maximum(leads - _CLEAR_LEAD, 0).mean()]
+    # Among an arrangement's few excerpts, one chance match must not outweigh frames that disagree.
+    weight = len(leads) / (len(leads) + 1) if pair.alignment else 1.0
+    return clarity * np.array([*np.multiply(weight, measures), closeness - _USUAL_CLOSENESS])
 
 
 def _frame_features(alignment: Alignment) -> np.ndarray:

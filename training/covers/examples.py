@@ -54,6 +54,7 @@ def _groups(corpus: HumCorpus, rng: np.random.Generator) -> list[_Group]:
     originals = list(material.written_takes(corpus, _RENDERED_WORKS[::every], seconds=_WRITTEN_SECONDS))
     written = list(material.written_takes(corpus, _WRITTEN_WORKS[::every]))
     simple = list(material.harmonised_tunes(corpus, reporting=False))
+    short, openings = list(material.rendered_tunes(corpus)), [take.excerpt(0) for take in simple]
     real = [
         Take(artist, describe_sound(one))
         for artist, one in material.unrelated_sounds(corpus, reporting=False)
@@ -94,6 +95,7 @@ def _groups(corpus: HumCorpus, rng: np.random.Generator) -> list[_Group]:
         _Group("rendered and written", rendered + excerpts(rendered), originals, 2),
         _Group("written", written[::2] + excerpts(written[::2]), written[1::2], 4),
         _Group("simple tunes with chords", simple[::2], simple[1::2], 10),
+        _Group("short simple tunes", short + openings, short + simple, 24),
         _Group("real mixes", mixes + excerpts(mixes), mixes, 4),
         _Group("real, unrelated", real, real + mixes + simple, 16, versions=0),
         _Group(

@@ -22,7 +22,7 @@ from training.covers.versions import Version, make_version, record
 from training.humming.corpus import HumCorpus, solo_line
 
 EXCERPT_SECONDS = 20
-_RENDERED_SECONDS = 65
+_RENDERED_SECONDS, _SHORT_SECONDS = 65, 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +99,16 @@ def harmonised_tunes(corpus: HumCorpus, *, reporting: bool) -> Iterator[Take]:
         notes = line.notes()
         assert notes is not None
         yield from _two_versions(name, harmonised(notes), None)
+
+
+def rendered_tunes(corpus: HumCorpus) -> Iterator[Take]:
+    """Half a minute of each simple tune for fitting, as sound."""
+    for name, line in simple_tunes(corpus, reporting=False).items():
+        notes, rng = line.notes(), np.random.default_rng(zlib.crc32(name.encode()))
+        assert notes is not None
+        version = make_version(harmonised(notes), rng, seconds=_SHORT_SECONDS)
+        sound = CachedSound(corpus.cache, f"harmonised/{name}", partial(record, version, rng))
+        yield Take(name, describe_sound(sound), version.sections)
 
 
 def simple_tunes(corpus: HumCorpus, *, reporting: bool) -> dict[str, Line]:
