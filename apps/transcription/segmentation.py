@@ -36,7 +36,7 @@ _FAINTEST_ATTACK_DB, _FAINTEST_SYLLABLE_DB = 3.0, 1.3
 _VOICE_NOTES, _WIDEST_SLIDE, _LEAST_SUNG_SLIDE = 41, 0.3, 0.1
 TOUCHING_FRAMES = 2
 _TUNING_NOTE_SECONDS, _MOST_TUNING_WEIGHT = 0.25, 1.5
-_VOICED_SHARE, _SURE_OF_PITCH = 0.1, 0.6
+_VOICED_SHARE, _SURE_OF_PITCH, _LIKELY_MELODY = 0.1, 0.6, 0.3
 _BREAK_FRAMES = 3
 _MOST_ROUNDS = 8
 _VELOCITY_PER_DB = 2.0
@@ -147,11 +147,14 @@ def _trusting_the_pitch_track(evidence: Evidence, frames: Frames) -> Evidence:
 
 
 def _is_heard(frames: Frames, evidence: Evidence, span: slice, accompanied: bool) -> bool:
-    """Extraction can take a soloist's quiet notes for backing. They are kept if the network is sure."""
+    """Extraction drops a soloist's quiet notes, and a band's doubtful phrases, which a score still needs."""
     if frames.voiced[span].mean() > _VOICED_SHARE:
         return True
-    is_soloist = frames.has_sound and not accompanied and frames.voiced.any()
-    return bool(is_soloist and evidence.on_pitch[span].mean() > _SURE_OF_PITCH)
+    if not frames.has_sound or not frames.voiced.any():
+        return False
+    if accompanied:
+        return bool(frames.confidence[span].mean() > _LIKELY_MELODY)
+    return bool(evidence.on_pitch[span].mean() > _SURE_OF_PITCH)
 
 
 def _with_breaks(evidence: Evidence, voiced: np.ndarray) -> Evidence:

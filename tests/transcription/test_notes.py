@@ -7,9 +7,11 @@ from hypothesis import strategies as st
 
 from melodysuite import Melody
 from melodysuite.apps.transcription import evidence, transcribe
-from melodysuite.apps.transcription.features import COLUMNS
+from melodysuite.apps.transcription.features import COLUMNS, describe_frames
 from melodysuite.apps.transcription.octaves import in_one_register
+from melodysuite.apps.transcription.segmentation import segment
 from melodysuite.apps.transcription.tuning import drifting_tuning
+from melodysuite.audio import Audio
 from melodysuite.learning.model_files import fitted_on, network_identity
 from melodysuite.models import shipped
 from melodysuite.units import hz_to_midi, midi_to_hz
@@ -132,3 +134,16 @@ def test_a_tune_keeps_its_own_octave_leaps():
 
 def test_the_note_network_says_what_it_was_fitted_on():
     assert len(fitted_on(shipped(evidence.GRAPH))) == len(network_identity())
+
+
+@pytest.mark.parametrize(("confidence", "notes"), [(0.45, 3), (0.1, 2)])
+def test_a_doubtful_note_in_a_band_is_written_though_extraction_left_it_out(confidence, notes):
+    sounding = np.repeat([0.01, 0.99] * 3 + [0.01], 40)
+    hz = np.repeat([0, 262, 0, -330, 0, 392, 0], 40)
+    melody = Melody.from_hz(hz, hop=0.01, confidence=np.where(hz < 0, confidence, hz > 0))
+    frames = describe_frames(melody, Audio(voice(np.abs(hz).repeat(160))[:-1], RATE))
+    starts, ends = (
+        np.convolve(np.diff(sounding, prepend=0) * way > 0.5, np.hanning(11), "same") for way in (1, -1)
+    )
+    said = evidence.Evidence(starts + 1e-4, ends + 1e-4, sounding, sounding)
+    assert len(segment(frames, said, accompanied=True).notes) == notes
