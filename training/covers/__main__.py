@@ -52,7 +52,7 @@ def _fit_kind(examples: Sequence[Example]) -> np.ndarray:
         return value, (weights * (expit(logits) - same)) @ rows + _PENALTY * slopes
 
     rising = fusion.NOTE_FEATURES + fusion.FRAME_FEATURES
-    bounds = [(0, np.inf)] * rising + [(-np.inf, 0)] * fusion.CHANCE_FEATURES
+    bounds = [(0.0, np.inf)] * rising + [(-np.inf, 0.0)] * fusion.CHANCE_FEATURES
     bounds += [(-np.inf, np.inf)] * (rows.shape[1] - len(bounds))
     fitted = minimize(loss, np.zeros(rows.shape[1]), jac=True, method="L-BFGS-B", bounds=bounds).x
     slopes = fitted[:-1] / scale
