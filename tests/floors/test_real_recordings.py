@@ -6,6 +6,7 @@ nothing gets tuned on those, and some of the clips are among what the models wer
 
 import csv
 import os
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -82,7 +83,31 @@ def test_hums(tmp_path, in_process):
         add_files(library, sorted({row["song"] for row in rows_of("mirqbsh")}))
         searcher = HumSearcher(library)
         answers = [(searcher.search(row["query"]), row["song"].resolve()) for row in rows_of("mirqbsh", 30)]
-    assert np.mean([result.found and result.matches[0].song.path == song for result, song in answers]) >= 0.86
+    print()
+    assert np.mean([result.found and result.matches[0].song.path == song for result, song in answers]) >= 0.89
+
+
+def test_two_peoples_hums_are_compared():
+    songs = sorted({row["song"] for row in rows_of("mirqbsh")})[::2]
+    rows = [[row for row in rows_of("mirqbsh") if row["song"] == song] for song in songs]
+    pairs = [[melodysuite.Recording(row["query"]) for row in own[:2]] for own in rows if len(own) > 1]
+    same = [melodysuite.compare(first, second).same_work for first, second in pairs]
+    different = [melodysuite.compare(one[0], other[1]).same_work for one, other in pairwise(pairs)]
+    assert np.mean(same) >= 0.75
+    assert sum(different) <= 1
+
+
+def test_a_singer_is_matched_with_another_singers_mix_of_the_song():
+    def take(name, voice_alone):
+        clips = [stems(row) for row in rows_of("mir1k", keep=lambda row: f"/{name}_" in row["lead"])[:5]]
+        parts = [lead if voice_alone else lead + backing for (lead, backing), _ in clips]
+        return melodysuite.Recording(np.concatenate(parts), sample_rate=clips[0][1])
+
+    voices = [take(name, True) for name in ("Ani_2", "amy_6", "leon_1")]
+    mixes = [take(name, False) for name in ("fdps_2", "leon_5", "tammy_1")]
+    verdicts = [[melodysuite.compare(voice, mix).same_work for mix in mixes] for voice in voices]
+    assert np.trace(verdicts) >= 2
+    assert np.sum(verdicts) == np.trace(verdicts)
 
 
 def test_genres():
