@@ -73,6 +73,8 @@ class Melody:
     """Every contour that was tracked, chosen or not."""
     onsets: np.ndarray | None = None
     """From 0 to 1: how likely it is that a note of this line starts here. None if the method cannot tell."""
+    singing: np.ndarray | None = None
+    """From 0 to 1: how likely it is that someone sings here. None if the method cannot tell."""
 
     @classmethod
     def from_hz(cls, hz: ArrayLike, *, hop: float, confidence: ArrayLike | None = None) -> Melody:
@@ -120,6 +122,7 @@ class Melody:
             contours=tuple(moved[contour] for contour in self.contours),
             candidates=tuple(moved[contour] for contour in self.candidates),
             onsets=None if self.onsets is None else np.pad(self.onsets, (frames, 0)),
+            singing=None if self.singing is None else np.pad(self.singing, (frames, 0)),
         )
 
     def summary(self) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import numpy as np
 from melodysuite.melody import Contour, Melody
 
 CHAPTER_SECONDS = 600
+_TRACKS = ("hz", "guess_hz", "confidence", "onsets", "singing")
 _MARGIN_SECONDS = (
     12  # Heard on each side of a chapter and then dropped, so that its edges are like its middle.
 )
@@ -19,7 +20,7 @@ def in_chapters(duration: float, melody_between: Callable[[int, int], Melody]) -
     edges = np.linspace(0, seconds, max(round(seconds / CHAPTER_SECONDS), 1) + 1).astype(int).tolist()
     if len(edges) == 2:
         return melody_between(0, seconds)
-    tracks: dict[str, list[np.ndarray]] = {"hz": [], "guess_hz": [], "confidence": [], "onsets": []}
+    tracks: dict[str, list[np.ndarray]] = {name: [] for name in _TRACKS}
     chosen: list[Contour] = []
     candidates: list[Contour] = []
     for start, end in pairwise(edges):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -28,11 +29,12 @@ def extract(audio: Audio, settings: Settings, weights: Path = SHIPPED) -> Melody
     if audio.duration < _MIN_SECONDS or not any(block.any() for block in audio.blocks()):
         return Melody.from_hz(np.zeros(frame_count(audio, HOP)), hop=HOP)
     hearing, per_second = hear(audio, settings.pitch_range(*PITCH_RANGE), weights), round(1 / log_spectra.HOP)
+    singing = hearing.singing()
 
     def melody_between(start: int, end: int) -> Melody:
-        return _decode(
-            audio.between(start, end), hearing.heads(start * per_second, end * per_second), settings
-        )
+        first, stop = start * per_second, end * per_second
+        melody = _decode(audio.between(start, end), hearing.heads(first, stop), settings)
+        return replace(melody, singing=np.repeat(singing[first:stop], 2)[: len(melody.hz)])
 
     return in_chapters(audio.duration, melody_between)
 

@@ -86,6 +86,8 @@ def test_blocks_leave_no_seams(monkeypatch, module, setting, value):
     np.testing.assert_allclose(pieced.hz, whole.hz, rtol=1e-4)
     np.testing.assert_allclose(pieced.confidence, whole.confidence, atol=1e-4)
     np.testing.assert_allclose(pieced.onsets, whole.onsets, atol=1e-4)
+    np.testing.assert_allclose(pieced.singing, whole.singing, atol=1e-4)
+    assert whole.singing.shape == whole.hz.shape
     assert sum(len(contour.hz) for contour in pieced.contours) == whole.voiced.sum()
 
 
