@@ -38,6 +38,8 @@ _PLAIN_SIGNS = {
 }
 _MUSIC_TEXT = re.compile(r'<tspan font-family="Leipzig" font-size="(\d+)px">([^<]*)')
 _MUSIC_TEXT_SHRINK = 0.56
+# Verovio lifts the tempo over a chord symbol only if they would overlap in its own, narrower type.
+_ROOM_AFTER_TEMPO = "\N{NO-BREAK SPACE}" * 6
 # Marks for editors, hidden only by a style sheet that many viewers ignore.
 _PLACEHOLDER = re.compile(r'<g [^>]*class="[^"]*placeholder[^"]*">\s*<ellipse [^>]*>\s*</g>')
 _TITLE_SIZE = re.compile(r'(?s)(<title class="labelAttr">title</title>.*?font-size=")(\d+)')
@@ -85,7 +87,10 @@ def _engraved(sheet: Sheet, page: dict[str, Any]) -> list[str]:
     toolkit = verovio.toolkit(False)
     toolkit.setResourcePath(str(files("verovio") / "data"))
     toolkit.setOptions({**_OPTIONS, **page})
-    if not toolkit.loadData(tostring(score_element(sheet), encoding="unicode")):
+    score = score_element(sheet)
+    for number in score.iter("per-minute"):
+        number.text = f"{number.text}{_ROOM_AFTER_TEMPO}"
+    if not toolkit.loadData(tostring(score, encoding="unicode")):
         raise MelodySuiteError("Verovio could not engrave the score; write MusicXML instead")
     pages = (toolkit.renderToSVG(number + 1) for number in range(toolkit.getPageCount()))
     fitting = round(
