@@ -11,7 +11,7 @@ _OFFSETS = _STEPS / _STEPS_PER_SEMITONE
 _CONCENTRATION = 1.6
 _PULL = 0.03
 # Semitones per root second. Only a singer alone is free to drift; a tape or a band does so far more slowly.
-_SOLO_DRIFT, _ACCOMPANIED_DRIFT = 0.04, 0.01
+_SOLO_DRIFT, _ACCOMPANIED_DRIFT = 0.02, 0.01
 
 
 def drifting_tuning(
