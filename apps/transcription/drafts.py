@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from melodysuite.apps.transcription.accompaniment import is_accompanied
+from melodysuite.apps.transcription.attacks import at_mean_attacks
 from melodysuite.apps.transcription.band_chords import chord_tones, in_tune_with
 from melodysuite.apps.transcription.band_pulse import counted_for_reading, pulse_of
 from melodysuite.apps.transcription.doubts import tune_doubts
@@ -49,6 +50,7 @@ class Draft:
     """None if only the notes can tell."""
     rhythm: Rhythm | None = None
     """Of the accompaniment, if there is one."""
+    repeats: Repeats | None = None
     keys: tuple[tuple[float, Key], ...] | None = None
     grid: int | None = None
     tuning_cents: float = 0.0
@@ -73,7 +75,8 @@ def find_notes(frames: Frames, mix: Recording | None) -> Segmentation:
 def _heard(recording: Recording, melody: Melody, wishes: Wishes) -> Draft:
     alone = wishes.solo or not recording.has_audio
     frames = describe_frames(melody, recording.audio if recording.has_audio else None)
-    heard = without_leaks(find_notes(frames, None if alone else recording))
+    heard = find_notes(frames, None if alone else recording)
+    heard = without_leaks(heard) if wishes.lead in ("auto", "voice") else heard
     rhythm = recording.rhythm() if not alone and (heard.accompanied or not heard.spans) else None
     pulse = repeats = None
     if rhythm:
@@ -83,7 +86,7 @@ def _heard(recording: Recording, melody: Melody, wishes: Wishes) -> Draft:
             if len(rhythm.beats):
                 pulse = pulse_of(rhythm, wishes.meter).covering(melody.duration)
                 repeats = Repeats(heard.notes, pulse)
-    heard = as_syllables(heard, repeats)
+    heard = at_mean_attacks(as_syllables(heard, repeats))
     notes = heard.notes
     if wishes.model and notes:
         twins = repeats.twins(np.array([note.onset for note in notes])) if repeats else None
@@ -91,7 +94,7 @@ def _heard(recording: Recording, melody: Melody, wishes: Wishes) -> Draft:
         notes = rescore(heard, wishes.model, twins=twins, chord_tones=tones)
         notes = in_one_register(notes, may_be_doubled=heard.accompanied & ~heard.sung)
     cents = 100 * float(np.median(heard.tuning)) if notes else 0.0
-    return Draft(notes, pulse, rhythm, tuning_cents=cents, doubts=tune_doubts(heard, wishes.lead))
+    return Draft(notes, pulse, rhythm, repeats, tuning_cents=cents, doubts=tune_doubts(heard, wishes.lead))
 
 
 def _stated(recording: Recording, wishes: Wishes) -> Draft:

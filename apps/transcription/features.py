@@ -62,6 +62,8 @@ class Frames:
     """Shape (frames, COLUMNS). All but the first PITCH_COLUMNS are 0 when there is no sound."""
     melody_db: np.ndarray
     total_db: np.ndarray
+    singing: np.ndarray | None = None
+    """As `Melody.singing`."""
 
     @property
     def has_sound(self) -> bool:
@@ -104,7 +106,7 @@ def describe_frames(melody: Melody, audio: Audio | None) -> Frames:
     features[:, _FLUX_COLUMNS] = 3 * flux
     if melody.onsets is not None:
         features[:, LEAD_ONSET_COLUMNS] = np.column_stack([np.ones(count), 2 * np.sqrt(melody.onsets)])
-    return Frames(pitch, voiced, features, melody_db, total_db)
+    return Frames(pitch, voiced, features, melody_db, total_db, melody.singing)
 
 
 def _pitch_line(melody: Melody, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

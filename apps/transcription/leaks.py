@@ -1,4 +1,4 @@
-"""Notes of an introduction or a fill that have leaked into a sung line."""
+"""Notes of an introduction, a fill or a solo that have leaked into a sung line."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from melodysuite.apps.transcription.segmentation import Segmentation, Span
+from melodysuite.rhythm.runs import best_runs
 from melodysuite.spectrum.stft import HOP
 
 _PHRASE_GAP_SECONDS = 0.4
@@ -14,11 +15,37 @@ _LONE_GAP_SECONDS = 1.0
 _LEAST_PHRASE_SECONDS, _LEAST_LONE_PHRASE_SECONDS = 0.15, 1.0
 _LEAST_SUNG_SHARE = 0.5
 _FEWEST_NOTES = 24
+# Probabilities of singing. A song has this share of its tune surely sung; a saxophone may pass for less.
+_SURELY_SUNG, _PLAYED, _LEAST_SURELY_SUNG_SHARE = 0.85, 0.4, 0.4
+# In seconds of evidence. A singer's long note may fade into the band, but a solo mostly follows a rest.
+_HANDOVER_COST, _HANDOVER_COST_AT_A_REST, _LONGEST_EVIDENCE_SECONDS = 0.4, 0.03, 0.5
 
 
 def without_leaks(heard: Segmentation) -> Segmentation:
-    """Scraps between the phrases of a song are dropped. An instrument's whole solo is kept."""
-    if not heard.accompanied or len(heard.spans) < _FEWEST_NOTES or heard.sung.mean() < _LEAST_SUNG_SHARE:
+    """In a song, what the band plays while the singer rests is dropped. Played music is left whole."""
+    if not heard.accompanied or len(heard.spans) < _FEWEST_NOTES:
+        return heard
+    singing = heard.frames.singing
+    return _without_scraps(heard) if singing is None else _as_sung(heard, singing)
+
+
+def _as_sung(heard: Segmentation, singing: np.ndarray) -> Segmentation:
+    starts, stops = np.array(heard.spans)[:, :2].T
+    seconds = np.minimum((stops - starts) * HOP, _LONGEST_EVIDENCE_SECONDS)
+    chances = np.array([singing[span.start : span.stop].mean() for span in heard.spans])
+    if np.average(chances > _SURELY_SUNG, weights=seconds) < _LEAST_SURELY_SUNG_SHARE:
+        return heard
+    at_rest = (starts[1:] - stops[:-1]) * HOP > _PHRASE_GAP_SECONDS
+    scores = np.column_stack([np.zeros(len(chances)), seconds * (chances - _PLAYED)])
+    runs = best_runs(scores, np.where(at_rest, _HANDOVER_COST_AT_A_REST, _HANDOVER_COST))
+    return replace(
+        heard, spans=[span for first, stop, sung in runs if sung for span in heard.spans[first:stop]]
+    )
+
+
+def _without_scraps(heard: Segmentation) -> Segmentation:
+    """For a method that cannot tell singing, only scraps between the phrases are known not to belong."""
+    if heard.sung.mean() < _LEAST_SUNG_SHARE:
         return heard
     starts, stops = np.array(heard.spans)[:, :2].T
     gaps = np.r_[np.inf, starts[1:] - stops[:-1], np.inf] * HOP

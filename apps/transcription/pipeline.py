@@ -105,7 +105,9 @@ def _sheet_of(draft: Draft, wishes: Wishes, key: Key | None, title: str, seconds
         title=title[:LONGEST_TITLE],
         start=0.0,
         end=end,
-        notes=quantise([WrittenNote(*numbered) for numbered in enumerate(notes)], pulse, draft.grid),
+        notes=quantise(
+            [WrittenNote(*numbered) for numbered in enumerate(notes)], pulse, draft.grid, draft.repeats
+        ),
         next_id=len(notes),
         pulse=pulse,
         keys=keys,

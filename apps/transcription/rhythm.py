@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import compress, groupby
 
 import numpy as np
 
@@ -24,14 +24,19 @@ _SHORTEST_REST_SECONDS = 0.22
 _RELEASE_SECONDS = 0.08
 
 
-def quantise(notes: Sequence[WrittenNote], pulse: Pulse, grid: int | None) -> tuple[WrittenNote, ...]:
+def quantise(
+    notes: Sequence[WrittenNote], pulse: Pulse, grid: int | None, repeats: Repeats | None = None
+) -> tuple[WrittenNote, ...]:
     """The notes with new places. No beat mixes triplets with plain values.
 
     Of notes that fall on one tick, a user's or else the longest is shown, and the others get no length.
+    `repeats` are found from the notes, unless they are known already.
     """
     if not notes:
         return ()
-    starts = _start_ticks(notes, pulse, grid)
+    starts = _start_ticks(notes, pulse, grid, repeats or Repeats([item.note for item in notes], pulse))
+    if grid is None:
+        starts = _dotted(starts, [item.pinned for item in notes], pulse.meter)
     rivals = groupby(zip(starts, notes, strict=True), key=lambda pair: pair[0])
     shown = [max(group, key=lambda pair: _claim(pair[1])) for _, group in rivals]
     stops = {
@@ -54,20 +59,20 @@ def _claim(item: WrittenNote) -> tuple[bool, float]:
     return item.edited, item.note.offset - item.note.onset
 
 
-def _agreed(notes: Sequence[WrittenNote], pulse: Pulse) -> np.ndarray:
+def _agreed(notes: Sequence[WrittenNote], pulse: Pulse, repeats: Repeats) -> np.ndarray:
     """Each onset, moved to the middle of its hearings in all the verses, so that they are written alike."""
     onsets = np.array([item.note.onset for item in notes])
-    twins = Repeats([item.note for item in notes], pulse).twins(onsets)
+    twins = repeats.twins(onsets)
     beats = pulse.beats_at(onsets)
     apart = np.where(twins >= 0, (beats[twins] - beats[:, None] + 0.5) % 1 - 0.5, 0)
     return pulse.times_at(beats + apart.sum(axis=1) / (1 + (twins >= 0).sum(axis=1)))
 
 
-def _start_ticks(notes: Sequence[WrittenNote], pulse: Pulse, grid: int | None) -> list[int]:
+def _start_ticks(notes: Sequence[WrittenNote], pulse: Pulse, grid: int | None, repeats: Repeats) -> list[int]:
     """Viterbi over the ticks of the three beats around each onset."""
     beat, triplets = pulse.meter.beat_ticks, pulse.meter.triplet_ticks(grid or DEFAULT_GRID)
     pinned = np.array([item.pinned for item in notes])
-    agreed = np.where(pinned, [item.note.onset for item in notes], _agreed(notes, pulse))
+    agreed = np.where(pinned, [item.note.onset for item in notes], _agreed(notes, pulse, repeats))
     usual = habits(agreed, pulse, grid)
     onsets, cost_in_beat = np.maximum.accumulate(agreed - usual.lag * ~pinned), usual.costs
     around = np.array([shift + tick for shift in (-beat, 0, beat) for tick in sorted(cost_in_beat)])
@@ -93,6 +98,23 @@ def _start_ticks(notes: Sequence[WrittenNote], pulse: Pulse, grid: int | None) -
 
     path = cheapest_path(costs, map(step_costs, ticks[:-1, :, None], ticks[1:]))
     return ticks[np.arange(len(onsets)), path].tolist()
+
+
+def _dotted(starts: list[int], pinned: list[bool], meter: Meter) -> list[int]:
+    """Players ease a dotted figure towards a triplet. Among few whole triplets, it is written dotted."""
+    if not (triplets := meter.triplet_ticks(DEFAULT_GRID)):
+        return starts
+    beat, (third, last_third) = meter.beat_ticks, triplets
+    thirds = {start for start in starts if start % beat == third}
+    lone = {
+        start
+        for start in starts
+        if start % beat == last_third and not thirds & {start - third, start + last_third}
+    }
+    lone -= set(compress(starts, pinned))
+    if len(lone) <= len(thirds):
+        return starts
+    return [start - last_third + 3 * beat // 4 if start in lone else start for start in starts]
 
 
 def _stop_tick(

@@ -1,11 +1,16 @@
+from dataclasses import replace
+from xml.etree import ElementTree
+
 import numpy as np
 import pretty_midi
 import pytest
 
 from melodysuite import Melody, Note, Recording
 from melodysuite.apps.transcription import transcribe
+from melodysuite.apps.transcription.chords import Chord
 from melodysuite.apps.transcription.key_changes import find_keys
 from melodysuite.apps.transcription.meter import Meter, Pulse
+from melodysuite.apps.transcription.notation.engraving import to_svg
 from melodysuite.apps.transcription.rhythm import quantise
 from melodysuite.apps.transcription.sheet import WrittenNote
 from support.band import groove, singer
@@ -156,3 +161,39 @@ def test_a_tune_between_two_keys_is_rounded_the_way_of_its_chords(cents):
 )  # fmt: skip
 def test_another_metre_counts_the_same_music_at_a_tempo_of_its_own(old, tempo, new, new_tempo):
     assert tempo * Meter.parse(new).beats_for_one_of(Meter.parse(old), tempo) == new_tempo
+
+
+@pytest.mark.parametrize(
+    ("figure", "grid", "steps"),
+    [
+        ((2 / 3, 1 / 3, 1), None, [18, 6, 24]),
+        ((2 / 3, 1 / 3, 1), 16, [16, 8, 24]),
+        ((2 / 3, 2 / 3, 2 / 3), None, [16, 16, 16]),
+        ((2 / 3, 1 / 3, 1 / 3, 1 / 3, 1 / 3), None, [16, 8, 8, 8, 8]),
+    ],
+)
+def test_a_long_and_a_short_note_are_dotted_unless_the_tune_has_triplets(figure, grid, steps):
+    notes = played(
+        [(60 + index, length) for index, length in enumerate(figure)] * 12, tempo=80, start=3, jitter=0
+    )
+    written = quantise([WrittenNote(*numbered) for numbered in enumerate(notes)], steady(80, 30), grid)
+    assert np.diff([item.start for item in written]).tolist() == (steps * 12)[:-1]
+
+
+@pytest.mark.parametrize("pickup", [0.5, 1, 2])
+def test_the_tempo_mark_keeps_clear_of_the_first_chord(pickup):
+    notes = played([(69, pickup), *ODE], tempo=129, start=(4 - pickup) * 60 / 129, jitter=0)
+    pulse = steady(129, 20)
+    written = quantise([WrittenNote(*numbered) for numbered in enumerate(notes)], pulse, None)
+    sheet = replace(
+        transcribe(Melody.from_hz([0], hop=20))._sheet,
+        notes=written,
+        pulse=pulse,
+        chords=((4 * 60 / 129, Chord.parse("Bb")),),
+        show_chords=True,
+    )
+    page = ElementTree.fromstring(to_svg(sheet, None))
+    tempo, chord = (page.find(f".//*[@class='{kind}']/{{*}}text") for kind in ("tempo", "harm"))
+    letter = max(int(span.get("font-size", "0px")[:-2]) for span in tempo.iter())
+    right, above = (int(chord.get(axis)) - int(tempo.get(axis)) for axis in "xy")
+    assert right > 4 * letter or abs(above) > 0.8 * letter

@@ -1,0 +1,67 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from melodysuite import Melody
+from melodysuite.apps.transcription.attacks import at_mean_attacks
+from melodysuite.apps.transcription.evidence import Evidence
+from melodysuite.apps.transcription.features import describe_frames
+from melodysuite.apps.transcription.leaks import without_leaks
+from melodysuite.apps.transcription.segmentation import Segmentation, Span
+from melodysuite.audio import Audio
+from support.sound import RATE, voice
+
+NOTE_FRAMES = 40
+SINGING = {"s": 0.98, "p": 0.03, "f": 0.15, " ": 0.02}
+
+
+def heard_as(pattern, *, accompanied=True):
+    """A letter is a note that is sung, played, or sung but fading, and a space is a rest."""
+    hz = np.repeat([0 if letter == " " else 330 for letter in pattern], NOTE_FRAMES)
+    singing = np.repeat([SINGING[letter] for letter in pattern], NOTE_FRAMES)
+    melody = replace(Melody.from_hz(hz, hop=0.01), singing=singing)
+    frames = describe_frames(melody, Audio(voice(hz.repeat(RATE // 100)), RATE))
+    starts = [index * NOTE_FRAMES for index, letter in enumerate(pattern) if letter != " "]
+    spans = [Span.plain(start, start + NOTE_FRAMES) for start in starts]
+    return Segmentation(frames, Evidence(*np.full((4, len(hz)), 1e-4)), accompanied, spans)
+
+
+def written(pattern, **options):
+    return "".join(
+        pattern[span.start // NOTE_FRAMES] for span in without_leaks(heard_as(pattern, **options)).spans
+    )
+
+
+VERSE = "s" * 15
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        f"pppppppp  {VERSE}  {VERSE}",
+        f"{VERSE}  p  {VERSE}  pp",
+        f"{VERSE}pppppppppppp{VERSE}",
+        f"ppp  {VERSE}f  pppppp  {VERSE}f  ppppp",
+    ],
+)
+def test_introductions_fills_and_solos_are_left_out_of_a_song(pattern):
+    assert written(pattern) == pattern.replace("p", "").replace(" ", "")
+
+
+def test_played_music_is_kept_though_a_passage_sounds_like_a_voice():
+    assert len(written(f"{'p' * 20}  {VERSE}  {'p' * 20}")) == 55
+
+
+def test_nothing_is_left_out_where_nobody_accompanies():
+    assert len(written(f"{VERSE}  pppp  {VERSE}", accompanied=False)) == 34
+
+
+@pytest.mark.parametrize(("trail", "delay"), [(0, 0), (6, 3)])
+def test_a_played_note_starts_amid_the_evidence_for_its_start(trail, delay):
+    heard = heard_as(" ppp ")
+    for span in heard.spans:
+        heard.evidence.onset[span.start : span.start + trail + 1] = 0.5
+    spans = at_mean_attacks(heard).spans
+    assert [span.start for span in spans] == [span.start + delay for span in heard.spans]
+    assert [span.stop for span in spans[:-1]] == [span.start for span in spans[1:]]
