@@ -17,14 +17,12 @@ from training.corpus import read_index
 from training.rendering import mix_at, play
 from training.rhythm_net.labels import Chords
 from training.rhythm_net.material import CLIPS_PER_VALIDATION_CLIP
-from training.rhythm_net.recordings import read_beats
-from training.rhythm_net.renderings import band_parts, read_chords
+from training.rhythm_net.renderings import band_parts, chords_from, rwc_labels
 from training.rwc_tunes import named_tune
 
 _SECONDS, _LEAD_IN_SECONDS = 60, 4
 _CHORD_SECONDS = 0.03
 _TWELFTHS_OF_A_BEAT = np.array([0, 3, 4, 6, 8, 9, 12])
-_ON_THE_BEAT, _NEARBY_BEATS = 0.2, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +58,10 @@ def rendered_bands(data: Path, cache: Path, split: str) -> Iterator[RenderedBand
             for note, after in pairwise(notes)
             if after.start - note.start > _CHORD_SECONDS and note.start < start + _SECONDS - 1
         ]
-        times, counts = read_beats(data / "rwc" / row["beats"]).T
+        beats, chords = rwc_labels(data, row, midi)
+        times, counts = beats.T
         onsets = [note.onset + start for note in tune]
-        beat, within = np.divmod(np.interp(onsets, _as_played(times, midi), np.arange(len(times))), 1)
+        beat, within = np.divmod(np.interp(onsets, times, np.arange(len(times))), 1)
         twelfths = _TWELFTHS_OF_A_BEAT[np.abs(12 * within[:, None] - _TWELFTHS_OF_A_BEAT).argmin(axis=1)]
         places = (
             counts[np.minimum(beat.astype(int) + twelfths // 12, len(counts) - 1)] - 1 + twelfths % 12 / 12
@@ -71,21 +70,10 @@ def rendered_bands(data: Path, cache: Path, split: str) -> Iterator[RenderedBand
             CachedSound(cache, f"rwc-{row['midi']}-{start:.0f}", partial(_played, midi, start)),
             CachedSound(cache, f"rwc-in-front-{row['midi']}", partial(_in_front, midi, lead, start)),
             int(np.median(counts[:-1][counts[1:] == 1])),
-            read_chords(read_index(data, "rwc", table=row["chords"]), start) if row["chords"] else [],
+            chords_from(start, chords),
             tune,
             places,
         )
-
-
-def _as_played(beats: np.ndarray, midi: pretty_midi.PrettyMIDI) -> np.ndarray:
-    """The labels are the recording's beats. The file's lie up to 50 ms off, which would make triplets."""
-    starts = np.array([note.start for track in midi.instruments for note in track.notes])
-    positions = np.interp(starts, beats, np.arange(len(beats)))
-    nearest = np.rint(positions).astype(int)
-    is_on_beat = (np.abs(positions - nearest) < _ON_THE_BEAT) & (starts > beats[0]) & (starts < beats[-1])
-    lags, nearest = (starts - beats[nearest])[is_on_beat], nearest[is_on_beat]
-    nearby = (lags[np.abs(nearest - beat) <= _NEARBY_BEATS] for beat in range(len(beats)))
-    return beats + [np.median(own) if len(own) else 0 for own in nearby]
 
 
 def _played(midi: pretty_midi.PrettyMIDI, start: float) -> Audio:

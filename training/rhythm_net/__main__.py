@@ -1,6 +1,6 @@
 """Trains the network that hears beats, bar lines, chords and key. Run it again to resume.
 
-python -m training.rhythm_net DATA [--work build/rhythm-net] [--output models] [--steps N] [--stop N]
+python -m training.rhythm_net DATA [--work build/rhythm-net] [--output models] [--steps N]
 
 It needs the `train` extra, and the teachers, sound fonts and game music that models/rhythm_net.md names.
 """
@@ -21,8 +21,7 @@ from training.rhythm_net.material import DEFAULT_WORK, SEED, clip_pools
 from training.rhythm_net.network import RhythmNet
 from training.rhythm_net.validation import report
 
-STEPS = 8000
-BEST_STEP = 4400  # Later ones learn the few real clips by heart, and score less on those held out.
+STEPS = 5800  # With more, the few real clips are learned by heart, and those held out score less.
 
 
 def main() -> None:
@@ -31,13 +30,12 @@ def main() -> None:
     parser.add_argument("--work", type=Path, default=DEFAULT_WORK, help="clips, labels and checkpoints")
     parser.add_argument("--output", type=Path, default=Path("models"))
     parser.add_argument("--steps", type=int, default=STEPS)
-    parser.add_argument("--stop", type=int, default=BEST_STEP, help="the step whose weights are kept")
     options = parser.parse_args()
 
     torch.manual_seed(SEED)
     trainer = Trainer(RhythmNet(), options.work / "checkpoint.pt", SEED, weight_decay=0.1)
     losses = partial(batch_losses, clip_pools(options.data, options.work))
-    trainer.run(losses, WEIGHTS, options.steps, options.stop)
+    trainer.run(losses, WEIGHTS, options.steps)
     examples = torch.zeros(1, 1, 64 * FRAMES_PER_ROW, BANDS), torch.zeros(1, 1, 64, SPECTRUM_BINS)
     export_graph(trainer.result, options.output / GRAPH, dict(zip(INPUTS, examples, strict=True)), OUTPUTS)
     print(report(options.output / GRAPH, clip_pools(options.data, options.work, validation=True)))

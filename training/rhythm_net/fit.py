@@ -12,8 +12,8 @@ from training.rhythm_net.variation import Example, varied
 
 BATCH = 8
 WEIGHTS = {"beat": 5.0, "downbeat": 10.0, "period": 0.1, "chord": 0.5, "key": 0.3}
-SHARES = {"labelled": 22, "taught": 42, "rwc": 27, "pop909": 9}
-_RENDERED = ("rwc", "pop909")
+SHARES = {"labelled": 17, "taught": 37, "rwc": 27, "folk bands": 12, "pop909": 5, "noise": 2}
+_RENDERED = ("rwc", "folk bands", "pop909")
 _PERIOD_SPREAD = 0.8  # Classes.
 
 

@@ -11,6 +11,7 @@ from melodysuite.rhythm.network_layout import NO_CHORD, QUALITIES
 from melodysuite.spectrum.condensed import ROW_SECONDS, condensed_spectra
 
 UNKNOWN = -1
+PITCH_NAMES = ("C", "Db", "D", "Eb", "E", "F", "Gb", "G", "Ab", "A", "Bb", "B")
 Chords = list[tuple[float, float, str]]
 
 

@@ -15,6 +15,7 @@ from training.rhythm_net.recordings import read_beats
 _BAND_SECONDS, _POP_SECONDS = 70, 36
 _POP_SONGS = range(1, 701, 4)  # Those from 701 on are for testing.
 _VOLUME = 7
+_ON_THE_BEAT, _NEARBY_BEATS = 0.2, 4
 # General MIDI programs for POP909's tune, its counter-line and its accompaniment.
 _SCORINGS = (
     (53, 0, 0),
@@ -28,18 +29,44 @@ _SCORINGS = (
 )
 
 
-def rwc_clips(data: Path, seed: int) -> Iterator[Clip]:
+def rwc_clips(data: Path, seed: int, *, again: bool = False) -> Iterator[Clip]:
+    """With `again`, a second passage of each song that has chords, far from the first."""
     for number, row in enumerate(read_index(data, "rwc", split="train")):
+        if again and not row["chords"]:
+            continue
         rng = np.random.default_rng([seed, number])
-        beats = read_beats(data / "rwc" / row["beats"])
-        start = rng.uniform(0, max(beats[-1, 0] - _BAND_SECONDS - 10, 0))
+        midi = pretty_midi.PrettyMIDI(str(data / "rwc" / row["midi"]))
+        beats, chords = rwc_labels(data, row, midi)
+        latest = max(beats[-1, 0] - _BAND_SECONDS - 10, 0)
+        start = rng.uniform(0, latest)
+        if again:
+            rng, start = np.random.default_rng([seed, number, 1]), latest * (start < latest / 2)
         seconds = min(_BAND_SECONDS, beats[-1, 0] - start)
-        parts = band_parts(
-            pretty_midi.PrettyMIDI(str(data / "rwc" / row["midi"])).instruments, start, seconds
-        )
-        chords = read_chords(read_index(data, "rwc", table=row["chords"]), start) if row["chords"] else []
-        samples = _played(rng, parts, seconds)
-        yield Clip.of(f"rwc-{Path(row['midi']).stem}", samples, _cut(beats, start, seconds), chords, None)
+        samples = played(rng, band_parts(midi.instruments, start, seconds), seconds)
+        name = f"rwc-{Path(row['midi']).stem}"
+        yield Clip.of(name, samples, _cut(beats, start, seconds), chords_from(start, chords), None)
+
+
+def rwc_labels(data: Path, row: dict[str, str], midi: pretty_midi.PrettyMIDI) -> tuple[np.ndarray, Chords]:
+    """The beats and chords as the file plays them. They were labelled on a recording, some 30 ms later."""
+    beats = read_beats(data / "rwc" / row["beats"])
+    labelled, in_file = beats[:, 0], _as_played(beats[:, 0], midi)
+    chords = read_chords(read_index(data, "rwc", table=row["chords"])) if row["chords"] else []
+    moved = [
+        (*(time + np.interp(time, labelled, in_file - labelled) for time in (start, end)), label)
+        for start, end, label in chords
+    ]
+    return np.column_stack([in_file, beats[:, 1]]), moved
+
+
+def _as_played(beats: np.ndarray, midi: pretty_midi.PrettyMIDI) -> np.ndarray:
+    starts = np.array([note.start for track in midi.instruments for note in track.notes])
+    positions = np.interp(starts, beats, np.arange(len(beats)))
+    nearest = np.rint(positions).astype(int)
+    is_on_beat = (np.abs(positions - nearest) < _ON_THE_BEAT) & (starts > beats[0]) & (starts < beats[-1])
+    lags, nearest = (starts - beats[nearest])[is_on_beat], nearest[is_on_beat]
+    nearby = (lags[np.abs(nearest - beat) <= _NEARBY_BEATS] for beat in range(len(beats)))
+    return beats + [np.median(own) if len(own) else 0 for own in nearby]
 
 
 def pop909_clips(data: Path, seed: int) -> Iterator[Clip]:
@@ -60,9 +87,9 @@ def pop909_clips(data: Path, seed: int) -> Iterator[Clip]:
         ]
         yield Clip.of(
             f"pop909-{song}",
-            _played(rng, parts, _POP_SECONDS),
+            played(rng, parts, _POP_SECONDS),
             _cut(_counted(tables["beats", song]), start, _POP_SECONDS),
-            read_chords(tables["chords", song], start),
+            chords_from(start, read_chords(tables["chords", song])),
             certain_key(*key["key"].split(":")),
         )
 
@@ -86,13 +113,17 @@ def _notes(track: pretty_midi.Instrument, start: float, seconds: float, held: fl
     ]
 
 
-def _played(rng: np.random.Generator, parts: list[Part], seconds: float) -> np.ndarray:
+def played(rng: np.random.Generator, parts: list[Part], seconds: float) -> np.ndarray:
     font = SOUND_FONTS[rng.integers(len(SOUND_FONTS))]
     return play(parts, seconds, sound_font=font, reverb=int(rng.choice([0, 40, 110])))
 
 
-def read_chords(rows: list[dict[str, str]], start: float) -> Chords:
-    return [(float(row["start"]) - start, float(row["end"]) - start, row["chord"]) for row in rows]
+def read_chords(rows: list[dict[str, str]]) -> Chords:
+    return [(float(row["start"]), float(row["end"]), row["chord"]) for row in rows]
+
+
+def chords_from(origin: float, chords: Chords) -> Chords:
+    return [(start - origin, end - origin, label) for start, end, label in chords]
 
 
 def _counted(rows: list[dict[str, str]]) -> np.ndarray:

@@ -11,14 +11,13 @@ from melodysuite.rhythm.activations import Activations, activations_of
 from melodysuite.rhythm.analysis import analyse_rhythm
 from melodysuite.rhythm.network_layout import MODES, QUALITIES
 from melodysuite.spectrum.condensed import ROW_SECONDS, Condensed
-from training.rhythm_net.labels import Clip
+from training.rhythm_net.labels import PITCH_NAMES, Clip
 
-_TONICS = ("C", "Db", "D", "Eb", "E", "F", "Gb", "G", "Ab", "A", "Bb", "B")
 _TRIADS = {"maj": 0, "7": 0, "maj7": 0, "min": 1, "min7": 1}
 
 
 def key_name(key: int) -> str:
-    return f"{_TONICS[key % 12]} {MODES[key // 12]}"
+    return f"{PITCH_NAMES[key % 12]} {MODES[key // 12]}"
 
 
 def heard(graph: Path, clip: Clip) -> Activations:

@@ -14,7 +14,8 @@ from training.rhythm_net.labels import UNKNOWN, Clip
 ROWS = 208
 FRAMES = ROWS * FRAMES_PER_ROW
 _BEAT_SPREAD_SECONDS = 0.028
-_WALTZ_CHANCE, _SWING_CHANCE, _VOICE_CHANCE, _HALL_CHANCE = 0.07, 0.07, 0.3, 0.3
+_WALTZ_CHANCE, _SWING_CHANCE, _VOICE_CHANCE, _HALL_CHANCE = 0.11, 0.07, 0.3, 0.3
+_MASKS, _WIDEST_MASK_SHARE = 2, 0.2
 _ATTACK_SECONDS = 0.05  # A cut is made this long before a beat, which leaves the beat whole.
 _SILENCE = np.log(1e-6) / 4 + 2
 
@@ -44,9 +45,10 @@ def varied(rng: np.random.Generator, clip: Clip, voice: Clip, *, rendered: bool)
     bins = 2 * semitones + np.clip(rng.normal(0, 0.25), -0.6, 0.6)
     bands = _shifted(_read(clip.bands, times / HOP), bins * BANDS / SPECTRUM_BINS)
     pitches = _shifted(_read(clip.pitches, row_times), bins)
-    if rendered and rng.random() < _VOICE_CHANCE:
+    if rng.random() < _VOICE_CHANCE:
         bands, pitches = _with_voice(rng, bands, pitches, voice)
     bands, pitches = _produced(rng, bands, pitches)
+    _mask(rng, bands)
     bands[outside], pitches[outside[1::FRAMES_PER_ROW]] = _SILENCE, _SILENCE
 
     chords = clip.chords[np.clip(np.rint(row_times).astype(int), 0, len(clip.chords) - 1)]
@@ -147,6 +149,13 @@ def _produced(
             power = (power + wet * lfilter([0, 1 - kept], [1, -kept], power, axis=0)) / (1 + wet)
         results.append(_logs(power + noise * rng.random(power.shape, dtype=np.float32)))
     return results[0], results[1]
+
+
+def _mask(rng: np.random.Generator, bands: np.ndarray) -> None:
+    """Some bands lose their attacks, so that the few real clips cannot be known by one instrument."""
+    for width in rng.integers(round(_WIDEST_MASK_SHARE * BANDS) + 1, size=_MASKS):
+        masked = bands[:, rng.integers(BANDS - width + 1) :][:, :width]
+        masked[:] = masked.mean(axis=0)
 
 
 def _pulse_targets(beats: np.ndarray, clock: np.ndarray, speed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
