@@ -22,6 +22,7 @@ from training.rhythm_net.network import RhythmNet
 from training.rhythm_net.validation import report
 
 STEPS = 5800  # With more, the few real clips are learned by heart, and those held out score less.
+EARLIER_STEP = 4400  # The mean of the weights here and at the end scores better than either.
 
 
 def main() -> None:
@@ -35,9 +36,16 @@ def main() -> None:
     torch.manual_seed(SEED)
     trainer = Trainer(RhythmNet(), options.work / "checkpoint.pt", SEED, weight_decay=0.1)
     losses = partial(batch_losses, clip_pools(options.data, options.work))
+    earlier = options.work / "earlier.pt"
+    if not earlier.exists():
+        trainer.run(losses, WEIGHTS, options.steps, min(EARLIER_STEP, options.steps))
+        torch.save(trainer.result.state_dict(), earlier)
     trainer.run(losses, WEIGHTS, options.steps)
+    before, after = torch.load(earlier, weights_only=True), trainer.result.state_dict()
+    network = RhythmNet()
+    network.load_state_dict({name: (before[name] + after[name]) / 2 for name in after})
     examples = torch.zeros(1, 1, 64 * FRAMES_PER_ROW, BANDS), torch.zeros(1, 1, 64, SPECTRUM_BINS)
-    export_graph(trainer.result, options.output / GRAPH, dict(zip(INPUTS, examples, strict=True)), OUTPUTS)
+    export_graph(network, options.output / GRAPH, dict(zip(INPUTS, examples, strict=True)), OUTPUTS)
     print(report(options.output / GRAPH, clip_pools(options.data, options.work, validation=True)))
 
 

@@ -55,5 +55,5 @@ def report(graph: Path, pools: dict[str, list[Clip]]) -> str:
         means = (
             f"{measure} {np.mean(values):.3f} ({len(values)})" for measure, values in sorted(measures.items())
         )
-        lines.append(f"{name:10}" + "  ".join(means))
+        lines.append(f"{name:12}" + "  ".join(means))
     return "\n".join(lines)
