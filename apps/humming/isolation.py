@@ -7,11 +7,12 @@ by how song-like its surroundings are, and by its level and pitch beside the rec
 from __future__ import annotations
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from melodysuite.apps.humming.readings import readings
 from melodysuite.apps.humming.syllables import harmonic_level, split_at_dips
 from melodysuite.audio import Audio
-from melodysuite.index.search.melody.segmentation import NoteTrack
+from melodysuite.index.search.melody.segmentation import NoteTrack, segment
 from melodysuite.learning.classifiers import Classifier
 
 _CONTEXT_SECONDS = (0.4, 1.5)
@@ -20,6 +21,9 @@ _DECIBEL_RANGE = (-35, 20)
 # In log odds: what it costs to say that the hum starts or stops, within a phrase and after a pause.
 _SWITCH_COSTS, _PAUSE_SECONDS = (6.0, 1.0), 0.4
 _BENEFIT_OF_DOUBT = 0.5  # Losing a note of the hum does more harm than keeping a stray one.
+# In dB. A frame must be faint on both counts, so that a passage that is hummed softly is kept.
+_UNDER_USUAL, _UNDER_NEARBY = 7.0, 11.0
+_NEARBY_FRAMES = 37
 
 
 def hummed_notes(heard: NoteTrack, audio: Audio, classifier: Classifier) -> NoteTrack:
@@ -29,7 +33,21 @@ def hummed_notes(heard: NoteTrack, audio: Audio, classifier: Classifier) -> Note
     decibels = harmonic_level(heard.midi, audio)
     hummed = _isolated(heard, decibels, classifier)
     # If too little is left, a rough singer may have been taken for a speaker.
-    return split_at_dips(hummed if readings(hummed) else heard, decibels)
+    hummed = hummed if readings(hummed) else heard
+    gated = _without_faint_frames(hummed, decibels)
+    return split_at_dips(gated if readings(gated) else hummed, decibels)
+
+
+def _without_faint_frames(hummed: NoteTrack, decibels: np.ndarray) -> NoteTrack:
+    """Talk shows through in the singer's breaths, too briefly to be told by anything but its level."""
+    within = np.zeros(len(decibels), dtype=bool)
+    for frames in hummed.note_frames():
+        within[frames] = True
+    around = np.pad(np.where(within, decibels, -np.inf), _NEARBY_FRAMES, mode="edge")
+    loudest_nearby = sliding_window_view(around, 2 * _NEARBY_FRAMES + 1).max(axis=1)
+    floor = np.minimum(np.median(decibels[within]) - _UNDER_USUAL, loudest_nearby - _UNDER_NEARBY)
+    midi = np.where(within & (decibels > floor), hummed.midi, np.float32(np.nan))
+    return NoteTrack(segment(midi), midi)
 
 
 def _isolated(heard: NoteTrack, decibels: np.ndarray, classifier: Classifier) -> NoteTrack:

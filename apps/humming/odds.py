@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,12 +17,28 @@ SURE_LOG_ODDS = 3.5
 """When the whole hum gives a song so much, its parts are not searched for."""
 
 _RIVAL_RANKS = slice(3, 12)  # Not the runners-up, which may well be other versions of the same song.
+_SMALL_AND_LARGE_NOTES = (3000, 450_000)
+_CONTENDERS = 8
+_OTHER_TUNE_SEMITONES = (0.15, 0.6)  # Between two passages, on average: from surely one tune to surely two.
+_CLEAR_LEAD = 8.0
 _UNLISTED_LOG_ODDS = -15.0
 _HINT_LOG_ODDS = -4.0  # From here, a second part's vote for a song counts as support.
 _CLEAR_GAIN = 4.0  # A part that beats the whole hum by more than this is no accident of where it was cut.
 
 LogOdds = Mapping[int, float]
 """By song id, best first."""
+
+
+class Opinions(NamedTuple):
+    """What each reading of a hum makes of the songs. A hum that is sure of one is read only whole."""
+
+    whole: LogOdds
+    parts: Sequence[LogOdds] = ()
+    spliced: LogOdds | None = None
+
+    @property
+    def is_whole_alone(self) -> bool:
+        return not self.parts and not self.spliced
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +51,11 @@ class HumOdds:
     """From the `agreement` of the readings on a song to its odds."""
     found_above: float
 
-    def probabilities(self, readings: Sequence[LogOdds]) -> dict[int, float]:
-        """By song id, best first, from the whole hum and any parts. Two versions may both be likely."""
-        if len(readings) == 1:
-            return {song: float(1 / (1 + np.exp(-log_odds))) for song, log_odds in readings[0].items()}
-        songs, rows = agreement(readings)
+    def probabilities(self, opinions: Opinions) -> dict[int, float]:
+        """By song id, best first. Two versions may both be likely."""
+        if opinions.is_whole_alone:
+            return {song: float(1 / (1 + np.exp(-log_odds))) for song, log_odds in opinions.whole.items()}
+        songs, rows = agreement(opinions)
         probabilities = self.combination.predict_proba(rows)[:, 1]
         return {songs[i]: float(probabilities[i]) for i in np.argsort(-probabilities, kind="stable")}
 
@@ -54,15 +71,33 @@ def hum_odds() -> HumOdds:
     )
 
 
-def standing(query: Query, scores: np.ndarray, decoy_scores: np.ndarray, library_notes: int) -> np.ndarray:
-    """What the calibration knows of each song, given both sets of scores, best first."""
+class Shortlist(NamedTuple):
+    """Each song's best passage, best first."""
+
+    scores: np.ndarray
+    cents: np.ndarray
+    """Shape (songs, fine frames of the hum): the passage's pitch."""
+    heard: np.ndarray
+
+
+def standing(query: Query, songs: Shortlist, decoy_scores: np.ndarray, library_notes: int) -> np.ndarray:
+    """What the calibration knows of each song. The decoys' scores are best first."""
+    scores = songs.scores
     everyone = -np.sort(-np.concatenate([scores, decoy_scores]))
     rivals = everyone[_RIVAL_RANKS] if len(everyone) > _RIVAL_RANKS.start else everyone[-1:]
+    lead, size = scores - rivals.mean(), np.log(library_notes + 1000)
+    # In a small library the rivals are the decoys, which are written, and so easier for a recording to beat.
+    smallness = np.interp(size, np.log(_SMALL_AND_LARGE_NOTES), (1, 0))
+    # Two tunes cannot both be the hummed one, but two versions of one tune can.
+    sameness, gaps = _sameness(query, songs.cents), scores[:, None] - scores[:_CONTENDERS]
+    over_other_tunes = (gaps + sameness * (_CLEAR_LEAD - gaps)).min(axis=1, initial=_CLEAR_LEAD)
     columns = np.broadcast_arrays(
         scores,
-        scores - rivals.mean(),
+        lead,
         scores - everyone[0],
-        np.log(library_notes + 1000),
+        np.minimum(over_other_tunes, scores - decoy_scores[0]),
+        size,
+        *(smallness * one for one in (scores, lead, songs.heard)),
         np.log(len(query.tune.tick)),
         np.log(query.ticks),
         query.wobble,
@@ -70,16 +105,27 @@ def standing(query: Query, scores: np.ndarray, decoy_scores: np.ndarray, library
     return np.column_stack(columns)
 
 
+def _sameness(query: Query, cents: np.ndarray) -> np.ndarray:
+    """Shape (songs, the first few songs): from 0 to 1, how surely their passages are one tune."""
+    weight = query.fine.weight / query.fine.weight.sum()
+    turns = np.exp(2j * np.pi / 1200 * cents[:_CONTENDERS]).astype(np.complex64)
+    apart = turns[:, None] * turns.conj()
+    semitones = np.abs(np.angle(apart * (apart @ weight).conj()[..., None])) * 6 / np.pi
+    sameness = np.interp(np.minimum(semitones, 2) @ weight, _OTHER_TUNE_SEMITONES, (1, 0))
+    return np.pad(sameness, ((0, len(cents) - len(turns)), (0, 0)))
+
+
 def reading_log_odds(calibration: Classifier, songs: Sequence[int], rows: np.ndarray) -> dict[int, float]:
     """From the `standing` of these songs."""
     return dict(zip(songs, np.minimum.accumulate(calibration.logits(rows)[:, 1]).tolist(), strict=True))
 
 
-def agreement(readings: Sequence[LogOdds]) -> tuple[list[int], np.ndarray]:
-    """The songs that any reading lists, and for each what the whole hum and its two best parts say."""
+def agreement(opinions: Opinions) -> tuple[list[int], np.ndarray]:
+    """The songs that any reading lists, and what the whole hum, its splice and its two best parts say."""
+    readings = [opinions.whole, opinions.spliced or {}, *opinions.parts, {}, {}]
     songs = list(dict.fromkeys(song for reading in readings for song in reading))
-    table = np.array([[reading.get(song, -np.inf) for song in songs] for reading in [*readings, {}]])
+    table = np.array([[reading.get(song, -np.inf) for song in songs] for reading in readings])
     table = np.maximum(table, _UNLISTED_LOG_ODDS)
-    whole, (second, best) = table[0], np.sort(table[1:], axis=0)[-2:]
-    gains = [best - whole, best - whole - _CLEAR_GAIN, second - _HINT_LOG_ODDS]
-    return songs, np.column_stack([whole, *np.maximum(gains, 0)])
+    whole, spliced, (second, best) = table[0], table[1], np.sort(table[2:], axis=0)[-2:]
+    gains = [one - whole - least for one in (best, spliced) for least in (0, _CLEAR_GAIN)]
+    return songs, np.column_stack([whole, *np.maximum([*gains, second - _HINT_LOG_ODDS], 0)])

@@ -10,7 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from melodysuite.apps.humming.isolation import hummed_notes
-from melodysuite.apps.humming.odds import SURE_LOG_ODDS, hum_odds, reading_log_odds, standing
+from melodysuite.apps.humming.odds import (
+    SURE_LOG_ODDS,
+    Opinions,
+    Shortlist,
+    hum_odds,
+    reading_log_odds,
+    standing,
+)
 from melodysuite.apps.humming.placement import place
 from melodysuite.apps.humming.readings import MAX_SECONDS, PART_EFFORT, readings
 from melodysuite.apps.humming.results import HumMatch, HumResult
@@ -22,6 +29,7 @@ from melodysuite.index.search.melody.model import melody_model
 from melodysuite.index.search.melody.query import FEWEST_NOTES, Query
 from melodysuite.index.search.melody.segmentation import FRAME_SECONDS, NoteTrack
 from melodysuite.index.search.melody.shards import MelodyShard, MelodyStore
+from melodysuite.index.search.melody.splices import spliced_candidates
 from melodysuite.index.search.store import Progress
 from melodysuite.melody import Melody
 from melodysuite.recording import Recording, Source
@@ -83,11 +91,8 @@ class HumSearcher:
             return HumResult(recording.path, False, (), f"{_TOO_FEW_NOTES}; {_HUM_MORE}")
         if not (shards := self._store.shards()):
             return HumResult(recording.path, False, (), "the library is empty; use `melodysuite index add`")
-        rankings = [self._rank(queries[0], shards, top, effort=None if exhaustive else 1)]
-        if max(rankings[0].log_odds.values(), default=np.inf) < SURE_LOG_ODDS:
-            effort = None if exhaustive else PART_EFFORT
-            rankings += [self._rank(part, shards, 1, effort=effort) for part in queries[1:]]
-        matches = self._matches(rankings, shards, top)
+        rankings, opinions = self._consult(queries, shards, top, exhaustive=exhaustive)
+        matches = self._matches(rankings, opinions, shards, top)
         if matches and matches[0].probability >= self._odds.found_above:
             return HumResult(recording.path, True, matches)
         return HumResult(recording.path, False, matches, "no song in the library matches well enough")
@@ -128,29 +133,47 @@ class HumSearcher:
             warnings.warn(f"{recording.path or 'the hum'}: {message}", MelodySuiteWarning, stacklevel=3)
         return track
 
-    def _rank(
+    def _consult(
+        self, queries: Sequence[Query], shards: Sequence[MelodyShard], top: int, *, exhaustive: bool
+    ) -> tuple[list[_Ranking], Opinions]:
+        """The whole hum; and unless that is sure of a song, its parts, and the whole again with a jump."""
+        notes, effort = sum(shard.live_note_count for shard in shards), None if exhaustive else 1
+        found = [self._candidates(queries[0], shards, top, effort=effort)]
+        whole = self._rank(queries[0], found[0], notes)
+        if max(whole.log_odds.values(), default=np.inf) >= SURE_LOG_ODDS:
+            return [whole], Opinions(whole.log_odds)
+        effort = None if exhaustive else PART_EFFORT
+        found += [self._candidates(part, shards, 1, effort=effort) for part in queries[1:]]
+        parts = [self._rank(part, own, notes) for part, own in zip(queries[1:], found[1:], strict=True)]
+        spliced = self._rank(queries[0], spliced_candidates(queries[0], found), notes)
+        return [whole, *parts], Opinions(whole.log_odds, [one.log_odds for one in parts], spliced.log_odds)
+
+    def _candidates(
         self, query: Query, shards: Sequence[MelodyShard], top: int, *, effort: float | None
-    ) -> _Ranking:
+    ) -> list[Candidate]:
         """With no `effort`, every line is aligned whole."""
-        model = self._model
         if effort is None:
             proposed = [sweep(query, shard.tunes, shard.live_lines) for shard in shards]
         else:
-            proposed = proposals(query, model.centroids, shards, at_least=3 * top, effort=effort)
-        ranked, scores = model.ranked(
-            candidates(query, shards, proposed, max(top, round(SHORTLIST * (effort or 1))))
-        )
-        if not ranked:
+            proposed = proposals(query, self._model.centroids, shards, at_least=3 * top, effort=effort)
+        return candidates(query, shards, proposed, max(top, round(SHORTLIST * (effort or 1))))
+
+    def _rank(self, query: Query, found: Sequence[Candidate], library_notes: int) -> _Ranking:
+        if not found:
             return _Ranking(query, {}, {})
-        _, decoy_scores = model.ranked(model.decoy_candidates(query))
-        rows = standing(query, scores, decoy_scores, sum(shard.live_note_count for shard in shards))
+        ranked, scores = self._model.ranked(found)
+        _, decoy_scores = self._model.ranked(self._model.decoy_candidates(query))
+        songs = Shortlist(
+            scores, np.array([one.cents for one in ranked]), np.array([one.heard for one in ranked])
+        )
+        rows = standing(query, songs, decoy_scores, library_notes)
         passages = {candidate.song_id: candidate for candidate in ranked}
         return _Ranking(query, passages, reading_log_odds(self._odds.calibration, list(passages), rows))
 
     def _matches(
-        self, rankings: list[_Ranking], shards: Sequence[MelodyShard], top: int
+        self, rankings: list[_Ranking], opinions: Opinions, shards: Sequence[MelodyShard], top: int
     ) -> tuple[HumMatch, ...]:
-        likeliest = list(self._odds.probabilities([one.log_odds for one in rankings]).items())[:top]
+        likeliest = list(self._odds.probabilities(opinions).items())[:top]
         songs = {song.id: song for song in self.library.songs(song_id for song_id, _ in likeliest)}
         matches = []
         for song_id, probability in likeliest:

@@ -19,7 +19,8 @@ from training.covers.material import (
 from training.humming.corpus import Hum, HumCorpus, solo_line
 from training.humming.karaoke import karaoke_takes
 
-PAIRS = 400
+PAIRS = 1600
+"""Of each set and truth. An unrelated pair weighs so much that a few hundred cannot test the calibration."""
 
 
 def report_library(corpus: HumCorpus) -> None:

@@ -5,21 +5,21 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from benchmarks.humming.libraries import library_of, rank_of, summary
-from benchmarks.humming.made_queries import resung, tuneless_sounds
+from benchmarks.humming.tuneless import tuneless_sounds
 from melodysuite import Audio, Recording
 from melodysuite.apps.humming import HumResult, HumSearcher
 from melodysuite.index import Line
 from training.analysis_cache import CachedSound
-from training.corpus import read_index
+from training.covers.material import unrelated_sounds
 from training.humming.band import band_songs
+from training.humming.charts import chart_search
 from training.humming.corpus import HUM_SETS, Hum, HumCorpus, Songs, heard_songs
-from training.humming.karaoke import karaoke_search
+from training.humming.karaoke import karaoke_searches
 from training.humming.rooms import MISHAPS
 from training.humming.twins import twins
 
 LISTED = 10
 HANDFUL = 5
-RESUNG_PER_SONG = 6
 
 
 def search_all(songs: Songs, hums: Sequence[Hum]) -> list[HumResult]:
@@ -112,14 +112,18 @@ def band(corpus: HumCorpus) -> None:
 
 def mixes(corpus: HumCorpus) -> None:
     """Real voices against other singers' real karaoke mixes."""
-    hums, recordings = karaoke_search(corpus, "test")
-    hums = hums[:: corpus.every]
-    report(
-        corpus,
-        "mir1k voices, its mixes with mirqbsh's songs",
-        hums,
-        search_all(heard_songs(recordings) | corpus.songs("mirqbsh"), hums),
-    )
+    others, hums, results = distractors(corpus), [], []
+    for sung, recordings in karaoke_searches(corpus, "test"):
+        hums += sung
+        results += search_all(heard_songs(recordings) | others, sung)
+    report(corpus, "mir1k voices, its mixes with real clips and POP909", hums, results)
+    report_absent(corpus, others, list({hum.sound.name: hum for hum in hums}.values()))
+
+
+def distractors(corpus: HumCorpus) -> Songs:
+    """Real recordings too, lest the right song stand out merely by being one."""
+    clips = [sound for _, sound in unrelated_sounds(corpus, reporting=True) if "karaoke/" not in sound.name]
+    return heard_songs(clips) | corpus.songs("pop909")
 
 
 def pitch_tracks(corpus: HumCorpus) -> None:
@@ -148,13 +152,10 @@ def handful(corpus: HumCorpus) -> None:
 
 def charts(corpus: HumCorpus) -> None:
     """Karaoke charts, sung by a simulated amateur, against the real songs that they were made for."""
-    rows, random = read_index(corpus.data, "karaoke"), np.random.default_rng(0)
-    hums = []
-    for row in rows:
-        chart = np.loadtxt(corpus.data / "karaoke" / row["notes"], delimiter=",", skiprows=1)
-        hums += [Hum(f"karaoke/{row['audio']}", resung(chart, random)) for _ in range(RESUNG_PER_SONG)]
-    songs = heard_songs([corpus.sound(f"karaoke/{row['audio']}") for row in rows]) | corpus.songs("pop909")
-    report(corpus, "karaoke charts re-sung, the real songs with POP909", hums, search_all(songs, hums))
+    (hums, recordings), others = chart_search(corpus, "test"), distractors(corpus)
+    results = search_all(heard_songs(recordings) | others, hums)
+    report(corpus, "karaoke charts re-sung, the real songs with real clips and POP909", hums, results)
+    report_absent(corpus, others, hums)
 
 
 def tuneless(corpus: HumCorpus) -> None:

@@ -13,8 +13,11 @@ from melodysuite.apps.humming import (
     hum,
     local_similarity,
 )
+from melodysuite.apps.humming.odds import Shortlist, hum_odds, reading_log_odds, standing
 from melodysuite.index import Analysis, Library, Line
 from melodysuite.index.search.melody import matching
+from melodysuite.index.search.melody.query import Query
+from melodysuite.index.search.melody.segmentation import NoteTrack
 from support.hums import add_songs, hum_of, hummed, made_song
 
 
@@ -117,6 +120,30 @@ def test_two_versions_of_a_song_are_both_likely(library, tmp_path):
     add_songs(library, range(4))
     library.add_analyses([Analysis(tmp_path / "copy", [Line.of(made_song(2))], 70)])
     assert [match.probability > 0.8 for match in hum(hum_of(2), library=library).matches[:3]] == [1, 1, 0]
+
+
+def test_a_song_that_fits_as_well_casts_doubt_only_if_it_is_another_tune():
+    query = Query.of(NoteTrack.of(hum_of(2)))
+    own = query.tune.cents[query.fine.note]
+
+    def log_odds(rival):
+        songs = Shortlist(np.array([-20.0, -20.0]), np.array([own, rival]), np.zeros(2, bool))
+        rows = standing(query, songs, np.full(12, -27.0), 100_000)
+        return reading_log_odds(hum_odds().calibration, [0, 1], rows)[0]
+
+    assert log_odds(own + 500) == pytest.approx(log_odds(own), abs=1e-3)
+    assert log_odds(own[::-1]) < log_odds(own) - 0.1
+
+
+@pytest.mark.parametrize(("first", "then"), [(20, 60), (75, 30), (48, 66)])
+def test_a_short_hum_that_jumps_without_a_break(searcher, first, then):
+    def jumping(song):
+        head, tail = song[first:][:7], song[then:][:8]
+        head[-1, 1] = head[-1, 0] + 0.9
+        return hummed(np.vstack([head, tail + np.array([1, 1, 0]) * (head[-1, 0] + 1 - tail[0, 0])]))
+
+    assert answer(searcher.search(jumping(made_song(12)))) == "12"
+    assert answer(searcher.search(jumping(made_song(1012)))) is None
 
 
 def test_a_hum_longer_than_the_song(library, tmp_path):

@@ -1,12 +1,16 @@
 """Hums among other sounds."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
-from melodysuite import Audio
+from melodysuite import Audio, Melody
 from melodysuite.apps.demo import performers
 from melodysuite.apps.humming import HumSearcher
+from melodysuite.apps.humming.isolation import hummed_notes
 from melodysuite.index import Library
+from melodysuite.index.search.melody.segmentation import NoteTrack
 from melodysuite.notes import Note
 from melodysuite.units import midi_to_hz
 from support.band import chords
@@ -60,6 +64,16 @@ def test_the_hum_is_found_and_the_other_sound_is_no_part_of_the_match(searcher, 
     match, notes = result.matches[0], made_song(SONG)[NOTES]
     assert result.found and match.song.title == str(SONG)
     assert (match.start, match.end) == pytest.approx((notes[0, 0], notes[-1, 1]), abs=1.2)
+
+
+def test_talk_in_the_singers_breaths_is_dropped_and_a_soft_passage_kept():
+    hz = np.repeat(midi_to_hz(np.tile([57, 60, 62, 59, 64, 50], 4)), RATE // 2)
+    in_a_breath = np.arange(len(hz)) // (RATE // 2) % 6 == 5
+    gain = np.where(in_a_breath, 0.08, 1) * np.interp(np.arange(len(hz)) / RATE, (7, 9), (1, 0.3))
+    heard = NoteTrack.of(Melody.from_hz(hz[:: RATE // 100], hop=0.01))
+    keeps_all = SimpleNamespace(logits=lambda rows: np.ones((len(rows), 2)))
+    notes = hummed_notes(heard, Audio((0.1 * gain * voice(hz)).astype(np.float32), RATE), keeps_all).notes
+    assert np.rint(notes[:, 2]).tolist() == [57, 60, 62, 59, 64] * 4
 
 
 def test_talk_alone_is_not_found(searcher):

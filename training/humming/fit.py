@@ -9,9 +9,18 @@ from sklearn.neural_network import MLPClassifier
 from sklearn.preprocessing import StandardScaler
 
 from melodysuite.apps.humming.isolation import note_features
-from melodysuite.apps.humming.odds import SURE_LOG_ODDS, HumOdds, agreement, reading_log_odds, standing
+from melodysuite.apps.humming.odds import (
+    SURE_LOG_ODDS,
+    HumOdds,
+    Opinions,
+    Shortlist,
+    agreement,
+    reading_log_odds,
+    standing,
+)
 from melodysuite.apps.humming.syllables import harmonic_level
 from melodysuite.audio import ANALYSIS_RATE
+from melodysuite.index.search.melody.evidence import FEATURES
 from melodysuite.index.search.melody.segmentation import NoteTrack
 from melodysuite.learning.choice import fit_choice
 from melodysuite.learning.classifiers import Classifier
@@ -42,7 +51,7 @@ def fit_isolation(recordings: Sequence[tuple[Hum, np.ndarray]]) -> Classifier:
 def fit_ranker(searches: Sequence[Trial]) -> np.ndarray:
     """Which of the right song's passages is the right one is not known, so the fit is repeated."""
     tables = [trial.readings[0].songs.features for trial in searches]
-    masks = [trial.readings[0].songs.song_ids == trial.answer for trial in searches]
+    masks = [np.isin(trial.readings[0].songs.song_ids, trial.answers) for trial in searches]
     scale = np.concatenate([table - table.mean(axis=0) for table in tables]).std(axis=0) + 1e-6
     weights = -np.eye(len(scale))[0]
     for _ in range(3):
@@ -63,16 +72,16 @@ def fit_odds(searches: Sequence[Trial], ranker: np.ndarray, isolation: Classifie
         for reading in trial.readings:
             songs, table = _standing(trial, reading, ranker, absent=absent)
             rows.append(table[:_RANKS_CALIBRATED])
-            right += [song == trial.answer for song in songs[:_RANKS_CALIBRATED]]
+            right += [song in trial.answers for song in songs[:_RANKS_CALIBRATED]]
     calibration = _fitted(LogisticRegression(max_iter=500), np.vstack(rows), np.array(right))
 
     rows, right = [], []
     for trial, absent in cases:
-        if len(readings := _log_odds(trial, ranker, calibration, absent=absent)) > 1:
-            songs, table = agreement(readings)
-            plausible = np.argsort(-table[:, :2].sum(axis=1))[:_RANKS_CALIBRATED]
+        if not (opinions := _opinions(trial, ranker, calibration, absent=absent)).is_whole_alone:
+            songs, table = agreement(opinions)
+            plausible = np.argsort(-table[:, 0] - table[:, 1:].max(axis=1))[:_RANKS_CALIBRATED]
             rows.append(table[plausible])
-            right += [songs[index] == trial.answer for index in plausible]
+            right += [songs[index] in trial.answers for index in plausible]
     combination = _fitted(LogisticRegression(max_iter=500), np.vstack(rows), np.array(right))
     odds = HumOdds(isolation, calibration, combination, found_above=1.0)
     alarms, _ = first_answers(searches, ranker, odds, absent=True)
@@ -85,15 +94,16 @@ def first_answers(
     """The probability of each search's first song, and whether it is right. `absent` takes that one away."""
     probabilities, right = [], []
     for trial in searches:
-        ranked = odds.probabilities(_log_odds(trial, ranker, odds.calibration, absent=absent))
+        ranked = odds.probabilities(_opinions(trial, ranker, odds.calibration, absent=absent))
         song, probability = next(iter(ranked.items()), (None, 0.0))
         probabilities.append(probability)
-        right.append(song == trial.answer)
+        right.append(song in trial.answers)
     return np.array(probabilities), np.array(right)
 
 
 def report(searches: Sequence[Trial], ranker: np.ndarray, odds: HumOdds) -> None:
-    print(f"ranker {ranker.round(1)}; found above {odds.found_above:.2f}; on the training hums:")
+    print("Ranker:", ", ".join(f"{name} {weight:.1f}" for name, weight in zip(FEATURES, ranker, strict=True)))
+    print(f"Found above {odds.found_above:.2f}. On the training hums:")
     for name in dict.fromkeys(trial.setting for trial in searches):
         chosen = [trial for trial in searches if trial.setting == name]
         probabilities, right = first_answers(chosen, ranker, odds, absent=False)
@@ -105,19 +115,23 @@ def report(searches: Sequence[Trial], ranker: np.ndarray, odds: HumOdds) -> None
 def _standing(
     trial: Trial, reading: Reading, ranker: np.ndarray, *, absent: bool
 ) -> tuple[list[int], np.ndarray]:
-    songs, scores = reading.songs.ranked(ranker, without=trial.answer if absent else None)
-    return songs, standing(reading.query, scores, reading.decoys.ranked(ranker)[1], trial.library_notes)
+    song_ids, features, cents, heard = reading.songs.ranked(ranker, without=trial.answers if absent else ())
+    decoy_scores = reading.decoys.ranked(ranker).features @ ranker
+    songs = Shortlist(features @ ranker, cents, heard)
+    return song_ids.tolist(), standing(reading.query, songs, decoy_scores, trial.library_notes)
 
 
-def _log_odds(
-    trial: Trial, ranker: np.ndarray, calibration: Classifier, *, absent: bool
-) -> list[dict[int, float]]:
+def _opinions(trial: Trial, ranker: np.ndarray, calibration: Classifier, *, absent: bool) -> Opinions:
     """Of the readings that a search would try."""
-    readings = [
-        reading_log_odds(calibration, *_standing(trial, reading, ranker, absent=absent))
-        for reading in trial.readings
-    ]
-    return readings if max(readings[0].values(), default=np.inf) < SURE_LOG_ODDS else readings[:1]
+
+    def log_odds(reading: Reading) -> dict[int, float]:
+        return reading_log_odds(calibration, *_standing(trial, reading, ranker, absent=absent))
+
+    whole = log_odds(trial.readings[0])
+    if max(whole.values(), default=np.inf) >= SURE_LOG_ODDS:
+        return Opinions(whole)
+    spliced = log_odds(trial.spliced) if trial.spliced else None
+    return Opinions(whole, [log_odds(part) for part in trial.readings[1:]], spliced)
 
 
 def _fitted(

@@ -1,5 +1,6 @@
 """The songs that several people sing in mir1k: real voices, to be matched with real mixes."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -27,6 +28,7 @@ SHARED_SONGS = {
         ("davidson_2", "fdps_5"),
     ),
 }
+_PASSAGE_SECONDS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,12 +51,30 @@ def karaoke_takes(corpus: HumCorpus, split: str) -> list[KaraokeTake]:
     return takes
 
 
-def karaoke_search(corpus: HumCorpus, split: str) -> tuple[list[Hum], list[CachedSound]]:
-    """Each song's longest mix, and the other singers' clips as queries. It may lack a clip's passage."""
-    takes = sorted(karaoke_takes(corpus, split), key=lambda take: len(take.clips))
-    longest = {take.work: take.mix for take in takes}
-    others = [take for take in takes if take.mix is not longest[take.work]]
-    return [Hum(longest[take.work].name, clip) for take in others for clip in take.clips], [*longest.values()]
+def karaoke_searches(corpus: HumCorpus, split: str) -> Iterator[tuple[list[Hum], list[CachedSound]]]:
+    """Twice: one mix of each song, and the other singers' voices as queries. It may lack their passage."""
+    takes = sorted(karaoke_takes(corpus, split), key=lambda take: -len(take.clips))
+    for turn in range(2):
+        works = sorted({take.work for take in takes})
+        mixes = {work: [take.mix for take in takes if take.work == work][turn] for work in works}
+        hums = [
+            Hum(mixes[take.work].name, passage)
+            for take in takes
+            if take.mix is not mixes[take.work]
+            for passage in _passages(corpus, take)
+        ]
+        yield hums[:: corpus.every], [*mixes.values()]
+
+
+def _passages(corpus: HumCorpus, take: KaraokeTake) -> Iterator[CachedSound]:
+    """Many clips are one short phrase, so they are joined until they last as long as a hum should."""
+    pieces: list[np.ndarray] = []
+    for clip in take.clips:
+        pieces.append(clip.audio.samples)
+        if sum(map(len, pieces)) >= _PASSAGE_SECONDS * ANALYSIS_RATE:
+            joined = partial(Audio, np.concatenate(pieces), ANALYSIS_RATE)
+            yield CachedSound(corpus.cache, f"{clip.name}-last-of-{len(pieces)}", joined)
+            pieces = []
 
 
 def _mixed(leads: list[Path]) -> Audio:

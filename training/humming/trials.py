@@ -16,12 +16,14 @@ from melodysuite.index.search.melody.model import MelodyModel, best_per_song
 from melodysuite.index.search.melody.query import Query
 from melodysuite.index.search.melody.segmentation import NoteTrack
 from melodysuite.index.search.melody.shards import MelodyShard
+from melodysuite.index.search.melody.splices import spliced_candidates
 from melodysuite.index.search.store import REMOVED
 from melodysuite.learning.classifiers import Classifier
 from training.corpus import read_index
 from training.humming.band import band_songs
+from training.humming.charts import chart_search
 from training.humming.corpus import HUM_SETS, Hum, HumCorpus, Songs, heard_songs
-from training.humming.karaoke import karaoke_search
+from training.humming.karaoke import karaoke_searches
 from training.humming.rooms import MISHAPS
 from training.humming.shards import shard_of
 from training.humming.twins import twins
@@ -30,6 +32,7 @@ _SMALL_SIZES = (1, 4, 12)
 _GENRE_CLIPS_ONE_IN = 24
 # Model-labelled: the training hums of these songs fit the other files note for note.
 _SUNG_TWINS = {
+    "mir1k/amy_7": ("ioacas/midi/01000.mid", "pop909/717.mid"),
     "mir1k/yifen_2": ("ioacas/midi/01000.mid", "pop909/717.mid"),
     "ioacas/midi/11774.mid": ("pop909/682.mid",),
 }
@@ -40,16 +43,19 @@ class Found(NamedTuple):
 
     song_ids: np.ndarray
     features: np.ndarray
+    cents: np.ndarray
+    heard: np.ndarray
 
     @staticmethod
     def of(found: Sequence[Candidate]) -> Found:
-        return Found(np.array([one.song_id for one in found]), np.array([one.features for one in found]))
+        rows = [(one.song_id, one.features, one.cents, one.heard) for one in found]
+        return Found(*map(np.array, zip(*rows, strict=True)))
 
-    def ranked(self, weights: np.ndarray, without: int | None = None) -> tuple[list[int], np.ndarray]:
-        kept = self.song_ids != without
-        scores, song_ids = self.features[kept] @ weights, self.song_ids[kept]
-        best = best_per_song(scores, song_ids)
-        return song_ids[best].tolist(), scores[best]
+    def ranked(self, weights: np.ndarray, without: Sequence[int] = ()) -> Found:
+        """Each song's best passage, best first."""
+        kept = np.flatnonzero(~np.isin(self.song_ids, without))
+        best = kept[best_per_song(self.features[kept] @ weights, self.song_ids[kept])]
+        return Found(*(column[best] for column in self))
 
 
 class Reading(NamedTuple):
@@ -61,9 +67,11 @@ class Reading(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Trial:
     setting: str
-    answer: int
+    answers: list[int]
+    """The hummed song, and any other versions of it."""
     readings: list[Reading]
     """The whole hum, then its parts."""
+    spliced: Reading | None
     library_notes: int
 
 
@@ -86,29 +94,37 @@ def all_settings(corpus: HumCorpus) -> list[Setting]:
     written = {name: lines for name, lines in corpus.songs("ioacas").items() if name not in tested}
     written |= corpus.songs("mirqbsh") | corpus.songs("pop909") | corpus.hooktheory("valid")
     clips = read_index(corpus.data, "genre")[::_GENRE_CLIPS_ONE_IN]
-    sung, mixes = karaoke_search(corpus, "train")
-    songs = written | heard_songs([*mixes, *(corpus.sound(f"genre/{row['audio']}") for row in clips)])
+    karaoke = list(karaoke_searches(corpus, "train"))
+    resung, charted = chart_search(corpus, "train")
+    songs = written | heard_songs([*charted, *(corpus.sound(f"genre/{row['audio']}") for row in clips)])
     ioacas = corpus.hums("ioacas", "train")
     band = band_songs(corpus, ioacas[::2], whole=False)
     with_band = songs | {f"band/{name}": lines for name, lines in band.items()}
 
-    # One hum of each song stands for it, as a confirmed hum or another tool's pitch track would.
-    labelled = corpus.pitch_labels("train")
-    versions = {hum.song: hum for hum in reversed(labelled)}
-    others = [hum for hum in labelled if versions[hum.song] is not hum][:: 3 * corpus.every]
-    tracks = {song: [Line.of(hum.recording().melody())] for song, hum in versions.items()}
+    # Two hums of each song stand for it, as confirmed hums or another tool's pitch tracks would.
+    tracks: Songs = {}
+    others = []
+    for hum in corpus.pitch_labels("train"):
+        if (name := f"again/{hum.song}" if hum.song in tracks else hum.song) in tracks:
+            others.append(hum)
+        else:
+            tracks[name] = [Line.of(hum.recording().melody())]
     return [
         Setting("ioacas", ioacas, songs | tracks),
         Setting("mirqbsh", corpus.hums("mirqbsh", "train"), with_band),
         Setting("rooms", [hum for hum, _ in room_hums(corpus)], songs),
         Setting("band", ioacas[::2], songs | band),
-        Setting("karaoke", sung, with_band),
-        Setting("hums as songs", others, with_band | tracks),
+        *(Setting("mixes", sung, with_band | heard_songs(mixes)) for sung, mixes in karaoke),
+        Setting("charts", resung, with_band),
+        Setting("hums as songs", others[:: 2 * corpus.every], with_band | tracks),
     ]
 
 
 def trials(corpus: HumCorpus, setting: Setting, model: MelodyModel, isolation: Classifier) -> Iterator[Trial]:
-    """Each hum in the whole library less its song's twins, and every third in a few songs of its kind."""
+    """Each hum in the whole library, and every third in a few songs of its kind.
+
+    Every other hum has the other versions of its song taken out. For the rest, they are right answers too.
+    """
     random, names, same = np.random.default_rng(0), np.array(list(setting.songs)), twins(corpus)
     sets = np.array([name.partition("/")[0] for name in names])
     shard = shard_of(setting.songs, model.centroids)
@@ -120,22 +136,36 @@ def trials(corpus: HumCorpus, setting: Setting, model: MelodyModel, isolation: C
         if not (queries := readings(track)):
             continue
         decoys = [Found.of(model.decoy_candidates(query)) for query in queries]
-        answer = names.tolist().index(hum.song)
-        twin = np.isin(names, [*same.get(hum.song, ()), *_SUNG_TWINS.get(hum.song, ())])
-        libraries = [
-            (setting.name, replace(shard, song_ids=np.where(twin[shard.song_ids], REMOVED, shard.song_ids)))
-        ]
+        tune = (hum.song, *same.get(hum.song, ()), *_SUNG_TWINS.get(hum.song, ()))
+        version, answer = np.array([name.endswith(tune) for name in names]), names.tolist().index(hum.song)
+        if number % 2 and version.sum() > 1:
+            yield _trial("several versions", np.flatnonzero(version).tolist(), queries, decoys, model, shard)
+        else:
+            song_ids = np.where((version & (names != hum.song))[shard.song_ids], REMOVED, shard.song_ids)
+            yield _trial(setting.name, [answer], queries, decoys, model, replace(shard, song_ids=song_ids))
         if number % 3 == 0:
-            pool = np.flatnonzero((sets == sets[answer]) & ~twin & (names != hum.song))
+            pool = np.flatnonzero((sets == sets[answer]) & ~version)
             few = np.array([answer, *random.permutation(pool)[: random.choice(_SMALL_SIZES)]])
             small = shard_of({name: setting.songs[name] for name in names[few]}, model.centroids)
-            libraries.append(("small libraries", replace(small, song_ids=few[small.song_ids])))
-        for name, library in libraries:
-            found = [_search(query, model, library, whole=query is queries[0]) for query in queries]
-            yield Trial(name, answer, list(map(Reading, queries, found, decoys)), library.note_count)
+            small = replace(small, song_ids=few[small.song_ids])
+            yield _trial("small libraries", [answer], queries, decoys, model, small)
 
 
-def _search(query: Query, model: MelodyModel, shard: MelodyShard, *, whole: bool) -> Found:
-    effort = 1 if whole else PART_EFFORT
-    proposed = proposals(query, model.centroids, [shard], effort=effort)
-    return Found.of(candidates(query, [shard], proposed, round(SHORTLIST * effort)))
+def _trial(
+    name: str,
+    answers: list[int],
+    queries: Sequence[Query],
+    decoys: Sequence[Found],
+    model: MelodyModel,
+    shard: MelodyShard,
+) -> Trial:
+    found = []
+    for query in queries:
+        effort = 1 if query is queries[0] else PART_EFFORT
+        proposed = proposals(query, model.centroids, [shard], effort=effort)
+        found.append(candidates(query, [shard], proposed, round(SHORTLIST * effort)))
+    splices = spliced_candidates(queries[0], found)
+    spliced = Reading(queries[0], Found.of(splices), decoys[0]) if splices else None
+    return Trial(
+        name, answers, list(map(Reading, queries, map(Found.of, found), decoys)), spliced, shard.note_count
+    )

@@ -16,7 +16,15 @@ _OPENING_TICKS = 300
 _PICKUP_NOTES = 2
 _LINE_NOTES = (30, 400)  # From a nursery rhyme to a song. A longer line mostly repeats itself.
 
-FIT_FEATURES = 16
+FEATURES = (
+    *("fine cost", "coarse cost", "note cost"),
+    *("off a steady key", "off a drifting key", "off the note before", "octave jumps"),
+    *("other shape", "wider range", "narrower range"),
+    *("unsteady tempo", "wandering tempo", "unmarked moves"),
+    *("heard", "heard × fine cost", "heard × note cost"),
+    *("other tempo", "starts a phrase", "ends a phrase", "opens the song", "within a long song"),
+)
+FIT_FEATURES = FEATURES.index("other tempo")
 """The first so many features say how well a passage fits. The rest say how likely anyone is to hum it."""
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,10 +15,11 @@ from melodysuite.index.search.melody.shards import MelodyShard
 from melodysuite.index.search.melody.tunes import Tunes
 from melodysuite.index.search.melody.windows import Probes, propose
 from melodysuite.index.search.store import REMOVED
+from melodysuite.runtime.threads import Item, Result, allowed_cores, map_in_threads
 
 SHORTLIST = 90
+SWEEP_PACES = (0.7, 1.0, 1.4)
 
-_SWEEP_PACES = (0.7, 1.0, 1.4)
 _FEWEST_PASSAGES = 60
 _SCANNED_NOTES, _SWEPT_NOTES = 2_500_000, 16_000
 _PASSAGES_PER_SONG = 2
@@ -36,6 +37,15 @@ class Candidate(NamedTuple):
     features: np.ndarray
     tick: np.ndarray
     note: np.ndarray
+
+    @property
+    def cents(self) -> np.ndarray:
+        """The song's pitch along the path."""
+        return self.shard.tunes.cents[self.note]
+
+    @property
+    def heard(self) -> bool:
+        return bool(self.shard.tunes.heard[self.line])
 
 
 def proposals(
@@ -60,12 +70,11 @@ def proposals(
     scanned_share = min(1.0, brevity * (_SCANNED_NOTES + note_count / 20) / note_count)
     list_count = np.clip(effort * _PROBING_BUDGET / np.sqrt(note_count), *_LISTS_PROBED)
     probes = Probes.of(query, centroids, round(list_count))
-    proposed = []
-    for shard in shards:
+
+    def passages_of(shard: MelodyShard) -> Passages:
         tunes, lines = shard.tunes, shard.live_lines
         if not shard.has_windows:
-            proposed.append(sweep(query, tunes, lines))
-            continue
+            return sweep(query, tunes, lines)
         quota = max(round(aligned_per_note * shard.note_count), round(effort * _FEWEST_PASSAGES))
         voted = propose(query, probes, tunes, shard.windows)
         if scanned_share < 1:
@@ -73,8 +82,14 @@ def proposals(
         rankings = [one.take(slice(quota)) for one in (voted, scan(query, tunes, lines))]
         swept = _worth_sweeping(tunes, rankings, swept_per_note * shard.note_count)
         parts = [one.take(~np.isin(one.line, swept)) for one in rankings] + [sweep(query, tunes, swept)]
-        proposed.append(Passages(*map(np.concatenate, zip(*parts, strict=True))))
-    return proposed
+        return Passages(*map(np.concatenate, zip(*parts, strict=True)))
+
+    return _side_by_side(passages_of, shards)
+
+
+def _side_by_side(work: Callable[[Item], Result], per_shard: Sequence[Item]) -> list[Result]:
+    """One shard, as most libraries have, needs no thread."""
+    return list(map_in_threads(work, per_shard, jobs=min(len(per_shard), allowed_cores())))
 
 
 def _worth_sweeping(tunes: Tunes, rankings: Sequence[Passages], notes: float) -> np.ndarray:
@@ -90,7 +105,7 @@ def _worth_sweeping(tunes: Tunes, rankings: Sequence[Passages], notes: float) ->
 
 def sweep(query: Query, tunes: Tunes, lines: np.ndarray) -> Passages:
     """These lines from end to end, at several tempos. The hum may be longer than a line."""
-    pace, lines = np.tile(_SWEEP_PACES, len(lines)), np.repeat(lines, len(_SWEEP_PACES))
+    pace, lines = np.tile(SWEEP_PACES, len(lines)), np.repeat(lines, len(SWEEP_PACES))
     start, stop = tunes.bounds(lines)
     overhang = np.maximum(0.3 * query.ticks * pace, query.ticks * pace - (stop - start))
     return Passages(lines, start - overhang, stop + overhang, pace, np.full(len(lines), np.nan))
@@ -100,11 +115,13 @@ def shortlist(
     query: Query, shards: Sequence[MelodyShard], proposed: Sequence[Passages], count: int
 ) -> list[tuple[MelodyShard, np.ndarray, Alignments]]:
     """The best passages of the best `count` songs by coarse alignment: per shard, their lines and paths."""
-    aligned = []
-    for shard, passages in zip(shards, proposed, strict=True):
-        passages = passages.take(shard.song_ids[passages.line] != REMOVED)
-        aligned.append((shard, passages.line, align(query.coarse, shard.tunes, passages, COARSE_COSTS)))
-    if not aligned:
+
+    def paths_in(index: int) -> tuple[MelodyShard, np.ndarray, Alignments]:
+        shard = shards[index]
+        passages = proposed[index].take(shard.song_ids[proposed[index].line] != REMOVED)
+        return shard, passages.line, align(query.coarse, shard.tunes, passages, COARSE_COSTS)
+
+    if not (aligned := _side_by_side(paths_in, range(len(shards)))):
         return []
     costs = [_handicapped(query, shard.tunes, lines, paths) for shard, lines, paths in aligned]
     order = np.argsort(np.concatenate(costs), kind="stable")

@@ -1,19 +1,33 @@
-"""Queries that nobody hummed: karaoke charts sung by a simulated amateur, and sounds that are no tune."""
+"""Real songs, and their karaoke charts as a simulated amateur sings them."""
 
-from collections.abc import Iterator
+from statistics import mode
 
 import numpy as np
 
-from melodysuite import Audio, Melody
-from melodysuite.audio import ANALYSIS_RATE
+from melodysuite import Melody
 from melodysuite.units import hz_to_midi, midi_to_hz
-from training.humming.rooms import Room
+from training.analysis_cache import CachedSound
+from training.corpus import read_index
+from training.humming.corpus import Hum, HumCorpus
 
 _HOP = 0.01
-_SPOKEN_CLIPS = 24
+_HUMS = 100
 
 
-def resung(chart: np.ndarray, random: np.random.Generator, seconds: float = 12.0) -> Melody:
+def chart_search(corpus: HumCorpus, split: str) -> tuple[list[Hum], list[CachedSound]]:
+    """The hums and the songs. The artist with most songs is for testing, and the others for training."""
+    rows, random = read_index(corpus.data, "karaoke"), np.random.default_rng(0)
+    tested = mode(row["artist"] for row in rows)
+    rows = [row for row in rows if (row["artist"] == tested) == (split == "test")]
+    hums, songs = [], []
+    for row in rows:
+        chart = np.loadtxt(corpus.data / "karaoke" / row["notes"], delimiter=",", skiprows=1)
+        songs.append(corpus.sound(f"karaoke/{row['audio']}"))
+        hums += [Hum(songs[-1].name, _resung(chart, random)) for _ in range(_HUMS // len(rows))]
+    return hums[:: corpus.every], songs
+
+
+def _resung(chart: np.ndarray, random: np.random.Generator, seconds: float = 12.0) -> Melody:
     """A stretch from any note of a chart of onset, offset and Hz.
 
     It has another key and tempo, shrunken intervals, drift, uneven timing, wrong and missed notes, glides.
@@ -38,16 +52,3 @@ def resung(chart: np.ndarray, random: np.random.Generator, seconds: float = 12.0
             age = np.arange(len(frames)) * _HOP
             frames[:] = midi + random.normal(-0.7, 0.7) * np.exp(-age / 0.04) + 0.2 * np.sin(35 * age)
     return Melody.from_hz(midi_to_hz(track), hop=_HOP)
-
-
-def tuneless_sounds(room: Room) -> Iterator[Audio]:
-    """Silence, three colours of noise, mains hum, and speech."""
-    count = 10 * ANALYSIS_RATE
-    yield Audio(np.zeros(count, np.float32), ANALYSIS_RATE)
-    for slope in (0, 0.5, 1):
-        spectrum = np.fft.rfft(room.random.normal(size=count)) / np.arange(1, count // 2 + 2) ** slope
-        noise = np.fft.irfft(spectrum)
-        yield Audio((0.1 * noise / noise.std()).astype(np.float32), ANALYSIS_RATE)
-    yield Audio((np.arange(count) * 100 / ANALYSIS_RATE % 1 / 5).astype(np.float32), ANALYSIS_RATE)
-    for _ in range(_SPOKEN_CLIPS):
-        yield Audio((0.1 * room.talk(7)).astype(np.float32), ANALYSIS_RATE)
