@@ -5,10 +5,8 @@ The library holds the covers, and as distractors songs and clips by artists that
 
 from __future__ import annotations
 
-import tempfile
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations
@@ -18,6 +16,7 @@ import numpy as np
 
 from benchmarks.covers import peer
 from benchmarks.covers.pairs import Pairs, report_pairs
+from benchmarks.humming.libraries import temporary_library
 from melodysuite.apps.covers import group_works
 from melodysuite.apps.covers.candidates import Candidates
 from melodysuite.apps.covers.chord_tones import CHORD_TONES
@@ -89,13 +88,6 @@ def stored(sound: CachedSound) -> Analysis:
     return replace(analysis, chroma=PackedChroma.of(chroma), values=values)
 
 
-@contextmanager
-def library_of(songs: Iterable[Analysis]) -> Iterator[Library]:
-    with tempfile.TemporaryDirectory() as folder, Library(Path(folder, "covers.db"), create=True) as library:
-        library.add_analyses(songs)
-        yield library
-
-
 def report_comparisons(library: Library, collection: Collection) -> None:
     described = {sound.name: describe_sound(sound) for sound in collection.covers + collection.distractors}
     pairs = [(a, b) for a, b in combinations(described, 2) if a in collection.work]
@@ -164,7 +156,7 @@ def report_parts(library: Library, collection: Collection) -> None:
 def report_without_chords(library: Library, collection: Collection) -> None:
     """As in a library that was made without `COVER_DERIVERS`, and searched with its own songs."""
     sounds = collection.covers + collection.distractors
-    with library_of(replace(stored(sound), values={}) for sound in sounds) as plain:
+    with temporary_library(replace(stored(sound), values={}) for sound in sounds) as plain:
         candidates, ids = Candidates(plain), {song.title: song.id for song in plain.songs()}
 
         def by_chroma(query: CachedSound, own: str) -> dict[str, float]:
@@ -199,7 +191,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
     arguments = parser.parse_args()
     collection = Collection.read(HumCorpus.of(arguments))
-    with library_of(map(stored, collection.covers + collection.distractors)) as library:
+    with temporary_library(map(stored, collection.covers + collection.distractors)) as library:
         for part in arguments.only:
             PARTS[part](library, collection)
 

@@ -1,8 +1,8 @@
 """Libraries of ready-made lines, and the measures of a set of searches."""
 
 import tempfile
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -21,10 +21,14 @@ def analyses(songs: Songs) -> Iterator[Analysis]:
         yield Analysis(Path("/", name), lines, duration, title=name, kind=kind)
 
 
+def library_of(songs: Songs) -> AbstractContextManager[Library]:
+    return temporary_library(analyses(songs))
+
+
 @contextmanager
-def library_of(songs: Songs) -> Iterator[Library]:
+def temporary_library(songs: Iterable[Analysis]) -> Iterator[Library]:
     with tempfile.TemporaryDirectory() as folder, Library(Path(folder, "songs.db"), create=True) as library:
-        library.add_analyses(analyses(songs))
+        library.add_analyses(songs)
         yield library
 
 
