@@ -137,8 +137,8 @@ class HumSearcher:
         self, queries: Sequence[Query], shards: Sequence[MelodyShard], top: int, *, exhaustive: bool
     ) -> tuple[list[_Ranking], Opinions]:
         """The whole hum; and unless that is sure of a song, its parts, and the whole again with a jump."""
-        notes, effort = sum(shard.live_note_count for shard in shards), None if exhaustive else 1
-        found = [self._candidates(queries[0], shards, top, effort=effort)]
+        notes = sum(shard.live_note_count for shard in shards)
+        found = [self._candidates(queries[0], shards, top, effort=None if exhaustive else 1)]
         whole = self._rank(queries[0], found[0], notes)
         if max(whole.log_odds.values(), default=np.inf) >= SURE_LOG_ODDS:
             return [whole], Opinions(whole.log_odds)
