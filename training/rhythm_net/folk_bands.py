@@ -43,6 +43,10 @@ class Harmony:
     root: int
     minor: int
 
+    @property
+    def label(self) -> str:
+        return f"{PITCH_NAMES[self.root]}:{'min' if self.minor else 'maj'}"
+
     def tones(self, lowest: int) -> list[int]:
         """The root, the third and the fifth, each in the octave from `lowest` up."""
         return [lowest + (self.root + step - lowest) % 12 for step in (0, 4 - self.minor, 7)]
@@ -98,10 +102,8 @@ def _arranged(rng: np.random.Generator, name: str, tune: BarredTune, key: Key, t
         notes[:, :2] = np.interp(notes[:, :2], ticks, times) + rng.normal(0, 0.012, (len(notes), 1))
         part.notes = notes[notes[:, 0] < _SECONDS]
     beats = np.column_stack([times, ticks // meter.beat_ticks % meter.beats + 1])
-    chords = [
-        (*np.interp([h.start, h.stop], ticks, times), f"{PITCH_NAMES[h.root]}:{('maj', 'min')[h.minor]}")
-        for h in harmonies
-    ]
+    edges = np.interp([(harmony.start, harmony.stop) for harmony in harmonies], ticks, times).tolist()
+    chords = [(start, end, harmony.label) for (start, end), harmony in zip(edges, harmonies, strict=True)]
     inside = beats[(times >= 0) & (times < _SECONDS)]
     return Clip.of(
         name, played(rng, parts, _SECONDS), all_known(inside), chords, certain_key(key.tonic, key.mode)

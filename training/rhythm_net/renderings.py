@@ -52,10 +52,9 @@ def rwc_labels(data: Path, row: dict[str, str], midi: pretty_midi.PrettyMIDI) ->
     beats = read_beats(data / "rwc" / row["beats"])
     labelled, in_file = beats[:, 0], _as_played(beats[:, 0], midi)
     chords = read_chords(read_index(data, "rwc", table=row["chords"])) if row["chords"] else []
-    moved = [
-        (*(time + np.interp(time, labelled, in_file - labelled) for time in (start, end)), label)
-        for start, end, label in chords
-    ]
+    edges = np.reshape([chord[:2] for chord in chords], (-1, 2))
+    edges += np.interp(edges, labelled, in_file - labelled)
+    moved = [(start, end, chord[2]) for (start, end), chord in zip(edges.tolist(), chords, strict=True)]
     return np.column_stack([in_file, beats[:, 1]]), moved
 
 
