@@ -10,9 +10,11 @@ from melodysuite.spectrum.log_spectra import HOP
 
 # By beats in a bar. Two bars of two are written as one of four unless the bars are plainly that short.
 _COST_PER_BEAT = {4: 0.0, 3: 0.02, 2: 0.35}
-_ODD_BAR_COST = 12.0
+# A long song offers more places for a misleading bar or two, and so needs more evidence for an odd one.
+_ODD_BAR_COST, _ODD_BAR_COST_PER_DOUBLING, _SHORT_PIECE_BEATS = 12.0, 4.0, 100
 _DOUBT = 0.02
 _MISSED_BAR_LINE_SHARE = 0.4
+_FAINT_BAR_LINE_SHARE, _FEWEST_BARS = 0.48, 8
 # Where sound starts within a beat, in 24ths of it.
 _PHASES, _MOST_LAG_PHASES = 24, 2
 _FIRST_THIRD, _HALF, _LAST_THIRD, _LAST_SIXTEENTH = slice(7, 10), slice(11, 14), slice(15, 18), slice(18, 20)
@@ -36,7 +38,8 @@ def count_bars(activations: Activations, beats: np.ndarray, beats_per_bar: int |
     chances = np.clip((downbeat + _DOUBT / 4) / (np.maximum(beat, downbeat) + _DOUBT), _DOUBT, 1 - _DOUBT)
     gains = np.log(chances / (1 - chances))
     if beats_per_bar is None:
-        counts = {size: _best_count(gains, size, _ODD_BAR_COST) for size in _COST_PER_BEAT}
+        cost = _ODD_BAR_COST + _ODD_BAR_COST_PER_DOUBLING * np.log2(max(len(beats) / _SHORT_PIECE_BEATS, 1))
+        counts = {size: _best_count(gains, size, cost) for size in _COST_PER_BEAT}
         beats_per_bar = max(counts, key=lambda size: counts[size][0] - _COST_PER_BEAT[size] * len(beats))
         places = counts[beats_per_bar][1]
     else:
@@ -52,6 +55,15 @@ def is_a_quick_waltz(activations: Activations, beats: np.ndarray, places: np.nda
     middles, starts = (beats[seconds] + beats[seconds + 1]) / 2, beats[places == 0]
     missed, counted = (probabilities_at(activations.downbeat, times).mean() for times in (middles, starts))
     return bool(missed > _MISSED_BAR_LINE_SHARE * counted)
+
+
+def has_bars_in_pairs(activations: Activations, bar_lines: np.ndarray) -> bool:
+    """Whether every other bar line is faint, as when eighths have been counted as beats."""
+    if len(bar_lines) < _FEWEST_BARS:
+        return False
+    chances = probabilities_at(activations.downbeat, bar_lines)
+    faint, strong = np.sort([chances[:-1], chances[1:]], axis=0).mean(axis=1)
+    return bool(faint < _FAINT_BAR_LINE_SHARE * strong)
 
 
 def probabilities_at(log_odds: np.ndarray, times: np.ndarray) -> np.ndarray:
