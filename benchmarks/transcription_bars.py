@@ -1,7 +1,8 @@
 """The share of notes at the right place in the bar: python -m benchmarks.transcription_bars DATA
 
 A note is right if a written note starts within 100 ms of it, in a bar of the right length and at the same
-distance from the bar line. A score at twice or half the tempo is wrong.
+distance from the bar line. A score at twice or half the tempo is wrong. Under "Swing", the second eighth
+of a beat stands for its last third.
 """
 
 from collections.abc import Iterable, Sequence
@@ -30,6 +31,8 @@ def placed_rightly(
         return 0.0
     starts = np.array([item.start for item in shown]) / pulse.meter.beat_ticks
     ours = starts - pulse.downbeats[np.searchsorted(pulse.downbeats, starts, "right") - 1]
+    if pulse.swing:
+        ours = np.where(ours % 1 == 1 / 2, ours // 1 + 2 / 3, ours)
     apart = np.abs(onsets[:, None] - [item.note.onset for item in shown])
     same_place = np.abs(ours[apart.argmin(axis=1)] - places) < _NEAR_BEATS
     return float(np.mean((apart.min(axis=1) < _NEAR_SECONDS) & same_place))
