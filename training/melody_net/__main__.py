@@ -24,7 +24,7 @@ from training.melody_net.network import MelodyNet
 from training.melody_net.quantise import quantise_network
 from training.melody_net.validation import report, validation_clips
 
-ROUNDS = (4000, 2600, 13000)
+ROUNDS = (4000, 2600, 13000, 8500)
 _CALIBRATION_MIXTURES = 100
 
 
@@ -40,22 +40,22 @@ def main() -> None:
     torch.manual_seed(SEED)
 
     # Each round starts from the network of the one before, which also labels the unlabelled songs for it.
-    teacher = SHIPPED
+    teachers = [SHIPPED]
     for number, steps in enumerate(options.rounds):
         result = work / f"round-{number}"
         network = MelodyNet()
         if number or not options.anew:
-            import_network(network, teacher)
+            import_network(network, teachers[-1])
         trainer = Trainer(network, result.with_suffix(".pt"), SEED + number)
         if not (result / DECODER.file).exists() or trainer.step < steps:
-            mixer = Mixer(training_pools(data, work, number, teacher), SEED + number)
+            mixer = Mixer(training_pools(data, work, teachers), SEED + number)
             trainer.run(partial(batch_losses, mixer), WEIGHTS, steps)
             export_network(trainer.result, result)
-        teacher = result
+        teachers.append(result)
     calibration = mixed_spectra(
         Mixer(labelled_pools(data, work), SEED), _CALIBRATION_MIXTURES, default_rng(SEED)
     )
-    quantise_network(teacher, options.output, calibration)
+    quantise_network(teachers[-1], options.output, calibration)
     print(report(options.output, validation_clips(labelled_pools(data, work, validation=True))))
 
 

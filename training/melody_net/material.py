@@ -35,8 +35,8 @@ def labelled_pools(data: Path, work: Path, *, validation: bool = False) -> Pools
     return joined(real, *(remembered(work / f"{name}{suffix}.pkl", make) for name, make in recipes.items()))
 
 
-def training_pools(data: Path, work: Path, training_round: int, teacher: Path) -> Pools:
-    """The labelled stems, and what the graphs in the folder `teacher` make of the unlabelled ones."""
+def training_pools(data: Path, work: Path, teachers: list[Path]) -> Pools:
+    """The labelled stems, and what the graphs of the rounds so far make of the unlabelled ones."""
     pools = labelled_pools(data, work)
     leads = pools["karaoke voice"] + pools["band voice"] + pools["band instrument"]
     starts = remembered(work / "note-starts.pkl", partial(self_labels.note_starts, leads))
@@ -45,7 +45,7 @@ def training_pools(data: Path, work: Path, training_round: int, teacher: Path) -
     solo = remembered(work / "solo.pkl", partial(self_labels.solo_voices, data))
     songs = remembered(work / "songs.pkl", partial(self_labels.songs, data))
     labels = remembered(
-        work / f"song-labels-{training_round}.pkl", partial(self_labels.label_songs, songs, teacher)
+        work / f"song-labels-{len(teachers) - 1}.pkl", partial(self_labels.label_songs, songs, teachers)
     )
     return joined(pools, solo, self_labels.song_pools(songs, labels))
 

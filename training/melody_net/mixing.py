@@ -33,9 +33,10 @@ LEAD_SHARES = {
     "section": 20,
     "low instrument": 1.2,
     "high instrument": 1,
-    "band instrument": 1.5,
-    "chorale instrument": 3.5,
-    "played song": 4,
+    "band instrument": 1.8,
+    "chorale instrument": 4,
+    "played song": 13,
+    "doubtful song": 4,
     "synthesiser": 0.7,
     "tone": 2.2,
     "whistle": 0.8,
@@ -54,7 +55,8 @@ BACKING_SHARES = {
 _NO_LEAD_SHARES = BACKING_SHARES | {"drone": 60, "drums": 10, "noise": 10, "instrumental": 60}
 _UNACCOMPANIED_SHARES = {
     "sung song": 0.5,
-    "played song": 0.6,
+    "played song": 0.7,
+    "doubtful song": 0.7,
     "humming voice": 0.4,
     "whistle": 0.5,
     "synthesiser": 0.3,
@@ -70,7 +72,8 @@ _BUSY_POOLS = ("instrumental", "rendered combo")
 _ENSEMBLE_POOLS = ("section", "choir voice", "chorale instrument")
 _HANDOVER_CHANCE, _PERCUSSION_CHANCE = 0.1, 0.13
 # Rendered passages are cut where the tune is busiest, so their players would never be heard to wait.
-_WAITING_POOLS, _WAITING_CHANCE = ("rendered instrument", "band instrument", "synthesiser"), 0.4
+# They wait only in their own band: over a recorded one, the lesson would be that real players never lead.
+_WAITING_POOLS, _WAITING_CHANCE = ("rendered instrument", "band instrument", "synthesiser"), 0.3
 _WAIT_SECONDS, _RELEASE_SECONDS = (0.3, 2.2), (0.03, 0.12)
 _HANDOVER_PLAYERS = {
     "rendered instrument": 6,
@@ -119,14 +122,15 @@ class Mixer:
         steady = _positions(rng, stem, rng.uniform(-3, 3) if narrow else np.clip(rng.normal(0, 2.9), -7, 7))
         lead = Placed(pool, stem, _performed(rng, pool, steady))
         backing = self._backing_for(rng, lead, steady)
-        if pool in _WAITING_POOLS and rng.random() < _WAITING_CHANCE:
+        own_band = backing is not None and backing.stem is stem.backing
+        if own_band and pool in _WAITING_POOLS and rng.random() < _WAITING_CHANCE:
             lead = _with_a_rest(rng, lead)
         targets = targets_of(lead, backing)
         heard = np.mean(targets.singing != 0 if pool == "whisper" else lead.line_sounds())
         front = _unit(rfft(_produced(rng, lead))) * np.float32(np.sqrt(max(heard, 0.1)) if heard else 0)
 
         back = _spectrum_of(backing or self._unrelated(rng, {"noise": 1}))
-        together = backing is not None and backing.stem is stem.backing and pool in _ENSEMBLE_POOLS
+        together = own_band and pool in _ENSEMBLE_POOLS
         decibels = _balance(rng, pool, together) if backing else 12 + 70 * rng.random() ** 1.5
         back *= np.float32(10 ** (-decibels / 20))
         if together:

@@ -1,6 +1,7 @@
 """Unlabelled recordings, labelled by the network so far. Where it is unsure, the label is left open."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,16 +10,19 @@ from scipy.ndimage import maximum_filter1d
 
 from melodysuite.apps.transcription import transcribe
 from melodysuite.audio import ANALYSIS_RATE
-from melodysuite.melody import Melody
+from melodysuite.melody import Melody, true_runs
 from melodysuite.methods import Settings, bass, learned
 from melodysuite.recording import Recording
 from melodysuite.units import hz_to_midi
-from training.corpus import read_index
+from training.corpus import orchestral_music, read_index
 from training.melody_net.stems import Labels, Pools, Stem, read_onsets, read_samples, singing_around
 
 _SURE_CONTOUR, _SURE_REST = 0.55, 0.15
 # Shares of a clip's frames.
 _ENOUGH_MELODY, _NO_SINGER, _NO_DOUBT_OF_IT = 0.2, 0.05, 0.2
+# A line that two teachers both follow needs less probability: in each frame, and on the mean.
+_AGREED_FRAME, _AGREED_CONTOUR, _SHORTEST_AGREED_FRAMES = 0.2, 0.42, 8
+_CUT_SECONDS, _CUTS_OF_A_PIECE = 24, 4
 
 
 @dataclass
@@ -30,7 +34,20 @@ class SongLabels:
 
 def songs(data: Path) -> list[Stem]:
     """Produced music. Its genre labels are not read."""
-    return [Stem.of(read_samples(data / "genre" / row["audio"])) for row in read_index(data, "genre")]
+    files = [data / "genre" / row["audio"] for row in read_index(data, "genre")]
+    beats = read_index(data, "beats", split="train")
+    files += [data / "beats" / row["audio"] for row in beats if row["source"] != "gtzan"]
+    return [Stem.of(read_samples(path)) for path in files] + _orchestral_cuts()
+
+
+def _orchestral_cuts() -> list[Stem]:
+    size, cuts = _CUT_SECONDS * ANALYSIS_RATE, []
+    for piece in orchestral_music():
+        samples = Recording(
+            piece, start=_CUT_SECONDS, end=(_CUTS_OF_A_PIECE + 1) * _CUT_SECONDS
+        ).audio.samples
+        cuts += [Stem.of(samples[stop - size : stop]) for stop in range(size, len(samples) + 1, size)]
+    return cuts
 
 
 def solo_voices(data: Path) -> Pools:
@@ -63,18 +80,32 @@ def note_starts(stems: list[Stem]) -> list[np.ndarray]:
     return [_note_starts(_recording(stem)) for stem in stems]
 
 
-def label_songs(stems: list[Stem], weights: Path) -> list[SongLabels]:
+def label_songs(stems: list[Stem], teachers: Sequence[Path]) -> list[SongLabels]:
+    """The last teacher labels all. The one before it is asked too, where nobody sings."""
     labels = []
     for stem in stems:
         audio = _recording(stem).audio
         sung, led, low = (
-            learned.extract(audio, settings, weights)
+            learned.extract(audio, settings, teachers[-1])
             for settings in (Settings("voice"), Settings(solo=True), Settings("bass"))
         )
-        labels.append(
-            SongLabels(_sure_labels(sung), _sure_labels(led), _agreed_bass(low, bass.bass_line(audio)))
-        )
+        found = SongLabels(_sure_labels(sung), _sure_labels(led), _agreed_bass(low, bass.bass_line(audio)))
+        if len(teachers) > 1 and np.mean(found.sung > 0) <= _ENOUGH_MELODY:
+            agreed = _agreed_lead(led, learned.extract(audio, Settings(solo=True), teachers[-2]))
+            found.led = np.where(agreed > 0, agreed, found.led)
+        labels.append(found)
     return labels
+
+
+def _agreed_lead(one: Melody, other: Melody) -> np.ndarray:
+    """A network is less sure of real players than of rendered ones, and would stay so on its sure labels."""
+    belief = np.maximum(one.confidence, other.confidence)
+    together = np.abs(hz_to_midi(one.guess_hz) - hz_to_midi(other.guess_hz)) < 0.5
+    hz = np.zeros_like(one.guess_hz)
+    for start, stop in true_runs(together & (belief > _AGREED_FRAME)).tolist():
+        if stop - start >= _SHORTEST_AGREED_FRAMES and belief[start:stop].mean() > _AGREED_CONTOUR:
+            hz[start:stop] = one.guess_hz[start:stop]
+    return hz
 
 
 def _agreed_bass(network: Melody, summed: Melody) -> np.ndarray:
@@ -91,12 +122,14 @@ def song_pools(stems: list[Stem], labels: list[SongLabels]) -> Pools:
             # What leads here, and is not surely the voice, may still be the voice.
             hz = np.where((found.sung == 0) & (found.led > 0), np.nan, found.sung)
             pools["sung song"].append(Stem(stem.samples, hz, singing=singing_around(hz), bass=bass))
-        elif sung_share < _NO_SINGER and np.mean(found.sung != 0) < _NO_DOUBT_OF_IT:
+            continue
+        played = sung_share < _NO_SINGER and np.mean(found.sung != 0) < _NO_DOUBT_OF_IT
+        if played:
             pools["instrumental"].append(Stem(stem.samples, may_have_lead=True, bass=bass))
-            if np.mean(found.led > 0) > _ENOUGH_MELODY:
-                # A tune that was missed must not be learned as a rest.
-                hz = np.where(found.led > 0, found.led, np.nan)
-                pools["played song"].append(Stem(stem.samples, hz, bass=bass))
+        if np.mean(found.led > 0) > _ENOUGH_MELODY:
+            # A tune that was missed must not be learned as a rest.
+            hz = np.where(found.led > 0, found.led, np.nan)
+            pools["played song" if played else "doubtful song"].append(Stem(stem.samples, hz, bass=bass))
     return dict(pools)
 
 

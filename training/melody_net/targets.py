@@ -14,6 +14,8 @@ FRAMES = 256
 RUN_IN = 64
 _ONSET_SPREAD_SECONDS = 0.022
 _BASS_CEILING_HZ = 200
+# A played note rings on after its written end, and listeners differ on where it stops.
+_RELEASE_FRAMES = 3
 _NONE, _UNKNOWN = np.zeros(FRAMES), np.full(FRAMES, np.nan)
 
 
@@ -82,9 +84,12 @@ def targets_of(lead: Placed | None, backing: Placed | None) -> Targets:
     other_lead |= is_mix
     # Far from the lead, whatever else plays a tune may rightly take over.
     anyone = np.where(other_lead & ~maximum_filter1d(hz > 0, 201), np.nan, hz)
+    if not is_sung and not is_mix:
+        ringing = np.convolve(hz > 0, np.ones(_RELEASE_FRAMES + 1))[:FRAMES] > 0
+        anyone = np.where(ringing & (hz == 0), np.nan, anyone)
     if is_sung:
         voice, instrument, singing = hz, _UNKNOWN if other_lead else _NONE, lead.singing()
-    elif lead.pool == "whistle":
+    elif lead.pool in ("whistle", "doubtful song"):
         voice = instrument = singing = _UNKNOWN
     else:
         voice, instrument, singing = _NONE, anyone, _NONE
