@@ -24,7 +24,7 @@ from training.melody_net.network import MelodyNet
 from training.melody_net.quantise import quantise_network
 from training.melody_net.validation import report, validation_clips
 
-ROUNDS = (4000, 2600, 13000, 8500)
+ROUNDS = (4000, 2600, 13000, 7500)
 _CALIBRATION_MIXTURES = 100
 
 

@@ -17,8 +17,9 @@ from melodysuite.spectrum.log_spectra import BINS_PER_OCTAVE, CHANNELS, LOWEST_M
 
 _PARTIALS, _STACK, _SKIP, _FINE, _CONTEXT, _REST, _NEIGHBOURS = 8, 32, 16, 24, 96, 48, 8
 _MIDDLE, _COARSE = MIDDLE_UNITS, COARSE_UNITS
-# The multiples of a pitch that it sees. On a logarithmic axis, each row is one dilated convolution.
-HARMONICS = ((0.5, 1, 2, 4, 8), (1.5, 3, 6, 12), (2.5, 5, 10), (7, 9))
+# The network sees these multiples of a pitch, and the four octaves above each: so every harmonic up to the
+# tenth, and places between them. On a logarithmic axis, the octaves are one dilated convolution.
+_LOWEST_MULTIPLES, _OCTAVES = (1 / 2, 9 / 16, 5 / 8, 3 / 4, 7 / 8), 5
 _TWO_OCTAVES = 2 * BINS_PER_OCTAVE // 4  # In coarse bins.
 
 
@@ -38,6 +39,17 @@ def _doubled(maps: Tensor) -> Tensor:
     return functional.interpolate(maps, scale_factor=2.0)
 
 
+def _with_halved(fine: Tensor, halved: Tensor) -> Tensor:
+    """The rectified sum of two maps. A cell of `halved` has the channels of two bins, for two frames.
+
+    With the channels last, that is a plain sum of rows, and far quicker in 8 bits than resizing.
+    """
+    batch, row = int(fine.shape[0]), PITCH_BINS * _SKIP
+    pairs = fine.permute(0, 2, 3, 1).reshape(batch, -1, 2, row)
+    total = (pairs + halved.permute(0, 2, 3, 1).reshape(batch, -1, 1, row)).relu_()
+    return total.reshape(batch, -1, PITCH_BINS, _SKIP).permute(0, 3, 1, 2)
+
+
 def _bin_of(harmonic: float) -> int:
     """Where in the spectrum this harmonic of the lowest pitch lies."""
     return round(BINS_PER_OCTAVE * (math.log2(harmonic) + (LOWEST_PITCH_MIDI - LOWEST_MIDI) / 12))
@@ -49,15 +61,8 @@ class Encoder(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.partials = _conv(CHANNELS, _PARTIALS)
-        self.harmonics = nn.ModuleList(
-            nn.Conv2d(
-                _PARTIALS,
-                _STACK,
-                (1, len(series)),
-                dilation=(1, _bin_of(series[1]) - _bin_of(series[0])),
-                bias=series is HARMONICS[0],
-            )
-            for series in HARMONICS
+        self.harmonics = nn.Conv2d(
+            len(_LOWEST_MULTIPLES) * _PARTIALS, _STACK, (1, _OCTAVES), dilation=(1, BINS_PER_OCTAVE)
         )
         self.skip = nn.Conv2d(_STACK, _SKIP, 1)
         self.to_middle = _conv(_STACK, _MIDDLE, stride=2)
@@ -68,16 +73,12 @@ class Encoder(nn.Module):
             nn.init.kaiming_normal_(layer.weight)
 
     def forward(self, spectra: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-        partials = self.partials(spectra).relu_()
-        sums = [
-            layer(
-                functional.pad(
-                    partials, (-_bin_of(series[0]), _bin_of(series[-1]) + PITCH_BINS - SPECTRUM_BINS)
-                )
-            )
-            for layer, series in zip(self.harmonics, HARMONICS, strict=True)
-        ]
-        stack = sum(sums[1:], sums[0]).relu_()
+        starts, width = [_bin_of(m) for m in _LOWEST_MULTIPLES], PITCH_BINS + (_OCTAVES - 1) * BINS_PER_OCTAVE
+        partials = functional.pad(
+            self.partials(spectra).relu_(), (-starts[0], starts[-1] + width - SPECTRUM_BINS)
+        )
+        shifted = [partials[..., start - starts[0] : start - starts[0] + width] for start in starts]
+        stack = self.harmonics(torch.cat(shifted, dim=1)).relu_()
         middle = (self.to_middle(stack) + self.register_height).relu_()
         middle = (middle + self.middle(middle)).relu_()
         return self.skip(stack), middle, self.to_coarse(middle).relu_()
@@ -127,7 +128,7 @@ class Decoder(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.middle_up = _conv(_MIDDLE, _MIDDLE)
-        self.from_middle = nn.Conv2d(_MIDDLE, _SKIP, 1)
+        self.from_middle = nn.Conv2d(_MIDDLE, 2 * _SKIP, 1)
         self.fine = _conv(_SKIP, _FINE)
         self.pitch = nn.Conv2d(_FINE, len(HEADS) + 1, 1)
         self.source = nn.Conv2d(_MIDDLE, len(HEADS) + 1, 1)
@@ -138,7 +139,7 @@ class Decoder(nn.Module):
     def forward(self, skip: Tensor, middle: Tensor, coarse: Tensor, context: Tensor) -> tuple[Tensor, Tensor]:
         middle = (middle + _doubled(coarse)).relu_()
         middle = (middle + self.middle_up(middle)).relu_()
-        fine = self.fine((skip + _doubled(self.from_middle(middle))).relu_()).relu_()
+        fine = self.fine(_with_halved(skip, self.from_middle(middle))).relu_()
         slow = functional.interpolate(context, scale_factor=(4.0, 1.0))
         rest = self.rest((slow + self.rest_detail(_strongest(fine))).relu_())
         return self.pitch(fine) + _doubled(self.source(middle)), rest
