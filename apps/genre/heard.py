@@ -6,7 +6,7 @@ import numpy as np
 
 from melodysuite.rhythm.analysis import Rhythm
 from melodysuite.rhythm.network_layout import QUALITIES, TEXTURE_UNITS
-from melodysuite.salience.network import TIMBRE_UNITS
+from melodysuite.salience.network_pass import TIMBRE_UNITS
 
 _QUALITY_NAMES = dict(
     zip(

@@ -7,6 +7,7 @@ import numpy as np
 
 from melodysuite.melody import Contour, true_runs
 from melodysuite.spectrum.log_spectra import HOP
+from melodysuite.spectrum.smoothing import sliding_max, sliding_mean
 
 VOCAL_FROM = 0.5
 
@@ -26,10 +27,8 @@ _ECHO_SHARE, _NEARBY_SECONDS, _SMOOTHING_SECONDS = 0.85, 2.0, 0.2
 
 def without_echoes(singing: np.ndarray) -> np.ndarray:
     """The network's answer rings on after a phrase. A fixed threshold would cut a hard voice as well."""
-    from scipy.ndimage import maximum_filter1d, uniform_filter1d
-
-    smooth = uniform_filter1d(singing, round(_SMOOTHING_SECONDS / HOP))
-    nearby = maximum_filter1d(smooth, round(_NEARBY_SECONDS / HOP) + 1)
+    smooth = sliding_mean(singing, round(_SMOOTHING_SECONDS / HOP))
+    nearby = sliding_max(smooth, round(_NEARBY_SECONDS / HOP / 2))
     return np.where(singing >= _ECHO_SHARE * nearby, singing, 0)
 
 

@@ -75,8 +75,10 @@ class Downmix:
         count = stereo.shape[1] // width
         frames = stereo[:, : count * width].reshape(2, count, width)[:, :: max(count // _PROBES_PER_BLOCK, 1)]
         low, high = (round(hz * width / rate) for hz in _MELODY_HZ)
-        left, right = np.fft.rfft(frames * np.hanning(width))[..., low:high]
-        mid, side = np.abs(left + right) ** 2, np.abs(left - right) ** 2
+        left, right = np.fft.rfft(frames * np.hanning(width).astype(np.float32), norm="forward")[
+            ..., low:high
+        ]
+        mid, side = (np.abs(part).astype(np.float64) ** 2 for part in (left + right, left - right))
         self._probed_power += mid.sum() + side.sum()
         self._cancelled_power += side[side > _CANCELLED_RATIO * mid].sum()
 

@@ -11,7 +11,7 @@ from melodysuite.contours.viterbi import cheapest_slots
 from melodysuite.melody import Contour, true_runs
 from melodysuite.runtime.jit import kernel
 from melodysuite.salience.network import HeadSalience
-from melodysuite.spectrum.smoothing import sliding_mean, sliding_sum
+from melodysuite.spectrum.smoothing import sliding_max, sliding_mean, sliding_sum
 from melodysuite.spectrum.stft import HOP
 from melodysuite.units import hz_to_midi, midi_to_hz
 
@@ -47,7 +47,7 @@ class Path:
     def contours(self, threshold: float) -> list[slice]:
         """Voicing is decided for whole runs of frames: those whose mean probability reaches `threshold`."""
         evidence = (self.probability + self.presence) / 2
-        nearby = sliding_window_view(np.pad(evidence, _EDGE_REACH), 2 * _EDGE_REACH + 1).max(axis=1)
+        nearby = sliding_max(evidence, _EDGE_REACH)
         share = np.clip(evidence / np.maximum(nearby, threshold), 1e-3, 1 - 1e-3)
         voiced = _smooth_voicing(np.log(share / (1 - share) * (1 - _EDGE_SHARE) / _EDGE_SHARE))
         needed = threshold * np.interp(self._standing(), _STANDINGS, _THRESHOLD_FACTORS)

@@ -1,8 +1,11 @@
 """Sharpens a pitch track on the spectrum: the network says which line, its harmonics exactly where."""
 
+from functools import partial
+
 import numpy as np
 
 from melodysuite.audio import Audio
+from melodysuite.runtime.threads import map_in_threads
 from melodysuite.spectrum.stft import BLOCK_FRAMES, HOP, frames_at, transform
 
 # Window and FFT size in samples. The harmonics of a low note lie too close together for the short window.
@@ -16,14 +19,18 @@ _PRIOR_SHARE = 0.25
 def refine(audio: Audio, hz: np.ndarray) -> np.ndarray:
     """`hz` has one value every `HOP` seconds; frames at 0 stay there."""
     refined, step = hz.astype(np.float32), round(HOP * audio.sample_rate)
-    for (width, size), wanted in ((_SHORT, hz >= _LOW_HZ), (_LONG, (hz > 0) & (hz < _LOW_HZ))):
-        bin_hz, voiced = audio.sample_rate / size, np.flatnonzero(wanted)
-        for first in range(0, len(voiced), BLOCK_FRAMES):
-            frames = voiced[first : first + BLOCK_FRAMES]
-            spectra = transform(frames_at(audio, frames * step, width), size)
-            bins = hz[frames].astype(np.float64) / bin_hz
-            offsets, weights = _partials(spectra[:, : int(_MAX_HZ / bin_hz)], bins)
-            refined[frames] = hz[frames] * 2 ** (_agreed_shift(offsets, weights) / 1200)
+
+    def sharpen(width: int, size: int, frames: np.ndarray) -> None:
+        spectra, bin_hz = transform(frames_at(audio, frames * step, width), size), audio.sample_rate / size
+        offsets, weights = _partials(
+            spectra[:, : int(_MAX_HZ / bin_hz)], hz[frames].astype(np.float64) / bin_hz
+        )
+        refined[frames] = hz[frames] * 2 ** (_agreed_shift(offsets, weights) / 1200)
+
+    for sizes, wanted in ((_SHORT, hz >= _LOW_HZ), (_LONG, (hz > 0) & (hz < _LOW_HZ))):
+        voiced = np.flatnonzero(wanted)
+        blocks = [voiced[first : first + BLOCK_FRAMES] for first in range(0, len(voiced), BLOCK_FRAMES)]
+        list(map_in_threads(partial(sharpen, *sizes), blocks))
     return refined
 
 

@@ -119,7 +119,7 @@ def write_pitch_track(
             if tonic_hz:
                 cents = 1200 * np.log2(np.where(hz > 0, hz, np.nan) / tonic_hz)
                 columns.append(["" if value != value else f"{value:z.1f}" for value in cents.tolist()])
-            file.writelines(",".join(row) + "\n" for row in zip(*columns, strict=True))
+            file.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
 
 
 def _read_rows(path: str | os.PathLike[str], doubts: list[str]) -> np.ndarray:

@@ -14,19 +14,17 @@ class Stage(NamedTuple):
     name: str
     inputs: dict[str, int]
     outputs: dict[str, int]
-    reach: int
-    """How many frames away an input can still change an output."""
 
     @property
     def file(self) -> str:
         return f"melody_net_{self.name}.onnx"
 
 
-ENCODER = Stage("encoder", {"spectra": 1}, {"skip": 1, "middle": 2, "coarse": 4}, reach=8)
-CONTEXT = Stage("context", {"coarse": 4}, {"weighed": 4, "context": 4}, reach=168)
-DECODER = Stage(
-    "decoder", {"skip": 1, "middle": 2, "weighed": 4, "context": 4}, {"pitch": 1, "rest": 1}, reach=8
-)
+ENCODER = Stage("encoder", {"spectra": 1}, {"skip": 2, "middle": 2, "coarse": 4})
+CONTEXT = Stage("context", {"coarse": 4}, {"weighed": 4, "context": 4})
+DECODER = Stage("decoder", {"skip": 2, "middle": 2, "weighed": 4, "context": 4}, {"pitch": 1, "rest": 1})
 STAGES = (ENCODER, CONTEXT, DECODER)
 STRIDE = 4
+# How many frames away a change can be felt: through the encoder and the decoder, and through the context.
+LOCAL_REACH, CONTEXT_REACH = 12, 168
 MIDDLE_UNITS, COARSE_UNITS = 32, 48

@@ -51,8 +51,12 @@ def spectra(audio: Audio, first_frame: int, power: np.ndarray) -> np.ndarray:
     for channel, (window, size) in enumerate(_WINDOW_AND_FFT_SIZES):
         spectrum = transform(pieces[:, (widest - window) // 2 :][:, :window], size)
         _pool(spectrum, gains, *_filters(size), np.empty(size // 2 + 1, np.float32), result[channel])
-    result[:3] = np.log(result[:3] + np.float32(_FLOOR)) / 4 + 2
-    result[3] = result[0] @ _whitening()
+    levels = result[:3]
+    levels += _FLOOR
+    np.log(levels, out=levels)
+    levels *= 0.25
+    levels += 2
+    np.matmul(levels[0], _whitening(), out=result[3])
     return result
 
 

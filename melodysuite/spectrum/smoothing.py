@@ -1,4 +1,4 @@
-"""Sliding averages in linear time."""
+"""Sliding sums, means and maxima, without the time that scipy takes to import."""
 
 import numpy as np
 
@@ -18,6 +18,15 @@ def sliding_mean(values: np.ndarray, width: int, *, weights: np.ndarray | None =
         return np.zeros(len(values))
     totals = np.maximum(sliding_sum(weights, width)[known], 1e-12 * np.max(weights))
     return np.interp(np.arange(len(values)), known, sliding_sum(values * weights, width)[known] / totals)
+
+
+def sliding_max(values: np.ndarray, reach: int) -> np.ndarray:
+    """The largest of the values up to `reach` places from each one."""
+    largest, covered, width = np.pad(values, reach, constant_values=-np.inf), 1, 2 * reach + 1
+    while covered < width:
+        step = min(covered, width - covered)
+        largest, covered = np.maximum(largest[:-step], largest[step:]), covered + step
+    return largest
 
 
 def local_level(values: np.ndarray, hop: float) -> np.ndarray:

@@ -54,17 +54,17 @@ def frames_at(audio: Audio, centres: np.ndarray, width: int) -> np.ndarray:
 
 def transform(frames: np.ndarray, fft_size: int) -> np.ndarray:
     """Complex Hann-windowed spectra, shape (frames, fft_size // 2 + 1). A sinusoid peaks at its amplitude."""
-    from scipy.fft import rfft
-
     width = frames.shape[1]
-    padded = np.zeros((len(frames), fft_size), dtype=np.float32)
-    np.multiply(frames, _hann(width), out=padded[:, :width])
-    return rfft(padded)
+    padded = np.empty((len(frames), fft_size), dtype=np.float32)
+    np.multiply(frames, _hann(width, fft_size), out=padded[:, :width])
+    padded[:, width:] = 0
+    # Only with a `norm` does numpy keep to single precision. scipy's is no quicker, and slow to import.
+    return np.fft.rfft(padded, norm="forward").astype(np.complex64, copy=False)
 
 
 @cache
-def _hann(width: int) -> np.ndarray:
-    return (np.hanning(width + 1)[:-1] * 4 / width).astype(np.float32)
+def _hann(width: int, fft_size: int) -> np.ndarray:
+    return (np.hanning(width + 1)[:-1] * 4 * fft_size / width).astype(np.float32)
 
 
 def magnitude_blocks(

@@ -7,7 +7,7 @@ from melodysuite import MelodySuiteWarning, Recording, UsageError, extract
 from melodysuite.contours import chapters
 from melodysuite.contours.learned_path import Path
 from melodysuite.melody import true_runs
-from melodysuite.salience import network
+from melodysuite.salience import network_pass
 from melodysuite.units import hz_to_midi
 from support.band import chords, drums, played, singer, struck
 from support.sound import RATE, TUNE, pitch_per_sample, sing
@@ -75,7 +75,11 @@ def test_gain_moves_at_most_the_edge_of_a_note(decibels):
 
 @pytest.mark.parametrize(
     ("module", "setting", "value"),
-    [(network, "BLOCK_FRAMES", 60), (network, "SEGMENT_FRAMES", 200), (chapters, "CHAPTER_SECONDS", 7)],
+    [
+        (network_pass, "BLOCK_FRAMES", 60),
+        (network_pass, "SEGMENT_FRAMES", 200),
+        (chapters, "CHAPTER_SECONDS", 7),
+    ],
 )
 def test_blocks_leave_no_seams(monkeypatch, module, setting, value):
     voice = sing(4 * TUNE)

@@ -9,7 +9,7 @@ from melodysuite import Audio, Melody
 from melodysuite.apps.genre import feature_table
 from melodysuite.apps.genre.heard import BEAT_FEATURES, CHORD_FEATURES
 from melodysuite.apps.genre.melodic import CONTOUR_TYPES, contour_type, melodic_features
-from melodysuite.salience import network
+from melodysuite.salience import network, network_pass
 from support.band import groove
 from support.songs import perform
 from support.sound import RATE, sing
@@ -66,10 +66,10 @@ def test_beats_and_chords_are_measured_in_musical_terms():
     assert table["triple_bars"] == 0
 
 
-def test_hidden_units_do_not_depend_on_where_segments_fall(monkeypatch):
+def test_hidden_units_do_not_depend_on_where_blocks_fall(monkeypatch):
     sound = sing([(60, 1), (64, 1), (67, 1.1)])
     whole = network.hear(Audio(sound, RATE)).timbre(0, 9)
-    monkeypatch.setattr(network, "SEGMENT_FRAMES", 45)
+    monkeypatch.setattr(network_pass, "BLOCK_FRAMES", 45)
     np.testing.assert_allclose(network.hear(Audio(sound, RATE)).timbre(0, 9), whole, atol=0.3)
     assert whole.std() > 1
 

@@ -39,15 +39,18 @@ def _doubled(maps: Tensor) -> Tensor:
     return functional.interpolate(maps, scale_factor=2.0)
 
 
-def _with_halved(fine: Tensor, halved: Tensor) -> Tensor:
+def _as_rows(maps: Tensor, frames_per_row: int) -> Tensor:
+    """Shape (batch, 1, rows, frames_per_row, bins * channels), as 8-bit convolutions hold their maps."""
+    return maps.permute(0, 2, 3, 1).reshape(int(maps.shape[0]), 1, -1, frames_per_row, PITCH_BINS * _SKIP)
+
+
+def _with_halved(rows: Tensor, halved: Tensor) -> Tensor:
     """The rectified sum of two maps. A cell of `halved` has the channels of two bins, for two frames.
 
-    With the channels last, that is a plain sum of rows, and far quicker in 8 bits than resizing.
+    That makes it a plain sum of rows, which is far quicker in 8 bits than resizing.
     """
-    batch, row = int(fine.shape[0]), PITCH_BINS * _SKIP
-    pairs = fine.permute(0, 2, 3, 1).reshape(batch, -1, 2, row)
-    total = (pairs + halved.permute(0, 2, 3, 1).reshape(batch, -1, 1, row)).relu_()
-    return total.reshape(batch, -1, PITCH_BINS, _SKIP).permute(0, 3, 1, 2)
+    total = (rows + _as_rows(halved, 1)).relu_()
+    return total.reshape(int(rows.shape[0]), -1, PITCH_BINS, _SKIP).permute(0, 3, 1, 2)
 
 
 def _bin_of(harmonic: float) -> int:
@@ -81,7 +84,7 @@ class Encoder(nn.Module):
         stack = self.harmonics(torch.cat(shifted, dim=1)).relu_()
         middle = (self.to_middle(stack) + self.register_height).relu_()
         middle = (middle + self.middle(middle)).relu_()
-        return self.skip(stack), middle, self.to_coarse(middle).relu_()
+        return _as_rows(self.skip(stack), 2), middle, self.to_coarse(middle).relu_()
 
 
 class Context(nn.Module):

@@ -5,15 +5,16 @@ from pathlib import Path
 
 import numpy as np
 import onnx
-from onnx.numpy_helper import to_array
+from onnx.numpy_helper import from_array, to_array
 
 from melodysuite.formats.outputs import atomic_output
 from melodysuite.models import onnx_session
-from melodysuite.salience.network_layout import STAGES
+from melodysuite.salience.network_layout import DECODER, ENCODER, STAGES
 
 # With only four channels to sum, the first layer is quicker as it is.
 _LEFT_IN_FLOAT = {"encoder": ["/partials/Conv", "/Relu"]}
 _QUANTISED = "_quantized"
+_LARGEST_MAP = "skip"
 
 
 class _Feeds:
@@ -49,6 +50,27 @@ def quantise_network(source: Path, target: Path, spectra: list[np.ndarray]) -> N
             )
         for example, feed in zip(examples, feeds, strict=True):
             example |= dict(zip(stage.outputs, session.run(list(stage.outputs), feed), strict=True))
+    _pass_as_bytes(_LARGEST_MAP, target / ENCODER.file, target / DECODER.file)
+
+
+def _pass_as_bytes(name: str, giver: Path, taker: Path) -> None:
+    """Moves a map's conversion to real numbers into the graph that takes it, where it is optimised away."""
+    giving, taking = (onnx.load(path) for path in (giver, taker))
+    (conversion,) = (node for node in giving.graph.node if name in node.output)
+    giving.graph.node.remove(conversion)
+    for node in giving.graph.node:
+        node.output[:] = [name if given == conversion.input[0] else given for given in node.output]
+    for node in taking.graph.node:
+        node.input[:] = [f"{name}_real" if taken == name else taken for taken in node.input]
+    stored = {tensor.name: to_array(tensor) for tensor in giving.graph.initializer}
+    scaling = [from_array(stored[part], f"{name}_given_{i}") for i, part in enumerate(conversion.input[1:])]
+    taking.graph.initializer.extend(scaling)
+    sources = [name, *(tensor.name for tensor in scaling)]
+    taking.graph.node.insert(0, onnx.helper.make_node("DequantizeLinear", sources, [f"{name}_real"]))
+    for model, ports, path in ((giving, giving.graph.output, giver), (taking, taking.graph.input, taker)):
+        next(port for port in ports if port.name == name).type.tensor_type.elem_type = onnx.TensorProto.UINT8
+        with atomic_output(path) as scratch:
+            onnx.save(model, scratch, format="protobuf")
 
 
 def weights_of(graph: Path) -> dict[str, np.ndarray]:

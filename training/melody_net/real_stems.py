@@ -6,7 +6,15 @@ from pathlib import Path
 import numpy as np
 
 from training.corpus import read_index
-from training.melody_net.stems import Labels, Pools, Stem, read_labels, read_onsets, read_samples
+from training.melody_net.stems import (
+    LABEL_SAMPLES,
+    Labels,
+    Pools,
+    Stem,
+    read_labels,
+    read_onsets,
+    read_samples,
+)
 
 VALIDATION_SINGERS = ("heycat", "fdps")
 VALIDATION_SONGS = ("beatles", "britpop", "grunge", "zeppelin")
@@ -15,6 +23,7 @@ VALIDATION_CHORALES = ("04",)
 # The test singers of MIR-1K sing to the backings of these songs.
 _SHARED_WITH_TEST = ("stool_3_", "Kenshin_5_", "leon_2_", "fdps_5_")
 _DRONES_PER_VALIDATION_DRONE = 4
+_PAUSE_LABELS = 300
 
 
 def real_stems(data: Path, *, validation: bool) -> Pools:
@@ -30,12 +39,24 @@ def real_stems(data: Path, *, validation: bool) -> Pools:
     for piece in VALIDATION_CHORALES if validation else TRAINING_CHORALES:
         violin, *others = _chorale(data, piece)
         pools["chorale instrument"] += [violin] if validation else [violin, *others]
+        if validation:
+            bands = [lead.backing for lead in pools["band voice"] + pools["band instrument"]]
+            pools["player in a band"] += [
+                _with_pauses(part, band) for part in (violin, *others) for band in bands
+            ]
     pools["drone"] = [Stem.of(read_samples(path)) for path in drones(data, validation=validation)]
     if not validation:
         pools["karaoke backing"] = [lead.backing for lead in pools["karaoke voice"] if lead.backing]
         leads = pools["band voice"] + pools["band instrument"]
         pools["band backing"] = [lead.backing for lead in leads if lead.backing]
     return dict(pools)
+
+
+def _with_pauses(part: Stem, band: Stem | None) -> Stem:
+    """A chorale's part hardly rests, so the band is left alone before it and after it."""
+    assert part.hz is not None
+    samples = np.pad(part.samples, _PAUSE_LABELS * LABEL_SAMPLES)
+    return Stem(samples, np.pad(part.hz, _PAUSE_LABELS), band and Stem(band.samples))
 
 
 def drones(data: Path, *, validation: bool) -> list[Path]:

@@ -12,7 +12,13 @@ from melodysuite.melody import Melody
 from melodysuite.methods import Settings, learned
 from training.melody_net.stems import LABEL_HOP, Pools, Stem
 
-_DECIBELS = {"karaoke voice": (0, -5), "band voice": (0, -5), "section": (-3,), "chorale instrument": (-4,)}
+_DECIBELS = {
+    "karaoke voice": (0, -5),
+    "band voice": (0, -5),
+    "section": (-3,),
+    "chorale instrument": (-4,),
+    "player in a band": (-3,),
+}
 _MOST_CLIPS = 24
 _MEASURES = {
     "overall": "overall_accuracy",
