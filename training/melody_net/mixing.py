@@ -34,7 +34,7 @@ LEAD_SHARES = {
     "low instrument": 1.2,
     "high instrument": 1,
     "band instrument": 1.8,
-    "chorale instrument": 4,
+    "chorale instrument": 6.5,
     "played song": 13,
     "doubtful song": 4,
     "synthesiser": 0.7,
@@ -165,7 +165,7 @@ class Mixer:
         own_share = {
             "section": 0.95,
             "choir voice": 0.9,
-            "chorale instrument": 0.75,
+            "chorale instrument": 0.45,
             "rendered instrument": 0.7,
         }
         if lead.stem.backing and rng.random() < own_share.get(lead.pool, 0.5):
