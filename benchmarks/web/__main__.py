@@ -4,6 +4,7 @@ python -m benchmarks.web DATA song       a three-minute song: dropping it, reope
 python -m benchmarks.web DATA long       a ten-minute song: the longest stall in scrolling and playback
 python -m benchmarks.web DATA views      axe-core on each view; --pictures FOLDER keeps screenshots too
 python -m benchmarks.web DATA hums       from the start of a hum to its answer, among 1,000 songs
+python -m benchmarks.web DATA rules      the rules for an early answer, compared on the training singers
 python -m benchmarks.web DATA load       memory over 500 hums from 8 clients; --adding runs an add meanwhile
 """
 
@@ -11,13 +12,13 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks.web import hums, songs, views
+from benchmarks.web import early_answers, hums, songs, views
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
-    parser.add_argument("figure", choices=["song", "long", "views", "hums", "load"])
+    parser.add_argument("figure", choices=["song", "long", "views", "hums", "rules", "load"])
     parser.add_argument("--hums", type=int, help="how many")
     parser.add_argument("--adding", action="store_true")
     parser.add_argument("--pictures", type=Path)
@@ -33,6 +34,8 @@ def main() -> None:
                 views.audit(scratch, arguments.pictures)
             case "hums":
                 hums.time_to_answer(data, scratch, arguments.hums or 40)
+            case "rules":
+                early_answers.compare_rules(data, scratch, arguments.hums or 80)
             case "load":
                 hums.load(data, scratch, arguments.hums or 500, adding=arguments.adding)
 
