@@ -38,9 +38,3 @@ def test_links_lead_somewhere(page):
 def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     assert [name(page) for page in ROOT.glob("docs/*.md") if f"({name(page)})" not in readme] == []
-
-
-def test_shipped_weights_have_cards():
-    weights = [*ROOT.glob("models/*.npz"), *ROOT.glob("models/*.onnx")]
-    cards = "".join(card.read_text(encoding="utf-8") for card in ROOT.glob("models/*.md"))
-    assert [file.name for file in weights if file.name not in cards] == []

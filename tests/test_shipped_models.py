@@ -19,7 +19,7 @@ def test_a_model_is_fitted_on_the_shipped_networks(recipe):
 def test_every_model_has_a_command_and_a_card():
     for file in WEIGHTS:
         (name,) = (recipe.name for recipe in RECIPES if file.name.startswith(recipe.name))
-        assert shipped(f"{name}.md").exists()
+        assert file.name in shipped(f"{name}.md").read_text(encoding="utf-8")
         assert (TRAINING / f"{name}.py").exists() or (TRAINING / name / "__main__.py").exists()
 
 

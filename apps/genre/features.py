@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
@@ -27,7 +28,7 @@ from melodysuite.formats.tables import write_table
 from melodysuite.melody import Contour
 from melodysuite.recording import Recording, Source
 from melodysuite.salience.network import hear
-from melodysuite.spectrum.chroma import chroma_from_audio
+from melodysuite.spectrum.chroma import Chroma, chroma_from_audio
 from melodysuite.symbolic import is_song_object
 
 GROUPS = ("melody", "vocals", "mfcc", "texture", "rhythm", "harmony")
@@ -112,9 +113,11 @@ def mean_features(passages: np.ndarray) -> np.ndarray:
 
 def _describe(recording: Recording, start: float, end: float) -> np.ndarray:
     contours, rhythm = _within(recording.melody().contours, start, end), recording.rhythm()
+    chroma = recording.chroma()
+    harmony = replace(chroma, values=chroma.values[round(start / chroma.hop) : math.ceil(end / chroma.hop)])
     features = beat_features(rhythm, start, end) | chord_features(rhythm, start, end)
     features |= unit_features(hear(recording.audio).timbre(start, end), rhythm.texture(start, end))
-    for group in _by_group(recording.audio.between(start, end), contours):
+    for group in _by_group(recording.audio.between(start, end), contours, harmony):
         features |= group
     return np.array([features.get(name, np.nan) for name in feature_groups()], dtype=float)
 
@@ -124,11 +127,11 @@ def feature_groups() -> dict[str, str]:
     """The group of each feature, in the order of the columns. New ones come last, so that none moves."""
     noise = Audio(np.random.default_rng(0).standard_normal(ANALYSIS_RATE, np.float32), ANALYSIS_RATE)
     heard = ("rhythm", BEAT_FEATURES), ("harmony", CHORD_FEATURES), (NETWORK_GROUP, UNIT_FEATURES)
-    groups = *zip(GROUPS, _by_group(noise, ()), strict=True), *heard
+    groups = *zip(GROUPS, _by_group(noise, (), chroma_from_audio(noise)), strict=True), *heard
     return {name: group for group, names in groups for name in names}
 
 
-def _by_group(audio: Audio, contours: Sequence[Contour]) -> tuple[dict[str, float], ...]:
+def _by_group(audio: Audio, contours: Sequence[Contour], chroma: Chroma) -> tuple[dict[str, float], ...]:
     sound = Spectrogram.of(audio)
     return (
         melodic_features(contours, audio.duration),
@@ -136,7 +139,7 @@ def _by_group(audio: Audio, contours: Sequence[Contour]) -> tuple[dict[str, floa
         mfcc_features(sound),
         texture_features(sound),
         rhythm_features(sound),
-        harmonic_features(chroma_from_audio(audio)),
+        harmonic_features(chroma),
     )
 
 

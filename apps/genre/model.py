@@ -41,7 +41,8 @@ class GenreModel:
             return _shipped_model()
         model = _read(path)
         hidden = np.array([feature_groups()[name] == NETWORK_GROUP for name in model.features])
-        if not hidden.any() or fitted_on(path) == network_identity():
+        screen_fits = model.screen is None or len(model.screen.mean) == len(feature_groups())
+        if screen_fits and (not hidden.any() or fitted_on(path) == network_identity()):
             return model
         cause = "is a copy of another release's own model, so it now judges by fewer features"
         warnings.warn(f"{path}: {cause}; leave out --model", MelodySuiteWarning, stacklevel=2)
@@ -89,8 +90,6 @@ def _read(path: str | os.PathLike[str]) -> GenreModel:
     except ValueError as error:
         raise InputError(path, f"is damaged ({error})", remedy) from error
     fits = classifier.mean.shape == (len(features),) and len(classifier.weights) == 1
-    if screen and screen.mean.shape != (len(feature_groups()),):
-        screen = None  # It is another release's.
     if not fits or not set(features) <= set(feature_groups()):
         raise InputError(path, "expects features that this release does not have", remedy)
     return GenreModel(features, classifier, screen, tuple(map(str, np.ravel(arrays.get("withdrawn", ())))))

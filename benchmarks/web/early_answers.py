@@ -38,9 +38,7 @@ def compare_rules(data: Path, scratch: Path, count: int) -> None:
             [(_looks(searcher, hum), song) for hum, song in _queries(data, name, held, inside, count)]
             for name, inside in (("mirqbsh", True), ("ioacas", False))
         )
-    print(
-        f"sure alone, sure twice: right, wrong of {len(present)}; claimed of {len(absent)} absent; median look"
-    )
+    print(f"sure alone, twice: right, wrong of {len(present)}; claimed of {len(absent)} absent; median look")
     for rule in product(_SURE_ALONE, _SURE_TWICE):
         answers = [(first_answer(looks, *rule), song) for looks, song in present]
         right = [look.seconds for look, song in answers if look and look.song == song]

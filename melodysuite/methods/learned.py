@@ -13,6 +13,7 @@ from melodysuite.contours.chapters import in_chapters
 from melodysuite.contours.learned_path import best_path, leading, rival_contours
 from melodysuite.contours.refinement import refine
 from melodysuite.melody import Contour, Melody, true_runs
+from melodysuite.runtime.threads import map_in_threads
 from melodysuite.salience.network import PITCH_RANGE, SHIPPED, HeadSalience, hear
 from melodysuite.salience.settings import Settings
 from melodysuite.spectrum import log_spectra
@@ -41,7 +42,8 @@ def extract(audio: Audio, settings: Settings, weights: Path = SHIPPED) -> Melody
 
 def _decode(audio: Audio, heads: Mapping[str, HeadSalience], settings: Settings) -> Melody:
     considered = ["bass"] if settings.lead == "bass" else [head for head in heads if head != "bass"]
-    paths = {head: best_path(heads[head], frame_count(audio, HOP)) for head in considered}
+    tracked = map_in_threads(lambda head: best_path(heads[head], frame_count(audio, HOP)), considered)
+    paths = dict(zip(considered, tracked, strict=True))
     path = paths[settings.lead]
     if settings.lead == "auto" and not settings.solo:
         path = leading(path, paths["voice"])

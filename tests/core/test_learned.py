@@ -8,6 +8,7 @@ from melodysuite.contours import chapters
 from melodysuite.contours.learned_path import Path
 from melodysuite.melody import true_runs
 from melodysuite.salience import network_pass
+from melodysuite.salience.network_peaks import peak_rows, peaks_by_head
 from melodysuite.units import hz_to_midi
 from support.band import chords, drums, played, singer, struck
 from support.sound import RATE, TUNE, pitch_per_sample, sing
@@ -93,6 +94,16 @@ def test_blocks_leave_no_seams(monkeypatch, module, setting, value):
     np.testing.assert_allclose(pieced.singing, whole.singing, atol=1e-4)
     assert whole.singing.shape == whole.hz.shape
     assert sum(len(contour.hz) for contour in pieced.contours) == whole.voiced.sum()
+
+
+@pytest.mark.parametrize("offset", [-40, 0, 40])
+def test_a_peak_has_the_probability_of_its_bins(offset):
+    pitch, rest = np.full((5, 3, 176), offset - 30, np.float32), np.full((5, 3, 1), offset, np.float32)
+    pitch[:, :, [96, 97]] = offset  # A4 and a quarter tone above, each as likely as a rest.
+    hz, strength, _ = peaks_by_head(peak_rows(pitch, rest, (26, 4400)))[0]
+    assert hz[:, 0] == pytest.approx(440 * 2 ** (0.25 / 12), rel=1e-4)
+    assert strength[:, 0] == pytest.approx(2 / 3, abs=1e-4)
+    assert peaks_by_head(peak_rows(pitch, rest, (26, 300)))[0, 1].max() < 1e-6
 
 
 def test_contours_are_the_melody():

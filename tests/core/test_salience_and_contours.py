@@ -8,7 +8,7 @@ from melodysuite.methods import SALIENCE_FUNCTIONS
 from melodysuite.salience import PitchGrid
 from melodysuite.salience.combination import combine, refine
 from melodysuite.spectrum.peaks import FrontEnd, Peaks, peak_blocks
-from melodysuite.spectrum.smoothing import sliding_mean
+from melodysuite.spectrum.smoothing import sliding_max, sliding_mean
 from melodysuite.spectrum.steady_partials import damp_steady_partials
 from melodysuite.spectrum.stft import magnitude_blocks
 from support.sound import RATE, pitch_per_sample, sing
@@ -121,6 +121,13 @@ def test_other_movement_is_not_vibrato():
     contours = [Contour(0, 0.01, 220 * 2 ** (cents / 1200), np.ones(len(cents))) for cents in shapes]
     assert not ContourFeatures.of(contours).has_vibrato.any()
     assert ContourFeatures.of([]).duration.shape == (0,)
+
+
+@pytest.mark.parametrize("reach", [0, 1, 2, 7, 25, 60])
+def test_sliding_max_is_the_largest_within_reach(reach):
+    values = np.random.default_rng(reach).normal(size=50)
+    expected = [values[max(index - reach, 0) : index + reach + 1].max() for index in range(50)]
+    np.testing.assert_array_equal(sliding_max(values, reach), expected)
 
 
 def test_sliding_mean_bridges_stretches_without_weight():
