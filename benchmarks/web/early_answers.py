@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 from benchmarks.web.hums import thousand_songs
 from melodysuite.apps.humming import HumSearcher
+from melodysuite.audio import Audio
 from melodysuite.audio.decode import load_audio
 from melodysuite.index import Library
 from training.corpus import read_index
 
 _LOOK_SECONDS = range(3, 9)
-_SURE_ALONE, _SURE_TWICE = (1.1, 0.99, 0.97, 0.95, 0.9), (0.9, 0.8, 0.7, 0.6)
+_SURE_ALONE, _SURE_TWICE = (1.1, 0.99, 0.97, 0.95, 0.9), (0.9, 0.7)
 
 
 class Look(NamedTuple):
@@ -32,35 +33,31 @@ def first_answer(looks: list[Look], sure_alone: float, sure_twice: float) -> Loo
 
 
 def compare_rules(data: Path, scratch: Path, count: int) -> None:
+    rows = read_index(data, "mirqbsh", split="train")
+    rows = rows[:: max(len(rows) // count, 1)]
+    hums, songs = ([data / "mirqbsh" / row[column] for row in rows] for column in ("query", "song"))
     with Library(thousand_songs(data, scratch)) as library:
-        searcher, held = HumSearcher(library), {song.path for song in library.songs()}
-        present, absent = (
-            [(_looks(searcher, hum), song) for hum, song in _queries(data, name, held, inside, count)]
-            for name, inside in (("mirqbsh", True), ("ioacas", False))
-        )
+        present = list(zip(_looks(library, hums), songs, strict=True))
+        # The other two sets share tunes.
+        library.remove([song.id for song in library.songs() if song.path.parent.name != "pop909"])
+        absent = _looks(library, hums)
     print(f"sure alone, twice: right, wrong of {len(present)}; claimed of {len(absent)} absent; median look")
     for rule in product(_SURE_ALONE, _SURE_TWICE):
         answers = [(first_answer(looks, *rule), song) for looks, song in present]
         right = [look.seconds for look, song in answers if look and look.song == song]
         wrong = sum(look is not None for look, _ in answers) - len(right)
-        claimed = sum(first_answer(looks, *rule) is not None for looks, _ in absent)
+        claimed = sum(first_answer(looks, *rule) is not None for looks in absent)
         median = statistics.median(right + [float("inf")] * (len(present) - len(right)))
         print(f"{rule[0]:5}{rule[1]:5}: {len(right):4}{wrong:3};{claimed:3}; {median} s")
 
 
-def _queries(data: Path, name: str, held: set[Path], inside: bool, count: int) -> list[tuple[Path, Path]]:
-    pairs = [
-        (data / name / row["query"], data / name / row["song"])
-        for row in read_index(data, name, split="train")
-    ]
-    pairs = [(hum, song) for hum, song in pairs if (song in held) == inside]
-    return pairs[:: max(len(pairs) // count, 1)]
+def _looks(library: Library, hums: list[Path]) -> list[list[Look]]:
+    searcher = HumSearcher(library)
 
-
-def _looks(searcher: HumSearcher, hum: Path) -> list[Look]:
-    audio, looks = load_audio(hum), []
-    for seconds in _LOOK_SECONDS:
+    def look(audio: Audio, seconds: int) -> Look:
         result = searcher.search(audio.between(0, seconds), top=5)
-        best = result.matches[0] if result.found else None
-        looks.append(Look(seconds, best and best.song.path, best.probability if best else 0))
-    return looks
+        if not result.found:
+            return Look(seconds, None, 0)
+        return Look(seconds, result.matches[0].song.path, result.matches[0].probability)
+
+    return [[look(audio, seconds) for seconds in _LOOK_SECONDS] for audio in map(load_audio, hums)]

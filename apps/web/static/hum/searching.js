@@ -6,10 +6,12 @@ import { matchCard } from "../matches.js";
 import { Recorder } from "./recorder.js";
 import { offerTake, recordingName } from "./take.js";
 
-// Every look at a hum is one more chance of a wrong answer, so an early one must be sure, and agree with the look before.
+// Every look at a hum is one more chance of a wrong answer, so an early one must be all but certain,
+// or sure and the same as the look before.
 const FIRST_LOOK_SECONDS = 3;
 const SECONDS_BETWEEN_LOOKS = 1;
-const SURE = 0.9;
+const SURE_ALONE = 0.97;
+const SURE_TWICE = 0.9;
 
 const INVITATION = $("hum-status").textContent;
 const NO_MATCH =
@@ -41,7 +43,7 @@ async function lookEarly(seconds) {
   const result = await search(humRecorder.microphone.file("hum.wav")).catch(() => null); // The last search reports faults.
   if (attempt !== latest || !humRecorder.microphone) return;
   const best = result?.found ? result.matches[0] : null;
-  if (best?.probability >= SURE && best.id === attempt.favourite)
+  if (best && best.probability >= (best.id === attempt.favourite ? SURE_TWICE : SURE_ALONE))
     return show(result, humRecorder.stop().file(recordingName()));
   Object.assign(attempt, { favourite: best?.id, nextLook: seconds + SECONDS_BETWEEN_LOOKS });
 }
