@@ -77,7 +77,7 @@ def test_gain_segments_and_who_computed_the_spectra_do_not_matter(monkeypatch):
 @pytest.mark.parametrize("level", [0, 0.1])
 def test_noise_and_silence_have_no_sure_beat(seconds, level):
     rhythm = heard(level * np.random.default_rng(0).normal(size=round(seconds * RATE)))
-    assert rhythm.beat_certainty < 0.4
+    assert rhythm.beat_certainty < 0.2
     assert rhythm.key_chances().sum() == pytest.approx(1)
 
 
