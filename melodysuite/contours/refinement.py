@@ -11,8 +11,9 @@ from melodysuite.spectrum.stft import BLOCK_FRAMES, HOP, frames_at, transform
 # Window and FFT size in samples. The harmonics of a low note lie too close together for the short window.
 _SHORT, _LONG, _LOW_HZ = (832, 1024), (2048, 2048), 80.0
 _HARMONICS, _MAX_HZ = 10, 4500.0
-# A partial much further than this from where the line expects it belongs to something else.
-_TRUST_CENTS = 18.0
+# A partial much further than this from where the line expects it belongs to something else. The network
+# places a low partial only to a few Hz, which is far more cents.
+_TRUST_CENTS, _TRUST_HZ = 18.0, 2.5
 _PRIOR_SHARE = 0.25
 
 
@@ -25,7 +26,7 @@ def refine(audio: Audio, hz: np.ndarray) -> np.ndarray:
         offsets, weights = _partials(
             spectra[:, : int(_MAX_HZ / bin_hz)], hz[frames].astype(np.float64) / bin_hz
         )
-        refined[frames] = hz[frames] * 2 ** (_agreed_shift(offsets, weights) / 1200)
+        refined[frames] = hz[frames] * 2 ** (_agreed_shift(offsets, weights, hz[frames]) / 1200)
 
     for sizes, wanted in ((_SHORT, hz >= _LOW_HZ), (_LONG, (hz > 0) & (hz < _LOW_HZ))):
         voiced = np.flatnonzero(wanted)
@@ -56,10 +57,13 @@ def _partials(spectra: np.ndarray, bins: np.ndarray) -> tuple[np.ndarray, np.nda
     return np.where(found, offsets, 0), np.where(found, at * harmonics, 0)
 
 
-def _agreed_shift(offsets: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def _agreed_shift(offsets: np.ndarray, weights: np.ndarray, hz: np.ndarray) -> np.ndarray:
     """In cents, by mean shift from 0, where the line is now."""
-    shift, prior = np.zeros(len(offsets)), _PRIOR_SHARE * weights.sum(axis=1) + 1e-30
+    partials = hz[:, None] * np.arange(1, _HARMONICS + 1)
+    trust = np.maximum(_TRUST_CENTS, 1200 * np.log2(1 + _TRUST_HZ / partials))
+    prior = _PRIOR_SHARE * (weights * (_TRUST_CENTS / trust) ** 2).sum(axis=1) + 1e-30
+    shift = np.zeros(len(offsets))
     for _ in range(3):
-        trusted = weights * np.exp(-0.5 * ((offsets - shift[:, None]) / _TRUST_CENTS) ** 2)
+        trusted = weights * np.exp(-0.5 * ((offsets - shift[:, None]) / trust) ** 2)
         shift = (trusted * offsets).sum(axis=1) / (prior + trusted.sum(axis=1))
     return shift
