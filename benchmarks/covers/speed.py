@@ -25,7 +25,7 @@ from melodysuite.apps.covers.pairs import pair_of
 from melodysuite.apps.covers.qmax import Aligner
 from melodysuite.apps.covers.searching import SEARCH_EFFORT, rank
 from melodysuite.index import Analysis, Library, analyse
-from training.analysis_cache import remembered
+from training.analysis_cache import MELODY_EDITION, remembered
 from training.covers.material import EXCERPT_SECONDS, describe_sound
 from training.humming.corpus import HumCorpus
 
@@ -102,7 +102,7 @@ def main() -> None:
     collection = Collection.read(corpus)
     if arguments.essentia:
         report_alignment(collection)
-    if not (path := corpus.cache / f"covers-{arguments.songs}.db").exists():
+    if not (path := corpus.cache / f"covers-{arguments.songs}-{MELODY_EDITION}.db").exists():
         build(corpus, collection, arguments.songs, path)
     with Library(path) as library:
         report_search(library, collection)
