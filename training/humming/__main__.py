@@ -15,7 +15,7 @@ from melodysuite.models import shipped
 from training.humming.corpus import HUM_SETS, HumCorpus
 from training.humming.fit import fit_isolation, fit_odds, fit_ranker, report
 from training.humming.shards import window_centroids
-from training.humming.trials import Trial, all_settings, room_hums, trials
+from training.humming.trials import Trial, all_settings, room_hums, talk_trials, trials
 
 DECOYS, DECOY_NOTES = 200, 150
 
@@ -31,7 +31,9 @@ def search(corpus: HumCorpus) -> tuple[dict[str, np.ndarray], Classifier, list[T
     all_hum = [(hum, np.ones(len(hum.recording().audio.samples), bool)) for hum in clean]
     isolation = fit_isolation(room_hums(corpus) + all_hum)
     unranked = MelodyModel.from_arrays(arrays | {"ranker": np.zeros(0)})
-    searches = [trial for one in all_settings(corpus) for trial in trials(corpus, one, unranked, isolation)]
+    settings = all_settings(corpus)
+    searches = [trial for one in settings for trial in trials(corpus, one, unranked, isolation)]
+    searches += talk_trials(corpus, settings[0].songs, unranked, isolation)
     return arrays, isolation, searches
 
 

@@ -16,6 +16,7 @@ import mido
 import numpy as np
 
 from melodysuite import Melody, Recording
+from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.index import Line
 from melodysuite.symbolic import read_symbolic
 from training.analysis_cache import MELODY_EDITION, CachedSound, data_and_cache, remembered
@@ -122,6 +123,16 @@ class HumCorpus:
         name = f"rooms/{mishap}/{clean.name}"
         sound = CachedSound(self.cache, name, lambda: recorded()[0])
         return Hum(hum.song, sound), sound.kept("hum-is-loudest", lambda: recorded()[1])
+
+    def talk(self, number: int, split: str) -> Hum:
+        """Talk in place of a hum."""
+        name = f"talk/{split}/{number}"
+        room = self.room(name, split)
+
+        def spoken() -> Audio:
+            return Audio((0.1 * room.talk(room.random.uniform(4, 10))).astype(np.float32), ANALYSIS_RATE)
+
+        return Hum("", CachedSound(self.cache, name, spoken))
 
     def songs(self, name: str) -> Songs:
         """The melody lines of every MIDI file of a set, as `index add` would choose them."""

@@ -84,7 +84,7 @@ def fit_odds(searches: Sequence[Trial], ranker: np.ndarray, isolation: Classifie
             right += [songs[index] in trial.answers for index in plausible]
     combination = _fitted(LogisticRegression(max_iter=500), np.vstack(rows), np.array(right))
     odds = HumOdds(isolation, calibration, combination, found_above=1.0)
-    alarms, _ = first_answers(searches, ranker, odds, absent=True)
+    alarms, _ = first_answers([one for one in searches if one.answers], ranker, odds, absent=True)
     return replace(odds, found_above=max(0.5, float(np.quantile(alarms, 1 - FALSE_ALARMS))))
 
 
@@ -108,8 +108,8 @@ def report(searches: Sequence[Trial], ranker: np.ndarray, odds: HumOdds) -> None
         chosen = [trial for trial in searches if trial.setting == name]
         probabilities, right = first_answers(chosen, ranker, odds, absent=False)
         alarms = first_answers(chosen, ranker, odds, absent=True)[0] >= odds.found_above
-        trusted = probabilities[right] >= odds.found_above
-        print(f"  {name}: first {right.mean():.3f}, found {trusted.mean():.3f}, absent {alarms.mean():.3f}")
+        trusted = (probabilities[right] >= odds.found_above).sum() / max(right.sum(), 1)
+        print(f"  {name}: first {right.mean():.3f}, found {trusted:.3f}, absent {alarms.mean():.3f}")
 
 
 def _standing(

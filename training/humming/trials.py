@@ -30,6 +30,7 @@ from training.humming.twins import twins
 
 _SMALL_SIZES = (1, 4, 12)
 _GENRE_CLIPS_ONE_IN = 24
+_TALK_CLIPS, _TALK_LIBRARIES = 120, ("mirqbsh", "karaoke", "ioacas", "genre")
 # Model-labelled: the training hums of these songs fit the other files note for note.
 _SUNG_TWINS = {
     "mir1k/amy_7": ("ioacas/midi/01000.mid", "pop909/717.mid"),
@@ -68,7 +69,7 @@ class Reading(NamedTuple):
 class Trial:
     setting: str
     answers: list[int]
-    """The hummed song, and any other versions of it."""
+    """The hummed song, and any other versions of it. There are none for talk."""
     readings: list[Reading]
     """The whole hum, then its parts."""
     spliced: Reading | None
@@ -129,13 +130,9 @@ def trials(corpus: HumCorpus, setting: Setting, model: MelodyModel, isolation: C
     sets = np.array([name.partition("/")[0] for name in names])
     shard = shard_of(setting.songs, model.centroids)
     for number, hum in enumerate(setting.hums):
-        recording = hum.recording()
-        track = NoteTrack.of(recording.melody(solo=True))
-        if recording.has_audio:
-            track = hummed_notes(track, recording.audio, isolation)
-        if not (queries := readings(track)):
+        queries, decoys = _prepared(hum, model, isolation)
+        if not queries:
             continue
-        decoys = [Found.of(model.decoy_candidates(query)) for query in queries]
         tune = (hum.song, *same.get(hum.song, ()), *_SUNG_TWINS.get(hum.song, ()))
         version, answer = np.array([name.endswith(tune) for name in names]), names.tolist().index(hum.song)
         if number % 2 and version.sum() > 1:
@@ -149,6 +146,30 @@ def trials(corpus: HumCorpus, setting: Setting, model: MelodyModel, isolation: C
             small = shard_of({name: setting.songs[name] for name in names[few]}, model.centroids)
             small = replace(small, song_ids=few[small.song_ids])
             yield _trial("small libraries", [answer], queries, decoys, model, small)
+
+
+def talk_trials(
+    corpus: HumCorpus, songs: Songs, model: MelodyModel, isolation: Classifier
+) -> Iterator[Trial]:
+    """Talk and no hum, in a few songs of one kind: with so few rivals, some song always fits best."""
+    random = np.random.default_rng(0)
+    for number in range(_TALK_CLIPS // corpus.every):
+        queries, decoys = _prepared(corpus.talk(number, "train"), model, isolation)
+        kind = _TALK_LIBRARIES[number % len(_TALK_LIBRARIES)]
+        few = random.permutation([name for name in songs if name.startswith(kind)])
+        if queries:
+            shard = shard_of({name: songs[name] for name in few[: 1 + random.choice(_SMALL_SIZES)]})
+            yield _trial("talk", [], queries, decoys, model, shard)
+
+
+def _prepared(hum: Hum, model: MelodyModel, isolation: Classifier) -> tuple[list[Query], list[Found]]:
+    """Its readings, and what the decoys offer each."""
+    recording = hum.recording()
+    track = NoteTrack.of(recording.melody(solo=True))
+    if recording.has_audio:
+        track = hummed_notes(track, recording.audio, isolation)
+    queries = readings(track)
+    return queries, [Found.of(model.decoy_candidates(query)) for query in queries]
 
 
 def _trial(
