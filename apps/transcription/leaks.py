@@ -26,7 +26,7 @@ def without_leaks(heard: Segmentation) -> Segmentation:
     if not heard.accompanied or len(heard.spans) < _FEWEST_NOTES:
         return heard
     singing = heard.frames.singing
-    return _without_scraps(heard) if singing is None else _as_sung(heard, singing)
+    return _without_scraps(heard if singing is None else _as_sung(heard, singing))
 
 
 def _as_sung(heard: Segmentation, singing: np.ndarray) -> Segmentation:
@@ -44,7 +44,7 @@ def _as_sung(heard: Segmentation, singing: np.ndarray) -> Segmentation:
 
 
 def _without_scraps(heard: Segmentation) -> Segmentation:
-    """For a method that cannot tell singing, only scraps between the phrases are known not to belong."""
+    """A brief or doubtful scrap between the phrases of a song is a fill, or a backing singer."""
     if heard.sung.mean() < _LEAST_SUNG_SHARE:
         return heard
     starts, stops = np.array(heard.spans)[:, :2].T

@@ -20,7 +20,8 @@ def heard_as(pattern, *, accompanied=True):
     """A letter is a note that is sung, played, or sung but fading, and a space is a rest."""
     hz = np.repeat([0 if letter == " " else 330 for letter in pattern], NOTE_FRAMES)
     singing = np.repeat([SINGING[letter] for letter in pattern], NOTE_FRAMES)
-    melody = replace(Melody.from_hz(hz, hop=0.01), singing=singing)
+    scoops = singing * np.resize(np.linspace(-0.03, 0, NOTE_FRAMES), len(hz))
+    melody = replace(Melody.from_hz(hz * (1 + scoops), hop=0.01), singing=singing)
     frames = describe_frames(melody, Audio(voice(hz.repeat(RATE // 100)), RATE))
     starts = [index * NOTE_FRAMES for index, letter in enumerate(pattern) if letter != " "]
     spans = [Span.plain(start, start + NOTE_FRAMES) for start in starts]
@@ -47,6 +48,11 @@ VERSE = "s" * 15
 )
 def test_introductions_fills_and_solos_are_left_out_of_a_song(pattern):
     assert written(pattern) == pattern.replace("p", "").replace(" ", "")
+
+
+def test_a_single_note_long_before_the_verse_is_left_out_even_if_it_sounds_sung():
+    heard = without_leaks(heard_as(f"s    {VERSE}  {VERSE}"))
+    assert len(heard.spans) == 30
 
 
 def test_played_music_is_kept_though_a_passage_sounds_like_a_voice():
