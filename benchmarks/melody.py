@@ -76,7 +76,8 @@ def print_header() -> None:
 
 
 def print_row(set_name: str, method: str, rows: list[list[float]]) -> None:
-    *shares, _, cents = np.nanmean(rows, axis=0)
+    with warnings.catch_warnings(action="ignore"):  # A set with no melody has no pitch errors to average.
+        *shares, _, cents = np.nanmean(rows, axis=0)
     overall, low, high = mean_with_interval([row[4] for row in rows])
     cells = [set_name, str(len(rows)), method, *(f"{share:.3f}" for share in shares)]
     print("|", " | ".join([*cells, f"{overall:.3f} ({low:.2f}–{high:.2f})", f"{cents:.1f}"]), "|", flush=True)
