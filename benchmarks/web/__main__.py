@@ -13,6 +13,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.web import early_answers, hums, songs, views
+from training.analysis_cache import DEFAULT_CACHE
 
 
 def main() -> None:
@@ -20,6 +21,7 @@ def main() -> None:
     parser.add_argument("data", type=Path)
     parser.add_argument("figure", choices=["song", "long", "views", "hums", "rules", "load"])
     parser.add_argument("--hums", type=int, help="how many")
+    parser.add_argument("--cache", type=Path, default=DEFAULT_CACHE)
     parser.add_argument("--adding", action="store_true")
     parser.add_argument("--pictures", type=Path)
     arguments = parser.parse_args()
@@ -35,7 +37,7 @@ def main() -> None:
             case "hums":
                 hums.time_to_answer(data, scratch, arguments.hums or 40)
             case "rules":
-                early_answers.compare_rules(data, scratch, arguments.hums or 80)
+                early_answers.compare_rules(data, scratch, arguments.cache, arguments.hums or 80)
             case "load":
                 hums.load(data, scratch, arguments.hums or 500, adding=arguments.adding)
 

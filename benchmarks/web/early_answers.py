@@ -11,9 +11,11 @@ from melodysuite.audio import Audio
 from melodysuite.audio.decode import load_audio
 from melodysuite.index import Library
 from training.corpus import read_index
+from training.humming.corpus import HumCorpus
+from training.humming.twins import twins
 
 _LOOK_SECONDS = range(3, 9)
-_SURE_ALONE, _SURE_TWICE = (1.1, 0.99, 0.97, 0.95, 0.9), (0.9, 0.7)
+_SURE_ALONE, _SURE_TWICE = (1.1, 0.99, 0.95, 0.9), (0.9, 0.0)
 
 
 class Look(NamedTuple):
@@ -32,14 +34,15 @@ def first_answer(looks: list[Look], sure_alone: float, sure_twice: float) -> Loo
     return None
 
 
-def compare_rules(data: Path, scratch: Path, count: int) -> None:
+def compare_rules(data: Path, scratch: Path, cache: Path, count: int) -> None:
     rows = read_index(data, "mirqbsh", split="train")
     rows = rows[:: max(len(rows) // count, 1)]
     hums, songs = ([data / "mirqbsh" / row[column] for row in rows] for column in ("query", "song"))
     with Library(thousand_songs(data, scratch)) as library:
         present = list(zip(_looks(library, hums), songs, strict=True))
-        # The other two sets share tunes.
-        library.remove([song.id for song in library.songs() if song.path.parent.name != "pop909"])
+        others = twins(HumCorpus(data, cache))
+        same = {data / name for row in rows for name in others[f"mirqbsh/{row['song']}"]}
+        library.remove([song.id for song in library.songs() if song.path in {*songs, *same}])
         absent = _looks(library, hums)
     print(f"sure alone, twice: right, wrong of {len(present)}; claimed of {len(absent)} absent; median look")
     for rule in product(_SURE_ALONE, _SURE_TWICE):

@@ -7,11 +7,10 @@ import { Recorder } from "./recorder.js";
 import { offerTake, recordingName } from "./take.js";
 
 // Every look at a hum is one more chance of a wrong answer, so an early one must be all but certain,
-// or sure and the same as the look before.
+// or found and the same as the look before.
 const FIRST_LOOK_SECONDS = 3;
 const SECONDS_BETWEEN_LOOKS = 1;
-const SURE_ALONE = 0.97;
-const SURE_TWICE = 0.9;
+const SURE = 0.95;
 
 const INVITATION = $("hum-status").textContent;
 const NO_MATCH =
@@ -43,7 +42,7 @@ async function lookEarly(seconds) {
   const result = await search(humRecorder.microphone.file("hum.wav")).catch(() => null); // The last search reports faults.
   if (attempt !== latest || !humRecorder.microphone) return;
   const best = result?.found ? result.matches[0] : null;
-  if (best && best.probability >= (best.id === attempt.favourite ? SURE_TWICE : SURE_ALONE))
+  if (best && (best.probability >= SURE || best.id === attempt.favourite))
     return show(result, humRecorder.stop().file(recordingName()));
   Object.assign(attempt, { favourite: best?.id, nextLook: seconds + SECONDS_BETWEEN_LOOKS });
 }
