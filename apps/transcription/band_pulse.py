@@ -16,15 +16,12 @@ _FEWEST_NOTES = 12
 _SLOW, _FAST = 66, 176
 _SIXTEENTH_BEATS, _QUARTER_BEATS = 0.37, 0.75
 _QUICK_NOTES_QUANTILE = 0.2
-_FASTEST_WALTZ, _UNDER_AN_EIGHTH_BEATS = 216, 0.27
 
 
 def counted_for_reading(
     heard: Rhythm, notes: Sequence[Note], meter: Meter | None, tempo: float | None
 ) -> Rhythm:
     """Counted in the given `meter` and `tempo`, or else at the tempo that is easiest to read."""
-    if tempo is None and meter is None and _reads_as_a_waltz(heard, notes):
-        return heard.recounted(tempo=3 * heard.tempo, beats_per_bar=3)
     if tempo is None and len(heard.beats):
         ratio = (
             meter.beats_for_one_of(_meter_of(heard), heard.tempo) if meter else _easiest_ratio(heard, notes)
@@ -33,14 +30,6 @@ def counted_for_reading(
     if tempo is None and meter is None:
         return heard
     return heard.recounted(tempo=tempo, beats_per_bar=meter.beats if meter else None)
-
-
-def _reads_as_a_waltz(heard: Rhythm, notes: Sequence[Note]) -> bool:
-    """A slow 6/8 that is full of 16ths is plainer as a quick 3/4."""
-    if len(notes) < _FEWEST_NOTES or _meter_of(heard) != Meter(6, 8) or 3 * heard.tempo > _FASTEST_WALTZ:
-        return False
-    gaps = np.diff([note.onset for note in notes]) * heard.tempo / 60
-    return bool(np.quantile(gaps, _QUICK_NOTES_QUANTILE) < _UNDER_AN_EIGHTH_BEATS)
 
 
 def _easiest_ratio(heard: Rhythm, notes: Sequence[Note]) -> float:

@@ -1,25 +1,18 @@
 """From the network's activations to beats, bars, chords and keys."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from scipy.special import softmax
 
 from melodysuite.rhythm.activations import Activations
-from melodysuite.rhythm.bars import (
-    count_bars,
-    division_of,
-    has_bars_in_pairs,
-    is_a_quick_waltz,
-    probabilities_at,
-)
+from melodysuite.rhythm.bars import count_bars, division_of, is_a_quick_waltz, probabilities_at
 from melodysuite.rhythm.beats import FASTEST, track_beats
 from melodysuite.rhythm.chords import ChordSpan, chord_tones, find_chords
 from melodysuite.spectrum.condensed import ROW_SECONDS
 
 _FEWEST_BEATS = 3
-_QUICK_TEMPO = 140
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,10 +77,6 @@ def analyse_rhythm(activations: Activations) -> Rhythm:
     rhythm = _counted(activations, track_beats(activations), None)
     if 2 * rhythm.tempo < FASTEST and is_a_quick_waltz(activations, rhythm.beats, rhythm.places):
         return rhythm.recounted(tempo=2 * rhythm.tempo, beats_per_bar=3)
-    if rhythm.tempo > _QUICK_TEMPO and has_bars_in_pairs(activations, rhythm.bar_lines):
-        if rhythm.beats_per_bar == 3:
-            return replace(rhythm.recounted(tempo=rhythm.tempo / 3), division="compound")
-        return rhythm.recounted(tempo=rhythm.tempo / 2)
     return rhythm
 
 

@@ -14,7 +14,6 @@ _COST_PER_BEAT = {4: 0.0, 3: 0.02, 2: 0.35}
 _ODD_BAR_COST, _ODD_BAR_COST_PER_DOUBLING, _SHORT_PIECE_BEATS = 12.0, 4.0, 100
 _DOUBT = 0.02
 _MISSED_BAR_LINE_SHARE = 0.4
-_FAINT_BAR_LINE_SHARE, _FEWEST_BARS = 0.48, 8
 # Where sound starts within a beat, in 24ths of it.
 _PHASES, _MOST_LAG_PHASES = 24, 2
 _FIRST_THIRD, _HALF, _LAST_THIRD, _LAST_SIXTEENTH = slice(7, 10), slice(11, 14), slice(15, 18), slice(18, 20)
@@ -55,15 +54,6 @@ def is_a_quick_waltz(activations: Activations, beats: np.ndarray, places: np.nda
     middles, starts = (beats[seconds] + beats[seconds + 1]) / 2, beats[places == 0]
     missed, counted = (probabilities_at(activations.downbeat, times).mean() for times in (middles, starts))
     return bool(missed > _MISSED_BAR_LINE_SHARE * counted)
-
-
-def has_bars_in_pairs(activations: Activations, bar_lines: np.ndarray) -> bool:
-    """Whether every other bar line is faint, as when eighths have been counted as beats."""
-    if len(bar_lines) < _FEWEST_BARS:
-        return False
-    chances = probabilities_at(activations.downbeat, bar_lines)
-    faint, strong = np.sort([chances[:-1], chances[1:]], axis=0).mean(axis=1)
-    return bool(faint < _FAINT_BAR_LINE_SHARE * strong)
 
 
 def probabilities_at(log_odds: np.ndarray, times: np.ndarray) -> np.ndarray:

@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 
 from melodysuite import Recording
 from melodysuite.rhythm import activations
-from melodysuite.rhythm.analysis import analyse_rhythm
 from melodysuite.rhythm.bars import _ODD_BAR_COST, _best_count, count_bars
 from melodysuite.rhythm.beats import track_beats
 from melodysuite.rhythm.network_layout import PERIODS
@@ -118,21 +117,6 @@ def test_no_other_runs_score_more_than_the_best(seed, rows):
 def test_a_true_short_bar_is_found():
     places = np.array([0, 1, 2, 3] * 8 + [0, 1] + [0, 1, 2, 3] * 8)
     assert _best_count(np.where(places == 0, 2.0, -2.0), 4, _ODD_BAR_COST)[1].tolist() == places.tolist()
-
-
-@pytest.mark.parametrize(
-    ("count", "second_line", "tempo"), [(4, 2, 187.5), (4, -2, 93.75), (3, 2, 187.5), (3, -2, 62.5)]
-)
-def test_quick_bars_that_come_in_pairs_are_counted_as_one(count, second_line, tempo):
-    beat, downbeat = np.full((2, 4000), -6, dtype=np.float32)
-    beat[::16], downbeat[:: 16 * count] = 3, second_line
-    downbeat[:: 32 * count] = 2
-    period = np.tile(-np.abs(np.log(16 * HOP / PERIODS)), (1000, 1))
-    said = activations.Activations(beat, downbeat, beat, period, chords=None, keys=None, texture=None)
-    rhythm = analyse_rhythm(said)
-    assert rhythm.tempo == pytest.approx(tempo, rel=0.01)
-    assert (rhythm.division == "compound") == (tempo == 62.5)
-    assert share_found(np.flatnonzero(downbeat > 0)[1:-1] * HOP, rhythm.bar_lines) == 1
 
 
 @pytest.mark.parametrize(("bars_after", "short_bars"), [(3, 0), (30, 1)])

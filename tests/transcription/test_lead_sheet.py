@@ -7,7 +7,6 @@ import pytest
 
 from melodysuite import Melody, Note, Recording
 from melodysuite.apps.transcription import transcribe
-from melodysuite.apps.transcription.band_pulse import counted_for_reading, pulse_of
 from melodysuite.apps.transcription.chords import Chord
 from melodysuite.apps.transcription.key_changes import find_keys
 from melodysuite.apps.transcription.meter import Meter, Pulse
@@ -198,11 +197,3 @@ def test_the_tempo_mark_keeps_clear_of_the_first_chord(pickup):
     letter = max(int(span.get("font-size", "0px")[:-2]) for span in tempo.iter())
     right, above = (int(chord.get(axis)) - int(tempo.get(axis)) for axis in "xy")
     assert right > 4 * letter or abs(above) > 0.8 * letter
-
-
-@pytest.mark.parametrize(("lengths", "meter"), [((2, 1), "6/8"), ((1.5, 0.5, 1), "3/4")])
-def test_a_slow_six_eight_with_many_16ths_is_written_as_a_waltz(lengths, meter):
-    waltz = Recording(groove(D_MAJOR * 2, beats=3, tempo=180)[0], sample_rate=RATE).rhythm()
-    heard = replace(waltz.recounted(tempo=60, beats_per_bar=2), division="compound")
-    notes = played([(69, length) for length in lengths] * 12, tempo=180, start=0.4, jitter=0)
-    assert str(pulse_of(counted_for_reading(heard, notes, None, None), None).meter) == meter
