@@ -49,11 +49,13 @@ def test_a_hum_is_answered_without_pressing_stop(visit, client, demo):
     assert best.locator("h2").inner_text() == "Greensleeves"
 
 
-def test_humming_is_cut_short_only_by_a_sure_answer_that_agrees_with_the_last(visit, client, demo):
-    found = client.post("/api/hum?curves=true", content=demo.hum.read_bytes()).json()
-    best, other = found["matches"][:2]
-    looks = [(other, 0.99), (best, 0.99), (best, 0.6), (best, 0.99)]
-    answers = [{**found, "matches": [{**match, "probability": chance}]} for match, chance in looks]
+@pytest.mark.parametrize("looks", [[(1, 0.9), (0, 0.9), (0, 0.3), (0, 0.8), (0, 0.8)], [(1, 0.9), (0, 0.96)]])
+def test_humming_is_cut_short_only_by_a_sure_answer_or_the_same_one_twice(visit, client, demo, looks):
+    result = client.post("/api/hum?curves=true", content=demo.hum.read_bytes()).json()
+    answers = [
+        {**result, "found": chance > 0.5, "matches": [{**result["matches"][rank], "probability": chance}]}
+        for rank, chance in looks
+    ]
     page = visit("hum", PHONE)
     page.route("**/api/hum?*", lambda route: route.fulfill(json=answers.pop(0)))
     page.tap("#record")
