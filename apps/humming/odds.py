@@ -49,7 +49,11 @@ class HumOdds:
     """From a song's `standing` in one reading to its odds."""
     combination: Classifier
     """From the `agreement` of the readings on a song to its odds."""
-    found_above: float
+    thresholds: np.ndarray
+    """The probability from which a song is `found`, in a small library and in a large one."""
+
+    def found_above(self, library_notes: int) -> float:
+        return float(np.interp(smallness(library_notes), (0, 1), self.thresholds[::-1]))
 
     def probabilities(self, opinions: Opinions) -> dict[int, float]:
         """By song id, best first. Two versions may both be likely."""
@@ -67,8 +71,13 @@ def hum_odds() -> HumOdds:
         Classifier.from_arrays(arrays, "isolation_"),
         Classifier.from_arrays(arrays, "calibration_"),
         Classifier.from_arrays(arrays, "combination_"),
-        float(arrays["found_above"]),
+        arrays["thresholds"],
     )
+
+
+def smallness(library_notes: int) -> float:
+    """From 1 for a handful of songs to 0 for a thousand or more."""
+    return float(np.interp(np.log(library_notes + 1000), np.log(_SMALL_AND_LARGE_NOTES), (1, 0)))
 
 
 class Shortlist(NamedTuple):
@@ -85,9 +94,9 @@ def standing(query: Query, songs: Shortlist, decoy_scores: np.ndarray, library_n
     scores = songs.scores
     everyone = -np.sort(-np.concatenate([scores, decoy_scores]))
     rivals = everyone[_RIVAL_RANKS] if len(everyone) > _RIVAL_RANKS.start else everyone[-1:]
-    lead, size = scores - rivals.mean(), np.log(library_notes + 1000)
+    lead = scores - rivals.mean()
     # In a small library the rivals are the decoys, which are written, and so easier for a recording to beat.
-    smallness = np.interp(size, np.log(_SMALL_AND_LARGE_NOTES), (1, 0))
+    if_small = smallness(library_notes) * np.array([scores, lead, songs.heard])
     # Two tunes cannot both be the hummed one, but two versions of one tune can.
     sameness, gaps = _sameness(query, songs.cents), scores[:, None] - scores[:_CONTENDERS]
     over_other_tunes = (gaps + sameness * (_CLEAR_LEAD - gaps)).min(axis=1, initial=_CLEAR_LEAD)
@@ -96,8 +105,8 @@ def standing(query: Query, songs: Shortlist, decoy_scores: np.ndarray, library_n
         lead,
         scores - everyone[0],
         np.minimum(over_other_tunes, scores - decoy_scores[0]),
-        size,
-        *(smallness * one for one in (scores, lead, songs.heard)),
+        np.log(library_notes + 1000),
+        *if_small,
         np.log(len(query.tune.tick)),
         np.log(query.ticks),
         query.wobble,

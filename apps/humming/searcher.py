@@ -93,7 +93,7 @@ class HumSearcher:
             return HumResult(recording.path, False, (), "the library is empty; use `melodysuite index add`")
         rankings, opinions = self._consult(queries, shards, top, exhaustive=exhaustive)
         matches = self._matches(rankings, opinions, shards, top)
-        if matches and matches[0].probability >= self._odds.found_above:
+        if matches and matches[0].probability >= self._odds.found_above(_note_count(shards)):
             return HumResult(recording.path, True, matches)
         return HumResult(recording.path, False, matches, "no song in the library matches well enough")
 
@@ -137,7 +137,7 @@ class HumSearcher:
         self, queries: Sequence[Query], shards: Sequence[MelodyShard], top: int, *, exhaustive: bool
     ) -> tuple[list[_Ranking], Opinions]:
         """The whole hum; and unless that is sure of a song, its parts, and the whole again with a jump."""
-        notes = sum(shard.live_note_count for shard in shards)
+        notes = _note_count(shards)
         found = [self._candidates(queries[0], shards, top, effort=None if exhaustive else 1)]
         whole = self._rank(queries[0], found[0], notes)
         if max(whole.log_odds.values(), default=np.inf) >= SURE_LOG_ODDS:
@@ -192,6 +192,10 @@ class HumSearcher:
             sweep(query, shard.tunes, np.flatnonzero(np.isin(shard.line_ids, own))) for shard in shards
         ]
         return next(iter(self._model.ranked(candidates(query, shards, proposed))[0]), candidate)
+
+
+def _note_count(shards: Sequence[MelodyShard]) -> int:
+    return sum(shard.live_note_count for shard in shards)
 
 
 def hum(

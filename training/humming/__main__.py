@@ -40,7 +40,7 @@ def search(corpus: HumCorpus) -> tuple[dict[str, np.ndarray], Classifier, list[T
 def fit(arrays: dict[str, np.ndarray], isolation: Classifier, searches: Sequence[Trial]) -> None:
     ranker = fit_ranker(searches)
     odds = fit_odds(searches, ranker, isolation)
-    arrays = arrays | {"ranker": ranker, "found_above": np.array(odds.found_above)}
+    arrays = arrays | {"ranker": ranker, "thresholds": odds.thresholds}
     for name in ("isolation", "calibration", "combination"):
         arrays |= getattr(odds, name).to_arrays(f"{name}_")
     write_model(shipped(MODEL_FILE), arrays, kind=MODEL_KIND, version=MODEL_VERSION)

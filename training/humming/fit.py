@@ -16,6 +16,7 @@ from melodysuite.apps.humming.odds import (
     Shortlist,
     agreement,
     reading_log_odds,
+    smallness,
     standing,
 )
 from melodysuite.apps.humming.syllables import harmonic_level
@@ -83,9 +84,11 @@ def fit_odds(searches: Sequence[Trial], ranker: np.ndarray, isolation: Classifie
             rows.append(table[plausible])
             right += [songs[index] in trial.answers for index in plausible]
     combination = _fitted(LogisticRegression(max_iter=500), np.vstack(rows), np.array(right))
-    odds = HumOdds(isolation, calibration, combination, found_above=1.0)
-    alarms, _ = first_answers([one for one in searches if one.answers], ranker, odds, absent=True)
-    return replace(odds, found_above=max(0.5, float(np.quantile(alarms, 1 - FALSE_ALARMS))))
+    odds = HumOdds(isolation, calibration, combination, thresholds=np.ones(2))
+    hums = [trial for trial in searches if trial.answers]
+    small = [trial for trial in searches if smallness(trial.library_notes) > 0.5]
+    alarms = [first_answers(chosen, ranker, odds, absent=True)[0] for chosen in (small, hums)]
+    return replace(odds, thresholds=np.maximum([np.quantile(one, 1 - FALSE_ALARMS) for one in alarms], 0.5))
 
 
 def first_answers(
@@ -103,12 +106,13 @@ def first_answers(
 
 def report(searches: Sequence[Trial], ranker: np.ndarray, odds: HumOdds) -> None:
     print("Ranker:", ", ".join(f"{name} {weight:.1f}" for name, weight in zip(FEATURES, ranker, strict=True)))
-    print(f"Found above {odds.found_above:.2f}. On the training hums:")
+    print(f"Found above {odds.thresholds.round(2)}, from small libraries to large. On the training hums:")
     for name in dict.fromkeys(trial.setting for trial in searches):
         chosen = [trial for trial in searches if trial.setting == name]
         probabilities, right = first_answers(chosen, ranker, odds, absent=False)
-        alarms = first_answers(chosen, ranker, odds, absent=True)[0] >= odds.found_above
-        trusted = (probabilities[right] >= odds.found_above).sum() / max(right.sum(), 1)
+        thresholds = np.array([odds.found_above(trial.library_notes) for trial in chosen])
+        alarms = first_answers(chosen, ranker, odds, absent=True)[0] >= thresholds
+        trusted = (probabilities >= thresholds)[right].sum() / max(right.sum(), 1)
         print(f"  {name}: first {right.mean():.3f}, found {trusted:.3f}, absent {alarms.mean():.3f}")
 
 
