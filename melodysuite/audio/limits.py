@@ -12,6 +12,8 @@ from melodysuite.units import MAX_HOURS
 
 MIN_RATE, MAX_RATE = 4000, 768000
 MAX_CHANNELS = 64
+# A recording of just the longest length may come out longer, by rounding or by its codec's last frame.
+_GRACE_SECONDS = 1
 
 
 def past_limits(rate: float, channels: int, seconds: float) -> tuple[str, str] | None:
@@ -20,7 +22,7 @@ def past_limits(rate: float, channels: int, seconds: float) -> tuple[str, str] |
         return f"has a sample rate of {rate} Hz", f"use a rate from {MIN_RATE} to {MAX_RATE} Hz"
     if channels > MAX_CHANNELS:
         return f"has {channels} channels", f"mix it down to at most {MAX_CHANNELS}"
-    if seconds > MAX_HOURS * 3600:
+    if seconds > MAX_HOURS * 3600 + _GRACE_SECONDS:
         return (
             f"is longer than the limit of {MAX_HOURS} hours",
             "split it, or choose a part with --start and --end",

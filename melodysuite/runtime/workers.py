@@ -7,6 +7,7 @@ and cannot start inside a Dask worker.
 from __future__ import annotations
 
 import faulthandler
+import gc
 import os
 import pickle
 import queue
@@ -148,6 +149,7 @@ def _end(process: subprocess.Popen[bytes]) -> int:
 def _serve() -> None:
     global _watchdog_log
     _watchdog_log = sys.stderr
+    gc.set_threshold(50_000)  # A full collection walks all of numba's objects, in the middle of a task.
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # What a library prints must not land among the answers.

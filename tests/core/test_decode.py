@@ -9,8 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from melodysuite import InputError, MelodySuiteWarning, Recording, UsageError, extract
+from melodysuite.audio import BLOCK_SAMPLES
 from melodysuite.audio.decode import audio_from_array, load_audio
 from melodysuite.audio.downmix import Downmix
+from melodysuite.audio.limits import past_limits
 from support.media import encode
 from support.sound import RATE, sing, write_wav
 
@@ -220,6 +222,14 @@ def test_limits_are_refused_from_the_header(tmp_path, rate, channels, size, caus
         file.truncate(size + 44)
     with pytest.raises(InputError, match=cause):
         load_audio(tmp_path / "a.wav")
+
+
+@pytest.mark.parametrize("rate", [8000, 16000, 22050, 44100, 48000, 96000])
+def test_a_recording_of_just_the_longest_length_is_taken(rate):
+    blocks, rest = divmod(12 * 3600 * rate, BLOCK_SAMPLES)
+    counted = np.cumsum([*[BLOCK_SAMPLES / rate] * blocks, rest / rate])[-1]
+    assert past_limits(rate, 2, counted) is None and past_limits(rate, 2, counted + 1152 / rate) is None
+    assert past_limits(rate, 2, counted + 2) is not None
 
 
 @pytest.mark.parametrize(
