@@ -7,13 +7,13 @@ by how song-like its surroundings are, and by its level and pitch beside the rec
 from __future__ import annotations
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from melodysuite.apps.humming.readings import readings
 from melodysuite.apps.humming.syllables import harmonic_level, split_at_dips
 from melodysuite.audio import Audio
 from melodysuite.index.search.melody.segmentation import NoteTrack, segment
 from melodysuite.learning.classifiers import Classifier
+from melodysuite.spectrum.smoothing import sliding_max
 
 _CONTEXT_SECONDS = (0.4, 1.5)
 _STEADY_SEMITONES = 0.3
@@ -43,8 +43,7 @@ def _without_faint_frames(hummed: NoteTrack, decibels: np.ndarray) -> NoteTrack:
     within = np.zeros(len(decibels), dtype=bool)
     for frames in hummed.note_frames():
         within[frames] = True
-    around = np.pad(np.where(within, decibels, -np.inf), _NEARBY_FRAMES, mode="edge")
-    loudest_nearby = sliding_window_view(around, 2 * _NEARBY_FRAMES + 1).max(axis=1)
+    loudest_nearby = sliding_max(np.where(within, decibels, -np.inf), _NEARBY_FRAMES)
     floor = np.minimum(np.median(decibels[within]) - _UNDER_USUAL, loudest_nearby - _UNDER_NEARBY)
     midi = np.where(within & (decibels > floor), hummed.midi, np.float32(np.nan))
     return NoteTrack(segment(midi), midi)
