@@ -139,13 +139,17 @@ class HumSearcher:
         """The whole hum; and unless that is sure of a song, its parts, and the whole again with a jump."""
         notes = _note_count(shards)
         found = [self._candidates(queries[0], shards, top, effort=None if exhaustive else 1)]
-        whole = self._rank(queries[0], found[0], notes)
+        decoy_scores = self._decoy_scores(queries[0])
+        whole = self._rank(queries[0], found[0], decoy_scores, notes)
         if max(whole.log_odds.values(), default=np.inf) >= SURE_LOG_ODDS:
             return [whole], Opinions(whole.log_odds)
         effort = None if exhaustive else PART_EFFORT
         found += [self._candidates(part, shards, 1, effort=effort) for part in queries[1:]]
-        parts = [self._rank(part, own, notes) for part, own in zip(queries[1:], found[1:], strict=True)]
-        spliced = self._rank(queries[0], spliced_candidates(queries[0], found), notes)
+        parts = [
+            self._rank(part, own, self._decoy_scores(part), notes)
+            for part, own in zip(queries[1:], found[1:], strict=True)
+        ]
+        spliced = self._rank(queries[0], spliced_candidates(queries[0], found), decoy_scores, notes)
         return [whole, *parts], Opinions(whole.log_odds, [one.log_odds for one in parts], spliced.log_odds)
 
     def _candidates(
@@ -158,11 +162,15 @@ class HumSearcher:
             proposed = proposals(query, self._model.centroids, shards, at_least=3 * top, effort=effort)
         return candidates(query, shards, proposed, max(top, round(SHORTLIST * (effort or 1))))
 
-    def _rank(self, query: Query, found: Sequence[Candidate], library_notes: int) -> _Ranking:
+    def _decoy_scores(self, query: Query) -> np.ndarray:
+        return self._model.ranked(self._model.decoy_candidates(query))[1]
+
+    def _rank(
+        self, query: Query, found: Sequence[Candidate], decoy_scores: np.ndarray, library_notes: int
+    ) -> _Ranking:
         if not found:
             return _Ranking(query, {}, {})
         ranked, scores = self._model.ranked(found)
-        _, decoy_scores = self._model.ranked(self._model.decoy_candidates(query))
         songs = Shortlist(
             scores, np.array([one.cents for one in ranked]), np.array([one.heard for one in ranked])
         )
