@@ -3,7 +3,7 @@
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
@@ -44,8 +44,9 @@ def map_in_threads(
     """`map` on `jobs` cores, in order. Each call keeps to one core, so nested maps do not multiply.
 
     At most `ahead` items per core are taken before their results are, which bounds the memory.
+    By default a lone item needs no thread.
     """
-    jobs = jobs or allowed_cores()
+    jobs = jobs or (min(allowed_cores(), len(items)) if isinstance(items, Sized) else allowed_cores())
 
     def call(item: Item) -> Result:
         with using_cores(1):

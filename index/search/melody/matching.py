@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from melodysuite.index.search.melody.shards import MelodyShard
 from melodysuite.index.search.melody.tunes import Tunes
 from melodysuite.index.search.melody.windows import Probes, propose
 from melodysuite.index.search.store import REMOVED
-from melodysuite.runtime.threads import Item, Result, allowed_cores, map_in_threads
+from melodysuite.runtime.threads import map_in_threads
 
 SHORTLIST = 90
 SWEEP_PACES = (0.7, 1.0, 1.4)
@@ -84,12 +84,7 @@ def proposals(
         parts = [one.take(~np.isin(one.line, swept)) for one in rankings] + [sweep(query, tunes, swept)]
         return Passages(*map(np.concatenate, zip(*parts, strict=True)))
 
-    return _side_by_side(passages_of, shards)
-
-
-def _side_by_side(work: Callable[[Item], Result], per_shard: Sequence[Item]) -> list[Result]:
-    """One shard, as most libraries have, needs no thread."""
-    return list(map_in_threads(work, per_shard, jobs=min(len(per_shard), allowed_cores())))
+    return list(map_in_threads(passages_of, shards))
 
 
 def _worth_sweeping(tunes: Tunes, rankings: Sequence[Passages], notes: float) -> np.ndarray:
@@ -121,7 +116,7 @@ def shortlist(
         passages = proposed[index].take(shard.song_ids[proposed[index].line] != REMOVED)
         return shard, passages.line, align(query.coarse, shard.tunes, passages, COARSE_COSTS)
 
-    if not (aligned := _side_by_side(paths_in, range(len(shards)))):
+    if not (aligned := list(map_in_threads(paths_in, range(len(shards))))):
         return []
     costs = [_handicapped(query, shard.tunes, lines, paths) for shard, lines, paths in aligned]
     order = np.argsort(np.concatenate(costs), kind="stable")
