@@ -41,6 +41,7 @@ def _odds(logits: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
 
 
 def _sigmoid(logits: np.ndarray) -> np.ndarray:
+    """scipy has one, but nothing else in an extraction needs its slow import."""
     return 1 / (1 + _odds(-logits))
 
 

@@ -83,7 +83,6 @@ def test_hums(tmp_path, in_process):
         add_files(library, sorted({row["song"] for row in rows_of("mirqbsh")}))
         searcher = HumSearcher(library)
         answers = [(searcher.search(row["query"]), row["song"].resolve()) for row in rows_of("mirqbsh", 30)]
-    print()
     assert np.mean([result.found and result.matches[0].song.path == song for result, song in answers]) >= 0.89
 
 

@@ -54,7 +54,7 @@ def quantise_network(source: Path, target: Path, spectra: list[np.ndarray]) -> N
 
 
 def _pass_as_bytes(name: str, giver: Path, taker: Path) -> None:
-    """Moves a map's conversion to real numbers into the graph that takes it, where it is optimised away."""
+    """Moves a map's conversion to real numbers into the graph that takes it, so that it waits as bytes."""
     giving, taking = (onnx.load(path) for path in (giver, taker))
     (conversion,) = (node for node in giving.graph.node if name in node.output)
     giving.graph.node.remove(conversion)
