@@ -107,6 +107,8 @@ class Transcription:
         Raises:
             UsageError: An edit is unknown, or cannot be made.
         """
+        if not changes:
+            return self
         sheet = self._sheet
         for change in changes:
             sheet = edits.apply_edit(sheet, change)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from melodysuite import __version__
@@ -152,8 +154,14 @@ def result_version() -> str:
 def _sheet(library: Library, song: Song, corrections: Corrections) -> SavedSheet:
     states = _states_of(corrections.document) or {"auto": heard_state(library, song, "auto")}
     lead, state = states.popitem()
-    transcription = _rebuilt(state).edit({"op": "title", "title": song.title})
+    transcription = _titled(json.dumps(state), song.title)
     return SavedSheet(library, song, lead, transcription, corrections.revision, corrections.document)
+
+
+@lru_cache(maxsize=1)
+def _titled(state_json: str, title: str) -> Transcription:
+    """A sheet that is being corrected is opened again for its score, and again for the next correction."""
+    return _rebuilt(json.loads(state_json)).edit({"op": "title", "title": title})
 
 
 def _rebuilt(state: Mapping[str, Any]) -> Transcription:

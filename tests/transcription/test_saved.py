@@ -78,3 +78,15 @@ def test_nothing_is_saved_by_a_stale_sheet_or_a_run_with_a_wrong_edit(library):
         other.edit({"op": "title", "title": "Mine"})
     now = open_sheet(library, 1)
     assert (now.revision, now.document, now.song.title) == (1, saved.document, one.song.title)
+
+
+def test_a_sheet_is_rebuilt_once_for_each_correction_and_never_stale(library, monkeypatch):
+    from melodysuite.apps.transcription.editing import state
+
+    before, rebuilt, rebuild = open_sheet(library, 1), [], state.from_state
+    monkeypatch.setattr(state, "from_state", lambda stored: rebuilt.append(stored) or rebuild(stored))
+    open_sheet(library, 1).edit({"op": "transpose", "semitones": 2})
+    assert open_sheet(library, 1).transcription.notes[0].midi == before.transcription.notes[0].midi + 2
+    assert len(rebuilt) == 1
+    library.rename(1, title="Another name")
+    assert open_sheet(library, 1).transcription.layout()["title"] == "Another name"

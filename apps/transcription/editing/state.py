@@ -1,6 +1,6 @@
 """A sheet as plain values, which JSON can hold, and back."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from itertools import pairwise
 from numbers import Integral
 from typing import Any
@@ -39,6 +39,7 @@ _AS_THEY_ARE = (
     "clef",
     "show_chords",
 )
+_NOTE_FIELDS = ("onset", "offset", "hz", "midi", "velocity", "confidence")
 _HIGHEST_HZ = 30000
 
 
@@ -56,7 +57,8 @@ def to_state(sheet: Sheet) -> dict[str, Any]:
         "chords": [{"at": time, "name": chord and str(chord)} for time, chord in sheet.chords],
         "doubts": [doubt._asdict() for doubt in sheet.doubts],
         "notes": [
-            {"id": item.id, **asdict(item.note), "start": item.start, "stop": item.stop}
+            {"id": item.id, "start": item.start, "stop": item.stop}
+            | {name: getattr(item.note, name) for name in _NOTE_FIELDS}
             | {name: True for name in ("edited", "pinned") if getattr(item, name)}
             for item in sheet.notes
         ],
