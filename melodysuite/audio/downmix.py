@@ -26,7 +26,6 @@ class Downmix:
 
     def __init__(self, sample_rate: int, *, first_channel_only: bool = False) -> None:
         self.sample_rate = sample_rate
-        self.seconds = 0.0
         self.invalid_samples = 0
         self._first_channel_only = first_channel_only
         self._spool = Spool(sample_rate)
@@ -125,7 +124,6 @@ class Downmix:
             self._source_rate = source_rate
             if source_rate != self.sample_rate:
                 self._resampler = soxr.ResampleStream(source_rate, self.sample_rate, 1, quality="HQ")
-        self.seconds += len(mono) / source_rate
         self._spool.append(self._resampler.resample_chunk(mono) if self._resampler else mono)
 
     def _drain(self) -> None:

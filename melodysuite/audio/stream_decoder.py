@@ -1,7 +1,9 @@
 """From the packets of a sound track to samples, each at the time when a player sounds it."""
 
+import operator
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import chain
 
 import av
@@ -15,6 +17,7 @@ from melodysuite.audio.downmix import Downmix
 from melodysuite.audio.limits import past_limits
 from melodysuite.errors import InputError
 from melodysuite.runtime.progress import report
+from melodysuite.runtime.threads import second_core
 
 # The samples that encoders put before the sound, for files that do not declare their number.
 _USUAL_DELAY = {"mp3": 1105, "aac": 1024, "mp2": 481, "ac3": 256, "eac3": 256, "dts": 512}
@@ -37,7 +40,7 @@ class MissedSeekError(Exception):
 
 
 class StreamDecoder:
-    """Feeds a stream to a `Downmix`."""
+    """Feeds a stream to a `Downmix`, which works on a second core while this decodes."""
 
     def __init__(
         self, path: str | os.PathLike[str], container: InputContainer, stream: AudioStream, mix: Downmix
@@ -53,6 +56,8 @@ class StreamDecoder:
         self._to_skip = 0
         self._silence = 0.0
         self._packets = 0
+        self._kept_seconds = 0.0
+        self._hand_over: Callable[[Callable[[], object]], object] = operator.call
 
     def read(self, start: float = 0.0, end: float = np.inf, *, may_seek: bool = True) -> Audio:
         """The sound between two times in seconds. Raises `MissedSeekError` only if it `may_seek`."""
@@ -92,6 +97,12 @@ class StreamDecoder:
         return (frame, 0), frames
 
     def _drain(self, frames: Iterator[_Frame]) -> Audio:
+        with second_core() as self._hand_over:
+            self._queue(frames)
+            self._flush()
+        return self._mix.finish()
+
+    def _queue(self, frames: Iterator[_Frame]) -> None:
         due: float | None = None
         for frame, lost in frames:
             rate = frame.sample_rate
@@ -111,8 +122,6 @@ class StreamDecoder:
                 self._flush()
             if self.seconds + (self._pending.samples - self._to_skip) / rate >= self._end:
                 break
-        self._flush()
-        return self._mix.finish()
 
     def _frames(self) -> Iterator[_Frame]:
         codec = self._stream.codec_context
@@ -174,7 +183,7 @@ class StreamDecoder:
             self._check(rate, 1)
             self._silence += seconds
             wanted = self._advance(round(seconds * rate), rate)
-            self._mix.add_silence(wanted.stop - wanted.start, rate)
+            self._hand_over(partial(self._mix.add_silence, wanted.stop - wanted.start, rate))
 
     def _flush(self) -> None:
         if self._format is None or (frame := self._pending.read()) is None:
@@ -187,17 +196,19 @@ class StreamDecoder:
         block = frame.to_ndarray()
         block = block if frame.format.is_planar else block.reshape(-1, channels).T
         block, self._to_skip = block[:, self._to_skip :], max(0, self._to_skip - block.shape[1])
-        self._mix.add(block[:, self._advance(block.shape[1], rate)], rate)
+        self._hand_over(partial(self._mix.add, block[:, self._advance(block.shape[1], rate)], rate))
         self._check(rate, channels)
         if (length := min((self._container.duration or 0) / av.time_base, self._end) - self._start) > 0:
-            report("Reading", self._mix.seconds / length)
+            report("Reading", self._kept_seconds / length)
 
     def _advance(self, samples: int, rate: int) -> slice:
         """Move the clock past so many samples, and say which of them lie in the part that is wanted."""
         edges = (np.array([self._start, self._end]) - self.seconds) * rate
         self.seconds += samples / rate
-        return slice(*np.rint(np.clip(edges, 0, samples)).astype(int).tolist())
+        first, stop = np.rint(np.clip(edges, 0, samples)).astype(int).tolist()
+        self._kept_seconds += (stop - first) / rate
+        return slice(first, stop)
 
     def _check(self, rate: int, channels: int) -> None:
-        if excess := past_limits(rate, channels, self._mix.seconds):
+        if excess := past_limits(rate, channels, self._kept_seconds):
             raise InputError(self._path, *excess)

@@ -1,10 +1,11 @@
 """Work on several cores. Threads suffice: decoding, the networks and the compiled loops release the GIL."""
 
+import operator
 import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
 from itertools import islice
@@ -66,6 +67,28 @@ def map_in_threads(
         pool.shutdown()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+@contextmanager
+def second_core(*, ahead: int = 4) -> Iterator[Callable[[Callable[[], object]], object]]:
+    """Gives a function that has each call made in order, on another core if one is allowed.
+
+    At most `ahead` calls wait. All are done when the block ends, and what one raises comes out.
+    """
+    if allowed_cores() == 1:
+        yield operator.call
+        return
+    waiting: deque[Future[object]] = deque()
+
+    def hand_over(call: Callable[[], object]) -> None:
+        waiting.append(pool.submit(call))
+        if len(waiting) > ahead:
+            waiting.popleft().result()
+
+    with ThreadPoolExecutor(1, thread_name_prefix=_THREAD_NAME) as pool:
+        yield hand_over
+    for call in waiting:
+        call.result()
 
 
 def threads_are_busy() -> bool:
