@@ -46,10 +46,16 @@ class Workers:
 @contextmanager
 def local_workers(jobs: int | None, lent: WorkerPool | None) -> Iterator[Workers]:
     count = min(jobs or available_cores(), available_cores())
-    with ThreadPoolExecutor(count) as threads, WorkerPool() as own:
-        yield Workers(
-            lambda task: threads.submit(copy_context().run, _run_isolated, task, lent or own), lambda: count
-        )
+    threads = ThreadPoolExecutor(count)
+    try:
+        with WorkerPool() as own:
+            yield Workers(
+                lambda task: threads.submit(copy_context().run, _run_isolated, task, lent or own),
+                lambda: count,
+            )
+    finally:
+        # After an interrupt, a thread ends only when its pool is closed, which for a lent one comes later.
+        threads.shutdown(wait=False, cancel_futures=True)
 
 
 @contextmanager

@@ -42,9 +42,10 @@ def in_process(monkeypatch):
     from support.catalogue import InProcessPool
 
     monkeypatch.setattr(workers, "WorkerPool", InProcessPool)
+    monkeypatch.setattr("melodysuite.runtime.workers.WorkerPool", InProcessPool)
     monkeypatch.setattr(workers, "available_cores", lambda: 1)
     monkeypatch.setattr("melodysuite.apps.derivers.song_derivers", tuple)
-    monkeypatch.setattr(index_adding, "_prepare_searches", lambda library: None)
+    monkeypatch.setattr(index_adding, "_prepare_searches", lambda library, pool: None)
 
 
 @pytest.fixture(scope="session")

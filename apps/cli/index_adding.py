@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -18,6 +19,7 @@ from melodysuite.methods import DEFAULT_METHOD
 
 if TYPE_CHECKING:
     from melodysuite.index import AddReport, FileReport, Library
+    from melodysuite.runtime.workers import WorkerPool
 
 
 def add(
@@ -56,10 +58,11 @@ def add(
     from melodysuite.apps.derivers import song_derivers
     from melodysuite.index import add_files
     from melodysuite.index.library import library_unless_empty
+    from melodysuite.runtime.workers import WorkerPool
 
     if scheduler and not os.environ.get("MELODYSUITE_DEBUG"):
         logging.disable()  # Dask logs pages of tracebacks for what we report in one line.
-    with library_unless_empty(index) as library:
+    with library_unless_empty(index) as library, WorkerPool() as pool:
         with _reporting("Adding", as_json) as tell:
             report = add_files(
                 library,
@@ -71,8 +74,9 @@ def add(
                 time_limit=time_limit,
                 encoding=encoding,
                 progress=tell,
+                _pool=pool,
             )
-        _finish(library, report)
+        _finish(library, report, pool)
 
 
 def refresh(index: IndexFile = None, jobs: Jobs = None, as_json: AsJson = False) -> None:
@@ -82,11 +86,12 @@ def refresh(index: IndexFile = None, jobs: Jobs = None, as_json: AsJson = False)
     """
     from melodysuite.apps.derivers import song_derivers
     from melodysuite.index import Library, refresh_library
+    from melodysuite.runtime.workers import WorkerPool
 
-    with Library(index) as library:
+    with Library(index) as library, WorkerPool() as pool:
         with _reporting("Refreshing", as_json) as tell:
             report = refresh_library(library, derivers=song_derivers(), jobs=jobs, progress=tell)
-        _finish(library, report)
+        _finish(library, report, pool)
 
 
 @contextmanager
@@ -108,11 +113,11 @@ def _reporting(label: str, as_json: bool) -> Iterator[Callable[[FileReport, AddR
         yield tell
 
 
-def _finish(library: Library, report: AddReport) -> None:
+def _finish(library: Library, report: AddReport, pool: WorkerPool) -> None:
     from melodysuite.formats.folders import describe_passed_over
 
     if report.counts["added"] or report.counts["updated"]:
-        _prepare_searches(library)
+        _prepare_searches(library, pool)
     for song in report.kept_absent:
         console.warn(
             f"{console.shown(song.path)}: {song.title!r} is no longer one of its songs, but stays for its "
@@ -125,12 +130,15 @@ def _finish(library: Library, report: AddReport) -> None:
     console.note(f"{counts or 'nothing to do'}; {held}")
 
 
-def _prepare_searches(library: Library) -> None:
-    """Spare the first search the wait. It would do this itself, so a failure here loses nothing."""
-    from melodysuite.apps.covers import CoverSearcher
+def _prepare_searches(library: Library, pool: WorkerPool) -> None:
+    """Spare the first search the wait. It would do this itself, so a failure here loses nothing.
 
-    with console.progress("Updating the search index") as update:
+    A worker that has just analysed a song has most of what this needs loaded.
+    """
+    from melodysuite.apps.derivers import INDEXING, update_search_indexes
+
+    with console.progress(INDEXING):
         try:
-            CoverSearcher(library).refresh(update)  # Its indexes include the one that hums use.
-        except (MelodySuiteError, OSError) as error:
+            pool.run(update_search_indexes, library.path, time_limit=math.inf)
+        except MelodySuiteError as error:
             console.warn(f"the songs are added, but the search index is left to the next search ({error})")

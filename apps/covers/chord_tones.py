@@ -7,7 +7,6 @@ import numpy as np
 from melodysuite.index import Analysis, Deriver, Library
 from melodysuite.recording import Recording
 from melodysuite.spectrum.chroma import Chroma
-from melodysuite.spectrum.condensed import ROW_SECONDS
 
 _ROWS_PER_FRAME = 3
 _LEVELS = 15
@@ -23,6 +22,9 @@ def pack_chord_tones(recording: Recording) -> bytes | None:
 
 
 def unpack_chord_tones(packed: bytes | None) -> Chroma | None:
+    # Not at the top: this loads numba, which the process that only hands out files to add can do without.
+    from melodysuite.spectrum.condensed import ROW_SECONDS
+
     if not packed:
         return None
     levels = np.frombuffer(packed, np.uint8).reshape(-1, 12)

@@ -13,6 +13,7 @@ from melodysuite.index import Library, Line, analyse
 from melodysuite.index.search.melody.segmentation import FRAME_SECONDS, NoteTrack
 from melodysuite.recording import Recording, Source
 from melodysuite.spectrum.chroma import Chroma
+from melodysuite.spectrum.smoothing import box_filter
 from melodysuite.spectrum.tuning import tuning_offset
 
 PARTS = ("melody", "bass", "harmony")
@@ -213,9 +214,7 @@ def _independence(bass: np.ndarray, melody: np.ndarray) -> float:
 
 def _without_noise(harmony: np.ndarray) -> np.ndarray:
     """Fade out applause, hiss and drums, whose chroma is level when it is averaged for a moment."""
-    from scipy.ndimage import uniform_filter1d
-
-    steady = uniform_filter1d(harmony, round(_CONTRAST_SECONDS / HOP), axis=0)
-    contrast = uniform_filter1d(steady.std(axis=1) / (steady.mean(axis=1) + 1e-6), 9)
+    steady = box_filter(harmony, round(_CONTRAST_SECONDS / HOP))
+    contrast = box_filter(steady.std(axis=1) / (steady.mean(axis=1) + 1e-6), 9)
     clarity = np.clip((contrast - _NOISE_CONTRAST) / (_CLEAR_CONTRAST - _NOISE_CONTRAST), 0, 1)
     return harmony * (clarity / np.maximum(harmony.sum(axis=1), 1))[:, None]

@@ -8,6 +8,7 @@ import numpy as np
 
 from melodysuite.apps.covers.description import HOP, Description, presence, resample
 from melodysuite.apps.covers.qmax import Costs
+from melodysuite.spectrum.smoothing import box_filter
 
 FINE_HOP, COARSE_HOP = 0.5, 1.0
 COSTS = Costs(warp=0.4, gap=2.0)
@@ -31,15 +32,13 @@ def profiles(description: Description, hop: float, stretch: float = 1.0) -> np.n
 
 def held_profiles(description: Description, hop: float, stretch: float) -> np.ndarray:
     """The `profiles` of the description's `held_values`."""
-    from scipy.ndimage import uniform_filter1d
-
     values = resample(description.held_values, hop / stretch / HOP)
     present = presence(values)
     values = np.sqrt(values)
     values -= values.mean(axis=2, keepdims=True)
     values *= present / (_lengths(values)[..., None] + 1e-3)
     width = max(3, int(_CONTEXT_SECONDS / hop) | 1)
-    context = uniform_filter1d(values, width, axis=0) / (uniform_filter1d(present, width, axis=0) + 1e-3)
+    context = box_filter(values, width) / (box_filter(present, width) + 1e-3)
     values -= _CONTEXT_SHARE * present * context
     return values * (present * (1 + _FAINT_CHANGE) / (_lengths(values)[..., None] + _FAINT_CHANGE))
 

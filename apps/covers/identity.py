@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from melodysuite.spectrum.chroma import Chroma
+from melodysuite.spectrum.smoothing import box_filter
 
 SAME_RECORDING = 0.66
 """The `likeness` from which two sounds are one recording."""
@@ -34,7 +35,5 @@ def likeness(first: Chroma | None, second: Chroma | None) -> float:
 
 
 def _changes(chroma: Chroma) -> np.ndarray:
-    from scipy.ndimage import uniform_filter1d
-
     values = chroma.values - chroma.values.mean(axis=1, keepdims=True)
-    return uniform_filter1d(values, _BLUR_FRAMES, axis=0) - uniform_filter1d(values, _CONTEXT_FRAMES, axis=0)
+    return box_filter(values, _BLUR_FRAMES) - box_filter(values, _CONTEXT_FRAMES)

@@ -19,13 +19,11 @@ _QUERY_WINDOWS = 12
 
 def window_spectra(description: Description, stretch: float = 1.0) -> np.ndarray:
     """Shape (windows, features); there is at least one window."""
-    from scipy.fft import fft, rfft
-
-    pitch = rfft(held_profiles(description, FINE_HOP, stretch), axis=2)[:, :, 1:]
+    pitch = np.fft.rfft(held_profiles(description, FINE_HOP, stretch), axis=2)[:, :, 1:]
     pitch = np.pad(pitch, ((0, max(0, _WINDOW - len(pitch))), (0, 0), (0, 0)))
     windows = np.lib.stride_tricks.sliding_window_view(pitch, _WINDOW, axis=0)[::_STEP]
     taper = np.sqrt(np.hanning(_WINDOW + 2)[1:-1]).astype(np.float32)
-    magnitudes = np.abs(fft(windows * taper)[..., np.arange(-_FASTEST, _FASTEST + 1)])
+    magnitudes = np.abs(np.fft.fft(windows * taper)[..., np.arange(-_FASTEST, _FASTEST + 1)])
     magnitudes /= np.sqrt((magnitudes**2).mean(axis=(2, 3), keepdims=True)) + 1e-3
     # A part that is absent is given no shape, rather than an unusual one.
     return description.as_parts(magnitudes - magnitudes.mean(axis=(2, 3), keepdims=True)).reshape(

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 from melodysuite.runtime.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from melodysuite.apps.genre.classifying import GENRE_DERIVER, GenreResult, classify_genre
+    from melodysuite.apps.genre.classifying import GenreResult, classify_genre
+    from melodysuite.apps.genre.deriver import GENRE_DERIVER
     from melodysuite.apps.genre.explaining import Reason
     from melodysuite.apps.genre.features import FeatureTable, feature_table
     from melodysuite.apps.genre.model import GenreModel
@@ -26,7 +27,8 @@ __all__ = [
 __getattr__ = lazy_exports(
     __name__,
     {
-        "classifying": ["GENRE_DERIVER", "GenreResult", "classify_genre"],
+        "classifying": ["GenreResult", "classify_genre"],
+        "deriver": ["GENRE_DERIVER"],
         "explaining": ["Reason"],
         "features": ["FeatureTable", "feature_table"],
         "training": ["GenreTraining", "train_genre"],

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,9 +12,7 @@ import numpy as np
 
 from melodysuite.apps.genre.explaining import Reason, explain
 from melodysuite.apps.genre.features import FeatureTable, mean_features, passage_features
-from melodysuite.apps.genre.model import MODEL_FILE, MUSIC, GenreModel, tamed
-from melodysuite.index import Analysis, Deriver
-from melodysuite.models import shipped
+from melodysuite.apps.genre.model import MUSIC, GenreModel, tamed
 from melodysuite.recording import Recording, Source
 
 _TOO_SHORT = "it is silent or under a second long"
@@ -111,11 +108,3 @@ def why_no_genre(model: GenreModel, row: np.ndarray) -> str | None:
     if chances.get(MUSIC, 1) >= 0.5:
         return None
     return _NOT_MUSIC[max(_NOT_MUSIC, key=lambda kind: chances.get(kind, 0))]
-
-
-def _derive_genre(recording: Recording, analysis: Analysis) -> str | None:
-    return classify_genre(recording).genre if recording.has_audio else None
-
-
-GENRE_DERIVER = Deriver("genre", zlib.crc32(shipped(MODEL_FILE).read_bytes()), _derive_genre)
-"""For `add_files`, so that a library keeps each song's genre. It reuses the extracted melody."""

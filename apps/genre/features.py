@@ -29,7 +29,6 @@ from melodysuite.melody import Contour
 from melodysuite.recording import Recording, Source
 from melodysuite.salience.network import hear
 from melodysuite.spectrum.chroma import Chroma, chroma_from_audio
-from melodysuite.symbolic import is_song_object
 
 GROUPS = ("melody", "vocals", "mfcc", "texture", "rhythm", "harmony")
 NETWORK_GROUP = "network"
@@ -84,6 +83,8 @@ def feature_table(sources: Source | Iterable[Source], *, sample_rate: int | None
         >>> feature_table(["hum.wav"])["vibrato_presence"].shape
         (1,)
     """
+    from melodysuite.symbolic import is_song_object
+
     single = (
         isinstance(sources, str | np.ndarray) or is_song_object(sources) or not isinstance(sources, Iterable)
     )

@@ -12,6 +12,7 @@ from melodysuite.apps.genre.features import GROUPS, feature_groups
 from melodysuite.apps.genre.model import GenreModel, tamed
 from melodysuite.learning.classifiers import Classifier
 from melodysuite.learning.folds import grouped_folds
+from melodysuite.learning.logits import log_softmax
 
 _SHRINKAGES = (0.3, 0.6, 0.85)
 # A feature's weight grows with this power of how well it tells the genres apart on its own.
@@ -35,15 +36,13 @@ class Examples:
 
 def fit(examples: Examples, groups: Collection[str] = GROUPS) -> GenreModel:
     """With the shrinkage and the sharpness that have the lowest log loss on held-out artists."""
-    from scipy.special import log_softmax
-
     # With few examples, all of them easy, the loss alone would ask for certainty.
     losses = np.tile(np.log(_SHARPNESS / _USUAL_SHARPNESS) ** 2, (len(_SHRINKAGES), 1))
     for train, test in folds(examples):
         known = examples[test[np.isin(examples.labels[test], examples.labels[train])]]
         for index, shrinkage in enumerate(_SHRINKAGES):
             model = _fit_once(examples[train], groups, shrinkage)
-            scaled = log_softmax(_SHARPNESS[:, None, None] * model.logits(known.rows), axis=2)
+            scaled = log_softmax(_SHARPNESS[:, None, None] * model.logits(known.rows))
             truth = np.searchsorted(model.genres, known.labels)
             losses[index] -= scaled[:, np.arange(len(truth)), truth].sum(axis=1)
     best, step = np.unravel_index(np.argmin(losses), losses.shape)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from melodysuite.spectrum.chroma import Chroma
+from melodysuite.spectrum.smoothing import box_filter
 
 _CHORDS = {
     "major": (0, 4, 7),
@@ -20,9 +21,7 @@ _QUALITIES = ("clustered", "tritonal", "triadic", "octatonic", "diatonic", "whol
 
 
 def harmonic_features(chroma: Chroma) -> dict[str, float]:
-    from scipy.ndimage import uniform_filter1d
-
-    chords = np.maximum(uniform_filter1d(chroma.values, 5, axis=0), 0) + 1e-6
+    chords = np.maximum(box_filter(chroma.values, 5), 0) + 1e-6
     chords /= chords.sum(axis=1, keepdims=True)
     key = chords.mean(axis=0)
     features = {

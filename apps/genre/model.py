@@ -9,13 +9,14 @@ from functools import cache
 
 import numpy as np
 
+from melodysuite.apps.genre.deriver import MODEL_FILE
 from melodysuite.apps.genre.features import NETWORK_GROUP, feature_groups
 from melodysuite.errors import InputError, MelodySuiteWarning
 from melodysuite.learning.classifiers import Classifier
+from melodysuite.learning.logits import softmax
 from melodysuite.learning.model_files import fitted_on, network_identity, read_model, write_model
 from melodysuite.models import shipped
 
-MODEL_FILE = "genre.npz"
 _KIND, _FORMAT_VERSION = "genre", 1
 MUSIC = "music"
 """The class of the screen that may have a genre."""
@@ -75,10 +76,9 @@ class GenreModel:
         if weights.shape[1] == 1:
             weights = np.hstack([np.zeros_like(weights), weights])
         best = int(logits.argmax())
-        others = np.delete(logits, best)
-        rivals = np.exp(others - others.max())
+        rivals = softmax(np.delete(logits, best))
         scores = self.classifier.standardise(inputs)[0]
-        return scores, scores * (weights[:, best] - np.delete(weights, best, axis=1) @ rivals / rivals.sum())
+        return scores, scores * (weights[:, best] - np.delete(weights, best, axis=1) @ rivals)
 
 
 def _read(path: str | os.PathLike[str]) -> GenreModel:

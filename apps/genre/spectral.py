@@ -53,9 +53,9 @@ class Spectrogram:
 
 def mfcc_features(sound: Spectrogram) -> dict[str, float]:
     """The mean, deviation and rate of change of each coefficient. The mean of the first is the level."""
-    from scipy.fft import dct
-
-    mfcc = dct(sound.mel_db, norm="ortho")[:, :_MFCCS]
+    bands = sound.mel_db.shape[1]
+    cosines = np.cos(np.pi / bands * np.outer(np.arange(bands) + 0.5, np.arange(_MFCCS)))
+    mfcc = sound.mel_db @ (cosines / np.linalg.norm(cosines, axis=0))
     features = {f"mfcc{k}_mean": mean for k, mean in enumerate(mfcc.mean(axis=0)) if k}
     for name, values in (("deviation", mfcc), ("change", mfcc[4:] - mfcc[:-4])):
         features |= {f"mfcc{k}_{name}": value for k, value in enumerate(_log(values.std(axis=0)))}
@@ -140,11 +140,9 @@ def _mel_filters(bins_hz: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
 
 def _autocorrelation(values: np.ndarray, lags: int = 900) -> np.ndarray:
     """Over the first axis, summed over any other, and corrected for the overlap where that is long enough."""
-    from scipy.fft import irfft, next_fast_len, rfft
-
-    size = next_fast_len(len(values) + lags, real=True)
-    spectrum = np.abs(rfft((values - values.mean(axis=0)).reshape(len(values), -1), size, axis=0)) ** 2
-    autocorrelation = irfft(spectrum.sum(axis=1), size)[:lags]
+    size = 1 << (len(values) + lags).bit_length()
+    spectrum = np.abs(np.fft.rfft((values - values.mean(axis=0)).reshape(len(values), -1), size, axis=0)) ** 2
+    autocorrelation = np.fft.irfft(spectrum.sum(axis=1), size)[:lags]
     return autocorrelation / (autocorrelation[0] + 1e-9) / np.maximum(1 - np.arange(lags) / len(values), 0.5)
 
 

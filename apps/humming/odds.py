@@ -12,6 +12,7 @@ import numpy as np
 from melodysuite.index.search.melody.model import shipped_arrays
 from melodysuite.index.search.melody.query import Query
 from melodysuite.learning.classifiers import Classifier
+from melodysuite.learning.logits import sigmoid
 
 SURE_LOG_ODDS = 3.5
 """When the whole hum gives a song so much, its parts are not searched for."""
@@ -58,7 +59,7 @@ class HumOdds:
     def probabilities(self, opinions: Opinions) -> dict[int, float]:
         """By song id, best first. Two versions may both be likely."""
         if opinions.is_whole_alone:
-            return {song: float(1 / (1 + np.exp(-log_odds))) for song, log_odds in opinions.whole.items()}
+            return {song: float(sigmoid(log_odds)) for song, log_odds in opinions.whole.items()}
         songs, rows = agreement(opinions)
         probabilities = self.combination.predict_proba(rows)[:, 1]
         return {songs[i]: float(probabilities[i]) for i in np.argsort(-probabilities, kind="stable")}

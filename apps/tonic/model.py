@@ -13,6 +13,7 @@ from melodysuite.apps.tonic.evidence import HISTOGRAM_GRID, Evidence, cents_of
 from melodysuite.apps.tonic.features import describe
 from melodysuite.errors import InputError
 from melodysuite.learning.classifiers import Classifier
+from melodysuite.learning.logits import softmax
 from melodysuite.learning.model_files import read_model, write_model
 from melodysuite.models import shipped
 
@@ -51,12 +52,12 @@ class TonicModel:
         """How likely each candidate is to be the tonic."""
         if self.adaptation is None:
             return self._general(case, voice)
-        return _softmax(self.adaptation_features(case, voice) @ self.adaptation)
+        return softmax(self.adaptation_features(case, voice) @ self.adaptation)
 
     def plausibility(self, case: Case) -> float:
         """From 0 to 1: whether any candidate looks like a tonic, which their odds among each other hide."""
         support = np.logaddexp.reduce(self.pitch_class.logits(case.class_features)[:, 1])
-        return float(_softmax(np.array([support, _NO_TONIC_LOGIT]))[0])
+        return float(softmax(np.array([support, _NO_TONIC_LOGIT]))[0])
 
     def adaptation_features(self, case: Case, voice: str | None = None) -> np.ndarray:
         """The general answer, then what could correct it: the evidence, and the user's usual pitches."""
@@ -66,8 +67,8 @@ class TonicModel:
 
     def _general(self, case: Case, voice: str | None) -> np.ndarray:
         family, prior = case.candidates.family, log_prior(case.candidates.cents, voice)
-        first = _softmax(self.sharpness * self.pitch_class.logits(case.class_features)[:, 1] + prior)
-        second = _softmax(self.sharpness * self.octave.logits(case.octave_features)[:, 1] + prior)
+        first = softmax(self.sharpness * self.pitch_class.logits(case.class_features)[:, 1] + prior)
+        second = softmax(self.sharpness * self.octave.logits(case.octave_features)[:, 1] + prior)
         return np.bincount(family, first)[family] * second / np.bincount(family, second)[family]
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -104,11 +105,6 @@ def log_prior(cents: np.ndarray, voice: str | None) -> np.ndarray:
         if voice in (None, name):
             density += share / spread * (1 + ((cents - cents_of(usual_hz)) / spread) ** 2 / 8) ** -4.5
     return np.log(density)
-
-
-def _softmax(scores: np.ndarray) -> np.ndarray:
-    odds = np.exp(np.maximum(scores - scores.max(), -500))
-    return odds / odds.sum()
 
 
 def _blank_case() -> Case:

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
+from melodysuite.learning.logits import sigmoid
 from melodysuite.models import onnx_session, shipped
 
 GRAPH, INPUT, OUTPUT = "note_network.onnx", "features", "logits"
@@ -35,4 +35,4 @@ def note_evidence(features: np.ndarray, graph: Path | None = None) -> Evidence:
         for first in range(0, len(features), _BLOCK_FRAMES)
     )
     logits = np.vstack([session.run([OUTPUT], {INPUT: block})[0][0, 0] for block in blocks])
-    return Evidence(*expit(logits.T.clip(-_SUREST_LOGIT, _SUREST_LOGIT).astype(np.float64)))
+    return Evidence(*sigmoid(logits.T.clip(-_SUREST_LOGIT, _SUREST_LOGIT).astype(np.float64)))

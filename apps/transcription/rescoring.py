@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import softmax
 
 from melodysuite.apps.transcription import language_model
 from melodysuite.apps.transcription.key import estimate_key
 from melodysuite.apps.transcription.language_model import MelodyModel, extended
 from melodysuite.apps.transcription.segmentation import Segmentation, quantile
+from melodysuite.learning.logits import softmax
 from melodysuite.notes import Note
 from melodysuite.spectrum.smoothing import sliding_sum
 from melodysuite.spectrum.stft import HOP
@@ -49,7 +49,7 @@ def rescore(
         return notes
     by_class = _sound_fit(heard)
     if twins is not None:
-        chances = np.vstack([np.log(softmax(by_class, axis=1) + _TWIN_DIFFERS_CHANCE), np.zeros(12)])
+        chances = np.vstack([np.log(softmax(by_class) + _TWIN_DIFFERS_CHANCE), np.zeros(12)])
         by_class += _TWIN_WEIGHT * chances[twins].sum(axis=1)
     by_class += _KEY_WEIGHT * _local_key_fit(notes) + _SCALE_WEIGHT * _scale_fit(notes)
     if chord_tones is not None:
@@ -57,7 +57,7 @@ def rescore(
     options = heard.semitones[:, None] + _MOVES
     fits = np.take_along_axis(by_class, options % 12, axis=1)
     fits[(options < 12) | (options > 127)] = -np.inf
-    chances = softmax(by_class, axis=1)
+    chances = softmax(by_class)
     return tuple(
         replace(
             note,

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from melodysuite.learning.logits import softmax
+
 # A feature far outside what was seen in training must not outvote all the others.
 _MAX_DEVIATIONS = 8
 
@@ -73,6 +75,4 @@ class Classifier:
 
     def predict_proba(self, features: ArrayLike) -> np.ndarray:
         """Shape (rows, features) to (rows, classes), in the order of `classes`."""
-        logits = self.logits(features)
-        odds = np.exp(logits - logits.max(axis=1, keepdims=True))
-        return odds / odds.sum(axis=1, keepdims=True)
+        return softmax(self.logits(features))

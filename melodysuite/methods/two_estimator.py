@@ -11,6 +11,7 @@ from melodysuite.audio import Audio
 from melodysuite.contours.fusion import fuse
 from melodysuite.contours.selection import of_lead, pitched_contours
 from melodysuite.errors import MelodySuiteWarning
+from melodysuite.learning.logits import sigmoid
 from melodysuite.learning.model_files import read_model
 from melodysuite.melody import Melody
 from melodysuite.methods import Settings
@@ -42,7 +43,7 @@ def extract_by(names: tuple[str, ...], audio: Audio, settings: Settings) -> Melo
     chances = model["chances"][[ESTIMATORS.index(name) for name in names]]
     bias = float(model["biases"][TEAMS.index(names)]) - 1.5 * settings.strictness + 0.5 * settings.solo
     signed, odds = fuse([estimate(name, audio, settings) for name in names], chances, bias=bias)
-    sureness = np.where(signed > 0, 1 / (1 + np.exp(-np.maximum(odds, 0))), 0.1 * (signed < 0))
+    sureness = np.where(signed > 0, sigmoid(np.maximum(odds, 0)), 0.1 * (signed < 0))
     melody = Melody.from_hz(signed, hop=HOP, confidence=sureness)
     contours = pitched_contours(melody.contours, pitched)
     kept = tuple(c for c, wanted in zip(contours, of_lead(audio, contours, settings), strict=True) if wanted)

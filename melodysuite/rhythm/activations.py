@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy.special import log_softmax
 
+from melodysuite.learning.logits import log_softmax
 from melodysuite.models import onnx_session, shipped
 from melodysuite.rhythm.network_layout import (
     GRAPH,
@@ -59,8 +59,8 @@ def activations_of(spectra: Condensed, graph: Path | None = None) -> Activations
         beat[span], downbeat[span] = logits["pulse"][own_frames].T
         rises = np.diff(bands[:, _BASS_BANDS:], axis=0, prepend=bands[:1, _BASS_BANDS:])
         flux[span] = np.maximum(rises, 0).mean(axis=1)[own_frames]
-        period[first:stop] = log_softmax(logits["period"][own_rows], axis=1)
-        chords[first:stop] = log_softmax(np.hstack([logits["chords"], logits["no_chord"]])[own_rows], axis=1)
+        period[first:stop] = log_softmax(logits["period"][own_rows])
+        chords[first:stop] = log_softmax(np.hstack([logits["chords"], logits["no_chord"]])[own_rows])
         keys[first:stop] = logits["keys"][own_rows]
         texture[first:stop] = logits["texture"][own_rows]
     return Activations(beat, downbeat, flux, period, chords, keys, texture)

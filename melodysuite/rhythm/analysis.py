@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from scipy.special import softmax
 
+from melodysuite.learning.logits import softmax
 from melodysuite.rhythm.activations import Activations
 from melodysuite.rhythm.bars import count_bars, division_of, is_a_quick_waltz, probabilities_at
 from melodysuite.rhythm.beats import FASTEST, track_beats

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
+from melodysuite.learning.logits import sigmoid
 from melodysuite.rhythm.activations import Activations
 from melodysuite.spectrum.log_spectra import HOP
 
@@ -58,7 +58,7 @@ def is_a_quick_waltz(activations: Activations, beats: np.ndarray, places: np.nda
 
 def probabilities_at(log_odds: np.ndarray, times: np.ndarray) -> np.ndarray:
     near = np.clip(np.rint(times / HOP).astype(int)[:, None] + np.arange(-1, 2), 0, len(log_odds) - 1)
-    return expit(log_odds[near].max(axis=1))
+    return sigmoid(log_odds[near].max(axis=1))
 
 
 def _best_count(gains: np.ndarray, size: int, odd_bar_cost: float) -> tuple[float, np.ndarray]:

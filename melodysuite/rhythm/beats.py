@@ -1,8 +1,8 @@
 """The likeliest chain of beats, at a tempo that may drift or change."""
 
 import numpy as np
-from scipy.special import expit
 
+from melodysuite.learning.logits import sigmoid
 from melodysuite.rhythm.activations import Activations
 from melodysuite.rhythm.network_layout import PERIODS
 from melodysuite.runtime.jit import kernel
@@ -56,7 +56,7 @@ def _beats_between(
     classes = np.abs(np.log(lengths[:, None] * HOP / PERIODS)).argmin(axis=1)
     belief = period_weight * lengths * HOP
     frames = _best_chain(
-        activations.beat + _DOWNBEAT_BONUS * expit(activations.downbeat),
+        activations.beat + _DOWNBEAT_BONUS * sigmoid(activations.downbeat),
         np.maximum(activations.period[:, classes], _LEAST_PERIOD_BELIEF) * belief.astype(np.float32),
         lengths,
         changes,
@@ -66,7 +66,7 @@ def _beats_between(
 
 def _between_frames(odds: np.ndarray, frames: np.ndarray) -> np.ndarray:
     near = np.clip(frames[:, None] + np.arange(-2, 3), 0, len(odds) - 1)
-    weights = expit(odds[near].astype(np.float64))
+    weights = sigmoid(odds[near].astype(np.float64))
     return (near * weights).sum(axis=1) / weights.sum(axis=1)
 
 

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import softmax
 
+from melodysuite.learning.logits import softmax
 from melodysuite.rhythm.activations import Activations
 from melodysuite.rhythm.network_layout import NO_CHORD, QUALITIES
 from melodysuite.rhythm.runs import best_runs
@@ -59,7 +59,7 @@ def _in_key(key_logits: np.ndarray) -> np.ndarray:
         for mode in _ROOTS_IN_KEY
         for tonic in range(12)
     ]
-    return softmax(nearby, axis=1) @ np.array(belongs)
+    return softmax(nearby) @ np.array(belongs)
 
 
 def chord_tones(activations: Activations) -> np.ndarray:

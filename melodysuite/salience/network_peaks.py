@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from melodysuite.learning.logits import odds, sigmoid
 from melodysuite.salience.network_layout import HEADS, LOWEST_PITCH_MIDI, PITCH_BINS
 from melodysuite.spectrum.log_spectra import BINS_PER_OCTAVE
 from melodysuite.units import hz_to_midi, midi_to_hz
@@ -13,7 +14,6 @@ COLUMNS = len(HEADS) * len(_FIELDS) * _PEAKS + 1
 
 _BINS_PER_SEMITONE = BINS_PER_OCTAVE / 12
 _HALF_WIDTH = 2  # A peak takes the probability of so many bins on each side.
-_LARGEST_LOGIT = 75  # The odds of a whole frame then still fit a float32.
 
 
 def peak_rows(pitch: np.ndarray, rest: np.ndarray, pitch_range: tuple[float, float]) -> np.ndarray:
@@ -21,28 +21,19 @@ def peak_rows(pitch: np.ndarray, rest: np.ndarray, pitch_range: tuple[float, flo
     low, high = (hz_to_midi(pitch_range) - LOWEST_PITCH_MIDI) * _BINS_PER_SEMITONE
     bins, frames = np.arange(PITCH_BINS), pitch.shape[1]
     padded = np.zeros((len(HEADS), frames, PITCH_BINS + 2 * _HALF_WIDTH), dtype=np.float32)
-    odds = _odds(pitch[:-1], out=padded[..., _HALF_WIDTH:-_HALF_WIDTH])
-    odds[..., bins[(bins < low - 0.5) | (bins > high + 0.5)]] = 0
-    total = padded @ np.ones((padded.shape[-1], 1), dtype=np.float32) + _odds(rest[:-1])
+    pitch_odds = odds(pitch[:-1], out=padded[..., _HALF_WIDTH:-_HALF_WIDTH])
+    pitch_odds[..., bins[(bins < low - 0.5) | (bins > high + 0.5)]] = 0
+    total = padded @ np.ones((padded.shape[-1], 1), dtype=np.float32) + odds(rest[:-1])
     position, mass = _take_peaks(padded)
     hz = midi_to_hz(LOWEST_PITCH_MIDI + position / _BINS_PER_SEMITONE)
-    onset = _sigmoid(np.take_along_axis(pitch[-1:], np.rint(position).astype(np.intp), axis=-1))
+    onset = sigmoid(np.take_along_axis(pitch[-1:], np.rint(position).astype(np.intp), axis=-1))
     peaks = np.stack([hz, mass / total + 1e-30, onset]).transpose(2, 1, 0, 3).reshape(frames, -1)
-    return np.column_stack([peaks, _sigmoid(rest[-1])])
+    return np.column_stack([peaks, sigmoid(rest[-1])])
 
 
 def peaks_by_head(rows: np.ndarray) -> np.ndarray:
     """Hz, strength and onset. Shape (heads, 3, frames, peaks)."""
     return rows[:, :-1].reshape(len(rows), len(HEADS), len(_FIELDS), _PEAKS).transpose(1, 2, 0, 3)
-
-
-def _odds(logits: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
-    return np.exp(np.clip(logits, -_LARGEST_LOGIT, _LARGEST_LOGIT), out=out)
-
-
-def _sigmoid(logits: np.ndarray) -> np.ndarray:
-    """scipy has one, but nothing else in an extraction needs its slow import."""
-    return 1 / (1 + _odds(-logits))
 
 
 def _take_peaks(padded: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

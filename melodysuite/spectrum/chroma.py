@@ -10,6 +10,7 @@ import numpy as np
 
 from melodysuite.audio import Audio
 from melodysuite.notes import Note
+from melodysuite.spectrum.smoothing import box_filter
 from melodysuite.spectrum.stft import BLOCK_FRAMES, frame_count, magnitude_blocks
 from melodysuite.spectrum.tuning import tuning_offset
 
@@ -76,11 +77,9 @@ def chroma_from_notes(notes: Sequence[Note]) -> Chroma:
 
 def _fine_profiles(spectrum: np.ndarray, bin_hz: float) -> np.ndarray:
     """Shape (frames, _STEPS), from magnitudes."""
-    from scipy.ndimage import uniform_filter1d
-
     level = np.log(spectrum + np.float32(1e-20))
     # Only what stands above the local floor is tonal; drums and hiss are the floor.
-    floor = uniform_filter1d(level, _FLOOR_BINS, axis=1)
+    floor = box_filter(level, _FLOOR_BINS, axis=1)
     lowest = int(_LOWEST_HZ / bin_hz)
     middle = level[:, lowest:-1]
     is_peak = (middle > level[:, lowest - 1 : -2]) & (middle >= level[:, lowest + 1 :])

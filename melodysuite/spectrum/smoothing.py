@@ -20,6 +20,16 @@ def sliding_mean(values: np.ndarray, width: int, *, weights: np.ndarray | None =
     return np.interp(np.arange(len(values)), known, sliding_sum(values * weights, width)[known] / totals)
 
 
+def box_filter(values: np.ndarray, width: int, axis: int = 0) -> np.ndarray:
+    """The mean of `width` values around each one, mirrored at the ends: scipy's `uniform_filter1d`."""
+    rows = np.moveaxis(values, axis, 0)
+    # One place more on the left, so that each sum is the difference of two running totals.
+    places = np.arange(-1 - width // 2, len(rows) + (width - 1) // 2) % max(2 * len(rows), 1)
+    mirrored = rows[np.minimum(places, 2 * len(rows) - 1 - places)] if len(rows) else rows
+    totals = np.cumsum(mirrored, axis=0, dtype=np.float64)
+    return np.moveaxis((totals[width:] - totals[:-width]) / width, 0, axis).astype(values.dtype)
+
+
 def sliding_max(values: np.ndarray, reach: int) -> np.ndarray:
     """The largest of the values up to `reach` places from each one."""
     largest, covered, width = np.pad(values, reach, constant_values=-np.inf), 1, 2 * reach + 1
