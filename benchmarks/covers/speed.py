@@ -102,7 +102,8 @@ def main() -> None:
     collection = Collection.read(corpus)
     if arguments.essentia:
         report_alignment(collection)
-    if not (path := corpus.cache / f"covers-{arguments.songs}-{MELODY_EDITION}.db").exists():
+    path = corpus.cache / f"covers-{arguments.songs}-every{corpus.every}-{MELODY_EDITION}.db"
+    if not path.exists():
         build(corpus, collection, arguments.songs, path)
     with Library(path) as library:
         report_search(library, collection)
