@@ -16,6 +16,7 @@ from melodysuite import __version__
 from melodysuite.apps.cli import console, shell
 from melodysuite.apps.cli.usage import use_plain_help
 from melodysuite.errors import MelodySuiteWarning, UsageError
+from melodysuite.runtime.garbage import collect_rarely
 
 # Each is a module of this package with `register(app)`, and imports nothing heavy until it runs.
 COMMANDS: tuple[str, ...] = (
@@ -92,8 +93,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    # Importing numba makes objects by the hundred thousand; collecting among them is much of a short command.
-    gc.set_threshold(50_000)
+    collect_rarely()
     code = run(shell.expanded(sys.argv[1:]))
     gc.freeze()
     for stream in (sys.stdout, sys.stderr):

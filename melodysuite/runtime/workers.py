@@ -7,7 +7,6 @@ and cannot start inside a Dask worker.
 from __future__ import annotations
 
 import faulthandler
-import gc
 import os
 import pickle
 import queue
@@ -21,6 +20,7 @@ from contextlib import suppress
 from typing import IO, Any, NamedTuple, Self, TypeVar
 
 from melodysuite.errors import MelodySuiteError, MelodySuiteWarning
+from melodysuite.runtime.garbage import collect_rarely
 from melodysuite.runtime.progress import report, reporting_to
 from melodysuite.runtime.threads import using_cores
 
@@ -149,7 +149,7 @@ def _end(process: subprocess.Popen[bytes]) -> int:
 def _serve() -> None:
     global _watchdog_log
     _watchdog_log = sys.stderr
-    gc.set_threshold(50_000)  # A full collection walks all of numba's objects, in the middle of a task.
+    collect_rarely()
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # What a library prints must not land among the answers.
