@@ -12,6 +12,7 @@ from itertools import islice
 from typing import TypeVar
 
 from melodysuite.errors import InputError
+from melodysuite.runtime.blas import one_blas_thread
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -53,9 +54,13 @@ def map_in_threads(
         with using_cores(1):
             return function(item)
 
-    if jobs <= 1:
-        yield from map(call, items)
-        return
+    with one_blas_thread():
+        yield from map(call, items) if jobs <= 1 else _in_order(call, items, jobs, ahead)
+
+
+def _in_order(
+    call: Callable[[Item], Result], items: Iterable[Item], jobs: int, ahead: int
+) -> Iterator[Result]:
     pool = ThreadPoolExecutor(jobs, thread_name_prefix=_THREAD_NAME)
     submitted = (pool.submit(copy_context().run, call, item) for item in items)
     try:

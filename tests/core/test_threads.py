@@ -2,8 +2,9 @@ import threading
 from functools import partial
 
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
-from melodysuite.runtime.threads import second_core, using_cores
+from melodysuite.runtime.threads import map_in_threads, second_core, using_cores
 
 
 @pytest.mark.parametrize("cores", [1, 2])
@@ -24,3 +25,23 @@ def test_a_failed_call_is_never_lost(cores, later_calls):
         hand_over(lambda: 1 / 0)
         for _ in range(later_calls):
             hand_over(list)
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_matrix_products_keep_to_one_core_until_the_last_map_ends(jobs, monkeypatch):
+    def blas_threads(item=None):
+        return min(pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas")
+
+    monkeypatch.delenv("OMP_NUM_THREADS")
+    pytest.importorskip("numpy")
+    if not any(pool["user_api"] == "blas" for pool in threadpool_info()):
+        pytest.skip("numpy's BLAS has no threads that can be limited")
+    with threadpool_limits(2, "blas"):
+        first, given_up = (map_in_threads(blas_threads, range(5), jobs=jobs) for _ in range(2))
+        assert next(first) == next(given_up) == 1
+        assert list(first) == [1] * 4 and blas_threads() == 1
+        given_up.close()
+        assert blas_threads() == 2
+        with pytest.raises(ZeroDivisionError):
+            list(map_in_threads(lambda number: 1 / number, [1, 0], jobs=jobs))
+        assert blas_threads() == 2
