@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from melodysuite.index.search.melody.matching import candidates, proposals
 from melodysuite.index.search.melody.model import melody_model
 from melodysuite.index.search.melody.shards import MelodyStore
 from melodysuite.index.search.store import REMOVED, Progress
+from melodysuite.runtime.threads import map_in_threads
 
 _HURRIED_SECONDS = 100
 _MELODY_EFFORT = 0.15  # The share of a hum's search that each excerpt gets.
@@ -86,7 +88,8 @@ class Candidates:
             search = KeyTempoSearch(query.cut(start, start + _HURRIED_SECONDS), STRETCHES[1:-1])
             probes = sketch_probes(query)
             share = effort.sketches / probes.shape[1] / sum(len(one.sketches) for one in shards)
-            resemblance = np.concatenate([shard.resemblance(probes, share) for shard in shards])
+            by_shard = map_in_threads(lambda shard: shard.resemblance(probes, share), shards)
+            resemblance = np.concatenate(list(by_shard))
             chosen = chosen[np.argsort(-resemblance[chosen])]
             affordable = np.searchsorted(np.cumsum(frames[chosen]), effort.cells / search.aligner.width)
             chosen = chosen[: max(int(affordable), 2 * effort.finalists)]
@@ -95,7 +98,7 @@ class Candidates:
         outlines = (
             shards[home].outline(line) for home, line in zip(homes, chosen - firsts[homes], strict=True)
         )
-        promise = np.array([_promise(search, outline) for outline in outlines])
+        promise = np.array([*map_in_threads(partial(_promise, search), outlines)])
         return song_ids[chosen[np.argsort(-promise, kind="stable")]].tolist()
 
 

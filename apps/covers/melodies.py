@@ -20,6 +20,7 @@ from melodysuite.index.search.melody.query import Query
 from melodysuite.index.search.melody.segmentation import NoteTrack
 from melodysuite.index.search.melody.shards import MelodyShard
 from melodysuite.index.search.melody.tunes import TICKS_PER_SECOND, Tunes
+from melodysuite.runtime.threads import map_in_threads
 
 _EXCERPT_NOTES, _EXCERPT_SECONDS = 28, (7.0, 15.0)
 _MOST_EXCERPTS = 5
@@ -59,7 +60,7 @@ class Tune:
 
     @cached_property
     def _chances(self) -> list[float]:
-        found = [melody_model().decoy_candidates(query) for query in self.excerpts]
+        found = map_in_threads(melody_model().decoy_candidates, self.excerpts)
         return [float(_best_fits(decoys)[1][_DECOY_RANKS].mean()) for decoys in found]
 
     def find_in(self, others: Sequence[Tune]) -> list[list[Agreement]]:
@@ -69,8 +70,12 @@ class Tune:
             return agreements
         tunes = Tunes.of([other.track.notes for other in others], [not other.written for other in others])
         shard = MelodyShard.of(tunes, np.arange(len(others)))
-        for query, chance in zip(self.excerpts, self._chances, strict=True):
-            found = candidates(query, [shard], [sweep(query, tunes, shard.song_ids)], len(others))
+
+        def search(query: Query) -> list[Candidate]:
+            return candidates(query, [shard], [sweep(query, tunes, shard.song_ids)], len(others))
+
+        searches = map_in_threads(search, self.excerpts)
+        for query, chance, found in zip(self.excerpts, self._chances, searches, strict=True):
             for best, score in zip(*_best_fits(found), strict=True):
                 agreement = Agreement(score - chance, score / evidence_amount(query), _passage(query, best))
                 agreements[best.song_id].append(agreement)

@@ -11,6 +11,7 @@ import numpy as np
 from melodysuite.apps.covers.description import Description
 from melodysuite.apps.covers.matching import Alignment, FrameQuery
 from melodysuite.apps.covers.melodies import Agreement, match_tunes
+from melodysuite.runtime.threads import map_in_threads
 
 
 class Kind(IntEnum):
@@ -50,10 +51,8 @@ class Pair:
 
 def pair_with_each(query: Description, songs: Sequence[Description]) -> list[Pair]:
     frames, agreements = FrameQuery(query), match_tunes(query.tune, [song.tune for song in songs])
-    return [
-        Pair(query, song, agreed, None if query.bare and song.bare else frames.align(song))
-        for song, agreed in zip(songs, agreements, strict=True)
-    ]
+    alignments = map_in_threads(lambda song: None if query.bare and song.bare else frames.align(song), songs)
+    return [Pair(query, *compared) for compared in zip(songs, agreements, alignments, strict=True)]
 
 
 def in_order(a: Description, b: Description) -> bool:

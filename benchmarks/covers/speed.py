@@ -80,15 +80,16 @@ def report_search(library: Library, collection: Collection) -> None:
         times, precisions = [], []
         for sound in collection.queries[:: collection.every]:
             query = describe_sound(sound if kind == "whole" else sound.middle(EXCERPT_SECONDS))
-            start = time.process_time()
+            wall, cpu = time.perf_counter(), time.process_time()
             matches = rank(library, Candidates(library), query, SEARCH_EFFORT, without=[ids[sound.name]])
-            times.append(time.process_time() - start)
+            times.append((time.perf_counter() - wall, time.process_time() - cpu))
             scores = {match.song.title: match.evidence for match in matches}
             precisions.append(average_precision(scores, collection.versions(sound.name)))
-        print(
-            f"{len(times)} queries ({kind}) in {len(library)} songs, loading included: "
-            f"median {np.median(times):.2f} s, slowest {max(times):.2f} s, MAP {np.mean(precisions):.2f}"
-        )
+        print(f"{len(times)} queries ({kind}) in {len(library)} songs: MAP {np.mean(precisions):.2f}")
+        for clock, spent in zip(("by the clock", "in CPU time"), np.transpose(times), strict=True):
+            print(
+                f"  {clock}, loading included: median {np.median(spent):.2f} s, slowest {spent.max():.2f} s"
+            )
 
 
 def main() -> None:
