@@ -46,6 +46,7 @@ RECIPES = (
     Recipe("note_network", "--cache", hears_networks=True, suffix=".onnx"),
     Recipe("vocals", "--work", "melody-net", hears_networks=True),
     Recipe("genre", "--cache", hears_networks=True),
+    Recipe("singers", "--cache", hears_networks=True),
     Recipe("humming", "--cache", hears_networks=True),
     Recipe("covers", "--cache", hears_networks=True),
 )

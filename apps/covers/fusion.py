@@ -29,7 +29,7 @@ _NOTHING = -10.0
 _DEFINITION_RANGE = (0.4, 0.8)  # From a dense mix to bare notes: what the weights were fitted on.
 _FULL_DENSITY = 0.5  # The share of perfect agreement from which a path counts in full.
 _LEAD_RANGE, _CLEAR_LEAD = (-6.0, 20.0), 4.0
-_USUAL_CLOSENESS = -20.0
+_USUAL_CLOSENESS = -18.0
 _FIRST_RIVAL = 4
 # In log odds: a song this far above its library's prior is no chance resemblance, and unrelated songs
 # usually stay this far under the bound that a likelihood ratio sets them.

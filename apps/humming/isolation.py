@@ -40,9 +40,7 @@ def hummed_notes(heard: NoteTrack, audio: Audio, classifier: Classifier) -> Note
 
 def _without_faint_frames(hummed: NoteTrack, decibels: np.ndarray) -> NoteTrack:
     """Talk shows through in the singer's breaths, too briefly to be told by anything but its level."""
-    within = np.zeros(len(decibels), dtype=bool)
-    for frames in hummed.note_frames():
-        within[frames] = True
+    within = hummed.within_notes()
     loudest_nearby = sliding_max(np.where(within, decibels, -np.inf), _NEARBY_FRAMES)
     floor = np.minimum(np.median(decibels[within]) - _UNDER_USUAL, loudest_nearby - _UNDER_NEARBY)
     midi = np.where(within & (decibels > floor), hummed.midi, np.float32(np.nan))

@@ -14,9 +14,7 @@ from melodysuite.index.search.melody.query import Query
 from melodysuite.learning.classifiers import Classifier
 from melodysuite.learning.logits import sigmoid
 
-SURE_LOG_ODDS = 3.5
-"""When the whole hum gives a song so much, its parts are not searched for."""
-
+_SURE_LOG_ODDS = 3.5
 _RIVAL_RANKS = slice(3, 12)  # Not the runners-up, which may well be other versions of the same song.
 _SMALL_AND_LARGE_NOTES = (3000, 450_000)
 _CONTENDERS = 8
@@ -74,6 +72,11 @@ def hum_odds() -> HumOdds:
         Classifier.from_arrays(arrays, "combination_"),
         arrays["thresholds"],
     )
+
+
+def is_sure(whole: LogOdds) -> bool:
+    """Whether the whole hum says enough, so that its parts need not be searched for."""
+    return max(whole.values(), default=np.inf) >= _SURE_LOG_ODDS
 
 
 def smallness(library_notes: int) -> float:

@@ -6,15 +6,19 @@ Its parts are then searched for by themselves.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from melodysuite.index.search.melody.matching import SHORTLIST, Candidate, candidates, proposals
+from melodysuite.index.search.melody.openings import rough_openings
 from melodysuite.index.search.melody.query import Query
 from melodysuite.index.search.melody.segmentation import NoteTrack
+from melodysuite.index.search.melody.shards import MelodyShard
 
 MAX_SECONDS = 40.0
-PART_EFFORT = 0.35
-"""The share of a whole hum's search that each part gets."""
 
+_PART_EFFORT = 0.35  # The share of a whole hum's search that each part gets.
 _STRAY_GAP_SECONDS = 1.0
 _STRAY_SECONDS = 0.3
 _FEWEST_PART_NOTES, _SHORTEST_PART_SECONDS = 8, 3.0
@@ -34,6 +38,16 @@ def readings(heard: NoteTrack) -> list[Query]:
         if len(part) >= _FEWEST_PART_NOTES and part[-1, 1] - part[0, 0] >= _SHORTEST_PART_SECONDS
     ]
     return [whole, *filter(None, parts)]
+
+
+def candidates_of(
+    query: Query, centroids: np.ndarray, shards: Sequence[MelodyShard], *, is_part: bool, top: int = 1
+) -> list[Candidate]:
+    """The passages that a reading may be of, in `top` songs at the least."""
+    effort = _PART_EFFORT if is_part else 1
+    proposed = proposals(query, centroids, shards, at_least=3 * top, effort=effort)
+    found = candidates(query, shards, proposed, max(top, round(SHORTLIST * effort)))
+    return found if is_part else found + candidates(query, shards, rough_openings(query, shards))
 
 
 def _cuts(notes: np.ndarray) -> np.ndarray:

@@ -11,20 +11,20 @@ import numpy as np
 
 from melodysuite.apps.humming.isolation import hummed_notes
 from melodysuite.apps.humming.odds import (
-    SURE_LOG_ODDS,
     Opinions,
     Shortlist,
     hum_odds,
+    is_sure,
     reading_log_odds,
     standing,
 )
 from melodysuite.apps.humming.placement import place
-from melodysuite.apps.humming.readings import MAX_SECONDS, PART_EFFORT, readings
+from melodysuite.apps.humming.readings import MAX_SECONDS, candidates_of, readings
 from melodysuite.apps.humming.results import HumMatch, HumResult
 from melodysuite.audio import Audio
 from melodysuite.errors import InputError, MelodySuiteWarning, UsageError
 from melodysuite.index import Library, Song
-from melodysuite.index.search.melody.matching import SHORTLIST, Candidate, candidates, proposals, sweep
+from melodysuite.index.search.melody.matching import SHORTLIST, Candidate, candidates, sweep
 from melodysuite.index.search.melody.model import melody_model
 from melodysuite.index.search.melody.query import FEWEST_NOTES, Query
 from melodysuite.index.search.melody.segmentation import FRAME_SECONDS, NoteTrack
@@ -114,9 +114,7 @@ class HumSearcher:
         hummed = self._hummed_notes(recording)
         if not readings(hummed):
             raise InputError(recording.path or "the hum", f"has {_TOO_FEW_NOTES}", _HUM_MORE)
-        midi = np.full(len(hummed.midi), np.nan)
-        for frames in hummed.note_frames():
-            midi[frames] = hummed.midi[frames]
+        midi = np.where(hummed.within_notes(), hummed.midi, np.nan)
         self.library.add_hum(song.id, Melody.from_hz(midi_to_hz(midi), hop=FRAME_SECONDS))
         return song
 
@@ -138,29 +136,26 @@ class HumSearcher:
     ) -> tuple[list[_Ranking], Opinions]:
         """The whole hum; and unless that is sure of a song, its parts, and the whole again with a jump."""
         notes = _note_count(shards)
-        found = [self._candidates(queries[0], shards, top, effort=None if exhaustive else 1)]
+
+        def passages(query: Query, top: int) -> list[Candidate]:
+            if exhaustive:
+                every_line = [sweep(query, shard.tunes, shard.live_lines) for shard in shards]
+                return candidates(query, shards, every_line, max(top, SHORTLIST))
+            is_part = query is not queries[0]
+            return candidates_of(query, self._model.centroids, shards, is_part=is_part, top=top)
+
+        found = [passages(queries[0], top)]
         decoy_scores = self._decoy_scores(queries[0])
         whole = self._rank(queries[0], found[0], decoy_scores, notes)
-        if max(whole.log_odds.values(), default=np.inf) >= SURE_LOG_ODDS:
+        if is_sure(whole.log_odds):
             return [whole], Opinions(whole.log_odds)
-        effort = None if exhaustive else PART_EFFORT
-        found += [self._candidates(part, shards, 1, effort=effort) for part in queries[1:]]
+        found += [passages(part, 1) for part in queries[1:]]
         parts = [
             self._rank(part, own, self._decoy_scores(part), notes)
             for part, own in zip(queries[1:], found[1:], strict=True)
         ]
         spliced = self._rank(queries[0], spliced_candidates(queries[0], found), decoy_scores, notes)
         return [whole, *parts], Opinions(whole.log_odds, [one.log_odds for one in parts], spliced.log_odds)
-
-    def _candidates(
-        self, query: Query, shards: Sequence[MelodyShard], top: int, *, effort: float | None
-    ) -> list[Candidate]:
-        """With no `effort`, every line is aligned whole."""
-        if effort is None:
-            proposed = [sweep(query, shard.tunes, shard.live_lines) for shard in shards]
-        else:
-            proposed = proposals(query, self._model.centroids, shards, at_least=3 * top, effort=effort)
-        return candidates(query, shards, proposed, max(top, round(SHORTLIST * (effort or 1))))
 
     def _decoy_scores(self, query: Query) -> np.ndarray:
         return self._model.ranked(self._model.decoy_candidates(query))[1]

@@ -68,14 +68,15 @@ def test_badly_sung_hums(tmp_path):
         if match.song.title == title
     ]
     reciprocal_rank, probability = np.sum(right, axis=0) / len(matches)
-    assert reciprocal_rank >= 0.77
-    assert probability >= 0.49
+    assert reciprocal_rank >= 0.88
+    assert probability >= 0.69
     assert sum(absent) <= 1
 
 
 def test_the_ranker_prefers_the_hummed_rhythm_by_its_measures_of_rhythm_alone():
-    """The alignment's cost notices a wrong rhythm too, and would hide a ranker that has lost these."""
-    rhythm = np.isin(FEATURES, ["unsteady tempo", "wandering tempo", "unmarked moves"])
+    """The pitches are the same. The frames' costs notice a wrong rhythm too, and would hide a loss here."""
+    measures = ["note cost", "rough note cost", "unsteady tempo", "wandering tempo", "unmarked moves"]
+    rhythm = np.isin(FEATURES, measures)
     leads = []
     for seed in range(8):
         notes = made_song(seed)[:20]
@@ -88,7 +89,7 @@ def test_the_ranker_prefers_the_hummed_rhythm_by_its_measures_of_rhythm_alone():
         )
         scores = {one.song_id: one.features[rhythm] @ melody_model().weights[rhythm] for one in found}
         leads.append(scores[0] - scores[1])
-    assert np.mean(leads) >= 0.3
+    assert np.mean(leads) >= 8
 
 
 @pytest.mark.parametrize(("wait", "slowness"), [(60, 1), (0, 1.7)], ids=["later in its song", "far slower"])

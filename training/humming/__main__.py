@@ -12,10 +12,10 @@ from melodysuite.index.search.melody.model import MODEL_FILE, MODEL_KIND, MODEL_
 from melodysuite.learning.classifiers import Classifier
 from melodysuite.learning.model_files import write_model
 from melodysuite.models import shipped
-from training.humming.corpus import HUM_SETS, HumCorpus
+from training.humming.corpus import HumCorpus
 from training.humming.fit import fit_isolation, fit_odds, fit_ranker, report
 from training.humming.shards import window_centroids
-from training.humming.trials import Trial, all_settings, room_hums, talk_trials, trials
+from training.humming.trials import Trial, all_settings, isolation_examples, talk_trials, trials
 
 DECOYS, DECOY_NOTES = 200, 150
 
@@ -27,9 +27,7 @@ def search(corpus: HumCorpus) -> tuple[dict[str, np.ndarray], Classifier, list[T
         "centroids": window_centroids(corpus),
         "decoys": np.rint(melodies * [100, 100, 1]).astype(np.int16),
     }
-    clean = [hum for name in HUM_SETS for hum in corpus.hums(name, "train")[1::4]]
-    all_hum = [(hum, np.ones(len(hum.recording().audio.samples), bool)) for hum in clean]
-    isolation = fit_isolation(room_hums(corpus) + all_hum)
+    isolation = fit_isolation(isolation_examples(corpus))
     unranked = MelodyModel.from_arrays(arrays | {"ranker": np.zeros(0)})
     settings = all_settings(corpus)
     searches = [trial for one in settings for trial in trials(corpus, one, unranked, isolation)]

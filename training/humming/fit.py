@@ -10,11 +10,11 @@ from sklearn.preprocessing import StandardScaler
 
 from melodysuite.apps.humming.isolation import note_features
 from melodysuite.apps.humming.odds import (
-    SURE_LOG_ODDS,
     HumOdds,
     Opinions,
     Shortlist,
     agreement,
+    is_sure,
     reading_log_odds,
     smallness,
     standing,
@@ -132,7 +132,7 @@ def _opinions(trial: Trial, ranker: np.ndarray, calibration: Classifier, *, abse
         return reading_log_odds(calibration, *_standing(trial, reading, ranker, absent=absent))
 
     whole = log_odds(trial.readings[0])
-    if max(whole.values(), default=np.inf) >= SURE_LOG_ODDS:
+    if is_sure(whole):
         return Opinions(whole)
     spliced = log_odds(trial.spliced) if trial.spliced else None
     return Opinions(whole, [log_odds(part) for part in trial.readings[1:]], spliced)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from melodysuite.apps.humming.isolation import hummed_notes
-from melodysuite.apps.humming.readings import PART_EFFORT, readings
+from melodysuite.apps.humming.readings import candidates_of, readings
 from melodysuite.index import Line
-from melodysuite.index.search.melody.matching import SHORTLIST, Candidate, candidates, proposals
+from melodysuite.index.search.melody.matching import Candidate
 from melodysuite.index.search.melody.model import MelodyModel, best_per_song
 from melodysuite.index.search.melody.query import Query
 from melodysuite.index.search.melody.segmentation import NoteTrack
@@ -89,6 +89,12 @@ def room_hums(corpus: HumCorpus) -> list[tuple[Hum, np.ndarray]]:
     return [corpus.in_room(hum, mishaps[n % len(mishaps)], "train") for n, hum in enumerate(hums[::2])]
 
 
+def isolation_examples(corpus: HumCorpus) -> list[tuple[Hum, np.ndarray]]:
+    """The `room_hums`, and clean ones in which all is hum."""
+    clean = [hum for name in HUM_SETS for hum in corpus.hums(name, "train")[1::4]]
+    return room_hums(corpus) + [(hum, np.ones(len(hum.sound.audio.samples), bool)) for hum in clean]
+
+
 def all_settings(corpus: HumCorpus) -> list[Setting]:
     """Every library holds written and heard songs, long and short, so that no kind is favoured as such."""
     tested = {f"ioacas/{row['song']}" for row in read_index(corpus.data, "ioacas", split="test")}
@@ -162,13 +168,15 @@ def talk_trials(
             yield _trial("talk", [], queries, decoys, model, shard)
 
 
-def _prepared(hum: Hum, model: MelodyModel, isolation: Classifier) -> tuple[list[Query], list[Found]]:
-    """Its readings, and what the decoys offer each."""
+def hum_readings(hum: Hum, isolation: Classifier) -> list[Query]:
     recording = hum.recording()
     track = NoteTrack.of(recording.melody(solo=True))
-    if recording.has_audio:
-        track = hummed_notes(track, recording.audio, isolation)
-    queries = readings(track)
+    return readings(hummed_notes(track, recording.audio, isolation) if recording.has_audio else track)
+
+
+def _prepared(hum: Hum, model: MelodyModel, isolation: Classifier) -> tuple[list[Query], list[Found]]:
+    """Its readings, and what the decoys offer each."""
+    queries = hum_readings(hum, isolation)
     return queries, [Found.of(model.decoy_candidates(query)) for query in queries]
 
 
@@ -180,11 +188,7 @@ def _trial(
     model: MelodyModel,
     shard: MelodyShard,
 ) -> Trial:
-    found = []
-    for query in queries:
-        effort = 1 if query is queries[0] else PART_EFFORT
-        proposed = proposals(query, model.centroids, [shard], effort=effort)
-        found.append(candidates(query, [shard], proposed, round(SHORTLIST * effort)))
+    found = [candidates_of(one, model.centroids, [shard], is_part=n > 0) for n, one in enumerate(queries)]
     splices = spliced_candidates(queries[0], found)
     spliced = Reading(queries[0], Found.of(splices), decoys[0]) if splices else None
     return Trial(

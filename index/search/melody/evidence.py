@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from melodysuite.index.search.melody.alignment import FINE_COSTS, Alignments, Passages, align
-from melodysuite.index.search.melody.note_alignment import note_costs
+from melodysuite.index.search.melody.note_alignment import Placings, note_costs
 from melodysuite.index.search.melody.query import Frames, Query
 from melodysuite.index.search.melody.tunes import TICKS_PER_SECOND, Tunes
 
@@ -17,7 +17,7 @@ _PICKUP_NOTES = 2
 _LINE_NOTES = (30, 400)  # From a nursery rhyme to a song. A longer line mostly repeats itself.
 
 FEATURES = (
-    *("fine cost", "coarse cost", "note cost"),
+    *("fine cost", "coarse cost", "note cost", "rough note cost"),
     *("off a steady key", "off a drifting key", "off the note before", "octave jumps"),
     *("other shape", "wider range", "narrower range"),
     *("unsteady tempo", "wandering tempo", "unmarked moves"),
@@ -38,12 +38,15 @@ def examine(query: Query, tunes: Tunes, lines: np.ndarray, coarse: Alignments) -
     """Align again, finely, in the tempo and key that the coarse alignment found, and describe the fit."""
     fine = align(query.fine, tunes, narrowed(query, tunes, lines, coarse), FINE_COSTS)
     pace = _pace(query.fine, fine)
-    by_note = note_costs(query.tune, tunes, lines, fine.note, pace)
+    by_note, roughly = np.divide(
+        note_costs(query.tune, tunes, placed(query, lines, fine)), len(query.tune.tick)
+    )
     heard = tunes.heard[lines]
     fit = [
         fine.cost,
         coarse.cost,
         by_note,
+        roughly,
         *_pitch_fit(query, tunes, fine),
         *_shape_fit(query, tunes, fine),
         *_rhythm_fit(query, tunes, fine, pace),
@@ -53,6 +56,12 @@ def examine(query: Query, tunes: Tunes, lines: np.ndarray, coarse: Alignments) -
     ]
     priors = [np.log(pace) ** 2, *_phrasing(tunes, lines, fine), *_place(tunes, lines, fine)]
     return Evidence(np.column_stack([evidence_amount(query) * np.array(fit).T, *priors]), fine)
+
+
+def placed(query: Query, lines: np.ndarray, fine: Alignments) -> Placings:
+    """Where these paths put each sung note."""
+    frames = np.minimum(query.tune.tick // query.fine.ticks_per_frame, len(query.fine.midi) - 1)
+    return Placings(lines, fine.tick[:, frames], _pace(query.fine, fine))
 
 
 def evidence_amount(query: Query) -> float:

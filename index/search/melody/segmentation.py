@@ -45,6 +45,13 @@ class NoteTrack(NamedTuple):
     def note_frames(self) -> list[slice]:
         return [slice(*span) for span in np.rint(self.notes[:, :2] / FRAME_SECONDS).astype(int).tolist()]
 
+    def within_notes(self) -> np.ndarray:
+        """Per frame, whether it lies in a note."""
+        within = np.zeros(len(self.midi), dtype=bool)
+        for frames in self.note_frames():
+            within[frames] = True
+        return within
+
 
 def line_notes(line: Line) -> np.ndarray:
     """Rows of onset (s), offset (s) and fractional MIDI number. A silent line gets one note, of no length."""

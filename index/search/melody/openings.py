@@ -1,0 +1,48 @@
+"""Rough singers, whom neither the index nor the frames' alignment finds.
+
+Their few clues fit some passage of most songs, so they are looked for only where songs begin.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from melodysuite.index.search.melody.alignment import Passages
+from melodysuite.index.search.melody.note_alignment import Placings, singer_costs
+from melodysuite.index.search.melody.query import Query
+from melodysuite.index.search.melody.shards import MelodyShard
+from melodysuite.index.search.melody.singers import shipped_singers
+from melodysuite.index.search.melody.tunes import Tunes
+
+MOST_LINES = 5000
+"""Among more, a rough hum fits too many openings to tell, and the search would be slow."""
+
+_PACES = np.array([0.64, 0.8, 1.0, 1.25, 1.56])
+_HEARD_TICKS = 800
+_PROPOSED = 20
+_MARGIN_TICKS = 50
+
+
+def opening_placings(hum: Tunes, tunes: Tunes, lines: np.ndarray) -> Placings:
+    """Each line's opening at each pace."""
+    lines, pace = np.repeat(lines, len(_PACES)), np.tile(_PACES, len(lines))
+    return Placings(lines, tunes.bounds(lines)[0][:, None] + pace[:, None] * hum.tick, pace)
+
+
+def rough_openings(query: Query, shards: Sequence[MelodyShard]) -> list[Passages]:
+    """Per shard, the openings that a rough singer may have meant."""
+    tried = sum(len(shard.live_lines) for shard in shards) <= MOST_LINES
+    return [_best_openings(query, shard.tunes, shard.live_lines[: None if tried else 0]) for shard in shards]
+
+
+def _best_openings(query: Query, tunes: Tunes, lines: np.ndarray) -> Passages:
+    placings = opening_placings(query.tune, tunes, lines)
+    first_notes = placings._replace(tick=placings.tick[:, query.tune.tick < _HEARD_TICKS])
+    costs = singer_costs(query.tune, tunes, first_notes, shipped_singers().habits[:, -1])
+    costs = costs.reshape(len(lines), len(_PACES))
+    best = np.argsort(costs.min(axis=1), kind="stable")[:_PROPOSED]
+    start, pace = tunes.bounds(lines[best])[0], _PACES[costs[best].argmin(axis=1)]
+    stop = start + 1.2 * pace * query.ticks
+    return Passages(lines[best], start - _MARGIN_TICKS, stop, pace, np.full(len(best), np.nan))
