@@ -41,8 +41,9 @@ def test_the_key_of_neither_side_matters(seed, hum_key, song_key, heard):
 @seeded
 @given(st.integers(0, 1000), st.floats(0.6, 1.8))
 def test_a_song_costs_the_same_in_any_tempo(seed, pace):
+    """But for the rounding of its times to 10 ms."""
     sung, song = made_song(seed)[:18], made_song(seed)
-    assert cost(sung, song * [pace, pace, 1], pace) == pytest.approx(cost(sung, song), abs=1)
+    assert cost(sung, song * [pace, pace, 1], pace) == pytest.approx(cost(sung, song), rel=0.02)
 
 
 @seeded
