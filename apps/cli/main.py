@@ -16,6 +16,7 @@ from melodysuite import __version__
 from melodysuite.apps.cli import console, shell
 from melodysuite.apps.cli.usage import use_plain_help
 from melodysuite.errors import MelodySuiteWarning, UsageError
+from melodysuite.runtime import blas
 from melodysuite.runtime.garbage import collect_rarely
 
 # Each is a module of this package with `register(app)`, and imports nothing heavy until it runs.
@@ -36,9 +37,6 @@ COMMANDS: tuple[str, ...] = (
 )
 
 FAILED, WRONG_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
-
-# Work is spread over files, so a library's own threads would only exceed `--jobs`.
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 def build_app() -> typer.Typer:
@@ -88,7 +86,8 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
-    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+    # Work is spread over files, so a library's own threads would only exceed `--jobs`.
+    os.environ.update(blas.ONE_THREAD)
     _interrupt_on_every_ending()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

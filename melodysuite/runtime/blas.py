@@ -10,6 +10,11 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any
 
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+"""The environment that does so for a whole process, if it is set before numpy is loaded."""
+
 _lock, _limit, _holders = threading.RLock(), ExitStack(), 0
 
 

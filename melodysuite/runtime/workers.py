@@ -20,6 +20,7 @@ from contextlib import suppress
 from typing import IO, Any, NamedTuple, Self, TypeVar
 
 from melodysuite.errors import MelodySuiteError, MelodySuiteWarning
+from melodysuite.runtime import blas
 from melodysuite.runtime.garbage import collect_rarely
 from melodysuite.runtime.progress import report, reporting_to
 from melodysuite.runtime.threads import using_cores
@@ -28,7 +29,7 @@ __all__ = ["WorkerError", "WorkerPool", "restart_clock"]
 
 Result = TypeVar("Result")
 
-_ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
+_ONE_THREAD = blas.ONE_THREAD | {"NUMBA_NUM_THREADS": "1"}
 _WATCHDOG_EXIT = 1  # What faulthandler exits with.
 _BROKEN_EXIT = 70
 _LONGEST_LIMIT_SECONDS = 1e6
