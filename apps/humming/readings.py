@@ -47,7 +47,7 @@ def candidates_of(
     effort = _PART_EFFORT if is_part else 1
     proposed = proposals(query, centroids, shards, at_least=3 * top, effort=effort)
     found = candidates(query, shards, proposed, max(top, round(SHORTLIST * effort)))
-    return found if is_part else found + candidates(query, shards, rough_openings(query, shards))
+    return found if is_part else found + rough_openings(query, shards)
 
 
 def _cuts(notes: np.ndarray) -> np.ndarray:

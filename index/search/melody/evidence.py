@@ -37,10 +37,8 @@ class Evidence(NamedTuple):
 def examine(query: Query, tunes: Tunes, lines: np.ndarray, coarse: Alignments) -> Evidence:
     """Align again, finely, in the tempo and key that the coarse alignment found, and describe the fit."""
     fine = align(query.fine, tunes, narrowed(query, tunes, lines, coarse), FINE_COSTS)
-    pace = _pace(query.fine, fine)
-    by_note, roughly = np.divide(
-        note_costs(query.tune, tunes, placed(query, lines, fine)), len(query.tune.tick)
-    )
+    placings = placed(query, lines, fine)
+    by_note, roughly = np.divide(note_costs(query.tune, tunes, placings), len(query.tune.tick))
     heard = tunes.heard[lines]
     fit = [
         fine.cost,
@@ -49,12 +47,12 @@ def examine(query: Query, tunes: Tunes, lines: np.ndarray, coarse: Alignments) -
         roughly,
         *_pitch_fit(query, tunes, fine),
         *_shape_fit(query, tunes, fine),
-        *_rhythm_fit(query, tunes, fine, pace),
+        *_rhythm_fit(query, tunes, fine, placings.pace),
         heard,
         heard * fine.cost,
         heard * by_note,
     ]
-    priors = [np.log(pace) ** 2, *_phrasing(tunes, lines, fine), *_place(tunes, lines, fine)]
+    priors = [np.log(placings.pace) ** 2, *_phrasing(tunes, lines, fine), *_place(tunes, lines, fine)]
     return Evidence(np.column_stack([evidence_amount(query) * np.array(fit).T, *priors]), fine)
 
 

@@ -16,6 +16,7 @@ from melodysuite.runtime.jit import kernel
 _LONGEST_STRIDE = 4
 _LEEWAY_TICKS = 100
 _USUAL_TICKS = 25
+_TIMING_SLACK_TICKS = 20  # Between quick notes, a few ticks are no error.
 _PLAIN_STEP_SEMITONES = 2.0  # A wider step marks a note no better.
 _CHANCE_INTERVAL_SEMITONES = 2.2
 _CHANCE_TIMING_DENSITY = 0.55
@@ -155,7 +156,7 @@ def _cheapest(
                     octaves = np.rint(error * (1 / 12))
                     error -= 12 * octaves
                     due = song[0, j] - song[0, b]
-                    late = 2 * abs(taken - due) / (taken + due + 20)
+                    late = 2 * abs(taken - due) / (taken + due + _TIMING_SLACK_TICKS)
                     cost = total[row, b] + sung[3, i - 1] - sung[3, a] + song[3, j - 1] - song[3, b]
                     cost += min(exact + abs(error) * per_semitone + abs(octaves) * octave_slip, wrong_pitch)
                     cost += min(right_timing + late * strictness, wrong_timing)

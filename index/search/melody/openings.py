@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from melodysuite.index.search.melody.alignment import Passages
+from melodysuite.index.search.melody.matching import Candidate, candidates
 from melodysuite.index.search.melody.note_alignment import Placings, singer_costs
 from melodysuite.index.search.melody.query import Query
 from melodysuite.index.search.melody.shards import MelodyShard
@@ -31,10 +32,11 @@ def opening_placings(hum: Tunes, tunes: Tunes, lines: np.ndarray) -> Placings:
     return Placings(lines, tunes.bounds(lines)[0][:, None] + pace[:, None] * hum.tick, pace)
 
 
-def rough_openings(query: Query, shards: Sequence[MelodyShard]) -> list[Passages]:
-    """Per shard, the openings that a rough singer may have meant."""
-    tried = sum(len(shard.live_lines) for shard in shards) <= MOST_LINES
-    return [_best_openings(query, shard.tunes, shard.live_lines[: None if tried else 0]) for shard in shards]
+def rough_openings(query: Query, shards: Sequence[MelodyShard]) -> list[Candidate]:
+    """The openings that a rough singer may have meant."""
+    if sum(len(shard.live_lines) for shard in shards) > MOST_LINES:
+        return []
+    return candidates(query, shards, [_best_openings(query, one.tunes, one.live_lines) for one in shards])
 
 
 def _best_openings(query: Query, tunes: Tunes, lines: np.ndarray) -> Passages:
