@@ -86,4 +86,7 @@ QUESTIONS = [
     (genre, "genre-model-format-1.npz"),
     (genre_by_melody, "genre-model-format-1.npz"),
     (melody_model, "melody-model-format-1.npz"),
+    (vocals, "vocals-second-release.npz"),
+    (genre, "genre-second-release.npz"),
+    (genre_by_melody, "genre-second-release.npz"),
 ]
