@@ -20,10 +20,10 @@ from melodysuite.apps.genre.fitting import Examples, cross_validate, fit, folds
 from melodysuite.apps.genre.model import MUSIC
 from melodysuite.audio import Audio
 from melodysuite.audio.decode import load_audio
-from training.analysis_cache import CachedSound, data_and_cache
-from training.corpus import read_index
-from training.genre.clips import ALL_GROUPS, features_of, genre_examples, without_failing_genres
-from training.genre.screen import fit_screen, screen_examples
+from training.datasets.corpus import read_index
+from training.engine.analysis_cache import CachedSound, data_and_cache
+from training.models.genre.clips import ALL_GROUPS, features_of, genre_examples, without_failing_genres
+from training.models.genre.screen import fit_screen, screen_examples
 
 LARGE = ("blues", "classical", "electronic", "jazz", "pop", "rock")
 _FEATURE_SETS = {

@@ -12,7 +12,7 @@ from melodysuite import extract
 from melodysuite.audio import ANALYSIS_RATE
 from melodysuite.melody import true_runs
 from melodysuite.units import hz_to_midi
-from training import melody_sets
+from training.synthesis import melody_sets
 
 _BINS = 5
 

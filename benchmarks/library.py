@@ -18,7 +18,7 @@ from pathlib import Path
 
 from melodysuite.apps.derivers import song_derivers
 from melodysuite.index import Library, analyse, describe_library
-from melodysuite.index.files import read_file_state
+from melodysuite.index.db.files import read_file_state
 
 
 @dataclass(frozen=True)

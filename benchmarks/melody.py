@@ -20,8 +20,8 @@ from melodysuite import Audio, Melody, MelodySuiteWarning
 from melodysuite.evaluation.measures import MIREX_MEASURES, mean_with_interval, score_melody
 from melodysuite.formats.pitch_series import PitchSeries
 from melodysuite.methods import LEADS, METHODS, Settings, run_method, sample_rate_for, two_estimator
-from training import melody_sets
-from training.melody_sets import Excerpt
+from training.synthesis import melody_sets
+from training.synthesis.melody_sets import Excerpt
 
 SETS: dict[str, Callable[[Path], list[Excerpt]]] = {
     "adc2004": melody_sets.adc2004,

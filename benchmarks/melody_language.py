@@ -10,15 +10,15 @@ from pathlib import Path
 import numpy as np
 
 from melodysuite.apps.transcription.drafts import find_notes
-from melodysuite.apps.transcription.features import describe_frames
-from melodysuite.apps.transcription.language_model import MelodyModel, unigram_perplexity
-from melodysuite.apps.transcription.rescoring import rescore
+from melodysuite.apps.transcription.harmony.language_model import MelodyModel, unigram_perplexity
+from melodysuite.apps.transcription.harmony.rescoring import rescore
+from melodysuite.apps.transcription.notes.features import describe_frames
 from melodysuite.evaluation.measures import mean_with_interval
 from melodysuite.notes import Note
 from melodysuite.symbolic import read_symbolic
-from training.analysis_cache import DEFAULT_CACHE, CachedSound
-from training.corpus import read_index
-from training.melody_language import hooktheory_melodies, pop909_melodies, training_melodies
+from training.datasets.corpus import read_index
+from training.engine.analysis_cache import DEFAULT_CACHE, CachedSound
+from training.models.melody_language.recipe import hooktheory_melodies, pop909_melodies, training_melodies
 
 _TEST_SONGS = range(701, 910)
 _PHRASE_MARKERS_BELOW = 45

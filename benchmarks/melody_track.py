@@ -11,7 +11,7 @@ import numpy as np
 
 from melodysuite.symbolic.melody_lines import melody_lines
 from melodysuite.symbolic.parts import Arrangement, Part, in_order, skyline
-from training.melody_track import Song, chorales, folk_songs, passed_on, pop909_song, rwc_songs
+from training.models.melody_track.recipe import Song, chorales, folk_songs, passed_on, pop909_song, rwc_songs
 
 HELD_OUT_SONGS = range(701, 910)
 SAME_LINE = 0.95

@@ -12,13 +12,13 @@ import pretty_midi
 from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.notes import Note
 from melodysuite.units import midi_to_hz
-from training.analysis_cache import CachedSound
-from training.corpus import read_index
-from training.rendering import mix_at, play
-from training.rhythm_net.labels import Chords
-from training.rhythm_net.material import CLIPS_PER_VALIDATION_CLIP
-from training.rhythm_net.renderings import band_parts, chords_from, rwc_labels
-from training.rwc_tunes import named_tune
+from training.datasets.corpus import read_index
+from training.datasets.rwc_tunes import named_tune
+from training.engine.analysis_cache import CachedSound
+from training.models.rhythm_net.labels import Chords
+from training.models.rhythm_net.material import CLIPS_PER_VALIDATION_CLIP
+from training.models.rhythm_net.renderings import band_parts, chords_from, rwc_labels
+from training.synthesis.parts import mix_at, play
 
 _SECONDS, _LEAD_IN_SECONDS = 60, 4
 _CHORD_SECONDS = 0.03

@@ -16,12 +16,12 @@ from melodysuite.apps.transcription import transcribe
 from melodysuite.audio import ANALYSIS_RATE
 from melodysuite.recording import Recording
 from melodysuite.runtime.threads import using_cores
-from training import teachers
-from training.analysis_cache import CachedSound, data_and_cache, remembered
-from training.corpus import read_index
-from training.rhythm_net.labels import Chords
-from training.rhythm_net.recordings import RealClip, beat_clips
-from training.rhythm_net.validation import key_name
+from training.datasets.corpus import read_index
+from training.engine.analysis_cache import CachedSound, data_and_cache, remembered
+from training.models.rhythm_net import teachers
+from training.models.rhythm_net.labels import Chords
+from training.models.rhythm_net.recordings import RealClip, beat_clips
+from training.models.rhythm_net.validation import key_name
 
 Answer = tuple[np.ndarray, np.ndarray, str]
 """Beats, bar lines and the key."""

@@ -26,7 +26,7 @@ from melodysuite import extract
 from melodysuite.audio.decode import load_audio
 from melodysuite.methods import DEFAULT_METHOD, METHODS
 from melodysuite.runtime.threads import using_cores
-from training.melody_sets import CACHE
+from training.synthesis.melody_sets import CACHE
 
 RATE = 44100
 PROGRAM = [sys.executable, "-m", "melodysuite"]

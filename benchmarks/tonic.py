@@ -14,7 +14,7 @@ import soxr
 from melodysuite.apps.tonic import find_tonic
 from melodysuite.apps.tonic.candidates import TOLERANCE_CENTS
 from melodysuite.audio.decode import load_audio
-from training.corpus import read_index
+from training.datasets.corpus import read_index
 
 RATE = 44100
 SEMITONES = (-3, -2, -1, 1, 2, 3)

@@ -6,8 +6,8 @@ A chart has no key signature or bars, so it is given to `transcribe` as a table 
 import numpy as np
 
 from melodysuite.apps.transcription import Transcription, transcribe
-from training.analysis_cache import CachedSound, data_and_cache
-from training.corpus import read_index
+from training.datasets.corpus import read_index
+from training.engine.analysis_cache import CachedSound, data_and_cache
 
 
 def accidental_share(result: Transcription) -> float:

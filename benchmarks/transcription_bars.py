@@ -11,12 +11,12 @@ import numpy as np
 
 from benchmarks.rendered_bands import RenderedBand, rendered_bands
 from melodysuite.apps.transcription import transcribe
-from melodysuite.apps.transcription.meter import COMMON_METERS, Pulse
-from melodysuite.apps.transcription.rhythm import quantise
-from melodysuite.apps.transcription.sheet import WrittenNote
-from melodysuite.apps.transcription.solo_pulse import pulse_from_notes
-from training.analysis_cache import data_and_cache
-from training.transcription.barred_tunes import BarredTune, folk_tunes, pop_tunes
+from melodysuite.apps.transcription.score.meter import COMMON_METERS, Pulse
+from melodysuite.apps.transcription.score.sheet import WrittenNote
+from melodysuite.apps.transcription.timing.quantising import quantise
+from melodysuite.apps.transcription.timing.solo_pulse import pulse_from_notes
+from training.datasets.barred_tunes import BarredTune, folk_tunes, pop_tunes
+from training.engine.analysis_cache import data_and_cache
 
 POP_SONGS = {"validation": range(651, 701), "test": range(701, 801)}
 _NEAR_SECONDS, _NEAR_BEATS = 0.1, 0.1

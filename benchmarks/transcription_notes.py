@@ -21,8 +21,8 @@ from melodysuite.formats.note_files import read_notes
 from melodysuite.formats.tables import read_table
 from melodysuite.notes import Note
 from melodysuite.units import midi_to_hz
-from training.analysis_cache import DEFAULT_CACHE, CachedSound
-from training.corpus import read_index
+from training.datasets.corpus import read_index
+from training.engine.analysis_cache import DEFAULT_CACHE, CachedSound
 
 SETS = ("ssvd", "vocadito", "violin", "all-violin", "karaoke")
 _ESSENTIA_RATE, _ESSENTIA_HOP = 44100, 128

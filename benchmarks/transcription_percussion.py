@@ -12,12 +12,12 @@ import numpy as np
 
 from melodysuite.apps.transcription import transcribe
 from melodysuite.audio import ANALYSIS_RATE, Audio
-from training.analysis_cache import CachedSound, data_and_cache
-from training.corpus import read_index
-from training.melody_net.bands import play_drums
-from training.melody_net.made_stems import metronome
-from training.melody_net.real_stems import TRAINING_CHORALES, VALIDATION_CHORALES
-from training.rendering import mix_at
+from training.datasets.corpus import read_index
+from training.engine.analysis_cache import CachedSound, data_and_cache
+from training.synthesis.bands import play_drums
+from training.synthesis.made_stems import metronome
+from training.synthesis.parts import mix_at
+from training.synthesis.real_stems import TRAINING_CHORALES, VALIDATION_CHORALES
 
 _LEAD_DB = 6
 _SSVD_STEP = 6

@@ -2,7 +2,7 @@
 
 python -m benchmarks.vocals DATA [--parts contours phrases] [--groups]
 
-`--groups` also fits the timbre and the pitch features apart, which needs the stems of `training.vocals`.
+`--groups` also fits the timbre and the pitch features apart, which needs the stems of the vocals recipe.
 """
 
 import argparse
@@ -20,10 +20,10 @@ from melodysuite.contours.vocal_model import VocalModel
 from melodysuite.formats.tables import read_table
 from melodysuite.melody import Melody
 from melodysuite.spectrum.log_spectra import HOP
-from training import melody_sets
-from training.corpus import read_index
-from training.melody_net.material import DEFAULT_WORK
-from training.vocals import training_examples
+from training.datasets.corpus import read_index
+from training.models.melody_net.material import DEFAULT_WORK
+from training.models.vocals.recipe import training_examples
+from training.synthesis import melody_sets
 
 _HOP = 0.01
 

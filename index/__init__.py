@@ -5,19 +5,24 @@ from typing import TYPE_CHECKING
 from melodysuite.runtime.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from melodysuite.index.adding import add_files
-    from melodysuite.index.analysis import analyse
-    from melodysuite.index.backup import Backup, backup_library
-    from melodysuite.index.catalogue import default_library_path
-    from melodysuite.index.checking import CheckReport, LibraryInfo, check_library, describe_library
-    from melodysuite.index.database import LibraryError
+    from melodysuite.index.db.catalogue import default_library_path
+    from melodysuite.index.db.database import LibraryError
+    from melodysuite.index.db.lines import Line, PackedChroma, StoredLine
+    from melodysuite.index.db.songs import KINDS, SORT_ORDERS, Analysis, Deriver, Song
+    from melodysuite.index.db.user_data import CorrectionConflict, Corrections
+    from melodysuite.index.ingest.adding import add_files
+    from melodysuite.index.ingest.analysis import analyse
+    from melodysuite.index.ingest.reports import AddReport, FileReport
     from melodysuite.index.library import Library
-    from melodysuite.index.lines import Line, PackedChroma, StoredLine
-    from melodysuite.index.listing import ListedSong, list_songs, songs_named
-    from melodysuite.index.refreshing import refresh_library
-    from melodysuite.index.reports import AddReport, FileReport
-    from melodysuite.index.songs import KINDS, SORT_ORDERS, Analysis, Deriver, Song
-    from melodysuite.index.user_data import CorrectionConflict, Corrections
+    from melodysuite.index.maintenance.backup import Backup, backup_library
+    from melodysuite.index.maintenance.checking import (
+        CheckReport,
+        LibraryInfo,
+        check_library,
+        describe_library,
+    )
+    from melodysuite.index.maintenance.refreshing import refresh_library
+    from melodysuite.index.search.listing import ListedSong, list_songs, songs_named
 
 __all__ = [
     "KINDS",
@@ -52,18 +57,18 @@ __all__ = [
 __getattr__ = lazy_exports(
     __name__,
     {
-        "adding": ["add_files"],
-        "analysis": ["analyse"],
-        "backup": ["Backup", "backup_library"],
-        "catalogue": ["default_library_path"],
-        "checking": ["CheckReport", "LibraryInfo", "check_library", "describe_library"],
-        "database": ["LibraryError"],
+        "ingest.adding": ["add_files"],
+        "ingest.analysis": ["analyse"],
+        "maintenance.backup": ["Backup", "backup_library"],
+        "db.catalogue": ["default_library_path"],
+        "maintenance.checking": ["CheckReport", "LibraryInfo", "check_library", "describe_library"],
+        "db.database": ["LibraryError"],
         "library": ["Library"],
-        "lines": ["Line", "PackedChroma", "StoredLine"],
-        "listing": ["ListedSong", "list_songs", "songs_named"],
-        "refreshing": ["refresh_library"],
-        "reports": ["AddReport", "FileReport"],
-        "songs": ["KINDS", "SORT_ORDERS", "Analysis", "Deriver", "Song"],
-        "user_data": ["CorrectionConflict", "Corrections"],
+        "db.lines": ["Line", "PackedChroma", "StoredLine"],
+        "search.listing": ["ListedSong", "list_songs", "songs_named"],
+        "maintenance.refreshing": ["refresh_library"],
+        "ingest.reports": ["AddReport", "FileReport"],
+        "db.songs": ["KINDS", "SORT_ORDERS", "Analysis", "Deriver", "Song"],
+        "db.user_data": ["CorrectionConflict", "Corrections"],
     },
 )

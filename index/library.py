@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from melodysuite.index import line_rows, storage
-from melodysuite.index.catalogue import default_library_path
-from melodysuite.index.columns import AMONG, ids_to_sql
-from melodysuite.index.database import LibraryError
-from melodysuite.index.lines import Line, PackedChroma, StoredLine
-from melodysuite.index.songs import Analysis, Song
-from melodysuite.index.user_data import UserData
-from melodysuite.index.values import Value, decode_value, encode_value
+from melodysuite.index.db import line_rows, storage
+from melodysuite.index.db.catalogue import default_library_path
+from melodysuite.index.db.columns import AMONG, ids_to_sql
+from melodysuite.index.db.database import LibraryError
+from melodysuite.index.db.lines import Line, PackedChroma, StoredLine
+from melodysuite.index.db.songs import Analysis, Song
+from melodysuite.index.db.user_data import UserData
+from melodysuite.index.db.values import Value, decode_value, encode_value
 
 if TYPE_CHECKING:
     from melodysuite.spectrum.chroma import Chroma

@@ -38,7 +38,7 @@ def pytest_xdist_auto_num_workers(config):
 def in_process(monkeypatch):
     """Adds start no worker, and leave out the applications' work."""
     from melodysuite.apps.cli import index_adding
-    from melodysuite.index import workers
+    from melodysuite.index.ingest import workers
     from support.catalogue import InProcessPool
 
     monkeypatch.setattr(workers, "WorkerPool", InProcessPool)

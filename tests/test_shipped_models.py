@@ -20,7 +20,7 @@ def test_every_model_has_a_command_and_a_card():
     for file in WEIGHTS:
         (name,) = (recipe.name for recipe in RECIPES if file.name.startswith(recipe.name))
         assert file.name in shipped(f"{name}.md").read_text(encoding="utf-8")
-        assert (TRAINING / f"{name}.py").exists() or (TRAINING / name / "__main__.py").exists()
+        assert (TRAINING / "models" / name / "__main__.py").exists()
 
 
 def test_all_weights_together_stay_small():

@@ -31,7 +31,7 @@ class Recipe:
 
     def command(self, data: Path, work: Path) -> list[str]:
         kept = [self.folder_option, str(work / self.folder)] if self.folder_option else []
-        return [sys.executable, "-m", f"training.{self.name}", str(data), *kept]
+        return [sys.executable, "-m", f"training.models.{self.name}", str(data), *kept]
 
 
 RECIPES = (

@@ -9,7 +9,7 @@ import typer
 from melodysuite.apps.cli import console
 from melodysuite.apps.cli.options import AsJson, IndexFile, one_of
 from melodysuite.errors import UsageError
-from melodysuite.index.songs import KINDS, SORT_ORDERS
+from melodysuite.index.db.songs import KINDS, SORT_ORDERS
 
 if TYPE_CHECKING:
     from melodysuite.index import Song, StoredLine

@@ -9,7 +9,7 @@ from melodysuite.apps.cli import batch, console
 from melodysuite.apps.cli.naming import OutputNames
 from melodysuite.apps.cli.options import AsJson, End, Inputs, Jobs, Lead, Method, OutDir, Output, Solo, Start
 from melodysuite.apps.cli.train import train_group
-from melodysuite.apps.transcription.formats import SUFFIXES, format_of
+from melodysuite.apps.transcription.notation.formats import SUFFIXES, format_of
 from melodysuite.errors import UsageError
 from melodysuite.formats.inputs import SONIFICATION_SUFFIX, find_inputs
 from melodysuite.formats.outputs import refuse_to_overwrite
@@ -91,9 +91,9 @@ def transcribe(
     melodysuite transcribe hum.m4a -o hum.musicxml --meter 3/4 --grid 8
     """
     from melodysuite.apps import transcription
-    from melodysuite.apps.transcription.meter import parse_grid
     from melodysuite.apps.transcription.notation.engraving import check_paper, require_verovio
     from melodysuite.apps.transcription.notation.midi import program_number
+    from melodysuite.apps.transcription.score.meter import parse_grid
 
     chosen, program = format_of(output, file_format), program_number(instrument)
     shortest = parse_grid(grid) if grid is not None else "auto" if quantize else None

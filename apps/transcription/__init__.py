@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from melodysuite.runtime.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from melodysuite.apps.transcription.language_model import MelodyModel
-    from melodysuite.apps.transcription.model_training import MelodyTraining, train_melody_model
+    from melodysuite.apps.transcription.harmony.language_model import MelodyModel
+    from melodysuite.apps.transcription.harmony.model_training import MelodyTraining, train_melody_model
     from melodysuite.apps.transcription.pipeline import transcribe
     from melodysuite.apps.transcription.result import Transcription
     from melodysuite.apps.transcription.saved import SavedSheet, open_sheet
@@ -24,8 +24,8 @@ __all__ = [
 __getattr__ = lazy_exports(
     __name__,
     {
-        "language_model": ["MelodyModel"],
-        "model_training": ["MelodyTraining", "train_melody_model"],
+        "harmony.language_model": ["MelodyModel"],
+        "harmony.model_training": ["MelodyTraining", "train_melody_model"],
         "pipeline": ["transcribe"],
         "result": ["Transcription"],
         "saved": ["SavedSheet", "open_sheet"],

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from melodysuite.apps.transcription.segmentation import Segmentation
-from melodysuite.apps.transcription.sheet import Doubt
+from melodysuite.apps.transcription.notes.segmentation import Segmentation
+from melodysuite.apps.transcription.score.sheet import Doubt
 from melodysuite.rhythm.analysis import Rhythm
 
 _SURE_TUNE, _SURE_BEATS, _SURE_BAR_LINES = 0.68, 0.5, 0.55

@@ -4,24 +4,24 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from melodysuite.apps.transcription.accompaniment import is_accompanied
-from melodysuite.apps.transcription.attacks import at_mean_attacks
-from melodysuite.apps.transcription.band_chords import chord_tones, in_tune_with
-from melodysuite.apps.transcription.band_pulse import counted_for_reading, pulse_of
 from melodysuite.apps.transcription.doubts import tune_doubts
-from melodysuite.apps.transcription.evidence import note_evidence
-from melodysuite.apps.transcription.features import Frames, describe_frames
-from melodysuite.apps.transcription.key import Key
-from melodysuite.apps.transcription.language_model import MelodyModel
-from melodysuite.apps.transcription.leaks import without_leaks
-from melodysuite.apps.transcription.meter import Meter, Pulse
-from melodysuite.apps.transcription.octaves import in_one_register
-from melodysuite.apps.transcription.repeats import Repeats
-from melodysuite.apps.transcription.rescoring import rescore
-from melodysuite.apps.transcription.segmentation import Segmentation, segment
-from melodysuite.apps.transcription.sheet import Doubt
-from melodysuite.apps.transcription.stated import exact_grid, stated_keys, stated_pulse
-from melodysuite.apps.transcription.syllables import as_syllables
+from melodysuite.apps.transcription.form.repeats import Repeats
+from melodysuite.apps.transcription.harmony.band_chords import chord_tones, in_tune_with
+from melodysuite.apps.transcription.harmony.language_model import MelodyModel
+from melodysuite.apps.transcription.harmony.rescoring import rescore
+from melodysuite.apps.transcription.notes.accompaniment import is_accompanied
+from melodysuite.apps.transcription.notes.attacks import at_mean_attacks
+from melodysuite.apps.transcription.notes.evidence import note_evidence
+from melodysuite.apps.transcription.notes.features import Frames, describe_frames
+from melodysuite.apps.transcription.notes.leaks import without_leaks
+from melodysuite.apps.transcription.notes.octaves import in_one_register
+from melodysuite.apps.transcription.notes.segmentation import Segmentation, segment
+from melodysuite.apps.transcription.notes.syllables import as_syllables
+from melodysuite.apps.transcription.score.key import Key
+from melodysuite.apps.transcription.score.meter import Meter, Pulse
+from melodysuite.apps.transcription.score.sheet import Doubt
+from melodysuite.apps.transcription.timing.band_pulse import counted_for_reading, pulse_of
+from melodysuite.apps.transcription.timing.stated import exact_grid, stated_keys, stated_pulse
 from melodysuite.formats.note_files import read_notes
 from melodysuite.melody import Melody
 from melodysuite.notes import Note

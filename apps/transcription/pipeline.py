@@ -2,18 +2,18 @@
 
 from dataclasses import replace
 
-from melodysuite.apps.transcription.band_chords import chord_changes
-from melodysuite.apps.transcription.clefs import check_clef
 from melodysuite.apps.transcription.doubts import bar_doubts
 from melodysuite.apps.transcription.drafts import Draft, Wishes, draft_of
-from melodysuite.apps.transcription.key import Key
-from melodysuite.apps.transcription.key_changes import find_keys
-from melodysuite.apps.transcription.language_model import MelodyModel
-from melodysuite.apps.transcription.meter import COMMON_METERS, Meter, check_tempo
+from melodysuite.apps.transcription.harmony.band_chords import chord_changes
+from melodysuite.apps.transcription.harmony.key_changes import find_keys
+from melodysuite.apps.transcription.harmony.language_model import MelodyModel
 from melodysuite.apps.transcription.result import Transcription, transcription_of
-from melodysuite.apps.transcription.rhythm import quantise
-from melodysuite.apps.transcription.sheet import LONGEST_TITLE, Sheet, WrittenNote, check_transposition
-from melodysuite.apps.transcription.solo_pulse import pulse_from_notes
+from melodysuite.apps.transcription.score.clefs import check_clef
+from melodysuite.apps.transcription.score.key import Key
+from melodysuite.apps.transcription.score.meter import COMMON_METERS, Meter, check_tempo
+from melodysuite.apps.transcription.score.sheet import LONGEST_TITLE, Sheet, WrittenNote, check_transposition
+from melodysuite.apps.transcription.timing.quantising import quantise
+from melodysuite.apps.transcription.timing.solo_pulse import pulse_from_notes
 from melodysuite.formats.outputs import stem_of
 from melodysuite.methods import DEFAULT_METHOD
 from melodysuite.recording import Recording, Source

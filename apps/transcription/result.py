@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from melodysuite.apps.transcription.editing import edits, state
-from melodysuite.apps.transcription.formats import format_of
-from melodysuite.apps.transcription.meter import parse_grid
 from melodysuite.apps.transcription.notation import engraving, layout, midi, musicxml
+from melodysuite.apps.transcription.notation.formats import format_of
 from melodysuite.apps.transcription.notation.piano_roll import plot_piano_roll
-from melodysuite.apps.transcription.rhythm import quantise, with_grid
-from melodysuite.apps.transcription.sheet import Sheet, WrittenNote
+from melodysuite.apps.transcription.score.meter import parse_grid
+from melodysuite.apps.transcription.score.sheet import Sheet, WrittenNote
+from melodysuite.apps.transcription.timing.quantising import quantise, with_grid
 from melodysuite.audio.synthesis import write_sonification
 from melodysuite.errors import UsageError
 from melodysuite.formats.note_files import write_notes

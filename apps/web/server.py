@@ -31,9 +31,9 @@ from starlette.requests import ClientDisconnect
 from starlette.responses import FileResponse
 from starlette.staticfiles import StaticFiles
 
-from melodysuite.apps.web import answers
-from melodysuite.apps.web.access import Gate, is_loopback
-from melodysuite.apps.web.limits import TooLarge
+from melodysuite.apps.web.http import answers
+from melodysuite.apps.web.http.access import Gate, is_loopback
+from melodysuite.apps.web.http.limits import TooLarge
 from melodysuite.apps.web.routes import analysis as analysis_routes
 from melodysuite.apps.web.routes import jobs as job_routes
 from melodysuite.apps.web.routes import library as library_routes

@@ -15,10 +15,10 @@ import anyio
 from fastapi import Depends, HTTPException, Request
 from fastapi import Path as InPath
 
-from melodysuite.apps.web import sheets, tasks
-from melodysuite.apps.web.jobs import Jobs
-from melodysuite.apps.web.limits import SONG_LIMIT, Limit
-from melodysuite.apps.web.uploads import receive_files
+from melodysuite.apps.web.http.limits import SONG_LIMIT, Limit
+from melodysuite.apps.web.http.uploads import receive_files
+from melodysuite.apps.web.jobs import sheets, tasks
+from melodysuite.apps.web.jobs.running import Jobs
 from melodysuite.errors import InputError, MelodySuiteError
 from melodysuite.index import Library, Song
 from melodysuite.runtime.threads import available_cores

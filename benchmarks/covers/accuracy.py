@@ -26,10 +26,10 @@ from melodysuite.apps.covers.fusion import chance_excess, probability
 from melodysuite.apps.covers.melodies import NO_TUNE
 from melodysuite.apps.covers.searching import SEARCH_EFFORT, rank
 from melodysuite.index import Analysis, Library, Line, PackedChroma
-from training.analysis_cache import CachedSound
-from training.corpus import read_index
-from training.covers.material import EXCERPT_SECONDS, chord_tones_of, describe_sound, unrelated_sounds
-from training.humming.corpus import HumCorpus
+from training.datasets.corpus import read_index
+from training.engine.analysis_cache import CachedSound
+from training.models.covers.material import EXCERPT_SECONDS, chord_tones_of, describe_sound, unrelated_sounds
+from training.models.humming.corpus import HumCorpus
 
 UNRELATED_PAIRS = 1000
 SETS = ("anthems", "pop", "20 s anthems", "20 s pop")

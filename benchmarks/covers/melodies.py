@@ -9,15 +9,15 @@ from benchmarks.humming.libraries import library_of
 from melodysuite.apps.covers import CoverSearcher
 from melodysuite.apps.covers.description import Description, describe_lines
 from melodysuite.index import Line
-from training.covers.material import (
+from training.models.covers.material import (
     describe_melody,
     describe_sound,
     harmonised_tunes,
     pop_melodies,
     simple_tunes,
 )
-from training.humming.corpus import Hum, HumCorpus, solo_line
-from training.humming.karaoke import karaoke_takes
+from training.models.humming.corpus import Hum, HumCorpus, solo_line
+from training.models.humming.karaoke import karaoke_takes
 
 PAIRS = 1600
 """Of each set and truth. An unrelated pair weighs so much that a few hundred cannot test the calibration."""

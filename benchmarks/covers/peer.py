@@ -10,7 +10,7 @@ import numpy as np
 from melodysuite.apps.covers.description import resample
 from melodysuite.apps.covers.frames import FINE_HOP
 from melodysuite.audio import Audio
-from training.analysis_cache import CachedSound
+from training.engine.analysis_cache import CachedSound
 
 _FRAME, _HOP = 2048, 1600
 

@@ -25,9 +25,9 @@ from melodysuite.apps.covers.pairs import pair_of
 from melodysuite.apps.covers.qmax import Aligner
 from melodysuite.apps.covers.searching import SEARCH_EFFORT, rank
 from melodysuite.index import Analysis, Library, analyse
-from training.analysis_cache import MELODY_EDITION, remembered
-from training.covers.material import EXCERPT_SECONDS, describe_sound
-from training.humming.corpus import HumCorpus
+from training.engine.analysis_cache import MELODY_EDITION, remembered
+from training.models.covers.material import EXCERPT_SECONDS, describe_sound
+from training.models.humming.corpus import HumCorpus
 
 
 def seconds(work: Callable[[], object]) -> float:

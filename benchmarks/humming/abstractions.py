@@ -4,7 +4,7 @@ import numpy as np
 
 from benchmarks.humming.libraries import summary
 from melodysuite.apps.humming import ABSTRACTIONS, abstract_melody, local_similarity
-from training.humming.corpus import HUM_SETS, HumCorpus
+from training.models.humming.corpus import HUM_SETS, HumCorpus
 
 
 def main() -> None:

@@ -9,14 +9,14 @@ from benchmarks.humming.tuneless import tuneless_sounds
 from melodysuite import Audio, Recording
 from melodysuite.apps.humming import HumResult, HumSearcher
 from melodysuite.index import Line
-from training.analysis_cache import CachedSound
-from training.covers.material import unrelated_sounds
-from training.humming.band import band_songs
-from training.humming.charts import chart_search
-from training.humming.corpus import HUM_SETS, Hum, HumCorpus, Songs, heard_songs
-from training.humming.karaoke import karaoke_searches
-from training.humming.rooms import MISHAPS
-from training.humming.twins import twins
+from training.engine.analysis_cache import CachedSound
+from training.models.covers.material import unrelated_sounds
+from training.models.humming.band import band_songs
+from training.models.humming.charts import chart_search
+from training.models.humming.corpus import HUM_SETS, Hum, HumCorpus, Songs, heard_songs
+from training.models.humming.karaoke import karaoke_searches
+from training.models.humming.rooms import MISHAPS
+from training.models.humming.twins import twins
 
 LISTED = 10
 HANDFUL = 5

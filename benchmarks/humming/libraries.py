@@ -10,7 +10,7 @@ import numpy as np
 from melodysuite.apps.humming import HumResult
 from melodysuite.index import Analysis, Library
 from melodysuite.index.search.melody.segmentation import line_notes
-from training.humming.corpus import Songs
+from training.models.humming.corpus import Songs
 
 
 def analyses(songs: Songs) -> Iterator[Analysis]:

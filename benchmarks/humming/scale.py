@@ -19,9 +19,9 @@ from benchmarks.humming.libraries import analyses, rank_of, summary
 from melodysuite import Recording
 from melodysuite.apps.humming import HumSearcher
 from melodysuite.index import Analysis, Library, Line
-from training.corpus import read_index
-from training.humming.corpus import HumCorpus
-from training.humming.twins import twins
+from training.datasets.corpus import read_index
+from training.models.humming.corpus import HumCorpus
+from training.models.humming.twins import twins
 
 
 def peak_gigabytes() -> float:

@@ -6,7 +6,7 @@ import numpy as np
 
 from melodysuite import Audio
 from melodysuite.audio import ANALYSIS_RATE
-from training.humming.rooms import Room
+from training.models.humming.rooms import Room
 
 _SPOKEN_CLIPS = 24
 

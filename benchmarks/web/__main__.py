@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.web import early_answers, hums, songs, views
-from training.analysis_cache import DEFAULT_CACHE
+from training.engine.analysis_cache import DEFAULT_CACHE
 
 
 def main() -> None:

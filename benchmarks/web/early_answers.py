@@ -10,9 +10,9 @@ from melodysuite.apps.humming import HumSearcher
 from melodysuite.audio import Audio
 from melodysuite.audio.decode import load_audio
 from melodysuite.index import Library
-from training.corpus import read_index
-from training.humming.corpus import HumCorpus
-from training.humming.twins import twins
+from training.datasets.corpus import read_index
+from training.models.humming.corpus import HumCorpus
+from training.models.humming.twins import twins
 
 _LOOK_SECONDS = range(3, 9)
 _SURE_ALONE, _SURE_TWICE = (1.1, 0.99, 0.95, 0.9), (0.9, 0.0)

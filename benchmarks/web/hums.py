@@ -20,7 +20,7 @@ from melodysuite.audio.synthesis import write_wav
 from melodysuite.index import Library, add_files
 from tests.support.page import DESKTOP, new_page, until
 from tests.support.serving import browser_hearing, running_server
-from training.corpus import read_index
+from training.datasets.corpus import read_index
 
 SONGS, CLIENTS = 1000, 8
 

@@ -16,8 +16,8 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from melodysuite.errors import InputError
+from melodysuite.index.db.lines import StoredLine
 from melodysuite.index.library import Library
-from melodysuite.index.lines import StoredLine
 from melodysuite.index.search.shard_files import Arrays, ShardFile, read_shard, write_shard
 
 REMOVED = -1

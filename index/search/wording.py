@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from melodysuite.index.songs import Song
+    from melodysuite.index.db.songs import Song
 
 
 def higher_or_lower(semitones: float, *, brief: bool = False) -> str:

@@ -49,7 +49,7 @@ def imported_by(*commands, folder):
 
 def test_adding_songs_leaves_the_heavy_libraries_to_its_workers(tmp_path):
     imported = imported_by("index add song.wav --index songs.db", folder=tmp_path)
-    assert "melodysuite.index.adding" in imported and not imported & {"numba", "onnxruntime", "scipy"}
+    assert "melodysuite.index.ingest.adding" in imported and not imported & {"numba", "onnxruntime", "scipy"}
     assert {shard.parent.name for shard in tmp_path.glob("songs.db.search/*/*.shard")} == {
         "covers",
         "humming",

@@ -9,7 +9,7 @@ import pytest
 
 from melodysuite import InputError, UsageError
 from melodysuite.index import Line, add_files, analyse, check_library, songs_named
-from melodysuite.index.files import read_file_state
+from melodysuite.index.db.files import read_file_state
 from support.catalogue import HUM, tune, write_book
 
 A, B, C, D, E = map(tune, range(5))

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from melodysuite.index import Library, add_files, workers
+from melodysuite.index import Library, add_files
+from melodysuite.index.ingest import workers
 from support.catalogue import MISBEHAVING, PARENT_PROCESS, paths_in, start, write_track, write_tracks
 from support.cli import melodysuite
 

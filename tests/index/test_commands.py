@@ -6,7 +6,8 @@ import av
 import numpy as np
 import pytest
 
-from melodysuite.index import Library, add_files, analysis
+from melodysuite.index import Library, add_files
+from melodysuite.index.ingest import analysis
 from support.catalogue import HUM, ready_made, write_track, write_tracks
 from support.cli import melodysuite
 from support.sound import RATE, sing

@@ -18,12 +18,12 @@ from melodysuite.index import (
     LibraryError,
     add_files,
     backup_library,
-    database,
     describe_library,
     list_songs,
 )
-from melodysuite.index.files import read_file_state
-from melodysuite.index.migrations import migrate
+from melodysuite.index.db import database
+from melodysuite.index.db.files import read_file_state
+from melodysuite.index.db.migrations import migrate
 from support.catalogue import HUM, paths_in, ready_made, tune, write_book, write_image, write_track
 from support.cli import melodysuite
 

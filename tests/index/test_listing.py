@@ -5,7 +5,7 @@ import pytest
 
 from melodysuite import UsageError
 from melodysuite.index import SORT_ORDERS, list_songs
-from melodysuite.index.words import folded
+from melodysuite.index.db.words import folded
 from support.catalogue import ready_made
 
 TITLES = [

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from melodysuite import Melody
-from melodysuite.index import Library, add_files, analysis, check_library, describe_library
+from melodysuite.index import Library, add_files, check_library, describe_library
+from melodysuite.index.ingest import analysis
 from support.catalogue import MISBEHAVING, write_track, write_tracks
 
 

@@ -10,7 +10,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from melodysuite.index import Library, add_files, database, songs_named, systems
+from melodysuite.index import Library, add_files, songs_named
+from melodysuite.index.db import database, systems
 from support.catalogue import ready_made, write_track
 
 

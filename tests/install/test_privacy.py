@@ -64,7 +64,7 @@ def test_only_the_loader_imports_onnxruntime():
         if re.search(r"(?m)^\s*(import|from) onnxruntime", file.read_text(encoding="utf-8"))
     ]
     # The quantiser opens its graphs through the loader first, which turns telemetry off.
-    assert importers == ["models/loader.py", "training/melody_net/quantise.py"]
+    assert importers == ["models/loader.py", "training/models/melody_net/quantise.py"]
 
 
 def test_windows_event_tracing_is_turned_off(monkeypatch):

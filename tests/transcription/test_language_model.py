@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from melodysuite import InputError, Melody
-from melodysuite.apps.transcription import MelodyModel, language_model, transcribe
+from melodysuite.apps.transcription import MelodyModel, transcribe
+from melodysuite.apps.transcription.harmony import language_model
 from melodysuite.learning.model_files import write_model
 from support.sound import pitch_per_sample
 from support.tunes import BIRTHDAY, JIG, ODE, as_sung, played

@@ -7,12 +7,12 @@ import pytest
 
 from melodysuite import Melody, Note, Recording
 from melodysuite.apps.transcription import transcribe
-from melodysuite.apps.transcription.chords import Chord
-from melodysuite.apps.transcription.key_changes import find_keys
-from melodysuite.apps.transcription.meter import Meter, Pulse
+from melodysuite.apps.transcription.harmony.key_changes import find_keys
 from melodysuite.apps.transcription.notation.engraving import to_svg
-from melodysuite.apps.transcription.rhythm import quantise
-from melodysuite.apps.transcription.sheet import WrittenNote
+from melodysuite.apps.transcription.score.chords import Chord
+from melodysuite.apps.transcription.score.meter import Meter, Pulse
+from melodysuite.apps.transcription.score.sheet import WrittenNote
+from melodysuite.apps.transcription.timing.quantising import quantise
 from support.band import groove, singer
 from support.sound import RATE, pitch_per_sample
 from support.tunes import BIRTHDAY, ODE, as_sung, played

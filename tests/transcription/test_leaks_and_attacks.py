@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from melodysuite import Melody
-from melodysuite.apps.transcription.attacks import at_mean_attacks
-from melodysuite.apps.transcription.evidence import Evidence
-from melodysuite.apps.transcription.features import describe_frames
-from melodysuite.apps.transcription.leaks import without_leaks
-from melodysuite.apps.transcription.segmentation import Segmentation, Span
+from melodysuite.apps.transcription.notes.attacks import at_mean_attacks
+from melodysuite.apps.transcription.notes.evidence import Evidence
+from melodysuite.apps.transcription.notes.features import describe_frames
+from melodysuite.apps.transcription.notes.leaks import without_leaks
+from melodysuite.apps.transcription.notes.segmentation import Segmentation, Span
 from melodysuite.audio import Audio
 from support.sound import RATE, voice
 

@@ -13,14 +13,14 @@ from hypothesis import strategies as st
 
 from melodysuite import UsageError
 from melodysuite.apps.transcription import transcribe
-from melodysuite.apps.transcription.key import Key, estimate_key
-from melodysuite.apps.transcription.meter import Meter, Pulse
 from melodysuite.apps.transcription.notation.bars import _values, lay_out_bars
 from melodysuite.apps.transcription.notation.midi import program_number, to_midi
 from melodysuite.apps.transcription.notation.musicxml import to_musicxml
 from melodysuite.apps.transcription.notation.timeline import following_timeline
-from melodysuite.apps.transcription.rhythm import quantise
-from melodysuite.apps.transcription.sheet import Sheet, WrittenNote
+from melodysuite.apps.transcription.score.key import Key, estimate_key
+from melodysuite.apps.transcription.score.meter import Meter, Pulse
+from melodysuite.apps.transcription.score.sheet import Sheet, WrittenNote
+from melodysuite.apps.transcription.timing.quantising import quantise
 from melodysuite.formats.note_files import write_notes
 from support.tunes import BIRTHDAY, JIG, ODE, played
 

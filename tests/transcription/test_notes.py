@@ -6,11 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from melodysuite import Melody
-from melodysuite.apps.transcription import evidence, transcribe
-from melodysuite.apps.transcription.features import COLUMNS, describe_frames
-from melodysuite.apps.transcription.octaves import in_one_register
-from melodysuite.apps.transcription.segmentation import segment
-from melodysuite.apps.transcription.tuning import drifting_tuning
+from melodysuite.apps.transcription import transcribe
+from melodysuite.apps.transcription.notes import evidence
+from melodysuite.apps.transcription.notes.features import COLUMNS, describe_frames
+from melodysuite.apps.transcription.notes.octaves import in_one_register
+from melodysuite.apps.transcription.notes.segmentation import segment
+from melodysuite.apps.transcription.notes.tuning import drifting_tuning
 from melodysuite.audio import Audio
 from melodysuite.learning.model_files import fitted_on, network_identity
 from melodysuite.models import shipped

@@ -6,7 +6,7 @@ import pytest
 
 from melodysuite.apps.derivers import song_derivers
 from melodysuite.index import Library, analyse
-from melodysuite.index.files import read_file_state
+from melodysuite.index.db.files import read_file_state
 from support.page import DESKTOP, new_page
 from support.serving import browser_hearing, find_chromium, running_server
 from support.tunes import ODE, played

@@ -13,8 +13,8 @@ pytest.importorskip("fastapi", reason="the web extra is not installed")
 from starlette.testclient import TestClient
 
 from melodysuite.apps.web import create_app
+from melodysuite.apps.web.http.uploads import safe_name
 from melodysuite.apps.web.server import required_token
-from melodysuite.apps.web.uploads import safe_name
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ from support.sound import RATE, sing, write_wav
 
 pytest.importorskip("fastapi", reason="the web extra is not installed")
 
-from melodysuite.apps.web import answers
+from melodysuite.apps.web.http import answers
 
 
 def post(client, route, path, expect=200):

@@ -15,8 +15,8 @@ from support.sound import sing, write_wav
 pytest.importorskip("fastapi", reason="the web extra is not installed")
 
 from melodysuite.apps.transcription import open_sheet
-from melodysuite.apps.web import answers
-from melodysuite.apps.web.channel import Cancelled, Channel
+from melodysuite.apps.web.http import answers
+from melodysuite.apps.web.jobs.channel import Cancelled, Channel
 from melodysuite.runtime.progress import report
 
 UP = {"op": "move", "ids": [0], "semitones": 1}

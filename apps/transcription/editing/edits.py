@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from melodysuite.apps.transcription.chords import Chord
-from melodysuite.apps.transcription.clefs import check_clef
 from melodysuite.apps.transcription.editing import note_edits, pulse_edits
 from melodysuite.apps.transcription.editing.fields import Fields
-from melodysuite.apps.transcription.key import Key
-from melodysuite.apps.transcription.meter import parse_grid
-from melodysuite.apps.transcription.rhythm import with_grid
-from melodysuite.apps.transcription.sheet import LONGEST_TITLE, MOST_TRANSPOSITION, Sheet
+from melodysuite.apps.transcription.score.chords import Chord
+from melodysuite.apps.transcription.score.clefs import check_clef
+from melodysuite.apps.transcription.score.key import Key
+from melodysuite.apps.transcription.score.meter import parse_grid
+from melodysuite.apps.transcription.score.sheet import LONGEST_TITLE, MOST_TRANSPOSITION, Sheet
+from melodysuite.apps.transcription.timing.quantising import with_grid
 from melodysuite.errors import UsageError
 
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 from numbers import Integral
 
 from melodysuite.apps.transcription.editing.fields import Fields
-from melodysuite.apps.transcription.meter import DEFAULT_GRID
-from melodysuite.apps.transcription.rhythm import nearest_free_tick
-from melodysuite.apps.transcription.sheet import Sheet, WrittenNote
+from melodysuite.apps.transcription.score.meter import DEFAULT_GRID
+from melodysuite.apps.transcription.score.sheet import Sheet, WrittenNote
+from melodysuite.apps.transcription.timing.quantising import nearest_free_tick
 from melodysuite.errors import UsageError
 from melodysuite.notes import Note
 from melodysuite.units import midi_to_hz

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from melodysuite.apps.transcription.editing.fields import Fields
-from melodysuite.apps.transcription.meter import (
+from melodysuite.apps.transcription.score.meter import (
     FASTEST_TEMPO,
     MOST_BEATS,
     SLOWEST_TEMPO,
@@ -14,9 +14,9 @@ from melodysuite.apps.transcription.meter import (
     Pulse,
     check_tempo,
 )
-from melodysuite.apps.transcription.rhythm import quantise
-from melodysuite.apps.transcription.sheet import Sheet
-from melodysuite.apps.transcription.solo_pulse import pulse_from_notes
+from melodysuite.apps.transcription.score.sheet import Sheet
+from melodysuite.apps.transcription.timing.quantising import quantise
+from melodysuite.apps.transcription.timing.solo_pulse import pulse_from_notes
 from melodysuite.errors import UsageError
 
 # The ways to count one pulse, as new beats to an old one, and how near to one a given tempo must come.

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from melodysuite.apps.transcription.chords import Chord
-from melodysuite.apps.transcription.clefs import check_clef
 from melodysuite.apps.transcription.editing.fields import Fields
-from melodysuite.apps.transcription.key import Key
-from melodysuite.apps.transcription.meter import (
+from melodysuite.apps.transcription.score.chords import Chord
+from melodysuite.apps.transcription.score.clefs import check_clef
+from melodysuite.apps.transcription.score.key import Key
+from melodysuite.apps.transcription.score.meter import (
     FASTEST_TEMPO,
     FINEST_GRID,
     MOST_BEATS,
@@ -20,7 +20,7 @@ from melodysuite.apps.transcription.meter import (
     Pulse,
     parse_grid,
 )
-from melodysuite.apps.transcription.sheet import MOST_TRANSPOSITION, Doubt, Sheet, WrittenNote
+from melodysuite.apps.transcription.score.sheet import MOST_TRANSPOSITION, Doubt, Sheet, WrittenNote
 from melodysuite.errors import UsageError
 from melodysuite.notes import Note
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from melodysuite.apps.transcription.meter import EIGHTH, Meter
-from melodysuite.apps.transcription.sheet import Sheet, WrittenNote
+from melodysuite.apps.transcription.score.meter import EIGHTH, Meter
+from melodysuite.apps.transcription.score.sheet import Sheet, WrittenNote
 
 # From a dotted whole note to a 32nd, in ticks.
 _VALUES = (144, 96, 72, 48, 36, 24, 18, 12, 9, 6, 3)

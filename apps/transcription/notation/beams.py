@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from melodysuite.apps.transcription.meter import EIGHTH, QUARTER
 from melodysuite.apps.transcription.notation.bars import Bar, Symbol
+from melodysuite.apps.transcription.score.meter import EIGHTH, QUARTER
 
 _NAMES = {96: "whole", 48: "half", 24: "quarter", 12: "eighth", 6: "16th", 3: "32nd"}
 _FLAGS = {"eighth": 1, "16th": 2, "32nd": 3}

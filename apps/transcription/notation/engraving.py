@@ -7,7 +7,7 @@ from unicodedata import east_asian_width
 from xml.etree.ElementTree import tostring
 
 from melodysuite.apps.transcription.notation.musicxml import score_element
-from melodysuite.apps.transcription.sheet import Sheet
+from melodysuite.apps.transcription.score.sheet import Sheet
 from melodysuite.errors import MelodySuiteError, UsageError
 
 # Width and height in tenths of a millimetre.

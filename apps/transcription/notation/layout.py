@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from melodysuite.apps.transcription.notation.bars import lay_out_bars
-from melodysuite.apps.transcription.sheet import Sheet
+from melodysuite.apps.transcription.score.sheet import Sheet
 
 # A beat this little before the recording starts counts as its first.
 _EARLY_SECONDS = 0.05

@@ -19,7 +19,7 @@ from melodysuite.apps.transcription.notation.timeline import (
     fixed_timeline,
     following_timeline,
 )
-from melodysuite.apps.transcription.sheet import Sheet
+from melodysuite.apps.transcription.score.sheet import Sheet
 from melodysuite.errors import UsageError
 from melodysuite.melody import Melody
 from melodysuite.notes import Note

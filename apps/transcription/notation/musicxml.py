@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from itertools import groupby
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from melodysuite.apps.transcription.chords import QUALITIES, Chord
-from melodysuite.apps.transcription.clefs import CLEFS, ottavas, staff_step
-from melodysuite.apps.transcription.key import Key, fifths_of, letter_and_alteration
-from melodysuite.apps.transcription.meter import QUARTER
 from melodysuite.apps.transcription.notation.bars import Bar, Symbol, lay_out_bars
 from melodysuite.apps.transcription.notation.beams import VALUES, beams
-from melodysuite.apps.transcription.sheet import Sheet, WrittenNote
+from melodysuite.apps.transcription.score.chords import QUALITIES, Chord
+from melodysuite.apps.transcription.score.clefs import CLEFS, ottavas, staff_step
+from melodysuite.apps.transcription.score.key import Key, fifths_of, letter_and_alteration
+from melodysuite.apps.transcription.score.meter import QUARTER
+from melodysuite.apps.transcription.score.sheet import Sheet, WrittenNote
 
 _NOT_IN_XML = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _HEADER = (

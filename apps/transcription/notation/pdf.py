@@ -20,7 +20,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
 from melodysuite.apps.transcription.notation.engraving import PAPERS, paper_pages
-from melodysuite.apps.transcription.sheet import Sheet
+from melodysuite.apps.transcription.score.sheet import Sheet
 from melodysuite.formats.text import printable
 
 _SVG, _HREF = "{http://www.w3.org/2000/svg}", "{http://www.w3.org/1999/xlink}href"

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from melodysuite.apps.transcription.key import Key
-from melodysuite.apps.transcription.sheet import Sheet
+from melodysuite.apps.transcription.score.key import Key
+from melodysuite.apps.transcription.score.sheet import Sheet
 from melodysuite.melody import Melody
 from melodysuite.plots.melody import OTHER_COLOUR, draw_melody, figure, pitch_axis, time_axis
 from melodysuite.units import midi_to_hz

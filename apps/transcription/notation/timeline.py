@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from melodysuite.apps.transcription.meter import QUARTER, SIXTEENTH, WHOLE, Meter, Pulse
+from melodysuite.apps.transcription.score.meter import QUARTER, SIXTEENTH, WHOLE, Meter, Pulse
 
 RESOLUTION = 480
 _PER_TICK = RESOLUTION // QUARTER

@@ -5,13 +5,14 @@ from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Request, Response
 
-from melodysuite.apps.web import answers, sheets, tasks
-from melodysuite.apps.web.answers import Json
-from melodysuite.apps.web.limits import HUM_LIMIT, SONG_LIMIT
-from melodysuite.apps.web.overview import overview as make_overview
+from melodysuite.apps.web.http import answers
+from melodysuite.apps.web.http.answers import Json
+from melodysuite.apps.web.http.limits import HUM_LIMIT, SONG_LIMIT
+from melodysuite.apps.web.http.uploads import upload_description
+from melodysuite.apps.web.jobs import sheets, tasks
+from melodysuite.apps.web.jobs.overview import overview as make_overview
 from melodysuite.apps.web.routes.sheets import NOTE_FILES, Format, note_file, on_sheet
 from melodysuite.apps.web.service import Shared
-from melodysuite.apps.web.uploads import upload_description
 from melodysuite.methods import DEFAULT_METHOD, LEADS, METHODS
 
 router = APIRouter()

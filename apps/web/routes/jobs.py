@@ -8,12 +8,13 @@ from typing import Any
 import anyio
 from fastapi import APIRouter, HTTPException, Request, Response
 
-from melodysuite.apps.web import answers, kept_files, results, tasks, works
-from melodysuite.apps.web.answers import Json
-from melodysuite.apps.web.channel import Channel
-from melodysuite.apps.web.limits import SONG_LIMIT
+from melodysuite.apps.web.http import answers
+from melodysuite.apps.web.http.answers import Json
+from melodysuite.apps.web.http.limits import SONG_LIMIT
+from melodysuite.apps.web.http.uploads import upload_description
+from melodysuite.apps.web.jobs import kept_files, results, tasks, works
+from melodysuite.apps.web.jobs.channel import Channel
 from melodysuite.apps.web.service import Service, Shared, SongId, working_on
-from melodysuite.apps.web.uploads import upload_description
 from melodysuite.errors import InputError
 
 router = APIRouter()

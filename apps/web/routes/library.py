@@ -12,14 +12,15 @@ from fastapi import APIRouter, Query, Request, Response
 from starlette.background import BackgroundTask
 from starlette.responses import FileResponse
 
-from melodysuite.apps.web import answers, bodies, kept_files, tasks
-from melodysuite.apps.web.answers import Json
-from melodysuite.apps.web.limits import HUM_LIMIT, SONG_LIMIT
+from melodysuite.apps.web.http import answers, bodies
+from melodysuite.apps.web.http.answers import Json
+from melodysuite.apps.web.http.limits import HUM_LIMIT, SONG_LIMIT
+from melodysuite.apps.web.http.uploads import json_description, receive_json, upload_description
+from melodysuite.apps.web.jobs import kept_files, tasks
+from melodysuite.apps.web.jobs.sound import write_playable
 from melodysuite.apps.web.service import Shared, SongId
-from melodysuite.apps.web.sound import write_playable
-from melodysuite.apps.web.uploads import json_description, receive_json, upload_description
 from melodysuite.index import KINDS, SORT_ORDERS, FileReport, describe_library, list_songs
-from melodysuite.index.files import glance
+from melodysuite.index.db.files import glance
 
 router = APIRouter()
 

@@ -10,12 +10,13 @@ from urllib.parse import quote
 import anyio
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 
-from melodysuite.apps.transcription.formats import SUFFIXES
-from melodysuite.apps.web import answers, bodies, results, sheets
-from melodysuite.apps.web.answers import Json
-from melodysuite.apps.web.limits import SONG_LIMIT
+from melodysuite.apps.transcription.notation.formats import SUFFIXES
+from melodysuite.apps.web.http import answers, bodies
+from melodysuite.apps.web.http.answers import Json
+from melodysuite.apps.web.http.limits import SONG_LIMIT
+from melodysuite.apps.web.http.uploads import json_description, receive_json, safe_name
+from melodysuite.apps.web.jobs import results, sheets
 from melodysuite.apps.web.service import Service, Shared, SongId, has_file, working_on
-from melodysuite.apps.web.uploads import json_description, receive_json, safe_name
 from melodysuite.index import Song
 from melodysuite.methods import LEADS
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melodysuite.index.lines import Line
+from melodysuite.index.db.lines import Line
 from melodysuite.melody import Melody
 from melodysuite.runtime.jit import kernel
 from melodysuite.units import hz_to_midi

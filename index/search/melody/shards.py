@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
+from melodysuite.index.db.lines import StoredLine
 from melodysuite.index.library import Library
-from melodysuite.index.lines import StoredLine
 from melodysuite.index.search.melody.segmentation import line_notes
 from melodysuite.index.search.melody.tunes import Tunes
 from melodysuite.index.search.melody.windows import Windows

@@ -1,0 +1,1 @@
+"""The types of a lead sheet. They import none of the other rooms."""

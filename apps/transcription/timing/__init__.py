@@ -1,0 +1,1 @@
+"""The pulse, the bar lines, and the written rhythm of performed notes."""

@@ -1,0 +1,153 @@
+"""Performed times to the simplest written rhythm that fits them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress, groupby
+
+import numpy as np
+
+from melodysuite.apps.transcription.form.repeats import Repeats
+from melodysuite.apps.transcription.score.meter import DEFAULT_GRID, EIGHTH, FINEST_GRID, WHOLE, Meter, Pulse
+from melodysuite.apps.transcription.score.sheet import Sheet, WrittenNote
+from melodysuite.apps.transcription.timing.places import habits
+from melodysuite.sequence import cheapest_path
+
+# Costs are negative log-probabilities.
+_SECOND_TRIPLET_NOTE_COST = 0.3
+_LOST_NOTE_COST = 10.0
+_PINNED_WEIGHT = 1000
+# A hurried note strays far more often than a normal distribution allows, so timing follows a Student's t.
+_TIMING_FREEDOM = 4
+# A shorter silence is a consonant or a breath, not a rest.
+_SHORTEST_REST_SECONDS = 0.22
+_RELEASE_SECONDS = 0.08
+
+
+def quantise(
+    notes: Sequence[WrittenNote], pulse: Pulse, grid: int | None, repeats: Repeats | None = None
+) -> tuple[WrittenNote, ...]:
+    """The notes with new places. No beat mixes triplets with plain values.
+
+    Of notes that fall on one tick, a user's or else the longest is shown, and the others get no length.
+    `repeats` are found from the notes, unless they are known already.
+    """
+    if not notes:
+        return ()
+    starts = _start_ticks(notes, pulse, grid, repeats or Repeats([item.note for item in notes], pulse))
+    if grid is None:
+        starts = _dotted(starts, [item.pinned for item in notes], pulse.meter)
+    rivals = groupby(zip(starts, notes, strict=True), key=lambda pair: pair[0])
+    shown = [max(group, key=lambda pair: _claim(pair[1])) for _, group in rivals]
+    stops = {
+        item.id: _stop_tick(start, item, following, pulse, grid or DEFAULT_GRID)
+        for (start, item), following in zip(shown, [*shown[1:], None], strict=True)
+    }
+    return tuple(
+        replace(item, start=start, stop=stops.get(item.id, start))
+        for start, item in zip(starts, notes, strict=True)
+    )
+
+
+def with_grid(sheet: Sheet, grid: int | None) -> Sheet:
+    if grid == sheet.grid:
+        return sheet
+    return replace(sheet, grid=grid, notes=quantise(sheet.notes, sheet.pulse, grid))
+
+
+def _claim(item: WrittenNote) -> tuple[bool, float]:
+    return item.edited, item.note.offset - item.note.onset
+
+
+def _agreed(notes: Sequence[WrittenNote], pulse: Pulse, repeats: Repeats) -> np.ndarray:
+    """Each onset, moved to the middle of its hearings in all the verses, so that they are written alike."""
+    onsets = np.array([item.note.onset for item in notes])
+    twins = repeats.twins(onsets)
+    beats = pulse.beats_at(onsets)
+    apart = np.where(twins >= 0, (beats[twins] - beats[:, None] + 0.5) % 1 - 0.5, 0)
+    return pulse.times_at(beats + apart.sum(axis=1) / (1 + (twins >= 0).sum(axis=1)))
+
+
+def _start_ticks(notes: Sequence[WrittenNote], pulse: Pulse, grid: int | None, repeats: Repeats) -> list[int]:
+    """Viterbi over the ticks of the three beats around each onset."""
+    beat, triplets = pulse.meter.beat_ticks, pulse.meter.triplet_ticks(grid or DEFAULT_GRID)
+    pinned = np.array([item.pinned for item in notes])
+    agreed = np.where(pinned, [item.note.onset for item in notes], _agreed(notes, pulse, repeats))
+    usual = habits(agreed, pulse, grid)
+    onsets, cost_in_beat = np.maximum.accumulate(agreed - usual.lag * ~pinned), usual.costs
+    around = np.array([shift + tick for shift in (-beat, 0, beat) for tick in sorted(cost_in_beat)])
+    is_triplet = np.isin(around % beat, triplets)
+    is_plain = ~is_triplet & (around % beat > 0)
+    mixes = np.outer(is_triplet, is_plain) | np.outer(is_plain, is_triplet)
+    within_beat = np.where(mixes, np.inf, 0.0)
+    if triplets:
+        within_beat[np.outer(is_triplet, is_triplet)] = _SECOND_TRIPLET_NOTE_COST - cost_in_beat[triplets[0]]
+
+    ticks = beat * pulse.beats_at(onsets).astype(int)[:, None] + around
+    errors = (pulse.seconds_at(ticks) - onsets[:, None]) / usual.spread
+    costs = (_TIMING_FREEDOM + 1) / 2 * np.log1p(errors**2 / _TIMING_FREEDOM)
+    costs[pinned] *= _PINNED_WEIGHT
+    costs += [cost_in_beat[tick % beat] for tick in around]
+    costs[(ticks < 0) | (ticks >= beat * (len(pulse.times) - 1))] = np.inf
+
+    def step_costs(before: np.ndarray, now: np.ndarray) -> np.ndarray:
+        steps = np.where(before // beat == now // beat, within_beat, 0.0)
+        steps[before == now] = _LOST_NOTE_COST
+        steps[before > now] = np.inf
+        return steps
+
+    path = cheapest_path(costs, map(step_costs, ticks[:-1, :, None], ticks[1:]))
+    return ticks[np.arange(len(onsets)), path].tolist()
+
+
+def _dotted(starts: list[int], pinned: list[bool], meter: Meter) -> list[int]:
+    """Players ease a dotted figure towards a triplet. Among few whole triplets, it is written dotted."""
+    if not (triplets := meter.triplet_ticks(DEFAULT_GRID)):
+        return starts
+    beat, (third, last_third) = meter.beat_ticks, triplets
+    thirds = {start for start in starts if start % beat == third}
+    lone = {
+        start
+        for start in starts
+        if start % beat == last_third and not thirds & {start - third, start + last_third}
+    }
+    lone -= set(compress(starts, pinned))
+    if len(lone) <= len(thirds):
+        return starts
+    return [start - last_third + 3 * beat // 4 if start in lone else start for start in starts]
+
+
+def _stop_tick(
+    start: int, item: WrittenNote, following: tuple[int, WrittenNote] | None, pulse: Pulse, grid: int
+) -> int:
+    """Hold until the next note, unless there is room for a rest of an eighth or more."""
+    meter, note = pulse.meter, item.note
+    if item.pinned:
+        taken = [start, following[0]] if following else [start]
+        stop = nearest_free_tick(float(pulse.ticks_at(note.offset)), meter, grid, taken, after=start)
+        return min(stop, following[0]) if following else stop
+    if following and following[1].note.onset - note.offset < _SHORTEST_REST_SECONDS:
+        return following[0]
+    beat, triplets = meter.beat_ticks, meter.triplet_ticks(grid)
+    end = float(pulse.ticks_at(note.offset + _RELEASE_SECONDS))
+    coarse = end - start > 1.75 * beat or start % beat in (0, *triplets) or WHOLE // grid > EIGHTH
+    unit = beat if coarse else max(EIGHTH, beat // meter.beat_parts)
+    stop = unit * max(math.floor(end / unit + 0.6), start // unit + 1)
+    if following is None:
+        return stop
+    shares_a_triplet = following[0] % beat in triplets and stop > following[0] // beat * beat
+    return following[0] if following[0] - stop < EIGHTH or shares_a_triplet else stop
+
+
+def nearest_free_tick(tick: float, meter: Meter, grid: int, taken: Sequence[int], *, after: int = -1) -> int:
+    """The nearest place past `after` that can be written in one beat with the `taken` ticks."""
+    beat, triplets = meter.beat_ticks, meter.triplet_ticks(FINEST_GRID)
+    first = int(max(tick, after)) // beat * beat
+    used = {other - first for other in taken if first < other < first + beat}
+    plain = [*meter.divisions(grid), *used]
+    if used:
+        places = list(triplets) if used & set(triplets) else plain
+    else:
+        places = plain + [third for third in meter.triplet_ticks(grid) if abs(first + third - tick) < 0.5]
+    options = [first + place for place in (0, *places, beat) if first + place > after]
+    return min(options, key=lambda option: abs(option - tick))

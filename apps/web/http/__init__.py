@@ -1,0 +1,1 @@
+"""What requests and answers may hold, and who may send them."""

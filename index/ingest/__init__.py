@@ -1,0 +1,1 @@
+"""From files to songs in a library."""

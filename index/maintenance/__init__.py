@@ -1,0 +1,1 @@
+"""Backing a library up, checking it, and analysing it again."""

@@ -1,1 +1,0 @@
-"""The cover detector's fusion weights and search projection: `python -m training.covers DATA`."""

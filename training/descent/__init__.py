@@ -1,1 +1,0 @@
-"""Gradient descent as both networks use it."""

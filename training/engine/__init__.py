@@ -1,0 +1,1 @@
+"""What every recipe shares: caches, the trainer, and export."""

@@ -1,0 +1,35 @@
+"""Songs made searchable in memory, with no library behind them."""
+
+import numpy as np
+
+from melodysuite.index.search.centroids import fit_centroids
+from melodysuite.index.search.melody.segmentation import line_notes
+from melodysuite.index.search.melody.shards import MelodyShard
+from melodysuite.index.search.melody.tunes import Tunes
+from melodysuite.index.search.melody.windows import WINDOW_TICKS, anchors, window_points
+from training.engine.analysis_cache import remembered
+from training.models.humming.corpus import HumCorpus, Songs
+
+CENTROIDS = 1024
+
+
+def tunes_of(songs: Songs) -> Tunes:
+    lines = [line for song in songs.values() for line in song]
+    return Tunes.of([line_notes(line) for line in lines], [not line.has_notes for line in lines])
+
+
+def shard_of(songs: Songs, centroids: np.ndarray | None = None) -> MelodyShard:
+    """A song's id is its place in `songs`."""
+    song_ids = np.repeat(np.arange(len(songs)), [len(lines) for lines in songs.values()])
+    return MelodyShard.of(tunes_of(songs), song_ids, centroids)
+
+
+def window_centroids(corpus: HumCorpus) -> np.ndarray:
+    """Of the windows of POP909's training songs."""
+
+    def fit() -> np.ndarray:
+        tunes = tunes_of(dict(list(corpus.songs("pop909").items())[:700]))
+        points = window_points(tunes, np.random.default_rng(0).choice(anchors(tunes), 80_000), WINDOW_TICKS)
+        return np.rint(fit_centroids(points, CENTROIDS, rounds=8)).astype(np.int8)
+
+    return remembered(corpus.cache / "humming" / "centroids.pickle", fit)

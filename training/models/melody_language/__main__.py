@@ -1,0 +1,4 @@
+from training.models.melody_language.recipe import main
+
+if __name__ == "__main__":
+    main()

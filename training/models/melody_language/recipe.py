@@ -1,0 +1,43 @@
+"""Fit the melody language model: python -m training.models.melody_language DATA"""
+
+import argparse
+import io
+import tarfile
+from collections.abc import Iterable
+from pathlib import Path
+
+import pretty_midi
+
+from melodysuite.apps.transcription.harmony.language_model import MODEL_FILE, MelodyModel
+from melodysuite.models import shipped
+from melodysuite.notes import Note
+from melodysuite.symbolic.parts import as_notes, skyline
+from melodysuite.units import midi_to_hz
+from training.models.melody_track.recipe import TRAINING_SONGS, pop909_parts
+
+
+def pop909_melodies(data: Path, songs: Iterable[int]) -> list[tuple[Note, ...]]:
+    return [as_notes(skyline(pop909_parts(data, number)["MELODY"])) for number in songs]
+
+
+def hooktheory_melodies(data: Path, split: str) -> list[tuple[Note, ...]]:
+    """Sections of Western pop songs. `split` is "train", "valid" or "test"."""
+    melodies = []
+    with tarfile.open(data / "hooktheory" / f"{split}.tar.gz") as archive:
+        for file in filter(None, map(archive.extractfile, archive)):
+            parts = pretty_midi.PrettyMIDI(io.BytesIO(file.read())).instruments
+            notes = sorted(
+                (n for part in parts if part.name == "MELODY" for n in part.notes), key=lambda n: n.start
+            )
+            melodies.append(tuple(Note(n.start, n.end, float(midi_to_hz(n.pitch)), n.pitch) for n in notes))
+    return melodies
+
+
+def training_melodies(data: Path) -> list[tuple[Note, ...]]:
+    return pop909_melodies(data, TRAINING_SONGS) + hooktheory_melodies(data, "train")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    MelodyModel.fit(training_melodies(parser.parse_args().data)).save(shipped(MODEL_FILE))

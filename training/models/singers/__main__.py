@@ -1,0 +1,4 @@
+from training.models.singers.recipe import main
+
+if __name__ == "__main__":
+    main()

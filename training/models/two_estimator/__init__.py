@@ -1,0 +1,1 @@
+"""Builds the model of `models/two_estimator.md`."""

@@ -1,0 +1,80 @@
+"""Count how reliable each estimator of the `two-estimator` method says it is when right and when wrong.
+
+python -m training.models.two_estimator DATA
+"""
+
+import argparse
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from melodysuite import MelodySuiteWarning
+from melodysuite.contours.fusion import (
+    RELIABILITY_LEVELS,
+    RIGHT,
+    SILENT,
+    WRONG,
+    fuse,
+    reliability_level,
+)
+from melodysuite.learning.model_files import write_model
+from melodysuite.methods import Settings
+from melodysuite.methods.two_estimator import ESTIMATORS, KIND, SAMPLE_RATE, TEAMS, VERSION, estimate
+from melodysuite.models import shipped
+from melodysuite.salience.estimators.estimates import Estimates
+from melodysuite.spectrum.stft import HOP
+from training.synthesis import melody_sets
+
+Example = tuple[list[Estimates], np.ndarray]  # Each estimator's output, and the true Hz.
+
+
+def is_right(hz: np.ndarray, truth: np.ndarray) -> np.ndarray:
+    return np.abs(hz - truth) < 0.029 * truth
+
+
+def count_chances(examples: Sequence[Example]) -> np.ndarray:
+    """Shape (estimators, cases, levels). Right and wrong share the chances of a voiced frame."""
+    counts = np.ones((len(examples[0][0]), 3, RELIABILITY_LEVELS))
+    for estimates, truth in examples:
+        for table, found in zip(counts, estimates, strict=True):
+            case = np.where(truth == 0, SILENT, np.where(is_right(found.hz, truth), RIGHT, WRONG))
+            np.add.at(table, (case, reliability_level(found.reliability)), 1)
+    totals = counts.sum(axis=2, keepdims=True)
+    totals[:, [RIGHT, WRONG]] = totals[:, [RIGHT, WRONG]].sum(axis=1, keepdims=True)
+    return counts / totals
+
+
+def accuracy(examples: Sequence[Example], chances: np.ndarray, bias: float) -> float:
+    results = [(fuse(estimates, chances, bias=bias)[0], truth) for estimates, truth in examples]
+    return float(np.mean([np.where(truth > 0, is_right(hz, truth), hz <= 0).mean() for hz, truth in results]))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    data = parser.parse_args().data
+    warnings.simplefilter("ignore", MelodySuiteWarning)
+    examples = []
+    for excerpt in [
+        *melody_sets.mir1k(data, "train", 3)[::30],
+        *melody_sets.musicdelta(data, 0, sung_only=True),
+    ]:
+        audio = excerpt.audio(SAMPLE_RATE)
+        estimates = [estimate(name, audio, Settings()) for name in ESTIMATORS]
+        examples.append((estimates, excerpt.hz_at(np.arange(len(estimates[0].hz)) * HOP)))
+    chances, biases = count_chances(examples), []
+    for team in TEAMS:
+        members = [ESTIMATORS.index(name) for name in team]
+        own = [([estimates[member] for member in members], truth) for estimates, truth in examples]
+        score, bias = max(
+            (accuracy(own, chances[members], bias), bias) for bias in np.arange(-1.5, 1.6, 0.25)
+        )
+        biases.append(bias)
+        print(
+            f"{' + '.join(team)}: bias {bias}, overall accuracy {score:.3f} on {len(own)} training excerpts"
+        )
+    write_model(
+        shipped("two_estimator.npz"), {"chances": chances, "biases": biases}, kind=KIND, version=VERSION
+    )

@@ -1,1 +1,0 @@
-"""Material for the transcription models and their benchmarks."""
