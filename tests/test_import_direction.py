@@ -1,9 +1,10 @@
 """Imports run one way: cli -> web -> their list of derivers -> applications -> index -> core -> models.
 
-Within the core they run down the data flow.
+Within the core they run down the data flow, and within a package from its pipeline down to its types.
 """
 
 import ast
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -34,6 +35,20 @@ CORE = [
     ["__init__"],
 ]
 CORE_LAYER = {part: 1 + row / len(CORE) for row, parts in enumerate(CORE) for part in parts}
+# Likewise each room of a package. A module that is not listed stands above them all.
+ROOMS = {
+    "melodysuite.apps.transcription": [
+        ["score"],
+        ["form"],
+        ["notes"],
+        ["harmony"],
+        ["timing"],
+        ["words"],
+        ["editing", "notation"],
+    ],
+    "melodysuite.index": [["db"], ["library"], ["search"], ["ingest"], ["maintenance"]],
+    "melodysuite.apps.web": [["http"], ["jobs"], ["service"], ["routes"]],
+}
 # The front doors: `python -m melodysuite` is the command line, and the root offers every application.
 EXEMPT = {ROOT / "melodysuite/__main__.py", ROOT / "melodysuite/__init__.py"}
 
@@ -54,7 +69,17 @@ def place(module):
     return None
 
 
-def wrong_imports(source, module):
+def room(module):
+    """The package with rooms that a module is in, the row of its room, and the room."""
+    for package, rows in ROOMS.items():
+        if module.startswith(f"{package}."):
+            name = module.removeprefix(f"{package}.").partition(".")[0]
+            row = next((number for number, names in enumerate(rows) if name in names), None)
+            return (package, len(rows), "") if row is None else (package, row, name)
+    return None, 0, ""
+
+
+def imports(source, module):
     """Every import counts, in functions and under TYPE_CHECKING too."""
     names = []
     for node in ast.walk(ast.parse(source)):
@@ -63,18 +88,44 @@ def wrong_imports(source, module):
         elif isinstance(node, ast.ImportFrom):
             base = resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0])
             names += [f"{base}.{alias.name}" for alias in node.names]
-    own = place(module)
-    names = [name for name in names if name != "melodysuite.__version__"]
-    return [name for name in names if (other := place(name)) and other != own and other[0] >= own[0]]
+    return [name for name in names if name != "melodysuite.__version__"]
+
+
+def wrong_imports(source, module):
+    def is_wrong(name):
+        own, other = place(module), place(name)
+        if other != own:
+            return other and other[0] >= own[0]
+        own, other = room(module), room(name)
+        return own != other and other[1] >= own[1]
+
+    return [name for name in imports(source, module) if is_wrong(name)]
+
+
+def sources(folder):
+    return {
+        ".".join([PACKAGES[folder], *file.relative_to(ROOT / folder).with_suffix("").parts]): file.read_text(
+            encoding="utf-8"
+        )
+        for file in set((ROOT / folder).rglob("*.py")) - EXEMPT
+    }
 
 
 @pytest.mark.parametrize("folder", PACKAGES)
 def test_imports_run_one_way(folder):
-    files = set((ROOT / folder).rglob("*.py")) - EXEMPT
-    assert files
-    for file in files:
-        module = ".".join([PACKAGES[folder], *file.relative_to(ROOT / folder).with_suffix("").parts])
-        assert not wrong_imports(file.read_text(encoding="utf-8"), module), file
+    found = {module: wrong_imports(source, module) for module, source in sources(folder).items()}
+    assert found and {module: names for module, names in found.items() if names} == {}
+
+
+@pytest.mark.parametrize("folder", PACKAGES)
+def test_no_modules_import_each_other(folder):
+    modules = sources(folder)
+    needs = {
+        module: {each for name in imports(source, module) for each in (name, name.rpartition(".")[0])}
+        for module, source in modules.items()
+    }
+    order = TopologicalSorter(needs).static_order()  # Raises an error that names any cycle.
+    assert set(order) >= set(modules)
 
 
 @pytest.mark.parametrize(
@@ -85,7 +136,9 @@ def test_imports_run_one_way(folder):
         ("melodysuite.salience.network", "from melodysuite.methods import Settings"),
         ("melodysuite.audio.decode", "from melodysuite import Recording"),
         ("melodysuite.apps.tonic.plot", "from ..genre import model"),
-        ("melodysuite.index.library", "import training.corpus"),
+        ("melodysuite.apps.transcription.score.sheet", "def f():\n    from ..timing import quantising"),
+        ("melodysuite.index.db.songs", "from melodysuite.index.library import Library"),
+        ("melodysuite.index.library", "import training.datasets.corpus"),
     ],
 )
 def test_the_check_notices_each_kind_of_breach(module, source):

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import zlib
 
+from melodysuite.apps.genre.model_format import MODEL_FILE
 from melodysuite.index import Analysis, Deriver
 from melodysuite.models import shipped
 from melodysuite.recording import Recording
-
-MODEL_FILE = "genre.npz"
 
 
 def _derive_genre(recording: Recording, analysis: Analysis) -> str | None:

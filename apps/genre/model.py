@@ -9,15 +9,14 @@ from functools import cache
 
 import numpy as np
 
-from melodysuite.apps.genre.deriver import MODEL_FILE
 from melodysuite.apps.genre.features import NETWORK_GROUP, feature_groups
+from melodysuite.apps.genre.model_format import FORMAT_VERSION, KIND, MODEL_FILE
 from melodysuite.errors import InputError, MelodySuiteWarning
 from melodysuite.learning.classifiers import Classifier
 from melodysuite.learning.logits import softmax
 from melodysuite.learning.model_files import fitted_on, network_identity, read_model, write_model
 from melodysuite.models import shipped
 
-_KIND, _FORMAT_VERSION = "genre", 1
 MUSIC = "music"
 """The class of the screen that may have a genre."""
 
@@ -56,7 +55,7 @@ class GenreModel:
         arrays = {"features": np.array(self.features), **self.classifier.to_arrays()}
         arrays |= self.screen.to_arrays("screen_") if self.screen else {}
         arrays |= {"withdrawn": np.array(self.withdrawn)} if self.withdrawn else {}
-        write_model(path, arrays, kind=_KIND, version=_FORMAT_VERSION)
+        write_model(path, arrays, kind=KIND, version=FORMAT_VERSION)
 
     def probabilities(self, rows: np.ndarray) -> np.ndarray:
         """From the `values` of a `FeatureTable` to shape (recordings, genres)."""
@@ -82,7 +81,7 @@ class GenreModel:
 
 
 def _read(path: str | os.PathLike[str]) -> GenreModel:
-    arrays = read_model(path, kind=_KIND, version=_FORMAT_VERSION, required=["features"])
+    arrays = read_model(path, kind=KIND, version=FORMAT_VERSION, required=["features"])
     features, remedy = tuple(map(str, arrays["features"].ravel())), "train the model again"
     try:
         classifier = Classifier.from_arrays(arrays)

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from melodysuite.index.db.lines import Line, PackedChroma
     from melodysuite.index.db.values import Value
     from melodysuite.recording import Recording
+    from melodysuite.symbolic import Tune
 
 KINDS = ("audio", "symbolic", "pitch-track")
 SORT_ORDERS = ("title", "artist", "duration", "added", "kind", "path")
@@ -69,7 +70,6 @@ class Song:
         Raises:
             InputError: The file is gone, or no longer holds the song.
         """
-        from melodysuite.index.ingest.parts import find_tune
         from melodysuite.recording import Recording
 
         remedy = "run `melodysuite index add` on the folder that has it now"
@@ -78,7 +78,7 @@ class Song:
         if not self.absent:
             if self.part is None or self.kind == "audio":
                 return Recording(self.path, start=self.start, end=self.end)
-            if tune := find_tune(self.path, self._digest, self.title, self._encoding):
+            if tune := _find_tune(self.path, self._digest, self.title, self._encoding):
                 return Recording(tune.read())
         raise InputError(self.path, f"no longer holds {self.title!r}", remedy)
 
@@ -96,6 +96,17 @@ class Song:
             "corrected": self.corrected,
             "absent": self.absent,
         }
+
+
+def _find_tune(path: Path, digest: str, title: str, encoding: str | None) -> Tune | None:
+    """The book may have been edited since it was added, so a tune's number says little."""
+    from melodysuite.symbolic import list_tunes
+
+    tunes = list_tunes(path, encoding=encoding)
+    namesakes = [tune for tune in tunes if tune.title == title]
+    return next(
+        (tune for tune in tunes if tune.digest == digest), namesakes[0] if len(namesakes) == 1 else None
+    )
 
 
 @dataclass(frozen=True)

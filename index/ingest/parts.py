@@ -25,17 +25,6 @@ def list_parts(path: Path, fingerprint: str) -> list[tuple[Part, Callable[[], Re
     return [(Part("", fingerprint, tags.title or "", tags.artist or ""), lambda: whole)]
 
 
-def find_tune(path: Path, digest: str, title: str, encoding: str | None) -> Tune | None:
-    """The book may have been edited since it was added, so a tune's number says little."""
-    from melodysuite.symbolic import list_tunes
-
-    tunes = list_tunes(path, encoding=encoding)
-    namesakes = [tune for tune in tunes if tune.title == title]
-    return next(
-        (tune for tune in tunes if tune.digest == digest), namesakes[0] if len(namesakes) == 1 else None
-    )
-
-
 def _tunes(path: Path) -> list[tuple[Part, Callable[[], Recording]]]:
     from melodysuite.symbolic import list_tunes
 
