@@ -52,6 +52,8 @@ class Classifier:
             raise ValueError("the classifier's arrays are incomplete or do not fit together") from error
         if not (finite and weights and (scale > 0).all() and trial.shape == (1, *classes.shape)):
             raise ValueError("the classifier's arrays hold impossible values")
+        if len(np.unique(classes)) < classes.size:
+            raise ValueError("the classifier names a class twice")
         return classifier
 
     def to_arrays(self, prefix: str = "") -> dict[str, np.ndarray]:
