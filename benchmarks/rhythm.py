@@ -29,7 +29,7 @@ Answer = tuple[np.ndarray, np.ndarray, str]
 
 def network(samples: np.ndarray) -> Answer:
     rhythm = Recording(samples, sample_rate=ANALYSIS_RATE).rhythm()
-    return rhythm.beats, rhythm.bar_lines, key_name(int(rhythm.key_chances().argmax()))
+    return rhythm.beats, rhythm.bar_lines, key_name(int(rhythm.key_probabilities().argmax()))
 
 
 def written(samples: np.ndarray) -> Answer:

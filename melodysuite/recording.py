@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import os
+from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias, cast
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from melodysuite.audio import ANALYSIS_RATE, Audio
-from melodysuite.errors import InputError, UsageError
+from melodysuite.errors import UsageError
 from melodysuite.formats.inputs import Kind, absolute, file_and_part, kind_of
 from melodysuite.formats.tags import Tags
 from melodysuite.learning.model_files import network_identity
 from melodysuite.melody import Melody
 from melodysuite.methods import DEFAULT_METHOD, Settings, check_method, run_method, sample_rate_for
-from melodysuite.notes import Note, melody_from_notes
+from melodysuite.notes import Note
+from melodysuite.sources import Content, Span, content_of_file, content_of_object
 from melodysuite.units import hz_to_midi
 
 if TYPE_CHECKING:
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 
     from melodysuite.rhythm.analysis import Rhythm
     from melodysuite.salience import Salience
+    from melodysuite.salience.network import Hearing
     from melodysuite.spectrum.chroma import Chroma
     from melodysuite.symbolic import SymbolicSong
 
@@ -40,6 +43,18 @@ Source: TypeAlias = (
 def analyser_identity() -> str:
     """Names the code and the weights that hear a recording. What was kept under another name is stale."""
     return f"{ANALYSER_VERSION}-{network_identity()}"
+
+
+@dataclass(eq=False)
+class _Findings:
+    """What has been worked out of one part of a source."""
+
+    audio: Audio | None = None
+    score: SymbolicSong | None = None
+    chroma: Chroma | None = None
+    rhythm: Rhythm | None = None
+    hearings: dict[tuple[float, float], Hearing] = field(default_factory=dict)
+    melodies: dict[tuple[str, Settings], Melody] = field(default_factory=dict)
 
 
 class Recording:
@@ -73,31 +88,19 @@ class Recording:
     ) -> None:
         self.path: Path | None = None
         self.start, self.end = checked_part(start, end)
-        self._kind: Kind | None = None
-        self._audio: Audio | None = None
-        self._array: tuple[np.ndarray, int] | None = None
-        self._track: Melody | None = None
-        self._whole_score: SymbolicSong | None = None
-        self._score: SymbolicSong | None = None
-        self._chroma: Chroma | None = None
-        self._rhythm: Rhythm | None = None
-        self._melodies: dict[tuple[str, Settings], Melody] = {}
+        self._found = _Findings()
+        self._origin: Content | Path
         if isinstance(source, Recording):
             self._take_over(source)
         elif isinstance(source, str | os.PathLike):
             self.path = absolute(source)
+            self._origin = self.path
             self._narrow_to_track(*file_and_part(self.path))
-        elif isinstance(source, Melody):
-            self._kind, self._track = "pitch track", source
-        elif (song := _as_song(source)) is not None:
-            self._kind, self._whole_score, self.path = "symbolic", song, song.path
         else:
-            if isinstance(source, Audio):
-                sample_rate, source = source.sample_rate, source.samples
-            if sample_rate is None:
-                raise UsageError("an array needs its rate; pass for example sample_rate=44100")
-            self._kind, self._array = "audio", (cast(np.ndarray, source), sample_rate)
-            self._audio = self._decode(ANALYSIS_RATE)
+            self._origin = content_of_object(source, sample_rate)
+            self.path = self._origin.path
+            if self.has_audio:  # The caller may change the array afterwards.
+                self._found.audio = self._decode(ANALYSIS_RATE)
 
     @classmethod
     def of(
@@ -125,12 +128,10 @@ class Recording:
         """Times are the file's, so a part of a part is where the two overlap."""
         ends = [end for end in (self.end, other.end) if end is not None]
         part = checked_part(max(self.start, other.start), min(ends, default=None))
-        if part == (other.start, other.end):
-            vars(self).update(vars(other))
-            return
         self.start, self.end = part
-        self.path, self._kind, self._array = other.path, other._kind, other._array
-        self._track, self._whole_score = other._track, other._whole_score
+        self.path, self._origin = other.path, other._origin
+        if part == (other.start, other.end):
+            self._found = other._found
 
     @property
     def is_whole(self) -> bool:
@@ -140,9 +141,7 @@ class Recording:
     @property
     def kind(self) -> Kind:
         """One of "audio", "symbolic" (MIDI or a score), "pitch track" and "notes" (a table of them)."""
-        if self._kind is None:
-            self._kind = kind_of(self._file)
-        return self._kind
+        return self._content.kind
 
     @property
     def has_audio(self) -> bool:
@@ -151,38 +150,29 @@ class Recording:
 
     @property
     def audio(self) -> Audio:
-        if self._audio is None:
-            self._audio = self._decode(ANALYSIS_RATE)
-        return self._audio
+        if self._found.audio is None:
+            self._found.audio = self._decode(ANALYSIS_RATE)
+        return self._found.audio
 
     def excerpts(self, count: int, seconds: float) -> Audio:
         """Evenly spaced excerpts, end to end; a short recording whole. A long file is not decoded in full."""
-        from melodysuite.audio.excerpts import cut_excerpts, seek_excerpts
+        from melodysuite.audio.excerpts import cut_excerpts
 
-        unread = self._audio is None and self.has_audio and self.is_whole
-        if unread and (found := seek_excerpts(self._file, count, seconds)):
+        unread = self._found.audio is None and self.is_whole
+        if unread and (found := self._content.excerpts(count, seconds)):
             return found
         return Audio(cut_excerpts(self.audio.samples, ANALYSIS_RATE, count, seconds), ANALYSIS_RATE)
 
     @property
     def score(self) -> SymbolicSong | None:
         """The notes of a MIDI file or a score; None for anything else."""
-        if self._score is None and self.kind == "symbolic":
-            from melodysuite.symbolic import read_symbolic
-
-            song = self._whole_score = self._whole_score or read_symbolic(self._file)
-            self._score = song if self.is_whole else song.between(self.start, self.end)
-        return self._score
+        if self._found.score is None:
+            self._found.score = self._content.score(self._span)
+        return self._found.score
 
     @property
     def tags(self) -> Tags:
-        if self.score is not None:
-            return Tags(self.score.title or None, self.score.artist or None)
-        if self.path is None or not self.has_audio:
-            return Tags()
-        from melodysuite.audio.tags import read_tags
-
-        return read_tags(self.path)
+        return self._content.tags()
 
     def melody(
         self,
@@ -207,16 +197,15 @@ class Recording:
             salience=salience,
         )
         check_method(method, settings)
-        if (method, settings) not in self._melodies:
-            if self.has_audio:
+        melodies = self._found.melodies
+        if (method, settings) not in melodies:
+            melody = self._content.written_line(lead, self._span)
+            if melody is None:
                 rate = sample_rate_for(method, settings)
-                melody = run_method(
-                    method, self.audio if rate == ANALYSIS_RATE else self._decode(rate), settings
-                )
-            else:
-                melody = self._written_line(lead)
-            self._melodies[method, settings] = melody
-        return self._melodies[method, settings]
+                audio = self.audio if rate == ANALYSIS_RATE else self._decode(rate)
+                melody = run_method(method, audio, settings, self.hearing)
+            melodies[method, settings] = melody
+        return melodies[method, settings]
 
     def bass(self) -> Melody:
         """The bass line. That of a pitch track is silent."""
@@ -224,63 +213,49 @@ class Recording:
 
     def chroma(self) -> Chroma:
         """The strength of the twelve pitch classes over time."""
-        if self._chroma is None:
+        if self._found.chroma is None:
             from melodysuite.spectrum.chroma import chroma_from_audio, chroma_from_notes
 
             if self.has_audio:
-                self._chroma = chroma_from_audio(self.audio)
+                self._found.chroma = chroma_from_audio(self.audio)
             else:
-                self._chroma = chroma_from_notes(self.score.notes if self.score else _steps(self.melody()))
-        return self._chroma
+                self._found.chroma = chroma_from_notes(
+                    self.score.notes if self.score else _steps(self.melody())
+                )
+        return self._found.chroma
 
     def rhythm(self) -> Rhythm:
-        """The beats, bars, chords and key of a sound. Ask for the melody first: they share its spectra."""
-        if self._rhythm is None:
+        """The beats, bars, chords and key of a sound."""
+        if self._found.rhythm is None:
             from melodysuite.rhythm.activations import activations_of
             from melodysuite.rhythm.analysis import analyse_rhythm
-            from melodysuite.spectrum.condensed import condensed_spectra
 
-            self._rhythm = analyse_rhythm(activations_of(condensed_spectra(self.audio)))
-        return self._rhythm
+            # The spectra are the same whichever pitch range a pass was for.
+            hearing = next(iter(self._found.hearings.values()), None) or self.hearing()
+            self._found.rhythm = analyse_rhythm(activations_of(hearing.spectra))
+        return self._found.rhythm
+
+    def hearing(self, pitch_range: tuple[float, float] | None = None) -> Hearing:
+        """The melody network's one pass, which the applications share. What it holds is not public."""
+        from melodysuite.salience.network import PITCH_RANGE, hear
+
+        hearings, pitch_range = self._found.hearings, pitch_range or PITCH_RANGE
+        if pitch_range not in hearings:
+            hearings[pitch_range] = hear(self.audio, pitch_range)
+        return hearings[pitch_range]
 
     @property
-    def _file(self) -> Path:
-        assert self.path is not None, "what is not a file was read when it was given"
-        return self.path
+    def _content(self) -> Content:
+        if isinstance(self._origin, Path):
+            self._origin = content_of_file(self._origin)
+        return self._origin
 
-    def _written_line(self, lead: str) -> Melody:
-        if self.score is not None:
-            lines = (self.score.bass_line,) if lead == "bass" else self.score.melody_lines
-            return melody_from_notes(lines[0] if lines else ())
-        if self._track is None and self.kind == "notes":
-            from melodysuite.formats.note_files import read_notes
-
-            self._track = melody_from_notes(read_notes(self._file))
-        if self._track is None:
-            from melodysuite.formats.pitch_tracks import read_pitch_track
-
-            self._track = read_pitch_track(self._file)
-        track = self._track
-        if not self.is_whole:
-            rows = slice(
-                round(self.start / track.hop), None if self.end is None else round(self.end / track.hop)
-            )
-            signed = np.where(track.voiced, track.hz, -track.guess_hz)
-            track = Melody.from_hz(signed[rows], hop=track.hop, confidence=track.confidence[rows])
-        return Melody.from_hz(np.zeros_like(track.hz), hop=track.hop) if lead == "bass" else track
+    @property
+    def _span(self) -> Span:
+        return Span(self.start, np.inf if self.end is None else self.end)
 
     def _decode(self, sample_rate: int) -> Audio:
-        from melodysuite.audio.decode import audio_from_array, load_audio
-
-        end = np.inf if self.end is None else self.end
-        if self._array is not None:
-            return audio_from_array(*self._array, sample_rate=sample_rate, start=self.start, end=end)
-        if self.has_audio:
-            return load_audio(self._file, sample_rate=sample_rate, start=self.start, end=end)
-        if self.path is None:
-            raise UsageError("a melody has no sound to analyse; pass the recording itself")
-        kind = "a MIDI file or a score" if self.kind == "symbolic" else "text"
-        raise InputError(self.path, f"is {kind}, not audio", "give a recording")
+        return self._content.decode(sample_rate, self._span)
 
 
 def checked_part(start: float | None, end: float | None) -> tuple[float, float | None]:
@@ -288,14 +263,6 @@ def checked_part(start: float | None, end: float | None) -> tuple[float, float |
     if not 0 <= first < last:
         raise UsageError(f"the part from {first:g} to {last:g} s is empty; give an end after the start")
     return first, None if last == np.inf else last
-
-
-def _as_song(source: object) -> SymbolicSong | None:
-    if isinstance(source, Audio | np.ndarray):
-        return None
-    from melodysuite.symbolic import is_song_object, song_from_object
-
-    return song_from_object(source) if is_song_object(source) else None
 
 
 def _steps(melody: Melody) -> list[Note]:

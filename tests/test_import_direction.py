@@ -30,6 +30,7 @@ CORE = [
     ["salience", "rhythm"],
     ["contours"],
     ["methods"],
+    ["sources"],
     ["recording"],
     ["evaluation", "plots"],
     ["__init__"],
@@ -147,5 +148,5 @@ def test_the_check_notices_each_kind_of_breach(module, source):
 
 def test_only_the_types_stand_at_the_top_of_the_core():
     modules = {file.stem for file in (ROOT / "melodysuite").glob("*.py")} - {"__init__", "__main__"}
-    assert modules == {"errors", "melody", "notes", "recording", "sequence", "units"}
+    assert modules == {"errors", "melody", "notes", "recording", "sequence", "sources", "units"}
     assert {file.parent.name for file in ROOT.glob("melodysuite/*/__init__.py")} <= set(CORE_LAYER)

@@ -16,7 +16,7 @@ from melodysuite.apps.covers.sketch import sketch_probes
 from melodysuite.apps.covers.sketch_store import SketchStore
 from melodysuite.index import Library
 from melodysuite.index.search.melody.matching import candidates, proposals
-from melodysuite.index.search.melody.model import melody_model
+from melodysuite.index.search.melody.model import matching_model
 from melodysuite.index.search.melody.shards import MelodyStore
 from melodysuite.index.search.store import REMOVED, Progress
 from melodysuite.runtime.threads import map_in_threads
@@ -45,7 +45,7 @@ class Candidates:
 
     def __init__(self, library: Library) -> None:
         self._sketches = SketchStore(library)
-        self._melodies = MelodyStore(library, melody_model().centroids)
+        self._melodies = MelodyStore(library, matching_model().centroids)
 
     def refresh(self, progress: Progress | None = None) -> None:
         self._sketches.shards(progress)
@@ -62,7 +62,7 @@ class Candidates:
 
     def _by_melody(self, query: Description, effort: Effort) -> list[int]:
         """Best first. A song gains from each excerpt in which it beats the usual candidate."""
-        excerpts, model, shards = query.tune.excerpts, melody_model(), self._melodies.shards()
+        excerpts, model, shards = query.tune.excerpts, matching_model(), self._melodies.shards()
         promise: dict[int, float] = defaultdict(float)
         count = min(effort.excerpts, len(excerpts))
         if not query.bare and sum(shard.note_count for shard in shards) > _MANY_NOTES:

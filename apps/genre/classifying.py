@@ -104,7 +104,9 @@ def classify_genre(
 def why_no_genre(model: GenreModel, row: np.ndarray) -> str | None:
     if model.screen is None:
         return None
-    chances = dict(zip(model.screen.classes, model.screen.predict_proba(tamed(row[None]))[0], strict=True))
-    if chances.get(MUSIC, 1) >= 0.5:
+    probabilities = dict(
+        zip(model.screen.classes, model.screen.predict_proba(tamed(row[None]))[0], strict=True)
+    )
+    if probabilities.get(MUSIC, 1) >= 0.5:
         return None
-    return _NOT_MUSIC[max(_NOT_MUSIC, key=lambda kind: chances.get(kind, 0))]
+    return _NOT_MUSIC[max(_NOT_MUSIC, key=lambda kind: probabilities.get(kind, 0))]

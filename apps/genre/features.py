@@ -27,7 +27,6 @@ from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.formats.tables import write_table
 from melodysuite.melody import Contour
 from melodysuite.recording import Recording, Source
-from melodysuite.salience.network import hear
 from melodysuite.spectrum.chroma import Chroma, chroma_from_audio
 
 GROUPS = ("melody", "vocals", "mfcc", "texture", "rhythm", "harmony")
@@ -117,7 +116,7 @@ def _describe(recording: Recording, start: float, end: float) -> np.ndarray:
     chroma = recording.chroma()
     harmony = replace(chroma, values=chroma.values[round(start / chroma.hop) : math.ceil(end / chroma.hop)])
     features = beat_features(rhythm, start, end) | chord_features(rhythm, start, end)
-    features |= unit_features(hear(recording.audio).timbre(start, end), rhythm.texture(start, end))
+    features |= unit_features(recording.hearing().timbre(start, end), rhythm.texture(start, end))
     for group in _by_group(recording.audio.between(start, end), contours, harmony):
         features |= group
     return np.array([features.get(name, np.nan) for name in feature_groups()], dtype=float)

@@ -57,7 +57,7 @@ def beat_features(rhythm: Rhythm, start: float, end: float) -> dict[str, float]:
 
 
 def chord_features(rhythm: Rhythm, start: float, end: float) -> dict[str, float]:
-    keys = rhythm.key_chances(start, end)
+    keys = rhythm.key_probabilities(start, end)
     chords = [c for c in rhythm.chords if c.root is not None and c.start < end and c.end > start]
     shares = np.array([min(c.end, end) - max(c.start, start) for c in chords]) / (end - start)
     features = {

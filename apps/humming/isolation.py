@@ -13,6 +13,7 @@ from melodysuite.apps.humming.syllables import harmonic_level, split_at_dips
 from melodysuite.audio import Audio
 from melodysuite.index.search.melody.segmentation import NoteTrack, segment
 from melodysuite.learning.classifiers import Classifier
+from melodysuite.sequence import best_switching
 from melodysuite.spectrum.smoothing import sliding_max
 
 _CONTEXT_SECONDS = (0.4, 1.5)
@@ -49,8 +50,8 @@ def _without_faint_frames(hummed: NoteTrack, decibels: np.ndarray) -> NoteTrack:
 
 def _isolated(heard: NoteTrack, decibels: np.ndarray, classifier: Classifier) -> NoteTrack:
     log_odds = classifier.logits(note_features(heard, decibels))[:, 1] + _BENEFIT_OF_DOUBT
-    pauses = np.append(np.inf, heard.notes[1:, 0] - heard.notes[:-1, 1])
-    kept = _smoothed(log_odds, np.interp(pauses, (0, _PAUSE_SECONDS), _SWITCH_COSTS))
+    pauses = heard.notes[1:, 0] - heard.notes[:-1, 1]
+    kept = best_switching(log_odds, np.interp(pauses, (0, _PAUSE_SECONDS), _SWITCH_COSTS))
     return heard.only(kept)
 
 
@@ -84,15 +85,3 @@ def note_features(heard: NoteTrack, decibels: np.ndarray) -> np.ndarray:
 def _weighted_median(values: np.ndarray, weights: np.ndarray) -> float:
     order = np.argsort(values)
     return float(values[order][np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)])
-
-
-def _smoothed(log_odds: np.ndarray, switch_costs: np.ndarray) -> np.ndarray:
-    """Viterbi over two states, for which the lead of one over the other is all that need be kept."""
-    lead = np.zeros(len(log_odds))
-    for note, cost in enumerate(switch_costs):
-        lead[note] = log_odds[note] + (np.clip(lead[note - 1], -cost, cost) if note else 0)
-    kept = lead > 0
-    for note in reversed(range(len(lead) - 1)):
-        if abs(lead[note]) < switch_costs[note + 1]:
-            kept[note] = kept[note + 1]
-    return kept

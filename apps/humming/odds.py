@@ -45,7 +45,7 @@ class HumOdds:
     isolation: Classifier
     """Whether a note belongs to the hum."""
     calibration: Classifier
-    """From a song's `standing` in one reading to its odds."""
+    """From a song's `calibration_features` in one reading to its odds."""
     combination: Classifier
     """From the `agreement` of the readings on a song to its odds."""
     thresholds: np.ndarray
@@ -93,7 +93,9 @@ class Shortlist(NamedTuple):
     heard: np.ndarray
 
 
-def standing(query: Query, songs: Shortlist, decoy_scores: np.ndarray, library_notes: int) -> np.ndarray:
+def calibration_features(
+    query: Query, songs: Shortlist, decoy_scores: np.ndarray, library_notes: int
+) -> np.ndarray:
     """What the calibration knows of each song. The decoys' scores are best first."""
     scores = songs.scores
     everyone = -np.sort(-np.concatenate([scores, decoy_scores]))
@@ -129,7 +131,7 @@ def _sameness(query: Query, cents: np.ndarray) -> np.ndarray:
 
 
 def reading_log_odds(calibration: Classifier, songs: Sequence[int], rows: np.ndarray) -> dict[int, float]:
-    """From the `standing` of these songs."""
+    """From the `calibration_features` of these songs."""
     return dict(zip(songs, np.minimum.accumulate(calibration.logits(rows)[:, 1]).tolist(), strict=True))
 
 

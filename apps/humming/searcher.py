@@ -13,10 +13,10 @@ from melodysuite.apps.humming.isolation import hummed_notes
 from melodysuite.apps.humming.odds import (
     Opinions,
     Shortlist,
+    calibration_features,
     hum_odds,
     is_sure,
     reading_log_odds,
-    standing,
 )
 from melodysuite.apps.humming.placement import place
 from melodysuite.apps.humming.readings import MAX_SECONDS, candidates_of, readings
@@ -25,7 +25,7 @@ from melodysuite.audio import Audio
 from melodysuite.errors import InputError, MelodySuiteWarning, UsageError
 from melodysuite.index import Library, Song
 from melodysuite.index.search.melody.matching import SHORTLIST, Candidate, candidates, sweep
-from melodysuite.index.search.melody.model import melody_model
+from melodysuite.index.search.melody.model import matching_model
 from melodysuite.index.search.melody.query import FEWEST_NOTES, Query
 from melodysuite.index.search.melody.segmentation import FRAME_SECONDS, NoteTrack
 from melodysuite.index.search.melody.shards import MelodyShard, MelodyStore
@@ -64,7 +64,7 @@ class HumSearcher:
 
     def __init__(self, library: Library) -> None:
         self.library = library
-        self._model, self._odds = melody_model(), hum_odds()
+        self._model, self._odds = matching_model(), hum_odds()
         self._store = MelodyStore(library, self._model.centroids)
 
     def refresh(self, progress: Progress | None = None) -> None:
@@ -169,7 +169,7 @@ class HumSearcher:
         songs = Shortlist(
             scores, np.array([one.cents for one in ranked]), np.array([one.heard for one in ranked])
         )
-        rows = standing(query, songs, decoy_scores, library_notes)
+        rows = calibration_features(query, songs, decoy_scores, library_notes)
         passages = {candidate.song_id: candidate for candidate in ranked}
         return _Ranking(query, passages, reading_log_odds(self._odds.calibration, list(passages), rows))
 

@@ -33,7 +33,7 @@ _FAINTEST_BEAT = 0.2
 
 
 @dataclass(frozen=True)
-class Wishes:
+class Options:
     """What the user has chosen."""
 
     lead: str = "auto"
@@ -57,12 +57,12 @@ class Draft:
     doubts: tuple[Doubt, ...] = ()
 
 
-def draft_of(recording: Recording, melody: Melody, wishes: Wishes) -> Draft:
+def draft_of(recording: Recording, melody: Melody, options: Options) -> Draft:
     if recording.score is not None:
-        return _stated(recording, wishes)
+        return _stated(recording, options)
     if recording.kind == "notes" and recording.path is not None:
         return Draft(_one_at_a_time(read_notes(recording.path)))
-    return _heard(recording, melody, wishes)
+    return _heard(recording, melody, options)
 
 
 def find_notes(frames: Frames, mix: Recording | None) -> Segmentation:
@@ -72,39 +72,39 @@ def find_notes(frames: Frames, mix: Recording | None) -> Segmentation:
     return segment(frames, evidence, accompanied=accompanied)
 
 
-def _heard(recording: Recording, melody: Melody, wishes: Wishes) -> Draft:
-    alone = wishes.solo or not recording.has_audio
+def _heard(recording: Recording, melody: Melody, options: Options) -> Draft:
+    alone = options.solo or not recording.has_audio
     frames = describe_frames(melody, recording.audio if recording.has_audio else None)
     heard = find_notes(frames, None if alone else recording)
-    heard = without_leaks(heard) if wishes.lead in ("auto", "voice") else heard
+    heard = without_leaks(heard) if options.lead in ("auto", "voice") else heard
     rhythm = recording.rhythm() if not alone and (heard.accompanied or not heard.spans) else None
     pulse = repeats = None
     if rhythm:
         heard = in_tune_with(rhythm, heard)
-        if wishes.tempo or rhythm.beat_certainty > _FAINTEST_BEAT:
-            rhythm = counted_for_reading(rhythm, heard.notes, wishes.meter, wishes.tempo)
+        if options.tempo or rhythm.beat_certainty > _FAINTEST_BEAT:
+            rhythm = counted_for_reading(rhythm, heard.notes, options.meter, options.tempo)
             if len(rhythm.beats):
-                pulse = pulse_of(rhythm, wishes.meter).covering(melody.duration)
+                pulse = pulse_of(rhythm, options.meter).covering(melody.duration)
                 repeats = Repeats(heard.notes, pulse)
     heard = at_mean_attacks(as_syllables(heard, repeats))
     notes = heard.notes
-    if wishes.model and notes:
+    if options.model and notes:
         twins = repeats.twins(np.array([note.onset for note in notes])) if repeats else None
         tones = chord_tones(rhythm.chords, notes) if rhythm else None
-        notes = rescore(heard, wishes.model, twins=twins, chord_tones=tones)
+        notes = rescore(heard, options.model, twins=twins, chord_tones=tones)
         notes = in_one_register(notes, may_be_doubled=heard.accompanied & ~heard.sung)
     cents = 100 * float(np.median(heard.tuning)) if notes else 0.0
-    return Draft(notes, pulse, rhythm, repeats, tuning_cents=cents, doubts=tune_doubts(heard, wishes.lead))
+    return Draft(notes, pulse, rhythm, repeats, tuning_cents=cents, doubts=tune_doubts(heard, options.lead))
 
 
-def _stated(recording: Recording, wishes: Wishes) -> Draft:
+def _stated(recording: Recording, options: Options) -> Draft:
     song = recording.score
     assert song is not None
-    notes = _one_at_a_time(song.bass_line if wishes.lead == "bass" else song.melody_lines[0])
+    notes = _one_at_a_time(song.bass_line if options.lead == "bass" else song.melody_lines[0])
     pulse = stated_pulse(song.markings, notes, notes[-1].offset if notes else 0)
-    if pulse and wishes.meter not in (None, pulse.meter):
+    if pulse and options.meter not in (None, pulse.meter):
         pulse = None
-    if pulse and wishes.tempo and round(wishes.tempo) != round(pulse.tempo):
+    if pulse and options.tempo and round(options.tempo) != round(pulse.tempo):
         pulse = None
     return Draft(
         notes, pulse, keys=stated_keys(song.markings, notes), grid=exact_grid(notes, pulse) if pulse else None

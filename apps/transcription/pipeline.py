@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from melodysuite.apps.transcription.doubts import bar_doubts
-from melodysuite.apps.transcription.drafts import Draft, Wishes, draft_of
+from melodysuite.apps.transcription.drafts import Draft, Options, draft_of
 from melodysuite.apps.transcription.harmony.band_chords import chord_changes
 from melodysuite.apps.transcription.harmony.key_changes import find_keys
 from melodysuite.apps.transcription.harmony.language_model import MelodyModel
@@ -73,21 +73,21 @@ def transcribe(
     clef = None if clef is None else check_clef(clef)
     given_key = None if key is None else Key.parse(key)
     model = MelodyModel.default() if melody_model is True else melody_model or None
-    wishes = Wishes(lead, solo, None if meter is None else Meter.parse(meter), tempo, model)
+    options = Options(lead, solo, None if meter is None else Meter.parse(meter), tempo, model)
     recording = Recording.of(source, sample_rate=sample_rate, start=start, end=end)
     melody = recording.melody(method=method, lead=lead, solo=solo)
 
     title = recording.tags.title or (stem_of(recording.path) if recording.path else "Melody")
-    sheet = _sheet_of(draft_of(recording, melody, wishes), wishes, given_key, title, melody.duration)
+    sheet = _sheet_of(draft_of(recording, melody, options), options, given_key, title, melody.duration)
     sheet = replace(sheet, transpose=int(transpose), clef=clef, show_chords=chords)
     return transcription_of(sheet.shifted(recording.start), melody.delayed(recording.start), recording)
 
 
-def _sheet_of(draft: Draft, wishes: Wishes, key: Key | None, title: str, seconds: float) -> Sheet:
+def _sheet_of(draft: Draft, options: Options, key: Key | None, title: str, seconds: float) -> Sheet:
     notes, pulse, rhythm, free_time = draft.notes, draft.pulse, draft.rhythm, False
     if pulse is None:
         pulse, free_time = pulse_from_notes(
-            notes, (wishes.meter,) if wishes.meter else COMMON_METERS, wishes.tempo
+            notes, (options.meter,) if options.meter else COMMON_METERS, options.tempo
         )
     last_offset = notes[-1].offset if notes else 0.0
     end = max(seconds, last_offset)
@@ -95,11 +95,11 @@ def _sheet_of(draft: Draft, wishes: Wishes, key: Key | None, title: str, seconds
     keys = (
         ((0.0, key),)
         if key
-        else draft.keys or find_keys(notes, pulse, rhythm.key_chances if rhythm else None)
+        else draft.keys or find_keys(notes, pulse, rhythm.key_probabilities if rhythm else None)
     )
     doubts = draft.doubts
     if notes and not free_time and (rhythm or not draft.pulse):
-        knows = {"knows_tempo": wishes.tempo is not None, "knows_meter": wishes.meter is not None}
+        knows = {"knows_tempo": options.tempo is not None, "knows_meter": options.meter is not None}
         doubts += bar_doubts(rhythm, **knows)
     return Sheet(
         title=title[:LONGEST_TITLE],
@@ -113,7 +113,7 @@ def _sheet_of(draft: Draft, wishes: Wishes, key: Key | None, title: str, seconds
         keys=keys,
         chords=chord_changes(rhythm.chords, keys, pulse, last_offset) if rhythm else (),
         pulse_from_notes=draft.pulse is None,
-        given_tempo=wishes.tempo,
+        given_tempo=options.tempo,
         free_time=free_time,
         tuning_cents=draft.tuning_cents,
         grid=draft.grid,

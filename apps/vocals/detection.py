@@ -18,7 +18,6 @@ from melodysuite.errors import UsageError
 from melodysuite.melody import Contour
 from melodysuite.methods import DEFAULT_METHOD, Settings, melodia
 from melodysuite.recording import Recording, Source
-from melodysuite.salience.network import hear
 from melodysuite.units import SINGERS_RANGE
 
 
@@ -99,14 +98,15 @@ def vocals(
     classifier = VocalModel.load(model)
     recording = Recording.of(source, sample_rate=sample_rate, start=start, end=end)
     audio, contours = recording.audio, list(recording.melody(method=method).candidates)
-    probabilities = vocal_probabilities(audio, contours, classifier)
+    hearing = recording.hearing()
+    probabilities = vocal_probabilities(audio, hearing, contours, classifier)
     if method == "learned" and len(audio.samples):
         # The network tracks only what might lead. Harmonic summation adds the lines of the accompaniment.
         others = melodia.find_contours(audio, Settings())
         new = untracked(others, contours)
-        probabilities = np.append(probabilities, vocal_probabilities(audio, others, classifier)[new])
+        probabilities = np.append(probabilities, vocal_probabilities(audio, hearing, others, classifier)[new])
         contours += compress(others, new)
-    singing, rules = without_echoes(hear(audio).singing()), NETWORK_RULES
+    singing, rules = without_echoes(hearing.singing()), NETWORK_RULES
     if tonic_hz is not None:
         low, high = SINGERS_RANGE
         within = np.array(

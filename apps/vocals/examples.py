@@ -12,6 +12,7 @@ from melodysuite.contours.timbre import describe_contours
 from melodysuite.contours.vocal_model import network_evidence
 from melodysuite.melody import Contour, Melody
 from melodysuite.methods import Settings, learned, melodia
+from melodysuite.salience.network import hear
 from melodysuite.units import hz_to_midi
 
 
@@ -41,16 +42,16 @@ class Examples:
 
 def labelled_contours(mixture: Audio, voice: Melody, group: str) -> Examples:
     """The candidates of both the learned method and Melodia, so that one model serves either."""
-    parts = []
+    parts, hearing = [], hear(mixture)
     for method, contours in (
-        ("learned", learned.extract(mixture, Settings()).candidates),
+        ("learned", learned.extract(mixture, Settings(), lambda _: hearing).candidates),
         ("melodia", melodia.find_contours(mixture, Settings())),
         ("melodia --lead voice", melodia.find_contours(mixture, Settings(lead="voice"))),
     ):
         parts.append(
             Examples(
                 describe_contours(mixture, contours),
-                network_evidence(mixture, contours),
+                network_evidence(hearing, contours),
                 np.array([sung_share(contour, voice) for contour in contours]),
                 np.array([contour.end - contour.start for contour in contours]),
                 np.full(len(contours), method),

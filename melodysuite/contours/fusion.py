@@ -25,18 +25,18 @@ def reliability_level(reliability: np.ndarray) -> np.ndarray:
 
 
 def fuse(
-    estimates: Sequence[Estimates], chances: np.ndarray, *, bias: float = 0.0
+    estimates: Sequence[Estimates], probabilities: np.ndarray, *, bias: float = 0.0
 ) -> tuple[np.ndarray, np.ndarray]:
     """Hz per frame, negative for an unvoiced guess, and the log odds of that pitch against silence.
 
-    `chances[estimator, case, level]` is how often an estimator has each level of reliability when the voice
+    `probabilities[estimator, case, level]` is how often an estimator has each reliability when the voice
     is `SILENT`, or sings and the estimate is `RIGHT` or `WRONG`. `bias` adds to the log odds of every pitch.
     """
     hz = np.column_stack([estimate.hz for estimate in estimates])
     logs = np.stack(
         [
             np.log(table.T)[reliability_level(e.reliability)]
-            for e, table in zip(estimates, chances, strict=True)
+            for e, table in zip(estimates, probabilities, strict=True)
         ],
         axis=1,
     )

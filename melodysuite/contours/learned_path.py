@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from melodysuite.contours.viterbi import cheapest_slots
+from melodysuite.contours.peak_path import cheapest_slots
 from melodysuite.melody import Contour, true_runs
-from melodysuite.runtime.jit import kernel
 from melodysuite.salience.network import HeadSalience
+from melodysuite.sequence import best_switching
 from melodysuite.spectrum.smoothing import sliding_max, sliding_mean, sliding_sum
 from melodysuite.spectrum.stft import HOP
 from melodysuite.units import hz_to_midi, midi_to_hz
@@ -49,7 +49,9 @@ class Path:
         evidence = (self.probability + self.presence) / 2
         nearby = sliding_max(evidence, _EDGE_REACH)
         share = np.clip(evidence / np.maximum(nearby, threshold), 1e-3, 1 - 1e-3)
-        voiced = _smooth_voicing(np.log(share / (1 - share) * (1 - _EDGE_SHARE) / _EDGE_SHARE))
+        voiced = best_switching(
+            np.log(share / (1 - share) * (1 - _EDGE_SHARE) / _EDGE_SHARE), _VOICING_SWITCH_COST
+        )
         needed = threshold * np.interp(self._standing(), _STANDINGS, _THRESHOLD_FACTORS)
         spans = []
         for start, stop in true_runs(voiced).tolist():
@@ -143,19 +145,3 @@ def _halve_steps(midi: np.ndarray) -> np.ndarray:
     before, now, then, after = sliding_window_view(np.pad(midi, (1, 2), mode="edge"), len(midi))
     between = (now + then) / 2 + np.clip((now + then - before - after) / 16, -0.1, 0.1)
     return np.column_stack([now, np.where(np.abs(then - now) > _LEAP_SEMITONES, now, between)]).ravel()
-
-
-def _smooth_voicing(log_odds: np.ndarray) -> np.ndarray:
-    """Viterbi over voiced and unvoiced, which for two states needs only the lead of one over the other."""
-    lead = log_odds.astype(np.float64)
-    _settle(lead)
-    return lead > 0
-
-
-@kernel
-def _settle(lead: np.ndarray) -> None:
-    for frame in range(1, len(lead)):
-        lead[frame] += min(max(lead[frame - 1], -_VOICING_SWITCH_COST), _VOICING_SWITCH_COST)
-    for frame in range(len(lead) - 2, -1, -1):
-        if abs(lead[frame]) <= _VOICING_SWITCH_COST:
-            lead[frame] = lead[frame + 1]

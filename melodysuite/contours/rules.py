@@ -11,7 +11,7 @@ from melodysuite.contours.features import ContourPoints, contour_features
 from melodysuite.contours.selection import (
     assemble,
     confidence_of,
-    lead_chances,
+    lead_probabilities,
     melodic_strength,
     pitch_trend,
     usual_best,
@@ -33,15 +33,15 @@ def select_melody(audio: Audio, contours: Sequence[Contour], settings: Settings)
     """Drop weak contours, octave duplicates and outliers, and give each frame to the strongest left."""
     frames = frame_count(audio, HOP)
     features, points = contour_features(contours), ContourPoints.of(contours)
-    chances = lead_chances(audio, contours, settings)
-    wanted = chances >= _LEAST_CHANCE
+    probabilities = lead_probabilities(audio, contours, settings)
+    wanted = probabilities >= _LEAST_CHANCE
     share = _SOLO_SHARE if settings.solo else _LENIENT_SHARE if settings.by_timbre else _VOICING_SHARE
     share *= (3 if settings.solo else 1.7) ** settings.strictness
 
     def margin_of(strength: np.ndarray) -> np.ndarray:
         return strength / (share * usual_best(points, strength * wanted, frames))
 
-    strength = features.salience_mean if settings.solo else melodic_strength(features) * chances
+    strength = features.salience_mean if settings.solo else melodic_strength(features) * probabilities
     voiced = wanted & (margin_of(strength) >= 1)
     chosen, trend = _follow_trend(points, strength * features.duration, voiced, frames)
     if chosen.any() and not settings.solo:

@@ -27,19 +27,21 @@ def pitched_contours(contours: Sequence[Contour], pitched: np.ndarray) -> list[C
     return [contour for contour, share in zip(contours, shares, strict=True) if share > 0.5]
 
 
-def lead_chances(audio: Audio, contours: Sequence[Contour], settings: Settings) -> np.ndarray:
+def lead_probabilities(audio: Audio, contours: Sequence[Contour], settings: Settings) -> np.ndarray:
     """How likely each contour is to come from the kind of source that the user asked for."""
     if not settings.by_timbre or not contours:
         return np.ones(len(contours))
     from melodysuite.contours.vocal_model import vocal_probabilities
+    from melodysuite.salience.network import hear
 
-    sung = vocal_probabilities(resampled(audio, ANALYSIS_RATE), contours)
+    sound = resampled(audio, ANALYSIS_RATE)
+    sung = vocal_probabilities(sound, hear(sound), contours)
     return sung if settings.lead == "voice" else 1 - sung
 
 
 def of_lead(audio: Audio, contours: Sequence[Contour], settings: Settings) -> np.ndarray:
     """Which contours come from that kind of source."""
-    return lead_chances(audio, contours, settings) >= 0.5
+    return lead_probabilities(audio, contours, settings) >= 0.5
 
 
 def melodic_strength(features: ContourFeatures) -> np.ndarray:

@@ -8,8 +8,8 @@ import numpy as np
 
 from melodysuite.audio import Audio
 from melodysuite.contours.features import ContourPoints
+from melodysuite.contours.peak_path import cheapest_slots
 from melodysuite.contours.selection import assemble, confidence_of, of_lead, pitched_contours
-from melodysuite.contours.viterbi import cheapest_slots
 from melodysuite.melody import Contour, Melody
 from melodysuite.salience import Salience
 from melodysuite.salience.settings import Settings

@@ -17,7 +17,7 @@ from melodysuite.learning.classifiers import Classifier
 from melodysuite.learning.model_files import read_model, write_model
 from melodysuite.melody import Contour
 from melodysuite.models import shipped
-from melodysuite.salience.network import hear
+from melodysuite.salience.network import Hearing
 
 FORMAT_VERSION = 2
 NETWORK_FEATURES = 6
@@ -70,18 +70,18 @@ def _shipped_model() -> VocalModel:
 
 
 def vocal_probabilities(
-    audio: Audio, contours: Sequence[Contour], model: VocalModel | None = None
+    audio: Audio, hearing: Hearing, contours: Sequence[Contour], model: VocalModel | None = None
 ) -> np.ndarray:
     """That each of one method's contours is sung."""
-    features, evidence = describe_contours(audio, contours), network_evidence(audio, contours)
+    features, evidence = describe_contours(audio, contours), network_evidence(hearing, contours)
     return (model or VocalModel.load()).probabilities(features, evidence)
 
 
-def network_evidence(audio: Audio, contours: Sequence[Contour]) -> np.ndarray:
+def network_evidence(hearing: Hearing, contours: Sequence[Contour]) -> np.ndarray:
     """Shape (contours, NETWORK_FEATURES): how far the network's heads back each contour."""
     if not contours:
         return np.zeros((0, NETWORK_FEATURES))
-    points, saliences = ContourPoints.of(contours), hear(audio).heads()
+    points, saliences = ContourPoints.of(contours), hearing.heads()
     voice = saliences["voice"]
     frames = np.minimum(np.rint(points.frame * contours[0].hop / voice.hop).astype(int), len(voice.hz) - 1)
     support = {}

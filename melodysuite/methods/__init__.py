@@ -16,6 +16,7 @@ from melodysuite.salience.settings import DEFAULT_RANGE, LEADS, SALIENCE_FUNCTIO
 if TYPE_CHECKING:
     from melodysuite.audio import Audio
     from melodysuite.melody import Melody
+    from melodysuite.salience.network import Listen
 
 __all__ = ["DEFAULT_METHOD", "LEADS", "METHODS", "SALIENCE_FUNCTIONS", "Settings"]
 
@@ -54,10 +55,10 @@ def sample_rate_for(method: str, settings: Settings) -> int:
     return getattr(_module(method, settings), "SAMPLE_RATE", ANALYSIS_RATE)
 
 
-def run_method(method: str, audio: Audio, settings: Settings) -> Melody:
+def run_method(method: str, audio: Audio, settings: Settings, listen: Listen | None = None) -> Melody:
     module = _module(method, settings)
     if method == "learned":  # It hears the whole in one pass, which other results share.
-        return module.extract(audio, settings)
+        return module.extract(audio, settings, listen)
     from melodysuite.contours.chapters import in_chapters
     from melodysuite.contours.range_check import warn_if_out_of_range
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from melodysuite.contours.learned_path import best_path, leading, rival_contours
 from melodysuite.contours.refinement import refine
 from melodysuite.melody import Contour, Melody, true_runs
 from melodysuite.runtime.threads import map_in_threads
-from melodysuite.salience.network import PITCH_RANGE, SHIPPED, HeadSalience, hear
+from melodysuite.salience.network import PITCH_RANGE, HeadSalience, Listen, hear
 from melodysuite.salience.settings import Settings
 from melodysuite.spectrum import log_spectra
 from melodysuite.spectrum.stft import HOP, frame_count
@@ -26,11 +26,12 @@ _MIN_SECONDS = 0.064
 _FEWEST_PERIODS = 2.5  # A low rumble looks like a pitch for less than this.
 
 
-def extract(audio: Audio, settings: Settings, weights: Path = SHIPPED) -> Melody:
+def extract(audio: Audio, settings: Settings, listen: Listen | None = None) -> Melody:
+    """`listen` gives the network's pass for a pitch range, where that is shared or has other weights."""
     if audio.duration < _MIN_SECONDS or not any(block.any() for block in audio.blocks()):
         return Melody.from_hz(np.zeros(frame_count(audio, HOP)), hop=HOP)
-    hearing, per_second = hear(audio, settings.pitch_range(*PITCH_RANGE), weights), round(1 / log_spectra.HOP)
-    singing = hearing.singing()
+    hearing = (listen or partial(hear, audio))(settings.pitch_range(*PITCH_RANGE))
+    singing, per_second = hearing.singing(), round(1 / log_spectra.HOP)
 
     def melody_between(start: int, end: int) -> Melody:
         first, stop = start * per_second, end * per_second

@@ -40,9 +40,9 @@ def extract_by(names: tuple[str, ...], audio: Audio, settings: Settings) -> Melo
     if not pitched.any():
         return Melody.from_hz(np.zeros(frame_count(audio, HOP)), hop=HOP)
     model = read_model(shipped("two_estimator.npz"), kind=KIND, version=VERSION)
-    chances = model["chances"][[ESTIMATORS.index(name) for name in names]]
+    probabilities = model["chances"][[ESTIMATORS.index(name) for name in names]]
     bias = float(model["biases"][TEAMS.index(names)]) - 1.5 * settings.strictness + 0.5 * settings.solo
-    signed, odds = fuse([estimate(name, audio, settings) for name in names], chances, bias=bias)
+    signed, odds = fuse([estimate(name, audio, settings) for name in names], probabilities, bias=bias)
     sureness = np.where(signed > 0, sigmoid(np.maximum(odds, 0)), 0.1 * (signed < 0))
     melody = Melody.from_hz(signed, hop=HOP, confidence=sureness)
     contours = pitched_contours(melody.contours, pitched)

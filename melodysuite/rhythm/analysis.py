@@ -22,7 +22,7 @@ class Rhythm:
     Example:
         >>> import melodysuite
         >>> rhythm = melodysuite.Recording("song.wav").rhythm()
-        >>> len(rhythm.beats) == len(rhythm.places), rhythm.key_chances().shape
+        >>> len(rhythm.beats) == len(rhythm.places), rhythm.key_probabilities().shape
         (True, (24,))
     """
 
@@ -60,7 +60,7 @@ class Rhythm:
         """The network's hidden units between two times, shape (rows, units). They differ by release."""
         return self._activations.texture[int(start / ROW_SECONDS) : int(end / ROW_SECONDS) + 1]
 
-    def key_chances(self, start: float = 0, end: float = np.inf) -> np.ndarray:
+    def key_probabilities(self, start: float = 0, end: float = np.inf) -> np.ndarray:
         """Between two times: the probabilities of the 12 major keys from C, and then of the minor ones."""
         logits = self._activations.keys
         first, stop = np.clip([start / ROW_SECONDS, end / ROW_SECONDS + 1], 0, len(logits)).astype(int)

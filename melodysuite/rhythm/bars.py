@@ -6,6 +6,7 @@ import numpy as np
 
 from melodysuite.learning.logits import sigmoid
 from melodysuite.rhythm.activations import Activations
+from melodysuite.sequence import cheapest_path
 from melodysuite.spectrum.log_spectra import HOP
 
 # By beats in a bar. Two bars of two are written as one of four unless the bars are plainly that short.
@@ -34,8 +35,10 @@ class Count(NamedTuple):
 def count_bars(activations: Activations, beats: np.ndarray, beats_per_bar: int | None = None) -> Count:
     """A given `beats_per_bar` holds for every bar."""
     beat, downbeat = (probabilities_at(odds, beats) for odds in (activations.beat, activations.downbeat))
-    chances = np.clip((downbeat + _DOUBT / 4) / (np.maximum(beat, downbeat) + _DOUBT), _DOUBT, 1 - _DOUBT)
-    gains = np.log(chances / (1 - chances))
+    probabilities = np.clip(
+        (downbeat + _DOUBT / 4) / (np.maximum(beat, downbeat) + _DOUBT), _DOUBT, 1 - _DOUBT
+    )
+    gains = np.log(probabilities / (1 - probabilities))
     if beats_per_bar is None:
         cost = _ODD_BAR_COST + _ODD_BAR_COST_PER_DOUBLING * np.log2(max(len(beats) / _SHORT_PIECE_BEATS, 1))
         counts = {size: _best_count(gains, size, cost) for size in _COST_PER_BEAT}
@@ -43,7 +46,7 @@ def count_bars(activations: Activations, beats: np.ndarray, beats_per_bar: int |
         places = counts[beats_per_bar][1]
     else:
         places = _best_count(gains, beats_per_bar, np.inf)[1]
-    return Count(beats_per_bar, places, float(chances[places == 0].sum() / max(np.sum(places == 0), 1)))
+    return Count(beats_per_bar, places, float(probabilities[places == 0].sum() / max(np.sum(places == 0), 1)))
 
 
 def is_a_quick_waltz(activations: Activations, beats: np.ndarray, places: np.ndarray) -> bool:
@@ -62,17 +65,12 @@ def probabilities_at(log_odds: np.ndarray, times: np.ndarray) -> np.ndarray:
 
 
 def _best_count(gains: np.ndarray, size: int, odd_bar_cost: float) -> tuple[float, np.ndarray]:
-    """Viterbi over the place in the bar. Any bar may end early, at a cost."""
-    totals, ended_at = np.zeros(size), np.zeros(len(gains), dtype=int)
-    ending_costs = np.append(np.full(size - 1, odd_bar_cost), 0)
-    for index, gain in enumerate(gains):
-        ended_at[index] = np.argmax(totals - ending_costs)
-        totals = np.append((totals - ending_costs).max() + gain, totals[:-1])
-    places, place = np.zeros(len(gains), dtype=int), int(totals.argmax())
-    for index in reversed(range(len(gains))):
-        places[index] = place
-        place = place - 1 if place else ended_at[index]
-    return float(totals.max()), places
+    """The place in the bar of each beat, and the total of their gains. Any bar may end early, at a cost."""
+    moves = np.where(np.eye(size, k=1), 0, np.inf)
+    moves[:, 0] = np.append(np.full(size - 1, odd_bar_cost), 0)
+    costs = np.outer(-gains, np.arange(size) == 0)
+    places = cheapest_path(costs, [np.broadcast_to(moves, (len(gains) - 1, size, size))])
+    return float(gains[places == 0].sum() - moves[places[:-1], places[1:]].sum()), places
 
 
 def division_of(activations: Activations, beats: np.ndarray) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from melodysuite.learning.logits import softmax
 from melodysuite.rhythm.activations import Activations
 from melodysuite.rhythm.network_layout import NO_CHORD, QUALITIES
-from melodysuite.rhythm.runs import best_runs
+from melodysuite.sequence import best_runs
 from melodysuite.spectrum.condensed import ROW_SECONDS
 from melodysuite.spectrum.smoothing import sliding_mean
 

@@ -1,11 +1,10 @@
-"""What the melody network hears in a recording, kept so that every result shares one pass."""
+"""What the melody network hears in a recording, in one pass that every result shares."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -34,7 +33,8 @@ class HeadSalience(Salience):
 class Hearing:
     """The network's answers, every `log_spectra.HOP` seconds. Those of a long recording lie on disk."""
 
-    def __init__(self, rows: Audio, timbre: Audio) -> None:
+    def __init__(self, rows: Audio, timbre: Audio, spectra: condensed.Condensed) -> None:
+        self.spectra = spectra
         self._rows, self._timbre = rows, timbre
         self.frames = len(rows.samples) // COLUMNS
 
@@ -59,18 +59,11 @@ class Hearing:
         return self._timbre.padded(first, min(stop, len(self._timbre.samples))).reshape(-1, 2, TIMBRE_UNITS)
 
 
-_heard: WeakKeyDictionary[Audio, dict[tuple[tuple[float, float], Path], Hearing]] = WeakKeyDictionary()
+Listen = Callable[[tuple[float, float]], Hearing]
 
 
 def hear(audio: Audio, pitch_range: tuple[float, float] = PITCH_RANGE, weights: Path = SHIPPED) -> Hearing:
-    """One pass answers for every lead, for as long as `audio` lives. `weights` is the graphs' folder."""
-    known = _heard.setdefault(audio, {})
-    if (pitch_range, weights) not in known:
-        known[pitch_range, weights] = _listen(audio, pitch_range, weights)
-    return known[pitch_range, weights]
-
-
-def _listen(audio: Audio, pitch_range: tuple[float, float], weights: Path) -> Hearing:
+    """One pass answers for every lead. `weights` is the graphs' folder."""
     frames, done = log_spectra.frame_count(audio), 0
     peaks, spectra, timbre = (Spool(1, held_share=0.25) for _ in range(3))
     for answer in answers(audio, pitch_range, weights):
@@ -79,5 +72,4 @@ def _listen(audio: Audio, pitch_range: tuple[float, float], weights: Path) -> He
         timbre.append(answer.timbre.ravel())
         done += len(answer.peaks)
         report("Listening", min(done / frames, 1))
-    condensed.kept[audio] = condensed.Condensed(spectra.finish())
-    return Hearing(peaks.finish(), timbre.finish())
+    return Hearing(peaks.finish(), timbre.finish(), condensed.Condensed(spectra.finish()))

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 
 from melodysuite.audio import Audio
@@ -47,14 +45,9 @@ def row_power(audio: Audio) -> np.ndarray:
     return np.pad(power, (0, -len(power) % FRAMES_PER_ROW), mode="edge") if len(power) else power
 
 
-kept: WeakKeyDictionary[Audio, Condensed] = WeakKeyDictionary()
-"""Whoever computes a recording's log spectra leaves this behind, so that they are computed once."""
-
-
 def condensed_spectra(audio: Audio) -> Condensed:
-    if audio not in kept:
-        power, spool = row_power(audio), Spool(1)
-        for first in range(0, len(power), _BLOCK_FRAMES):
-            spool.append(condense(log_spectra.spectra(audio, first, power[first : first + _BLOCK_FRAMES])))
-        kept[audio] = Condensed(spool.finish())
-    return kept[audio]
+    """What the melody network's pass leaves behind, for a caller that needs nothing else of it."""
+    power, spool = row_power(audio), Spool(1)
+    for first in range(0, len(power), _BLOCK_FRAMES):
+        spool.append(condense(log_spectra.spectra(audio, first, power[first : first + _BLOCK_FRAMES])))
+    return Condensed(spool.finish())

@@ -10,7 +10,7 @@ from melodysuite.apps.humming import HumSearcher
 from melodysuite.index import Analysis, Line
 from melodysuite.index.search.melody.evidence import FEATURES
 from melodysuite.index.search.melody.matching import candidates, sweep
-from melodysuite.index.search.melody.model import melody_model
+from melodysuite.index.search.melody.model import matching_model
 from melodysuite.index.search.melody.query import Query
 from melodysuite.index.search.melody.segmentation import NoteTrack
 from melodysuite.index.search.melody.shards import MelodyShard
@@ -84,10 +84,10 @@ def test_the_ranker_prefers_the_hummed_rhythm_by_its_measures_of_rhythm_alone():
         other = np.column_stack([np.cumsum(waits) - waits, np.cumsum(waits), notes[:, 2]])
         shard = MelodyShard.of(Tunes.of([notes, other], [False, False]), np.arange(2))
         query = Query.of(NoteTrack.of(hummed(notes)))
-        found, _ = melody_model().ranked(
+        found, _ = matching_model().ranked(
             candidates(query, [shard], [sweep(query, shard.tunes, np.arange(2))])
         )
-        scores = {one.song_id: one.features[rhythm] @ melody_model().weights[rhythm] for one in found}
+        scores = {one.song_id: one.features[rhythm] @ matching_model().weights[rhythm] for one in found}
         leads.append(scores[0] - scores[1])
     assert np.mean(leads) >= 8
 

@@ -13,7 +13,7 @@ from melodysuite.apps.humming import (
     hum,
     local_similarity,
 )
-from melodysuite.apps.humming.odds import Shortlist, hum_odds, reading_log_odds, standing
+from melodysuite.apps.humming.odds import Shortlist, calibration_features, hum_odds, reading_log_odds
 from melodysuite.index import Analysis, Library, Line
 from melodysuite.index.search.melody import matching
 from melodysuite.index.search.melody.query import Query
@@ -128,7 +128,7 @@ def test_a_song_that_fits_as_well_casts_doubt_only_if_it_is_another_tune():
 
     def log_odds(rival):
         songs = Shortlist(np.array([-20.0, -20.0]), np.array([own, rival]), np.zeros(2, bool))
-        rows = standing(query, songs, np.full(12, -27.0), 100_000)
+        rows = calibration_features(query, songs, np.full(12, -27.0), 100_000)
         return reading_log_odds(hum_odds().calibration, [0, 1], rows)[0]
 
     assert log_odds(own + 500) == pytest.approx(log_odds(own), abs=1e-3)

@@ -14,9 +14,9 @@ from support.hums import add_songs, hummed, made_song
 seeded = settings(max_examples=20, derandomize=True, deadline=None, database=None)
 
 
-def placed_at_the_start(sung, song, pace=1.0, heard=False):
+def placed_at_the_start(sung, song, tempo_ratio=1.0, heard=False):
     hum, tunes = Tunes.of([sung], [True]), Tunes.of([song], [heard])
-    return hum, tunes, Placings(np.zeros(1, int), pace * hum.tick[None], np.array([pace]))
+    return hum, tunes, Placings(np.zeros(1, int), tempo_ratio * hum.tick[None], np.array([tempo_ratio]))
 
 
 def cost(*placing, **options):
@@ -40,10 +40,12 @@ def test_the_key_of_neither_side_matters(seed, hum_key, song_key, heard):
 
 @seeded
 @given(st.integers(0, 1000), st.floats(0.6, 1.8))
-def test_a_song_costs_the_same_in_any_tempo(seed, pace):
+def test_a_song_costs_the_same_in_any_tempo(seed, tempo_ratio):
     """But for the rounding of its times to 10 ms."""
     sung, song = made_song(seed)[:18], made_song(seed)
-    assert cost(sung, song * [pace, pace, 1], pace) == pytest.approx(cost(sung, song), rel=0.02)
+    assert cost(sung, song * [tempo_ratio, tempo_ratio, 1], tempo_ratio) == pytest.approx(
+        cost(sung, song), rel=0.02
+    )
 
 
 @seeded

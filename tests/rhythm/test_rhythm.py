@@ -1,5 +1,4 @@
 import dataclasses
-import itertools
 
 import numpy as np
 import pytest
@@ -11,7 +10,6 @@ from melodysuite.rhythm import activations
 from melodysuite.rhythm.bars import _ODD_BAR_COST, _best_count, count_bars
 from melodysuite.rhythm.beats import track_beats
 from melodysuite.rhythm.network_layout import PERIODS
-from melodysuite.rhythm.runs import best_runs
 from melodysuite.spectrum import condensed
 from melodysuite.spectrum.log_spectra import HOP
 from support.band import groove
@@ -56,7 +54,7 @@ def test_chords_and_key_follow_transposition(progression, tonic):
     rhythm = heard(samples)
     under = [next(c for c in rhythm.chords if c.start <= time < c.end) for time in times[1::4]]
     assert [(chord.root, 3 if chord.quality.startswith("min") else 4) for chord in under] == chords
-    assert rhythm.key_chances().argmax() == tonic + 12 * (progression is MINOR)
+    assert rhythm.key_probabilities().argmax() == tonic + 12 * (progression is MINOR)
 
 
 def test_gain_segments_and_who_computed_the_spectra_do_not_matter(monkeypatch):
@@ -66,8 +64,7 @@ def test_gain_segments_and_who_computed_the_spectra_do_not_matter(monkeypatch):
     )
     monkeypatch.setattr(activations, "_SEGMENT_ROWS", 200)
     quiet = Recording(samples / 300, sample_rate=RATE)
-    quiet.melody()
-    pieces = activations.activations_of(condensed.kept[quiet.audio])
+    pieces = activations.activations_of(quiet.hearing().spectra)
     np.testing.assert_allclose(pieces.downbeat, whole.downbeat, atol=0.02)
     np.testing.assert_allclose(pieces.keys, whole.keys, atol=0.05)
 
@@ -77,7 +74,7 @@ def test_gain_segments_and_who_computed_the_spectra_do_not_matter(monkeypatch):
 def test_noise_and_silence_have_no_sure_beat(seconds, level):
     rhythm = heard(level * np.random.default_rng(0).normal(size=round(seconds * RATE)))
     assert rhythm.beat_certainty < 0.2
-    assert rhythm.key_chances().sum() == pytest.approx(1)
+    assert rhythm.key_probabilities().sum() == pytest.approx(1)
 
 
 @settings(max_examples=40, derandomize=True, deadline=None)
@@ -99,19 +96,6 @@ def test_a_passage_that_is_heard_at_half_the_tempo_is_counted_on_as_before(frame
     said = activations.Activations(**fields | {"beat": beat, "downbeat": beat - 9, "period": period})
     beat[2800:][np.arange(2800, 4000) % (ratio * frames) > 0] = -4
     assert np.diff(track_beats(said)) == pytest.approx(frames * HOP, abs=0.03)
-
-
-@settings(max_examples=40, derandomize=True, deadline=None)
-@given(st.integers(0, 10**6), st.integers(1, 6))
-def test_no_other_runs_score_more_than_the_best(seed, rows):
-    random = np.random.default_rng(seed)
-    scores, costs = random.normal(size=(rows, 3)), random.uniform(0.1, 2, rows - 1)
-
-    def total(path):
-        return scores[np.arange(rows), path].sum() - costs @ (np.diff(path) != 0)
-
-    found = [run.choice for run in best_runs(scores, costs) for _ in range(run.first, run.stop)]
-    assert total(found) == pytest.approx(max(map(total, itertools.product(range(3), repeat=rows))))
 
 
 def test_a_true_short_bar_is_found():

@@ -17,7 +17,7 @@ TUNES = [played(tune, tempo=100, jitter=0) for tune in (ODE, BIRTHDAY, JIG)]
 
 @pytest.mark.parametrize("order", [1, 3, 5])
 @pytest.mark.parametrize("heard", [0, 1, 7])
-def test_the_chances_of_every_next_token_sum_to_one(order, heard):
+def test_the_probabilities_of_every_next_token_sum_to_one(order, heard):
     model, history = MelodyModel.fit(TUNES, order=order), language_model.EMPTY_HISTORY
     for symbol in language_model.tokens(TUNES[0])[:heard].ravel():
         history = language_model.extended(history, symbol)

@@ -130,7 +130,7 @@ def test_a_loose_singer_at_a_quick_tempo_is_not_written_in_16ths(seed):
 def test_a_tune_full_of_wrong_notes_does_not_overrule_the_key_of_a_band(in_four):
     notes = played([(midi + 2, length) for midi, length in ODE], tempo=120, start=0)
     assert str(find_keys(notes, steady(120, 20))[0][1]) == "E major"
-    assert str(find_keys(notes, steady(120, 20), in_four[0].rhythm().key_chances)[0][1]) == "D major"
+    assert str(find_keys(notes, steady(120, 20), in_four[0].rhythm().key_probabilities)[0][1]) == "D major"
 
 
 def test_chords_that_stop_when_the_tune_does_are_still_an_accompaniment():

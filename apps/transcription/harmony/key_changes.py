@@ -8,7 +8,7 @@ import numpy as np
 from melodysuite.apps.transcription.score.key import KEYS, Key, key_likelihoods
 from melodysuite.apps.transcription.score.meter import Pulse
 from melodysuite.notes import Note
-from melodysuite.rhythm.runs import best_runs
+from melodysuite.sequence import best_runs
 
 # In accidentals. A phrase in the dominant stays under the old signature.
 _CHANGE_COST = 7.0
@@ -28,7 +28,7 @@ def find_keys(
 ) -> tuple[tuple[float, Key], ...]:
     """Each key with the bar line at which it starts.
 
-    `heard` gives the accompaniment's chances for the 12 major and 12 minor keys between two times.
+    `heard` gives the accompaniment's probabilities for the 12 major and 12 minor keys between two times.
     """
     if not notes:
         return ((0.0, KEYS[heard(0, np.inf).argmax() if heard else 0]),)

@@ -167,10 +167,10 @@ class MelodyModel:
 
     def chances(self, grams: np.ndarray) -> np.ndarray:
         """The probability of each n-gram's last symbol, given the others."""
-        chances = self._singles[_last(grams, 1)]
+        probabilities = self._singles[_last(grams, 1)]
         for symbols, level in enumerate(self._levels, 2):
-            chances = level.refine(_last(grams, symbols), chances)
-        return chances
+            probabilities = level.refine(_last(grams, symbols), probabilities)
+        return probabilities
 
     def log_probability(self, notes: Sequence[Note]) -> float:
         """The natural logarithm of the probability of every step after the first note."""
@@ -199,8 +199,8 @@ class MelodyModel:
                 (pitches, reachable, interval_symbols(reachable - pitches[-1])),
             ):
                 grams = extended(history, symbols)
-                chances = self.chances(grams)
-                choice = random.choice(len(grams), p=chances / chances.sum())
+                probabilities = self.chances(grams)
+                choice = random.choice(len(grams), p=probabilities / probabilities.sum())
                 history = grams[choice : choice + 1]
                 drawn.append(options[choice].item())
         times = (np.cumsum([0, *eighths]) * 30 / tempo).tolist()

@@ -49,22 +49,24 @@ def rescore(
         return notes
     by_class = _sound_fit(heard)
     if twins is not None:
-        chances = np.vstack([np.log(softmax(by_class) + _TWIN_DIFFERS_CHANCE), np.zeros(12)])
-        by_class += _TWIN_WEIGHT * chances[twins].sum(axis=1)
+        probabilities = np.vstack([np.log(softmax(by_class) + _TWIN_DIFFERS_CHANCE), np.zeros(12)])
+        by_class += _TWIN_WEIGHT * probabilities[twins].sum(axis=1)
     by_class += _KEY_WEIGHT * _local_key_fit(notes) + _SCALE_WEIGHT * _scale_fit(notes)
     if chord_tones is not None:
         by_class += _CHORD_TONE_BONUS * chord_tones
     options = heard.semitones[:, None] + _MOVES
     fits = np.take_along_axis(by_class, options % 12, axis=1)
     fits[(options < 12) | (options > 127)] = -np.inf
-    chances = softmax(by_class)
+    probabilities = softmax(by_class)
     return tuple(
         replace(
             note,
             midi=note.midi + move,
             confidence=note.confidence * float(chance[(note.midi + move) % 12]),
         )
-        for note, move, chance in zip(notes, _best_moves(notes, options, fits, model), chances, strict=True)
+        for note, move, chance in zip(
+            notes, _best_moves(notes, options, fits, model), probabilities, strict=True
+        )
     )
 
 
@@ -96,8 +98,10 @@ def _best_moves(
     for ratio, pitches, fit in zip(language_model.ratio_symbols(notes), options[1:], fits[1:], strict=True):
         histories = extended(histories, ratio)
         grams = extended(histories[:, None], language_model.interval_symbols(pitches - latest[:, None]))
-        chances = model.chances(np.column_stack([histories, grams]))
-        scores = (scores[:, None] + fit + _MODEL_WEIGHT * np.log(chances[:, :1] * chances[:, 1:])).ravel()
+        probabilities = model.chances(np.column_stack([histories, grams]))
+        scores = (
+            scores[:, None] + fit + _MODEL_WEIGHT * np.log(probabilities[:, :1] * probabilities[:, 1:])
+        ).ravel()
         kept = np.argsort(-scores, kind="stable")[:_BEAM]
         scores, histories, latest = scores[kept], grams.ravel()[kept], pitches[kept % len(_MOVES)]
         survivors.append(kept)

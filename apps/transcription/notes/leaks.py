@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from melodysuite.apps.transcription.notes.segmentation import Segmentation, Span
-from melodysuite.rhythm.runs import best_runs
+from melodysuite.sequence import best_runs
 from melodysuite.spectrum.stft import HOP
 
 _PHRASE_GAP_SECONDS = 0.4
@@ -32,11 +32,11 @@ def without_leaks(heard: Segmentation) -> Segmentation:
 def _as_sung(heard: Segmentation, singing: np.ndarray) -> Segmentation:
     starts, stops = np.array(heard.spans)[:, :2].T
     seconds = np.minimum((stops - starts) * HOP, _LONGEST_EVIDENCE_SECONDS)
-    chances = np.array([singing[span.start : span.stop].mean() for span in heard.spans])
-    if np.average(chances > _SURELY_SUNG, weights=seconds) < _LEAST_SURELY_SUNG_SHARE:
+    probabilities = np.array([singing[span.start : span.stop].mean() for span in heard.spans])
+    if np.average(probabilities > _SURELY_SUNG, weights=seconds) < _LEAST_SURELY_SUNG_SHARE:
         return heard
     at_rest = (starts[1:] - stops[:-1]) * HOP > _PHRASE_GAP_SECONDS
-    scores = np.column_stack([np.zeros(len(chances)), seconds * (chances - _PLAYED)])
+    scores = np.column_stack([np.zeros(len(probabilities)), seconds * (probabilities - _PLAYED)])
     runs = best_runs(scores, np.where(at_rest, _HANDOVER_COST_AT_A_REST, _HANDOVER_COST))
     return replace(
         heard, spans=[span for first, stop, sung in runs if sung for span in heard.spans[first:stop]]

@@ -178,8 +178,8 @@ def _peaks(values: np.ndarray) -> np.ndarray:
     return np.flatnonzero((values > padded[:-2]) & (values >= padded[2:]) & (values > _FAINTEST_PEAK))
 
 
-def _log_odds(chances: np.ndarray) -> np.ndarray:
-    return np.log(chances / (1 - chances))
+def _log_odds(probabilities: np.ndarray) -> np.ndarray:
+    return np.log(probabilities / (1 - probabilities))
 
 
 def _best_spans(frames: Frames, evidence: Evidence, onset: np.ndarray) -> list[tuple[int, int]]:

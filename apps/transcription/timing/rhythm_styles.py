@@ -103,16 +103,16 @@ def _style_by_rule(meter: Meter) -> Style:
     costs = np.full((count, count, 2), 2 * _LONGEST_WAIT_COST)
     for place in range(count):
         ahead = (place + np.arange(1, 2 * count)) % count
-        chances = usual[ahead]
+        probabilities = usual[ahead]
         if ticks[place] % beat:
             same_beat = np.arange(len(ahead)) < np.argmax(ticks[ahead] % beat == 0)
             mixed = same_beat & (is_triplet[ahead] != is_triplet[place])
-            chances[mixed] = 1e-9
+            probabilities[mixed] = 1e-9
             stronger = (weakness[ahead] < weakness[place]) | (same_beat & is_triplet[ahead])
             resolution = np.argmax(stronger & ~mixed)
-            chances[resolution] = max(chances[resolution], _RESOLUTION_CHANCE)
-        waiting = -np.cumsum(np.log1p(-chances)) + np.log1p(-chances)
+            probabilities[resolution] = max(probabilities[resolution], _RESOLUTION_CHANCE)
+        waiting = -np.cumsum(np.log1p(-probabilities)) + np.log1p(-probabilities)
         laps = (np.arange(1, 2 * count) >= count).astype(int)
-        costs[place, ahead, laps] = np.minimum(waiting, _LONGEST_WAIT_COST) - np.log(chances)
+        costs[place, ahead, laps] = np.minimum(waiting, _LONGEST_WAIT_COST) - np.log(probabilities)
         costs[place, place, 0] = _STRAY_ONSET_COST
     return Style(meter, 100 * (QUARTER / beat) ** 0.8, ticks, -np.log(usual / usual.sum()), costs)

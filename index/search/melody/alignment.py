@@ -74,7 +74,7 @@ class Passages(NamedTuple):
     line: np.ndarray
     start: np.ndarray
     stop: np.ndarray
-    pace: np.ndarray
+    tempo_ratio: np.ndarray
     """Ticks of the song for each tick of the hum."""
     key: np.ndarray
     """Semitones from the song up to the hum, at the start; NaN if not known."""
@@ -95,7 +95,7 @@ class Alignments(NamedTuple):
 def align(frames: Frames, tunes: Tunes, passages: Passages, costs: Costs) -> Alignments:
     shape = (len(passages.line), len(frames.midi))
     found = Alignments(np.zeros(shape[0], np.float32), np.zeros(shape, np.int32), np.zeros(shape, np.int32))
-    steps = passages.pace.astype(np.float64) * frames.ticks_per_frame
+    steps = passages.tempo_ratio.astype(np.float64) * frames.ticks_per_frame
     widths = np.maximum((passages.stop - passages.start) / steps, 1).astype(np.int64)
     room = int(widths.max(initial=0)) + _EDGE
     _align_all(

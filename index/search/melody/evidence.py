@@ -47,19 +47,19 @@ def examine(query: Query, tunes: Tunes, lines: np.ndarray, coarse: Alignments) -
         roughly,
         *_pitch_fit(query, tunes, fine),
         *_shape_fit(query, tunes, fine),
-        *_rhythm_fit(query, tunes, fine, placings.pace),
+        *_rhythm_fit(query, tunes, fine, placings.tempo_ratio),
         heard,
         heard * fine.cost,
         heard * by_note,
     ]
-    priors = [np.log(placings.pace) ** 2, *_phrasing(tunes, lines, fine), *_place(tunes, lines, fine)]
+    priors = [np.log(placings.tempo_ratio) ** 2, *_phrasing(tunes, lines, fine), *_place(tunes, lines, fine)]
     return Evidence(np.column_stack([evidence_amount(query) * np.array(fit).T, *priors]), fine)
 
 
 def placed(query: Query, lines: np.ndarray, fine: Alignments) -> Placings:
     """Where these paths put each sung note."""
     frames = np.minimum(query.tune.tick // query.fine.ticks_per_frame, len(query.fine.midi) - 1)
-    return Placings(lines, fine.tick[:, frames], _pace(query.fine, fine))
+    return Placings(lines, fine.tick[:, frames], _tempo_ratio(query.fine, fine))
 
 
 def evidence_amount(query: Query) -> float:
@@ -73,10 +73,12 @@ def at_the_opening(tunes: Tunes, lines: np.ndarray, paths: Alignments) -> np.nda
 
 
 def narrowed(query: Query, tunes: Tunes, lines: np.ndarray, coarse: Alignments) -> Passages:
-    frames, pace = query.coarse, _pace(query.coarse, coarse)
+    frames, tempo_ratio = query.coarse, _tempo_ratio(query.coarse, coarse)
     opening = np.exp(-np.arange(len(frames.midi)) * frames.ticks_per_frame / _OPENING_TICKS)
     key = _semitones(_phasors(intervals(frames, tunes, coarse)) @ (frames.weight * opening))
-    return Passages(lines, coarse.tick[:, 0] - _MARGIN_TICKS, coarse.tick[:, -1] + _MARGIN_TICKS, pace, key)
+    return Passages(
+        lines, coarse.tick[:, 0] - _MARGIN_TICKS, coarse.tick[:, -1] + _MARGIN_TICKS, tempo_ratio, key
+    )
 
 
 def intervals(frames: Frames, tunes: Tunes, alignments: Alignments) -> np.ndarray:
@@ -84,7 +86,7 @@ def intervals(frames: Frames, tunes: Tunes, alignments: Alignments) -> np.ndarra
     return frames.midi - tunes.cents[alignments.note] / np.float32(100)
 
 
-def _pace(frames: Frames, alignments: Alignments) -> np.ndarray:
+def _tempo_ratio(frames: Frames, alignments: Alignments) -> np.ndarray:
     centred = np.arange(len(frames.midi)) - (len(frames.midi) - 1) / 2
     return np.clip(alignments.tick @ centred / (centred @ centred) / frames.ticks_per_frame, 0.35, 2.8)
 
@@ -129,11 +131,11 @@ def _shape_fit(query: Query, tunes: Tunes, fine: Alignments) -> list[np.ndarray]
     return [np.sqrt(np.maximum(1 - correlation, 0)), np.clip(widening, 0, 1), np.clip(-widening, 0, 1)]
 
 
-def _rhythm_fit(query: Query, tunes: Tunes, fine: Alignments, pace: np.ndarray) -> list[np.ndarray]:
+def _rhythm_fit(query: Query, tunes: Tunes, fine: Alignments, tempo_ratio: np.ndarray) -> list[np.ndarray]:
     """How unsteady the tempo is, and how many of the song's moves the hum does not mark."""
     frames = query.fine
     ticks = np.arange(len(frames.midi)) * frames.ticks_per_frame
-    ahead = ((fine.tick - fine.tick[:, :1]) / pace[:, None] - ticks)[:, frames.onset > 0]
+    ahead = ((fine.tick - fine.tick[:, :1]) / tempo_ratio[:, None] - ticks)[:, frames.onset > 0]
     unsteady = np.log1p(np.abs(np.diff(ahead, axis=1)) / 10).mean(axis=1)
     wandering = np.log1p(np.abs(ahead - np.median(ahead, axis=1, keepdims=True)).mean(axis=1) / 10)
     moves = np.abs(np.diff(tunes.cents[fine.note], axis=1)) >= 70

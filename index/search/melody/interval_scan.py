@@ -49,10 +49,10 @@ def scan(query: Query, tunes: Tunes, lines: np.ndarray) -> Passages:
     costs = np.array(_Costs(), np.float32)
     _scan(sung, tunes, lines.astype(np.int64), _STRIDES, costs, np.zeros((11, room), np.float32), found)
     cost, first, last, hum_ticks = found.T
-    pace = np.clip((last - first + _TEMPO_PRIOR_TICKS) / (hum_ticks + _TEMPO_PRIOR_TICKS), 0.5, 2)
-    stop = last + (query.ticks - hum_ticks) * pace
-    passages = Passages(lines, first - 150, stop + 150, pace, np.full(len(lines), np.nan))
-    return passages.take(np.argsort(cost + 4 * np.log(pace) ** 2, kind="stable"))
+    tempo_ratio = np.clip((last - first + _TEMPO_PRIOR_TICKS) / (hum_ticks + _TEMPO_PRIOR_TICKS), 0.5, 2)
+    stop = last + (query.ticks - hum_ticks) * tempo_ratio
+    passages = Passages(lines, first - 150, stop + 150, tempo_ratio, np.full(len(lines), np.nan))
+    return passages.take(np.argsort(cost + 4 * np.log(tempo_ratio) ** 2, kind="stable"))
 
 
 @kernel

@@ -18,7 +18,7 @@ from melodysuite.index.search.store import REMOVED
 from melodysuite.runtime.threads import map_in_threads
 
 SHORTLIST = 90
-SWEEP_PACES = (0.7, 1.0, 1.4)
+SWEEP_TEMPO_RATIOS = (0.7, 1.0, 1.4)
 
 _FEWEST_PASSAGES = 60
 _SCANNED_NOTES, _SWEPT_NOTES = 2_500_000, 16_000
@@ -100,10 +100,10 @@ def _worth_sweeping(tunes: Tunes, rankings: Sequence[Passages], notes: float) ->
 
 def sweep(query: Query, tunes: Tunes, lines: np.ndarray) -> Passages:
     """These lines from end to end, at several tempos. The hum may be longer than a line."""
-    pace, lines = np.tile(SWEEP_PACES, len(lines)), np.repeat(lines, len(SWEEP_PACES))
+    tempo_ratio, lines = np.tile(SWEEP_TEMPO_RATIOS, len(lines)), np.repeat(lines, len(SWEEP_TEMPO_RATIOS))
     start, stop = tunes.bounds(lines)
-    overhang = np.maximum(0.3 * query.ticks * pace, query.ticks * pace - (stop - start))
-    return Passages(lines, start - overhang, stop + overhang, pace, np.full(len(lines), np.nan))
+    overhang = np.maximum(0.3 * query.ticks * tempo_ratio, query.ticks * tempo_ratio - (stop - start))
+    return Passages(lines, start - overhang, stop + overhang, tempo_ratio, np.full(len(lines), np.nan))
 
 
 def shortlist(

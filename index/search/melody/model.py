@@ -22,7 +22,7 @@ _DECOYS_ALIGNED, _DECOYS_EXAMINED = 60, 12
 
 
 @dataclass(frozen=True, eq=False)
-class MelodyModel:
+class MatchingModel:
     centroids: np.ndarray
     decoys: MelodyShard
     """Generated melodies that every query is also matched with. They show what chance alone would score,
@@ -31,13 +31,13 @@ class MelodyModel:
     """Of a candidate's features."""
 
     @staticmethod
-    def from_arrays(arrays: Mapping[str, np.ndarray]) -> MelodyModel:
+    def from_arrays(arrays: Mapping[str, np.ndarray]) -> MatchingModel:
         """`decoys` has shape (melodies, notes, 3): time to the next onset and length in 10 ms, and pitch."""
         notes, centroids = arrays["decoys"], arrays["centroids"]
         onsets = (np.cumsum(notes[..., 0], axis=1) - notes[..., 0]) / 100
         tables = np.stack([onsets, onsets + notes[..., 1] / 100, notes[..., 2]], axis=-1)
         tunes = Tunes.of(list(tables), np.zeros(len(tables), bool))
-        return MelodyModel(centroids, MelodyShard.of(tunes, np.arange(len(tables))), arrays["ranker"])
+        return MatchingModel(centroids, MelodyShard.of(tunes, np.arange(len(tables))), arrays["ranker"])
 
     def ranked(self, found: Sequence[Candidate]) -> tuple[list[Candidate], np.ndarray]:
         """Each song's best passage, best first, and their scores."""
@@ -62,5 +62,5 @@ def shipped_arrays() -> dict[str, np.ndarray]:
 
 
 @cache
-def melody_model() -> MelodyModel:
-    return MelodyModel.from_arrays(shipped_arrays())
+def matching_model() -> MatchingModel:
+    return MatchingModel.from_arrays(shipped_arrays())

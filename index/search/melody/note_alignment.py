@@ -28,7 +28,7 @@ class Placings(NamedTuple):
     line: np.ndarray
     tick: np.ndarray
     """Shape (entries, sung notes)."""
-    pace: np.ndarray
+    tempo_ratio: np.ndarray
 
 
 def note_costs(hum: Tunes, tunes: Tunes, placings: Placings) -> tuple[np.ndarray, np.ndarray]:
@@ -47,7 +47,7 @@ def singer_costs(hum: Tunes, tunes: Tunes, placings: Placings, habits: np.ndarra
     _cheapest_paths(
         hum,
         tunes,
-        Placings(lines, placings.tick.astype(np.float64, order="C"), placings.pace.astype(np.float64)),
+        Placings(lines, placings.tick.astype(np.float64, order="C"), placings.tempo_ratio.astype(np.float64)),
         tuple(Singer(*row) for row in habits.tolist()),
         np.zeros((2, 6, count)),
         np.zeros((6, room)),
@@ -82,20 +82,22 @@ def _cheapest_paths(
             spread = singer.pitch_spread + singer.spread_by_length * np.log(hum.length[note] / _USUAL_TICKS)
             sung[heard, 4, note], sung[heard, 5, note] = spread + np.log(2) - by_chance, np.exp(-spread)
     for entry in range(len(costs)):
-        line, pace = placings.line[entry], placings.pace[entry]
+        line, tempo_ratio = placings.line[entry], placings.tempo_ratio[entry]
         first, end, heard = tunes.first_note[line], tunes.first_note[line + 1], int(tunes.heard[line])
-        while first < end and tunes.tick[first] < placings.tick[entry, 0] - _LEEWAY_TICKS * pace:
+        while first < end and tunes.tick[first] < placings.tick[entry, 0] - _LEEWAY_TICKS * tempo_ratio:
             first += 1
         start = stop = first
         for note in range(count):
-            while start < end and tunes.tick[start] < placings.tick[entry, note] - _LEEWAY_TICKS * pace:
+            while (
+                start < end and tunes.tick[start] < placings.tick[entry, note] - _LEEWAY_TICKS * tempo_ratio
+            ):
                 start += 1
-            while stop < end and tunes.tick[stop] < placings.tick[entry, note] + _LEEWAY_TICKS * pace:
+            while stop < end and tunes.tick[stop] < placings.tick[entry, note] + _LEEWAY_TICKS * tempo_ratio:
                 stop += 1
             band[0, note], band[1, note] = start - first, stop - first
         singer = singers[heard]
         missed = singer.missed, singer.missed_by_length, singer.missed_by_step_in, singer.missed_by_step_out
-        _lay_out(tunes, line, first, stop, pace, missed, song)
+        _lay_out(tunes, line, first, stop, tempo_ratio, missed, song)
         for note in range(stop - first):
             spread = singer.spread_by_leap * min(abs(song[1, note] - song[1, max(note - 1, 0)]) / 12, 1.0)
             song[4, note], song[5, note] = spread, np.exp(-spread)
@@ -104,12 +106,18 @@ def _cheapest_paths(
 
 @kernel
 def _lay_out(
-    tunes: Tunes, line: int, first: int, stop: int, pace: float, unpaired: tuple[float, ...], rows: np.ndarray
+    tunes: Tunes,
+    line: int,
+    first: int,
+    stop: int,
+    tempo_ratio: float,
+    unpaired: tuple[float, ...],
+    rows: np.ndarray,
 ) -> None:
     """Rows of onset, pitch, the cost of pairing a note, and that of leaving out all up to and with it."""
     left_out = 0.0
     for note in range(first, stop):
-        log_odds = unpaired[0] + unpaired[1] * np.log(tunes.length[note] / (pace * _USUAL_TICKS))
+        log_odds = unpaired[0] + unpaired[1] * np.log(tunes.length[note] / (tempo_ratio * _USUAL_TICKS))
         for side in range(2):
             neighbour, step = note - 1 + 2 * side, _PLAIN_STEP_SEMITONES
             if tunes.first_note[line] <= neighbour < tunes.first_note[line + 1]:
@@ -117,7 +125,7 @@ def _lay_out(
             log_odds += unpaired[2 + side] * step
         paired = _cost_of(-log_odds)
         left_out += paired - log_odds
-        rows[0, note - first], rows[1, note - first] = tunes.tick[note] / pace, tunes.cents[note] / 100
+        rows[0, note - first], rows[1, note - first] = tunes.tick[note] / tempo_ratio, tunes.cents[note] / 100
         rows[2, note - first], rows[3, note - first] = paired, left_out
 
 

@@ -20,16 +20,16 @@ from melodysuite.index.search.melody.tunes import Tunes
 MOST_LINES = 5000
 """Among more, a rough hum fits too many openings to tell, and the search would be slow."""
 
-_PACES = np.array([0.64, 0.8, 1.0, 1.25, 1.56])
+_TEMPO_RATIOS = np.array([0.64, 0.8, 1.0, 1.25, 1.56])
 _HEARD_TICKS = 800
 _PROPOSED = 20
 _MARGIN_TICKS = 50
 
 
 def opening_placings(hum: Tunes, tunes: Tunes, lines: np.ndarray) -> Placings:
-    """Each line's opening at each pace."""
-    lines, pace = np.repeat(lines, len(_PACES)), np.tile(_PACES, len(lines))
-    return Placings(lines, tunes.bounds(lines)[0][:, None] + pace[:, None] * hum.tick, pace)
+    """Each line's opening at each tempo ratio."""
+    lines, tempo_ratio = np.repeat(lines, len(_TEMPO_RATIOS)), np.tile(_TEMPO_RATIOS, len(lines))
+    return Placings(lines, tunes.bounds(lines)[0][:, None] + tempo_ratio[:, None] * hum.tick, tempo_ratio)
 
 
 def rough_openings(query: Query, shards: Sequence[MelodyShard]) -> list[Candidate]:
@@ -43,8 +43,8 @@ def _best_openings(query: Query, tunes: Tunes, lines: np.ndarray) -> Passages:
     placings = opening_placings(query.tune, tunes, lines)
     first_notes = placings._replace(tick=placings.tick[:, query.tune.tick < _HEARD_TICKS])
     costs = singer_costs(query.tune, tunes, first_notes, shipped_singers().habits[:, -1])
-    costs = costs.reshape(len(lines), len(_PACES))
+    costs = costs.reshape(len(lines), len(_TEMPO_RATIOS))
     best = np.argsort(costs.min(axis=1), kind="stable")[:_PROPOSED]
-    start, pace = tunes.bounds(lines[best])[0], _PACES[costs[best].argmin(axis=1)]
-    stop = start + 1.2 * pace * query.ticks
-    return Passages(lines[best], start - _MARGIN_TICKS, stop, pace, np.full(len(best), np.nan))
+    start, tempo_ratio = tunes.bounds(lines[best])[0], _TEMPO_RATIOS[costs[best].argmin(axis=1)]
+    stop = start + 1.2 * tempo_ratio * query.ticks
+    return Passages(lines[best], start - _MARGIN_TICKS, stop, tempo_ratio, np.full(len(best), np.nan))

@@ -14,7 +14,7 @@ MODEL_FILE, MODEL_KIND, MODEL_VERSION = "singers.npz", "singers", 1
 
 
 class Singer(NamedTuple):
-    """Spreads are natural logarithms and chances are log odds, so that any values make a singer."""
+    """Spreads are natural logarithms and probabilities are log odds, so that any values make a singer."""
 
     reach: float
     """The share of each interval that is sung."""

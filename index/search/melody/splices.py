@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from melodysuite.index.search.melody.alignment import COARSE_COSTS, Passages, align
-from melodysuite.index.search.melody.matching import SWEEP_PACES, Candidate, candidates
+from melodysuite.index.search.melody.matching import SWEEP_TEMPO_RATIOS, Candidate, candidates
 from melodysuite.index.search.melody.query import Frames, Query
 from melodysuite.index.search.melody.shards import MelodyShard
 from melodysuite.index.search.melody.tunes import TICKS_PER_SECOND, Tunes
@@ -29,13 +29,15 @@ def spliced_candidates(query: Query, readings: Sequence[Sequence[Candidate]]) ->
     seeds = {one.song_id: one for found in reversed(readings) for one in _closest(found)}.values()
     if not sides or not seeds:
         return []
-    tables, starts, paces = zip(*(_splice(sides, seed) for seed in seeds), strict=True)
+    tables, starts, tempo_ratios = zip(*(_splice(sides, seed) for seed in seeds), strict=True)
     tunes = Tunes.of(tables, [seed.heard for seed in seeds])
-    lines, pace = np.arange(len(tables)), np.array(paces)
+    lines, tempo_ratio = np.arange(len(tables)), np.array(tempo_ratios)
     start = tunes.bounds(lines)[0] + np.array(starts) - _MARGIN_TICKS
-    stop = start + 1.3 * query.ticks * pace + 2 * _MARGIN_TICKS
+    stop = start + 1.3 * query.ticks * tempo_ratio + 2 * _MARGIN_TICKS
     shard = MelodyShard.of(tunes, np.array([seed.song_id for seed in seeds]))
-    return candidates(query, [shard], [Passages(lines, start, stop, pace, np.full(len(lines), np.nan))])
+    return candidates(
+        query, [shard], [Passages(lines, start, stop, tempo_ratio, np.full(len(lines), np.nan))]
+    )
 
 
 def _closest(found: Sequence[Candidate]) -> list[Candidate]:
@@ -62,16 +64,16 @@ def _between(frames: Frames, first: int, stop: int | None) -> Frames:
 
 
 def _splice(sides: Sequence[tuple[Frames, Frames]], seed: Candidate) -> tuple[np.ndarray, int, float]:
-    """The seed's line with the best jump made; the tick in it where the hum starts; and the pace."""
-    tunes, pace = seed.shard.tunes, np.array(SWEEP_PACES)
-    lines = np.full(len(pace), seed.line)
+    """The seed's line with the best jump made; the tick in it where the hum starts; and the tempo ratio."""
+    tunes, tempo_ratio = seed.shard.tunes, np.array(SWEEP_TEMPO_RATIOS)
+    lines = np.full(len(tempo_ratio), seed.line)
     first, last = tunes.bounds(lines)
     start = np.maximum(first - _MARGIN_TICKS, seed.tick[0] - _LONGEST_JUMP_TICKS)
     stop = np.minimum(last + _MARGIN_TICKS, seed.tick[-1] + _LONGEST_JUMP_TICKS)
-    around = Passages(lines, start, stop, pace, np.full(len(pace), np.nan))
+    around = Passages(lines, start, stop, tempo_ratio, np.full(len(tempo_ratio), np.nan))
     paths = [[align(side, tunes, around, COARSE_COSTS) for side in cut] for cut in sides]
     costs = np.array([sum(path.cost * path.tick.shape[1] for path in cut) for cut in paths])
-    cut, best = divmod(int(costs.argmin()), len(pace))
+    cut, best = divmod(int(costs.argmin()), len(tempo_ratio))
     head, tail = paths[cut]
 
     before = np.arange(tunes.first_note[seed.line], head.note[best, -1] + 1)
@@ -80,4 +82,8 @@ def _splice(sides: Sequence[tuple[Frames, Frames]], seed: Candidate) -> tuple[np
     onsets = np.append(tunes.tick[before], tunes.tick[after] - tunes.tick[after[0]] + join)
     notes = np.append(before, after)
     times = np.column_stack([onsets, onsets + tunes.length[notes]]) / TICKS_PER_SECOND
-    return np.column_stack([times, tunes.cents[notes] / 100]), head.tick[best, 0] - first[0], pace[best]
+    return (
+        np.column_stack([times, tunes.cents[notes] / 100]),
+        head.tick[best, 0] - first[0],
+        tempo_ratio[best],
+    )

@@ -20,7 +20,7 @@ from melodysuite.runtime.jit import kernel
 
 POINTS = 16
 WINDOW_TICKS = 380
-PACES = 2 ** np.linspace(-0.9, 0.9, 11)
+TEMPO_RATIOS = 2 ** np.linspace(-0.9, 0.9, 11)
 
 _LEVELS_PER_SEMITONE = 6
 _FEWEST_NOTES = 8000
@@ -63,7 +63,7 @@ class Probes(NamedTuple):
     """Nearest first."""
     anchor: np.ndarray
     opens_phrase: np.ndarray
-    log_pace: np.ndarray
+    log_tempo_ratio: np.ndarray
     to_middle: np.ndarray
     """Ticks of the song from the window's start to the middle of the hum."""
 
@@ -71,15 +71,18 @@ class Probes(NamedTuple):
     def of(query: Query, centroids: np.ndarray, list_count: int) -> Probes:
         notes = anchors(query.tune)
         notes = notes[np.unique(np.linspace(0, len(notes) - 1, _MOST_ANCHORS).astype(np.int64))]
-        points = np.stack([window_points(query.tune, notes, WINDOW_TICKS / pace) for pace in PACES], axis=1)
+        points = np.stack(
+            [window_points(query.tune, notes, WINDOW_TICKS / tempo_ratio) for tempo_ratio in TEMPO_RATIOS],
+            axis=1,
+        )
         ticks = query.tune.tick[notes, None]
-        fits = ticks + 0.85 * WINDOW_TICKS / PACES <= query.ticks
+        fits = ticks + 0.85 * WINDOW_TICKS / TEMPO_RATIOS <= query.ticks
         fits[0] = True
-        anchor, pace = np.nonzero(fits)
+        anchor, tempo_ratio = np.nonzero(fits)
         lists = nearest_centroids(points[fits], centroids, list_count)
-        to_middle = ((query.ticks / 2 - ticks) * PACES)[fits].astype(np.int64)
+        to_middle = ((query.ticks / 2 - ticks) * TEMPO_RATIOS)[fits].astype(np.int64)
         opens = _opens_phrase(query.tune)[notes[anchor]]
-        return Probes(points[fits], lists, anchor.copy(), opens, np.log(PACES)[pace], to_middle)
+        return Probes(points[fits], lists, anchor.copy(), opens, np.log(TEMPO_RATIOS)[tempo_ratio], to_middle)
 
 
 def anchors(tunes: Tunes) -> np.ndarray:
@@ -112,9 +115,9 @@ def propose(query: Query, probes: Probes, tunes: Tunes, windows: Windows) -> Pas
     _find_peaks(tally, tunes.tick[tunes.first_note[:-1]] // _BIN_TICKS, peaks)
     most = tally[peaks, 0]
     lines = np.argsort(-most, kind="stable")[: np.count_nonzero(most)]
-    middles, pace = peaks[lines] * _BIN_TICKS, np.exp(tally[peaks[lines], 1] / most[lines])
-    reach = 0.65 * query.ticks * pace + 1.5 * _BIN_TICKS
-    return Passages(lines, middles - reach, middles + reach, pace, np.full(len(lines), np.nan))
+    middles, tempo_ratio = peaks[lines] * _BIN_TICKS, np.exp(tally[peaks[lines], 1] / most[lines])
+    reach = 0.65 * query.ticks * tempo_ratio + 1.5 * _BIN_TICKS
+    return Passages(lines, middles - reach, middles + reach, tempo_ratio, np.full(len(lines), np.nan))
 
 
 @kernel
@@ -159,7 +162,7 @@ def _sample(
 def _vote(
     probes: Probes, windows: Windows, neighbours: float, distances: np.ndarray, tally: np.ndarray
 ) -> None:
-    """A row of `tally` is: votes, votes × log pace, the anchor that voted last, and its vote.
+    """A row of `tally` is: votes, votes × log tempo ratio, the anchor that voted last, and its vote.
 
     A neighbour's vote is the log of how rare so close a window is. An anchor counts once in each bin.
     """
@@ -195,7 +198,7 @@ def _vote(
                     gain = vote - (tally[place, 3] if tally[place, 2] == anchor else 0)
                     if gain > 0:
                         tally[place, 0] += gain
-                        tally[place, 1] += gain * probes.log_pace[probe]
+                        tally[place, 1] += gain * probes.log_tempo_ratio[probe]
                         tally[place, 2], tally[place, 3] = anchor, vote
 
 

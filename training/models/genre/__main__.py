@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from melodysuite.apps.genre.deriver import MODEL_FILE
 from melodysuite.apps.genre.fitting import fit
+from melodysuite.apps.genre.model_format import MODEL_FILE
 from melodysuite.models import shipped
 from training.engine.analysis_cache import data_and_cache
 from training.models.genre.clips import ALL_GROUPS, genre_examples, without_failing_genres

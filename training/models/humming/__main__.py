@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from melodysuite.index.search.melody.model import MODEL_FILE, MODEL_KIND, MODEL_VERSION, MelodyModel
+from melodysuite.index.search.melody.model import MODEL_FILE, MODEL_KIND, MODEL_VERSION, MatchingModel
 from melodysuite.learning.classifiers import Classifier
 from melodysuite.learning.model_files import write_model
 from melodysuite.models import shipped
@@ -28,7 +28,7 @@ def search(corpus: HumCorpus) -> tuple[dict[str, np.ndarray], Classifier, list[T
         "decoys": np.rint(melodies * [100, 100, 1]).astype(np.int16),
     }
     isolation = fit_isolation(isolation_examples(corpus))
-    unranked = MelodyModel.from_arrays(arrays | {"ranker": np.zeros(0)})
+    unranked = MatchingModel.from_arrays(arrays | {"ranker": np.zeros(0)})
     settings = all_settings(corpus)
     searches = [trial for one in settings for trial in trials(corpus, one, unranked, isolation)]
     searches += talk_trials(corpus, settings[0].songs, unranked, isolation)

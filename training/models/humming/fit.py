@@ -14,10 +14,10 @@ from melodysuite.apps.humming.odds import (
     Opinions,
     Shortlist,
     agreement,
+    calibration_features,
     is_sure,
     reading_log_odds,
     smallness,
-    standing,
 )
 from melodysuite.apps.humming.syllables import harmonic_level
 from melodysuite.audio import ANALYSIS_RATE
@@ -71,7 +71,7 @@ def fit_odds(searches: Sequence[Trial], ranker: np.ndarray, isolation: Classifie
     rows, right = [], []
     for trial, absent in cases:
         for reading in trial.readings:
-            songs, table = _standing(trial, reading, ranker, absent=absent)
+            songs, table = _calibration_table(trial, reading, ranker, absent=absent)
             rows.append(table[:_RANKS_CALIBRATED])
             right += [song in trial.answers for song in songs[:_RANKS_CALIBRATED]]
     calibration = _fitted(LogisticRegression(max_iter=500), np.vstack(rows), np.array(right))
@@ -116,20 +116,20 @@ def report(searches: Sequence[Trial], ranker: np.ndarray, odds: HumOdds) -> None
         print(f"  {name}: first {right.mean():.3f}, found {trusted:.3f}, absent {alarms.mean():.3f}")
 
 
-def _standing(
+def _calibration_table(
     trial: Trial, reading: Reading, ranker: np.ndarray, *, absent: bool
 ) -> tuple[list[int], np.ndarray]:
     song_ids, features, cents, heard = reading.songs.ranked(ranker, without=trial.answers if absent else ())
     decoy_scores = reading.decoys.ranked(ranker).features @ ranker
     songs = Shortlist(features @ ranker, cents, heard)
-    return song_ids.tolist(), standing(reading.query, songs, decoy_scores, trial.library_notes)
+    return song_ids.tolist(), calibration_features(reading.query, songs, decoy_scores, trial.library_notes)
 
 
 def _opinions(trial: Trial, ranker: np.ndarray, calibration: Classifier, *, absent: bool) -> Opinions:
     """Of the readings that a search would try."""
 
     def log_odds(reading: Reading) -> dict[int, float]:
-        return reading_log_odds(calibration, *_standing(trial, reading, ranker, absent=absent))
+        return reading_log_odds(calibration, *_calibration_table(trial, reading, ranker, absent=absent))
 
     whole = log_odds(trial.readings[0])
     if is_sure(whole):

@@ -12,7 +12,7 @@ from melodysuite.apps.humming.isolation import hummed_notes
 from melodysuite.apps.humming.readings import candidates_of, readings
 from melodysuite.index import Line
 from melodysuite.index.search.melody.matching import Candidate
-from melodysuite.index.search.melody.model import MelodyModel, best_per_song
+from melodysuite.index.search.melody.model import MatchingModel, best_per_song
 from melodysuite.index.search.melody.query import Query
 from melodysuite.index.search.melody.segmentation import NoteTrack
 from melodysuite.index.search.melody.shards import MelodyShard
@@ -127,7 +127,9 @@ def all_settings(corpus: HumCorpus) -> list[Setting]:
     ]
 
 
-def trials(corpus: HumCorpus, setting: Setting, model: MelodyModel, isolation: Classifier) -> Iterator[Trial]:
+def trials(
+    corpus: HumCorpus, setting: Setting, model: MatchingModel, isolation: Classifier
+) -> Iterator[Trial]:
     """Each hum in the whole library, and every third in a few songs of its kind.
 
     Every other hum has the other versions of its song taken out. For the rest, they are right answers too.
@@ -155,7 +157,7 @@ def trials(corpus: HumCorpus, setting: Setting, model: MelodyModel, isolation: C
 
 
 def talk_trials(
-    corpus: HumCorpus, songs: Songs, model: MelodyModel, isolation: Classifier
+    corpus: HumCorpus, songs: Songs, model: MatchingModel, isolation: Classifier
 ) -> Iterator[Trial]:
     """Talk and no hum, in a few songs of one kind: with so few rivals, some song always fits best."""
     random = np.random.default_rng(0)
@@ -174,7 +176,7 @@ def hum_readings(hum: Hum, isolation: Classifier) -> list[Query]:
     return readings(hummed_notes(track, recording.audio, isolation) if recording.has_audio else track)
 
 
-def _prepared(hum: Hum, model: MelodyModel, isolation: Classifier) -> tuple[list[Query], list[Found]]:
+def _prepared(hum: Hum, model: MatchingModel, isolation: Classifier) -> tuple[list[Query], list[Found]]:
     """Its readings, and what the decoys offer each."""
     queries = hum_readings(hum, isolation)
     return queries, [Found.of(model.decoy_candidates(query)) for query in queries]
@@ -185,7 +187,7 @@ def _trial(
     answers: list[int],
     queries: Sequence[Query],
     decoys: Sequence[Found],
-    model: MelodyModel,
+    model: MatchingModel,
     shard: MelodyShard,
 ) -> Trial:
     found = [candidates_of(one, model.centroids, [shard], is_part=n > 0) for n, one in enumerate(queries)]

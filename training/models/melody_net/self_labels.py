@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from melodysuite.audio import ANALYSIS_RATE
 from melodysuite.melody import Melody, true_runs
 from melodysuite.methods import Settings, bass, learned
 from melodysuite.recording import Recording
+from melodysuite.salience.network import hear
 from melodysuite.units import hz_to_midi
 from training.datasets.corpus import orchestral_music, read_index
 from training.synthesis.stems import Labels, Pools, Stem, read_onsets, read_samples, singing_around
@@ -85,13 +87,15 @@ def label_songs(stems: list[Stem], teachers: Sequence[Path]) -> list[SongLabels]
     labels = []
     for stem in stems:
         audio = _recording(stem).audio
+        listen = cache(partial(hear, audio, weights=teachers[-1]))
         sung, led, low = (
-            learned.extract(audio, settings, teachers[-1])
+            learned.extract(audio, settings, listen)
             for settings in (Settings("voice"), Settings(solo=True), Settings("bass"))
         )
         found = SongLabels(_sure_labels(sung), _sure_labels(led), _agreed_bass(low, bass.bass_line(audio)))
         if len(teachers) > 1 and np.mean(found.sung > 0) <= _ENOUGH_MELODY:
-            agreed = _agreed_lead(led, learned.extract(audio, Settings(solo=True), teachers[-2]))
+            earlier = learned.extract(audio, Settings(solo=True), partial(hear, audio, weights=teachers[-2]))
+            agreed = _agreed_lead(led, earlier)
             found.led = np.where(agreed > 0, agreed, found.led)
         labels.append(found)
     return labels

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.evaluation.measures import score_melody
 from melodysuite.melody import Melody
 from melodysuite.methods import Settings, learned
+from melodysuite.salience.network import hear
 from training.synthesis.stems import LABEL_HOP, Pools, Stem
 
 _DECIBELS = {
@@ -75,7 +77,10 @@ def validation_clips(pools: Pools) -> list[Clip]:
 def report(weights: Path, clips: list[Clip]) -> str:
     scores = defaultdict(list)
     for clip in clips:
-        measures = score_melody(clip.reference, learned.extract(clip.audio, Settings(clip.lead), weights))
+        measures = score_melody(
+            clip.reference,
+            learned.extract(clip.audio, Settings(clip.lead), partial(hear, clip.audio, weights=weights)),
+        )
         scores[clip.group].append([measures[key] for key in _MEASURES.values()])
     return "\n".join(
         f"{group:34}{len(rows):3} clips"

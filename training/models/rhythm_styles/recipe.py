@@ -46,10 +46,10 @@ def barring_weights(tunes: dict[str, list[BarredTune]]) -> np.ndarray:
 
     def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
         scores = (features @ weights.astype(np.float32)).reshape(shape)
-        log_chances = scores - np.logaddexp.reduce(scores, axis=1, keepdims=True)
-        errors = np.exp(log_chances)
+        log_probabilities = scores - np.logaddexp.reduce(scores, axis=1, keepdims=True)
+        errors = np.exp(log_probabilities)
         errors[rows, rights] -= 1
-        total = -log_chances[rows, rights].sum(dtype=np.float64) + _PENALTY / 2 * weights @ weights
+        total = -log_probabilities[rows, rights].sum(dtype=np.float64) + _PENALTY / 2 * weights @ weights
         return total, features.T @ errors.ravel() + _PENALTY * weights
 
     start = np.zeros(features.shape[1])

@@ -34,8 +34,8 @@ def is_right(hz: np.ndarray, truth: np.ndarray) -> np.ndarray:
     return np.abs(hz - truth) < 0.029 * truth
 
 
-def count_chances(examples: Sequence[Example]) -> np.ndarray:
-    """Shape (estimators, cases, levels). Right and wrong share the chances of a voiced frame."""
+def count_probabilities(examples: Sequence[Example]) -> np.ndarray:
+    """Shape (estimators, cases, levels). Right and wrong share the probabilities of a voiced frame."""
     counts = np.ones((len(examples[0][0]), 3, RELIABILITY_LEVELS))
     for estimates, truth in examples:
         for table, found in zip(counts, estimates, strict=True):
@@ -46,8 +46,8 @@ def count_chances(examples: Sequence[Example]) -> np.ndarray:
     return counts / totals
 
 
-def accuracy(examples: Sequence[Example], chances: np.ndarray, bias: float) -> float:
-    results = [(fuse(estimates, chances, bias=bias)[0], truth) for estimates, truth in examples]
+def accuracy(examples: Sequence[Example], probabilities: np.ndarray, bias: float) -> float:
+    results = [(fuse(estimates, probabilities, bias=bias)[0], truth) for estimates, truth in examples]
     return float(np.mean([np.where(truth > 0, is_right(hz, truth), hz <= 0).mean() for hz, truth in results]))
 
 
@@ -64,17 +64,20 @@ def main() -> None:
         audio = excerpt.audio(SAMPLE_RATE)
         estimates = [estimate(name, audio, Settings()) for name in ESTIMATORS]
         examples.append((estimates, excerpt.hz_at(np.arange(len(estimates[0].hz)) * HOP)))
-    chances, biases = count_chances(examples), []
+    probabilities, biases = count_probabilities(examples), []
     for team in TEAMS:
         members = [ESTIMATORS.index(name) for name in team]
         own = [([estimates[member] for member in members], truth) for estimates, truth in examples]
         score, bias = max(
-            (accuracy(own, chances[members], bias), bias) for bias in np.arange(-1.5, 1.6, 0.25)
+            (accuracy(own, probabilities[members], bias), bias) for bias in np.arange(-1.5, 1.6, 0.25)
         )
         biases.append(bias)
         print(
             f"{' + '.join(team)}: bias {bias}, overall accuracy {score:.3f} on {len(own)} training excerpts"
         )
     write_model(
-        shipped("two_estimator.npz"), {"chances": chances, "biases": biases}, kind=KIND, version=VERSION
+        shipped("two_estimator.npz"),
+        {"chances": probabilities, "biases": biases},
+        kind=KIND,
+        version=VERSION,
     )
