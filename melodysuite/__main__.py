@@ -1,4 +1,4 @@
-from melodysuite.apps.cli.main import main
+from melodysuite.apps.cli.launch import main
 
 if __name__ == "__main__":
     main()

@@ -63,17 +63,20 @@ class Content:
 @dataclass(eq=False)
 class SoundFile(Content):
     file: Path
+    track: int | None = None
     kind = "audio"
 
     def decode(self, sample_rate: int, span: Span) -> Audio:
         from melodysuite.audio.decode import load_audio
 
-        return load_audio(self.file, sample_rate=sample_rate, start=span.start, end=span.end)
+        return load_audio(
+            self.file, sample_rate=sample_rate, start=span.start, end=span.end, track=self.track
+        )
 
     def excerpts(self, count: int, seconds: float) -> Audio | None:
         from melodysuite.audio.excerpts import seek_excerpts
 
-        return seek_excerpts(self.file, count, seconds)
+        return seek_excerpts(self.file, count, seconds, self.track)
 
     def tags(self) -> Tags:
         from melodysuite.audio.tags import read_tags
@@ -150,11 +153,11 @@ class PitchTrack(Content):
         return Melody.from_hz(np.zeros_like(track.hz), hop=track.hop) if lead == "bass" else track
 
 
-def content_of_file(path: Path) -> Content:
+def content_of_file(path: Path, track: int | None) -> Content:
     """By what the file holds, whatever its name says."""
     kind = kind_of(path)
     if kind == "audio":
-        return SoundFile(path)
+        return SoundFile(path, track)
     return WrittenMusic(path) if kind == "symbolic" else PitchTrack(path, kind)
 
 

@@ -64,4 +64,8 @@ Start = Annotated[
 End = Annotated[
     float | None, typer.Option("--end", metavar="T", parser=seconds_of, help="Hear only up to here.")
 ]
+Track = Annotated[
+    int | None,
+    typer.Option("--track", metavar="N", min=1, help="Which sound track of a video to hear, from 1."),
+]
 Solo = Annotated[bool, typer.Option("--solo", help="The input is one unaccompanied voice, such as a hum.")]

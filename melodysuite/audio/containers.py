@@ -3,18 +3,21 @@
 import io
 import os
 import struct
+import warnings
 import wave
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, cast
 
 import av
 from av.audio.stream import AudioStream
 from av.container import InputContainer
 from av.stream import Disposition
 
-from melodysuite.errors import InputError
+from melodysuite.audio.ogg_links import Link
+from melodysuite.errors import InputError, MelodySuiteWarning
+from melodysuite.formats.tags import tidy_tag
 from melodysuite.formats.text import read_bytes
 
 # Only formats that hold their own sound. Playlists and scripts would have FFmpeg open whatever they name.
@@ -25,19 +28,22 @@ _SELF_CONTAINED = (
 _PYAV_RELEASE = int(av.__version__.split(".")[0])
 # Tags in a legacy code page must arrive with their bytes. PyAV 19 does that unasked, and has no option.
 _KEEP_TAG_BYTES: dict[str, Any] = {"metadata_errors": "surrogateescape"} if _PYAV_RELEASE < 19 else {}
+_MOST_TRACKS_NAMED = 6
 _MAX_OGG_PAGE = 65307
 _ASF_FILE_PROPERTIES = bytes.fromhex("a1dcab8c47a9cf118ee400c00c205365")
 _MATROSKA_SEGMENT = bytes.fromhex("18538067")
 
 
 @contextmanager
-def open_sound(path: str | os.PathLike[str]) -> Iterator[tuple[InputContainer, AudioStream]]:
-    """A file's container and its main sound track."""
+def open_sound(
+    path: str | os.PathLike[str], track: int | None = None, link: range | None = None
+) -> Iterator[tuple[InputContainer, AudioStream]]:
+    """A file's container and its main sound track, or that `track`. A `link` is one of `ogg_links`."""
     head = read_bytes(path, 12)
     # FFmpeg is given no name, so it can judge only by content, and no protocol with which to open more.
     with os.fdopen(os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0)), "rb", buffering=0) as file:
         try:
-            container = _open(file)
+            container = _open(file if link is None else cast(BinaryIO, Link(file, link)))
         # A MemoryError here comes of a damaged header that claims a chunk of gigabytes.
         except (av.FFmpegError, OSError, ValueError, MemoryError) as error:
             _open_a_good_file()
@@ -46,18 +52,42 @@ def open_sound(path: str | os.PathLike[str]) -> Iterator[tuple[InputContainer, A
             remedy = "give a recording such as WAV, FLAC, MP3, Ogg or M4A"
             raise InputError(path, "is not audio, or is too damaged to read", remedy) from error
         with container:
-            if not container.streams.audio:
-                raise InputError(path, "has no sound track", "give a file with sound")
-            readable = [stream for stream in container.streams.audio if stream.codec_context is not None]
-            if not readable:
-                raise InputError(path, "is in an unknown or protected codec", "convert it to FLAC or WAV")
-            main = max(readable, key=lambda stream: bool(stream.disposition & Disposition.default))
+            main = _chosen(path, container, track)
             codec = main.codec_context
             if _PYAV_RELEASE < 16 and codec.codec.canonical_name == "speex" and codec.sample_rate > 8000:
                 cause = "is wideband Speex, which this release of PyAV decodes wrongly"
                 raise InputError(path, cause, "run `pip install --upgrade av`")
             codec.thread_count = 1
             yield container, main
+
+
+def _chosen(path: str | os.PathLike[str], container: InputContainer, track: int | None) -> AudioStream:
+    streams = list(container.streams.audio)
+    if not streams:
+        raise InputError(path, "has no sound track", "give a file with sound")
+    if track is not None and track > len(streams):
+        only = f"only {len(streams)} sound tracks" if len(streams) > 1 else "only one sound track"
+        raise InputError(path, f"has {only}, so no track {track}", "leave out --track, or give a lower one")
+    wanted = streams if track is None else [streams[track - 1]]
+    if not (readable := [stream for stream in wanted if stream.codec_context is not None]):
+        raise InputError(path, "is in an unknown or protected codec", "convert it to FLAC or WAV")
+    return max(readable, key=lambda stream: bool(stream.disposition & Disposition.default))
+
+
+def warn_of_other_tracks(path: str | os.PathLike[str], container: InputContainer, heard: AudioStream) -> None:
+    """A karaoke video's main track is often the one without the singer."""
+
+    def named(number: int, stream: AudioStream) -> str:
+        label = tidy_tag(stream.metadata.get("title") or stream.language)
+        return f"{number} ({label[:30]})" if label and label != "und" else str(number)
+
+    names = {stream.index: named(number, stream) for number, stream in enumerate(container.streams.audio, 1)}
+    if len(names) > 1:
+        own, others = names.pop(heard.index), ", ".join(list(names.values())[:_MOST_TRACKS_NAMED])
+        text = (
+            f"has {len(names) + 1} sound tracks, and track {own} is heard; --track chooses another: {others}"
+        )
+        warnings.warn(f"{path}: {text}", MelodySuiteWarning, stacklevel=3)
 
 
 def _open(file: BinaryIO) -> InputContainer:

@@ -17,6 +17,7 @@ from melodysuite.formats.tags import tidy_tag
 from melodysuite.formats.text import as_text, read_bytes
 
 _MICROSECONDS = 1e6
+_SHORTEST_HIDDEN_TRACK = 10  # Seconds. An ordinary pause before the first song lasts two at most.
 _FLAC_CUESHEET, _FLAC_LAST_BLOCK = 5, 128
 _FLAC_TRACK_COUNT_AT = 395
 _FLAC_TRACK = struct.Struct(">QB12xB13xB")  # First sample, number, flags, how many indexes follow.
@@ -50,7 +51,7 @@ def read_tracks(path: str | os.PathLike[str], *, encoding: str | None = None) ->
     with assuming_encoding(encoding):
         for read in (CueSheets().tracks_of, lambda image: _from_tag(image, tags), _from_flac_header):
             try:
-                if len(tracks := read(image)) > 1:
+                if len(tracks := _with_hidden_track(read(image))) > 1:
                     return tuple(_named(track, tags) for track in _within_sound(tracks, image))
             except InputError as error:
                 warnings.warn(str(error), MelodySuiteWarning, stacklevel=2)
@@ -60,11 +61,18 @@ def read_tracks(path: str | os.PathLike[str], *, encoding: str | None = None) ->
 def find_track(path: str | os.PathLike[str], name: str) -> Track:
     """The track of an album image that has this number or title, or else an `InputError`."""
     tracks = read_tracks(path)
-    numbered = (track for track in tracks if str(track.number) == name.lstrip("0"))
+    numbered = (track for track in tracks if name.isdecimal() and track.number == int(name[:9]))
     titled = (track for track in tracks if (track.title or "").casefold() == name.casefold())
     if track := next(numbered, None) or next(titled, None):
         return track
     raise InputError(path, f"has no track {name!r}", "give the number or title of a track of its cue sheet")
+
+
+def _with_hidden_track(tracks: tuple[Track, ...]) -> tuple[Track, ...]:
+    """Some albums hide a song in the pause before track 1, which rippers call track 0."""
+    if not tracks or tracks[0].number != 1 or tracks[0].start < _SHORTEST_HIDDEN_TRACK:
+        return tracks
+    return (Track(0, "Hidden track", tracks[0].artist, 0.0, tracks[0].start), *tracks)
 
 
 def _from_tag(image: Path, tags: dict[str, str]) -> tuple[Track, ...]:

@@ -3,59 +3,105 @@
 import numbers
 import os
 import warnings
+from contextlib import ExitStack
+from dataclasses import dataclass
 
+import av
 import numpy as np
 from av.audio.stream import AudioStream
 from av.container import InputContainer
 from numpy.typing import ArrayLike
 
 from melodysuite.audio import ANALYSIS_RATE, BLOCK_SAMPLES, Audio
-from melodysuite.audio.containers import is_cut_short, open_sound
+from melodysuite.audio.containers import is_cut_short, open_sound, warn_of_other_tracks
 from melodysuite.audio.downmix import Downmix
 from melodysuite.audio.limits import past_limits, refuse_if_too_long
+from melodysuite.audio.ogg_links import ogg_links
 from melodysuite.audio.stream_decoder import MissedSeekError, StreamDecoder
 from melodysuite.errors import InputError, MelodySuiteWarning, UsageError
 from melodysuite.units import MAX_HOURS, clock
 
+_LENGTH_DOUBT_SECONDS = 0.25  # A stated length may count the delay of the encoder.
 _ANTIPHASE_NOTE = "has a part in antiphase, which a mono mix would lose; using the left channel alone"
 
 
 def load_audio(
-    path: str | os.PathLike[str], *, sample_rate: int = ANALYSIS_RATE, start: float = 0.0, end: float = np.inf
+    path: str | os.PathLike[str],
+    *,
+    sample_rate: int = ANALYSIS_RATE,
+    start: float = 0.0,
+    end: float = np.inf,
+    track: int | None = None,
 ) -> Audio:
     """Decode a file, or its part between two times, to mono. A damaged file gives what it has, and warns."""
     may_seek, first_channel_only = True, False
     while True:
         mix = Downmix(sample_rate, first_channel_only=first_channel_only)
-        with open_sound(path) as (container, stream):
-            if end - start > MAX_HOURS * 3600:
-                refuse_if_too_long(path, container, stream, start=start)
-            decoder, promised = (
-                StreamDecoder(path, container, stream, mix),
-                _promised_seconds(container, stream),
-            )
-            try:
-                audio = decoder.read(start, end, may_seek=may_seek)
-            except MissedSeekError:
-                may_seek = False
-                continue
+        try:
+            reached = _feed(mix, path, track, start, end, may_seek=may_seek)
+        except MissedSeekError:
+            may_seek = False
+            continue
         if not mix.cancels_a_source:
             break
         _warn(f"{path}: {_ANTIPHASE_NOTE}")
         first_channel_only = True
-    cut_short = decoder.seconds < end - 0.01 and (is_cut_short(path) or decoder.seconds < promised - 0.25)
-    if not len(audio.samples) and start and decoder.seconds:
-        cause = f"ends at {clock(decoder.seconds)}, before the start at {clock(start)}"
+    audio = mix.finish()
+    cut_short = reached.seconds < end - 0.01 and (
+        is_cut_short(path) or reached.seconds < reached.promised - 0.25
+    )
+    if not len(audio.samples) and start and reached.seconds:
+        cause = f"ends at {clock(reached.seconds)}, before the start at {clock(start)}"
         raise InputError(path, cause, "give an earlier start")
-    if not len(audio.samples) and (cut_short or decoder.failures):
+    if not len(audio.samples) and (cut_short or reached.failures):
         raise InputError(path, "is too damaged to give any sound", "copy or record it again")
     if cut_short:
         _warn(f"{path}: is truncated; using the {audio.duration:.1f} s that are there")
-    elif decoder.failures:
+    elif reached.failures:
         _warn(f"{path}: is damaged or truncated; what could not be decoded counts as silence")
     if mix.invalid_samples:
         _warn(f"{path}: {mix.invalid_samples} samples are NaN or infinite, and count as silence")
     return audio
+
+
+@dataclass
+class _Reached:
+    seconds: float = 0.0
+    promised: float = 0.0
+    failures: int = 0
+
+
+def _feed(
+    mix: Downmix, path: str | os.PathLike[str], track: int | None, start: float, end: float, *, may_seek: bool
+) -> _Reached:
+    """Decode each link of a file in turn. Any file but a chain of Ogg streams is one link."""
+    reached, links = _Reached(), ogg_links(path)
+    for link in links or [None]:
+        if (offset := reached.seconds) >= end:
+            break
+        if excess := past_limits(ANALYSIS_RATE, 1, offset - start):
+            raise InputError(path, *excess)
+        with ExitStack() as opened:
+            try:
+                container, stream = opened.enter_context(open_sound(path, track, link))
+            except InputError:
+                if not offset:
+                    raise
+                reached.failures += 1  # A recorder that is stopped leaves the mere head of a last link.
+                continue
+            if track is None and not offset:
+                warn_of_other_tracks(path, container, stream)
+            if end - start > MAX_HOURS * 3600:
+                refuse_if_too_long(path, container, stream, start=start - offset)
+            first, length = start - offset, (container.duration or 0) / av.time_base
+            # Only the end of a link that is not wanted is decoded, to learn its exact length.
+            is_wanted = not links or not length or first < length + _LENGTH_DOUBT_SECONDS
+            decoder = StreamDecoder(path, container, stream, mix if is_wanted else Downmix(mix.sample_rate))
+            decoder.read(max(first, 0) if is_wanted else length, end - offset, may_seek=may_seek)
+            reached.seconds += decoder.seconds
+            reached.promised += _promised_seconds(container, stream)
+            reached.failures += decoder.failures
+    return reached
 
 
 def audio_from_array(

@@ -8,9 +8,10 @@ from av.audio.stream import AudioStream
 from av.container import InputContainer
 
 from melodysuite.audio import ANALYSIS_RATE, Audio
-from melodysuite.audio.containers import is_cut_short, open_sound
+from melodysuite.audio.containers import is_cut_short, open_sound, warn_of_other_tracks
 from melodysuite.audio.downmix import Downmix
 from melodysuite.audio.limits import refuse_if_too_long
+from melodysuite.audio.ogg_links import ogg_links
 from melodysuite.audio.stream_decoder import StreamDecoder
 from melodysuite.runtime.progress import report, reporting_to
 
@@ -31,13 +32,17 @@ def cut_excerpts(values: np.ndarray, per_second: float, count: int, seconds: flo
     return np.concatenate([values[start : start + round(seconds * per_second)] for start in starts])
 
 
-def seek_excerpts(path: str | os.PathLike[str], count: int, seconds: float) -> Audio | None:
+def seek_excerpts(
+    path: str | os.PathLike[str], count: int, seconds: float, track: int | None = None
+) -> Audio | None:
     """Decode only the excerpts. None if the file is short, damaged or unseekable, and is best read whole."""
-    with open_sound(path) as (container, stream):
+    with open_sound(path, track) as (container, stream):
         refuse_if_too_long(path, container, stream)
         duration = (container.duration or 0) / av.time_base
-        if duration < 1.2 * count * seconds or is_cut_short(path):
+        if duration < 1.2 * count * seconds or is_cut_short(path) or ogg_links(path):
             return None
+        if track is None:
+            warn_of_other_tracks(path, container, stream)
         parts: list[np.ndarray] = []
         for start in excerpt_starts(duration, count, seconds):
             if not _seek(container, stream, start + (container.start_time or 0) / av.time_base):

@@ -27,8 +27,15 @@ _WHOLE_FRAMES = (512, 576, 1024, 1152, 1536, 2048)
 # A jump in the timestamps between these lengths, in seconds, is lost sound; a longer one is a new clock.
 _MIN_GAP, _MAX_GAP = 0.06, 60.0
 _MAX_FAILURES_IN_A_ROW = 2000
-# Formats whose timestamps after a seek count the samples exactly. Others are decoded from their start.
-_SEEKS_EXACTLY = ("aiff", "ape", "caf", "flac", "mov", "mp3", "ogg", "tta", "w64", "wav", "wv")
+# By format, the codecs whose timestamps after a seek count the samples exactly; "" stands for all. Others are
+# decoded from their start. WAV and its like work the time out from a stated rate of bytes, which for ADPCM
+# is often wrong.
+_SEEKS_EXACTLY = {
+    **dict.fromkeys(("ape", "flac", "mp3", "tta", "wv"), ("",)),
+    **dict.fromkeys(("aiff", "caf", "w64", "wav"), ("pcm_", "alac")),
+    "mov": ("aac", "alac", "pcm_"),
+    "ogg": ("opus", "vorbis"),
+}
 _WARM_UP_SECONDS = 1.0  # A lossy decoder needs some frames before it gives the right sound.
 
 _Frame = tuple[av.AudioFrame, int]
@@ -59,23 +66,27 @@ class StreamDecoder:
         self._kept_seconds = 0.0
         self._hand_over: Callable[[Callable[[], object]], object] = operator.call
 
-    def read(self, start: float = 0.0, end: float = np.inf, *, may_seek: bool = True) -> Audio:
-        """The sound between two times in seconds. Raises `MissedSeekError` only if it `may_seek`."""
+    def read(self, start: float = 0.0, end: float = np.inf, *, may_seek: bool = True) -> None:
+        """Feed the sound between two times in seconds. Raises `MissedSeekError` only if it `may_seek`."""
         self._start, self._end = start, end
         frames = self._frames()
         first = next(frames, None)
         if first is None:
-            return self._mix.finish()
+            return
         self._align_start(first[0])
-        seekable = self._container.format.name.split(",")[0] in _SEEKS_EXACTLY
-        if may_seek and seekable and start - self.seconds > 2 * _WARM_UP_SECONDS:
+        if may_seek and self._seeks_exactly() and start - self.seconds > 2 * _WARM_UP_SECONDS:
             first, frames = self._seek(first[0])
-        return self._drain(chain([first], frames))
+        self._drain(chain([first], frames))
 
     def read_on(self, seconds: float) -> Audio:
         """The next `seconds` from wherever the container stands."""
         self._end = seconds
-        return self._drain(self._frames())
+        self._drain(self._frames())
+        return self._mix.finish()
+
+    def _seeks_exactly(self) -> bool:
+        codecs = _SEEKS_EXACTLY.get(self._container.format.name.split(",")[0], ())
+        return self._stream.codec_context.codec.canonical_name.startswith(codecs)
 
     def _seek(self, first: av.AudioFrame) -> tuple[_Frame, Iterator[_Frame]]:
         if first.pts is None:
@@ -96,11 +107,10 @@ class StreamDecoder:
             raise MissedSeekError
         return (frame, 0), frames
 
-    def _drain(self, frames: Iterator[_Frame]) -> Audio:
+    def _drain(self, frames: Iterator[_Frame]) -> None:
         with second_core() as self._hand_over:
             self._queue(frames)
             self._flush()
-        return self._mix.finish()
 
     def _queue(self, frames: Iterator[_Frame]) -> None:
         due: float | None = None

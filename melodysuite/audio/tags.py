@@ -1,9 +1,10 @@
-"""The title and artist that a recording states."""
+"""The title, artist, genre and lyrics that a recording states."""
 
 import os
 import re
 import warnings
 from bisect import bisect
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,9 +13,11 @@ from melodysuite.errors import InputError, MelodySuiteWarning
 from melodysuite.formats.album_images import AUDIO_SUFFIXES, CueSheets
 from melodysuite.formats.encodings import assuming_encoding, decode_names, repaired, western_bytes
 from melodysuite.formats.tags import Tags, tidy_tag
-from melodysuite.formats.text import read_bytes
+from melodysuite.formats.text import as_text, read_bytes
 
 _ARTIST_KEYS = ("artist", "author", "album_artist", "performer")
+# FFmpeg names an ID3 frame of lyrics by its description and language, as in "lyrics-eng".
+_LYRICS_KEY = re.compile(r"(wm/|(un)?synced ?)?lyrics([-:].*)?|uslt")
 _NEIGHBOURS_EACH_SIDE = 4
 _MAX_ID3_BYTES = 2**24
 # In ID3v2.3 and 2.4, or in 2.2: a frame's name, its size and flags, and the 0 that stands for Latin-1.
@@ -31,7 +34,7 @@ _LATIN_1_FRAME = {
 
 
 def read_tags(path: str | os.PathLike[str], *, encoding: str | None = None) -> Tags:
-    """The title and artist of an audio or video file, without decoding it.
+    """The title, artist, genre and lyrics of an audio or video file, without decoding it.
 
     Args:
         encoding: The code page of tags that are not Unicode, such as "cp1251". By default it is detected.
@@ -50,17 +53,19 @@ def read_tags(path: str | os.PathLike[str], *, encoding: str | None = None) -> T
         Tags(title=None, artist=None)
     """
     with assuming_encoding(encoding):
-        texts, legacy = _names(path)
+        stated = stated_tags(path)
+        texts, legacy = _names(path, stated)
         texts = {key: repaired(text, path) for key, text in texts.items()}
         decoded = decode_names(list(legacy.values()), path, lambda: _legacy_names_beside(Path(path)))
         found = {**texts, **dict(zip(legacy, decoded, strict=True))}
         title = _legible(found.get("title"))
         artist = next(filter(None, (_legible(found.get(key)) for key in _ARTIST_KEYS)), None)
+        genre, lyrics = _legible(_text(stated.get("genre", ""), path)), _lyrics(stated, path)
         listed = Tags() if title and artist else _as_listed(Path(path).absolute())
     if found.get("title", "") is None and not listed.title:
         text = f"{path}: its title is in an unknown code page, so the file's name is used; state the encoding"
         warnings.warn(text, MelodySuiteWarning, stacklevel=2)
-    return Tags(title or listed.title, artist or listed.artist)
+    return Tags(title or listed.title, artist or listed.artist, genre, lyrics)
 
 
 def stated_tags(path: str | os.PathLike[str]) -> dict[str, str]:
@@ -71,10 +76,24 @@ def stated_tags(path: str | os.PathLike[str]) -> dict[str, str]:
         return {key.lower(): value for key, value in {**own, **container.metadata}.items()}
 
 
-def _names(path: str | os.PathLike[str]) -> tuple[dict[str, str], dict[str, bytes]]:
+def _lyrics(stated: Mapping[str, str], path: str | os.PathLike[str]) -> str | None:
+    """The longest, as a file may have a note or a translation under the same name."""
+    found = max((value for key, value in stated.items() if _LYRICS_KEY.fullmatch(key)), key=len, default="")
+    return "\n".join(_text(found, path).splitlines()).strip() or None
+
+
+def _text(value: str, path: str | os.PathLike[str]) -> str:
+    if re.search("[\udc80-\udcff]", value):
+        return as_text(value.encode("utf-8", "surrogateescape"), path) or ""
+    return repaired(value, path)
+
+
+def _names(
+    path: str | os.PathLike[str], stated: Mapping[str, str]
+) -> tuple[dict[str, str], dict[str, bytes]]:
     """The title, artists and album: those in Unicode, and those in the code page of whoever wrote them."""
     texts, legacy = {}, {}
-    for key, value in stated_tags(path).items():
+    for key, value in stated.items():
         if key not in ("title", "album", *_ARTIST_KEYS):
             continue
         if re.search("[\udc80-\udcff]", value):  # ID3v1, WAV and AIFF
@@ -105,7 +124,7 @@ def _legacy_names_beside(path: Path) -> list[bytes]:
     for file in files[max(0, after - 1 - _NEIGHBOURS_EACH_SIDE) : after + _NEIGHBOURS_EACH_SIDE]:
         if file != path:
             with suppress(InputError):
-                names += _names(file)[1].values()
+                names += _names(file, stated_tags(file))[1].values()
     return names
 
 

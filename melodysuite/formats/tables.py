@@ -10,7 +10,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import compress, islice
+from itertools import compress, islice, zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +26,10 @@ _SAMPLE_LINES = 2000
 _MAX_TITLE_ROWS = 100
 _MISSING = frozenset(
     {"", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "--undefined--"}
+)
+_UNITS = frozenset(
+    {"s", "sec", "secs", "seconds", "ms", "msec", "milliseconds", "min", "hz", "hertz", "khz", "midi"}
+    | {"cent", "cents", "semitones", "db", "%", "0-1", "0-127", "samples", "frames", "beats"}
 )
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d+|\.)?|\.\d+)(e[+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?\d{1,3}(?P<mark>[.,'’ ])\d{3}((?P=mark)\d{3})*(?!(?P=mark))([.,]\d+)?", re.ASCII)
@@ -195,7 +199,7 @@ def _find_body(rows: list[tuple[str, ...]], headings: Collection[str]) -> tuple[
     first_numeric = next(numeric, None)
     for i, row in enumerate(top[:first_numeric]):
         if len(row) > 1 and any(" ".join(_WORD.findall(cell.casefold())) in headings for cell in row):
-            return rows[i], i + 1
+            return _with_units(rows, i)
     if first_numeric is None:
         return (), next((i for i, row in enumerate(top) if len(row) > 1), 0)
     # A first row with one bad cell is data to complain of, not a header to pass over.
@@ -203,8 +207,26 @@ def _find_body(rows: list[tuple[str, ...]], headings: Collection[str]) -> tuple[
         first_numeric -= 1
     if first_numeric and not rows[first_numeric][0] and _is_labelled_data(rows[first_numeric - 1]):
         first_numeric -= 1
-    above = (rows[i] for i in reversed(range(first_numeric)) if len(top[i]) > 1)
-    return next(above, ()), first_numeric
+    above = [i for i in reversed(range(first_numeric)) if len(top[i]) > 1]
+    if len(above) > 1 and above[1] == above[0] - 1 and _are_units(rows[above[0]]):
+        return _with_units(rows, above[1])[0], first_numeric
+    return (rows[above[0]] if above else ()), first_numeric
+
+
+def _with_units(rows: list[tuple[str, ...]], header: int) -> tuple[tuple[str, ...], int]:
+    """A row of units under the headings joins them, as in "onset (ms)". The data starts after it."""
+    if header + 1 == len(rows) or not _are_units(rows[header + 1]):
+        return rows[header], header + 1
+    pairs = zip_longest(rows[header], rows[header + 1], fillvalue="")
+    units = ((name, unit.strip("()[]")) for name, unit in pairs)
+    return tuple(f"{name} ({unit})" if _WORD.search(unit) else name for name, unit in units), header + 2
+
+
+def _are_units(row: tuple[str, ...]) -> bool:
+    """Mostly units that we know, and no number among them."""
+    cells = [cell.strip("()[] ").casefold() for cell in row if cell.casefold().strip("()[] ") not in _MISSING]
+    known = sum(cell.removeprefix("in ").rstrip(".") in _UNITS for cell in cells)
+    return 2 * known >= len(cells) > 0 and all(parse_number(cell) is None for cell in cells)
 
 
 def _is_labelled_data(row: tuple[str, ...]) -> bool:

@@ -1,7 +1,7 @@
 """What a file says of itself."""
 
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 _MAX_TAG_LENGTH = 500
 
@@ -12,6 +12,9 @@ class Tags:
 
     title: str | None = None
     artist: str | None = None
+    genre: str | None = field(default=None, repr=False)
+    lyrics: str | None = field(default=None, repr=False)
+    """With their line breaks. They may be timed, as LRC."""
 
 
 def tidy_tag(text: str | None) -> str | None:

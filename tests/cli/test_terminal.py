@@ -115,3 +115,19 @@ def test_a_closed_terminal_ends_an_add_and_leaves_the_library_whole(tmp_path):
     assert process.returncode in (130, 141)  # It learns of it by the signal, or by its next line.
     assert sorted(path.name for path in tmp_path.iterdir()) == ["music", "songs.db"]
     assert 3 <= len(paths_in(shutil.copy(index, tmp_path / "copy.db"))) < 300
+
+
+@pytest.mark.parametrize("module", ["typer", "melodysuite.apps.cli.extract", "numpy"])
+def test_ctrl_c_during_any_import_is_one_line(module):
+    program = f"""
+import runpy, sys
+class Interrupting:
+    def find_spec(self, name, *_):
+        if name == {module!r}:
+            raise KeyboardInterrupt
+sys.meta_path.insert(0, Interrupting())
+sys.argv = ["melodysuite", "extract", "song.wav"]
+runpy.run_module("melodysuite", run_name="__main__")
+"""
+    outcome = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (outcome.returncode, outcome.stderr) == (130, "interrupted\n")

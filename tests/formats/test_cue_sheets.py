@@ -3,7 +3,7 @@ import struct
 import numpy as np
 import pytest
 
-from melodysuite import MelodySuiteWarning
+from melodysuite import MelodySuiteWarning, Recording
 from melodysuite.audio.cue_tracks import read_tracks
 from melodysuite.audio.tags import read_tags
 from melodysuite.formats.cue_sheets import Track, parse_sheet
@@ -108,3 +108,13 @@ def test_sides_data_tracks_and_long_times():
         "a.wav": [(2, 60, 7200), (3, 7200, None)],
         "side b.wav": [(1, 0, 120)],
     }
+
+
+@pytest.mark.parametrize(("pause", "numbers"), [("00:02:00", [1, 2]), ("00:24:00", [0, 1, 2])])
+def test_a_song_before_the_first_track_is_track_0(tmp_path, pause, numbers):
+    image = encode(tmp_path / "disc.flac", np.zeros(40 * 8000), 8000, "flac")
+    tracks = f"TRACK 01 AUDIO\nINDEX 00 00:00:00\nINDEX 01 {pause}\nTRACK 02 AUDIO\nINDEX 01 00:36:00"
+    (tmp_path / "disc.cue").write_text(f'FILE "disc.flac" WAVE\n{tracks}')
+    assert [track.number for track in read_tracks(image)] == numbers
+    first = Recording(f"{image}#{numbers[0]:02}")
+    assert (first.start, first.end) == ((0, 24) if 0 in numbers else (2, 36))
