@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from melodysuite import notebook
 from melodysuite.errors import UsageError
-from melodysuite.units import hz_to_midi
+from melodysuite.units import clock, hz_to_midi
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 # A larger step between two frames starts a new contour in a pitch track that came without any.
 _CONTOUR_BREAK_SEMITONES = 2.5
+_MOST_DRAWN_FRAMES = 50_000
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(frozen=True, eq=False, repr=False, slots=True)
 class Contour:
     """An unbroken line of pitch: a note or a short phrase of one source. Times are seconds.
 
@@ -48,8 +53,12 @@ class Contour:
     def end(self) -> float:
         return self.frames.stop * self.hop
 
+    def __repr__(self) -> str:
+        pitch = f" near {np.median(self.hz):.0f} Hz" if len(self.hz) else ""
+        return f"<Contour from {self.start:.2f} to {self.end:.2f} s{pitch}>"
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Melody:
     """One pitch per frame, `hop` seconds apart. All arrays have shape (frames,).
 
@@ -134,6 +143,23 @@ class Melody:
             "voiced": round(len(sung) / max(1, len(self.hz)), 4),
             "median_hz": round(float(np.median(sung)), 2) if len(sung) else None,
         }
+
+    def to_dataframe(self) -> DataFrame:
+        """A row for each frame: its `time`, `hz`, `midi` (NaN in rests), `guess_hz` and `confidence`."""
+        pitch = {"time": self.times, "hz": self.hz, "midi": hz_to_midi(self.hz), "guess_hz": self.guess_hz}
+        return notebook.dataframe({**pitch, "confidence": self.confidence})
+
+    def __repr__(self) -> str:
+        facts = self.summary()
+        pitch = f", median {facts['median_hz']:.0f} Hz" if facts["median_hz"] else ""
+        return f"<Melody of {clock(self.duration)}: {facts['voiced']:.0%} voiced{pitch}>"
+
+    def _repr_html_(self) -> str:
+        figure, every = notebook.blank_figure((10, 2.8)), max(1, len(self.hz) // _MOST_DRAWN_FRAMES)
+        axes = figure.subplots()
+        axes.plot(self.times[::every], np.where(self.voiced, self.hz, np.nan)[::every], ".", markersize=1.5)
+        axes.set(xlabel="time (s)", ylabel="pitch (Hz)", xlim=(0, max(self.duration, self.hop)))
+        return notebook.shown(repr(self)[1:-1], notebook.picture(figure))
 
 
 def true_runs(mask: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
+from melodysuite import notebook
 from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.errors import UsageError
 from melodysuite.formats.inputs import Kind, absolute, file_and_part, kind_of
@@ -19,7 +20,7 @@ from melodysuite.melody import Melody
 from melodysuite.methods import DEFAULT_METHOD, Settings, check_method, run_method, sample_rate_for
 from melodysuite.notes import Note
 from melodysuite.sources import Content, Span, content_of_file, content_of_object
-from melodysuite.units import hz_to_midi
+from melodysuite.units import clock, hz_to_midi
 
 if TYPE_CHECKING:
     from music21.stream import Stream
@@ -67,6 +68,7 @@ class Recording:
         sample_rate: In Hz, for an array.
         start: Seconds. Only the part from here on is decoded, and this object's times count from here.
         end: Seconds. The part stops here.
+        track: Which sound track of a video file, from 1. By default, its main one.
 
     Raises:
         UsageError: An array has no rate, or the part is empty.
@@ -85,8 +87,12 @@ class Recording:
         sample_rate: int | None = None,
         start: float | None = None,
         end: float | None = None,
+        track: int | None = None,
     ) -> None:
+        if track is not None and track < 1:
+            raise UsageError(f"there is no sound track {track}; count them from 1")
         self.path: Path | None = None
+        self.track = track
         self.start, self.end = checked_part(start, end)
         self._found = _Findings()
         self._origin: Content | Path
@@ -130,6 +136,10 @@ class Recording:
         part = checked_part(max(self.start, other.start), min(ends, default=None))
         self.start, self.end = part
         self.path, self._origin = other.path, other._origin
+        if self.track not in (None, other.track) and other.path and other.has_audio:
+            self._origin = other.path
+            return
+        self.track = other.track
         if part == (other.start, other.end):
             self._found = other._found
 
@@ -244,10 +254,25 @@ class Recording:
             hearings[pitch_range] = hear(self.audio, pitch_range)
         return hearings[pitch_range]
 
+    def __repr__(self) -> str:
+        name = self.path.name if self.path else self.kind
+        part = (
+            ""
+            if self.is_whole
+            else f" from {clock(self.start)}" + (f" to {clock(self.end)}" if self.end else "")
+        )
+        return f"<Recording of {name}{part}>"
+
+    def _repr_html_(self) -> str:
+        from melodysuite.audio.synthesis import synthesize
+
+        sound = self.audio if self.has_audio else synthesize(self.melody())
+        return notebook.shown(repr(self)[1:-1], notebook.player(sound.samples, sound.sample_rate))
+
     @property
     def _content(self) -> Content:
         if isinstance(self._origin, Path):
-            self._origin = content_of_file(self._origin)
+            self._origin = content_of_file(self._origin, self.track)
         return self._origin
 
     @property

@@ -20,6 +20,7 @@ PACKAGES = {
 # Each part of the core may import those in the rows above it.
 CORE = [
     ["errors", "units"],
+    ["degrees", "notebook"],
     ["runtime"],
     ["melody", "sequence"],
     ["notes"],
@@ -146,7 +147,17 @@ def test_the_check_notices_each_kind_of_breach(module, source):
     assert wrong_imports(source, module)
 
 
-def test_only_the_types_stand_at_the_top_of_the_core():
+def test_only_the_types_and_their_helpers_stand_at_the_top_of_the_core():
     modules = {file.stem for file in (ROOT / "melodysuite").glob("*.py")} - {"__init__", "__main__"}
-    assert modules == {"errors", "melody", "notes", "recording", "sequence", "sources", "units"}
+    assert modules == {
+        "degrees",
+        "errors",
+        "melody",
+        "notebook",
+        "notes",
+        "recording",
+        "sequence",
+        "sources",
+        "units",
+    }
     assert {file.parent.name for file in ROOT.glob("melodysuite/*/__init__.py")} <= set(CORE_LAYER)

@@ -18,6 +18,7 @@ from melodysuite.apps.cli.options import (
     Output,
     Solo,
     Start,
+    Track,
     one_of,
 )
 from melodysuite.errors import UsageError
@@ -40,6 +41,7 @@ def extract(
     solo: Solo = False,
     start: Start = None,
     end: End = None,
+    track: Track = None,
     min_hz: Annotated[float | None, typer.Option(metavar="HZ", help="The lowest pitch to consider.")] = None,
     max_hz: Annotated[float | None, typer.Option(metavar="HZ", help="The highest pitch to consider.")] = None,
     strictness: Annotated[
@@ -99,19 +101,19 @@ def extract(
     names = OutputNames(files, output=output, out_dir=out_dir)
 
     def work(path: Path) -> dict[str, Any]:
-        track = names.main(path, _SUFFIXES[file_format or "csv"])
+        table = names.main(path, _SUFFIXES[file_format or "csv"])
         picture = names.extra(path, ".f0.png") if plot else None
         sound = names.extra(path, SONIFICATION_SUFFIX) if sonify else None
-        recording = Recording(path, start=start, end=end)
+        recording = Recording(path, start=start, end=end, track=track)
         if tonic is None:
             melody, tonic_hz = recording.melody(method=method, **vars(settings)), None
         else:
             from melodysuite.apps.tonic import melody_above_sa
 
             melody, tonic_hz = melody_above_sa(recording, tonic_hz=given_hz, method=method, **vars(settings))
-        tags = recording.tags if file_format == "jams" or track.suffix == ".jams" else None
+        tags = recording.tags if file_format == "jams" or table.suffix == ".jams" else None
         write_pitch_track(
-            track,
+            table,
             melody.delayed(recording.start),
             format=file_format,
             guess=guess,
@@ -121,12 +123,14 @@ def extract(
         )
         audio = recording.audio if recording.has_audio and (picture or sound) else None
         if picture:
-            plot_melody(picture, melody, audio=audio, title=path.name, start=recording.start)
+            plot_melody(
+                picture, melody, audio=audio, title=path.name, start=recording.start, tonic_hz=tonic_hz
+            )
         if sound:
             write_sonification(sound, melody, audio)
         return {
             "file": path,
-            "output": track,
+            "output": table,
             "plot": picture,
             "sonification": sound,
             "method": method if recording.has_audio else None,

@@ -7,12 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from melodysuite import notebook
+from melodysuite.units import clock
+
 ANALYSIS_RATE = 16000
 
 BLOCK_SAMPLES = 2**17
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Audio:
     """Mono samples, shape (samples,), at `sample_rate` Hz. Sample 0 is at time 0.
 
@@ -49,6 +52,12 @@ class Audio:
         """Copies of all the samples, `size` at a time."""
         for start in range(0, len(self.samples), size):
             yield self.padded(start, min(start + size, len(self.samples)))
+
+    def __repr__(self) -> str:
+        return f"<Audio of {clock(self.duration)} at {self.sample_rate} Hz>"
+
+    def _repr_html_(self) -> str:
+        return notebook.shown(repr(self)[1:-1], notebook.player(self.samples, self.sample_rate))
 
     def _part(self, first: int, stop: int) -> Audio:
         return Audio(self.samples[first:stop], self.sample_rate)

@@ -5,11 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from melodysuite import notebook
 from melodysuite.melody import Contour
 from melodysuite.runtime.jit import kernel
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _VIBRATO_WINDOW = 0.36  # Seconds: two cycles.
 _VIBRATO_STEP = 0.04
@@ -19,7 +24,7 @@ _MIN_VIBRATO_CENTS = 10.0
 _MIN_VIBRATO_FIT = 0.75  # The share of the pitch movement that the sinusoid must explain.
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class ContourFeatures:
     """One value per contour in each array. Pitch is in cents above 55 Hz."""
 
@@ -38,6 +43,8 @@ class ContourFeatures:
     """Cents from the centre to a crest; 0 without vibrato."""
     vibrato_coverage: np.ndarray
     """The share of the contour that has vibrato, from 0 to 1."""
+    start: np.ndarray | None = None
+    """Seconds."""
 
     @classmethod
     def of(cls, contours: Sequence[Contour]) -> ContourFeatures:
@@ -46,6 +53,26 @@ class ContourFeatures:
     @property
     def has_vibrato(self) -> np.ndarray:
         return self.vibrato_coverage > 0
+
+    def to_dataframe(self) -> DataFrame:
+        """A row for each contour: its `start` and `end`, and a column for each feature."""
+        return notebook.dataframe(self._columns())
+
+    def _columns(self) -> dict[str, np.ndarray]:
+        features = {name: values for name, values in vars(self).items() if name != "start"}
+        return (
+            features
+            if self.start is None
+            else {"start": self.start, "end": self.start + self.duration} | features
+        )
+
+    def __repr__(self) -> str:
+        return f"<ContourFeatures of {len(self.duration)} contours, {self.has_vibrato.sum()} with vibrato>"
+
+    def _repr_html_(self) -> str:
+        columns = self._columns()
+        rows = np.column_stack(list(columns.values())).tolist()
+        return notebook.shown(repr(self)[1:-1], notebook.table(list(columns), rows))
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +130,7 @@ def contour_features(contours: Sequence[Contour]) -> ContourFeatures:
         vibrato_rate=vibrato[:, 0],
         vibrato_extent=vibrato[:, 1],
         vibrato_coverage=vibrato[:, 2],
+        start=np.array([contour.start for contour in contours], dtype=np.float64),
     )
 
 

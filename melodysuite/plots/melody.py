@@ -9,26 +9,31 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from melodysuite.audio import Audio
+from melodysuite.degrees import DEFAULT_NAMING, degree_name
 from melodysuite.errors import UsageError
 from melodysuite.formats.outputs import atomic_output
 from melodysuite.formats.text import printable
 from melodysuite.melody import Contour, Melody
+from melodysuite.notebook import blank_figure
 from melodysuite.spectrum.stft import magnitudes_at
 from melodysuite.units import clock, hz_to_midi, midi_to_hz, note_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 MELODY_COLOUR, OTHER_COLOUR = "#d62728", "#1f77b4"
 
 _FORMATS = ("png", "svg", "pdf")
 _STYLE: dict[Any, Any] = {"text.parse_math": False, "text.usetex": False, "agg.path.chunksize": 10000}
 _TICK_SECONDS, _MOST_TICKS = (0.1, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600), 20
+_ROW_GAP = 0.2
+_MOST_DEGREES = 48
 _MAX_COLUMNS = 3000
 _MAX_CONTOURS = 5000
 # Matplotlib's settings and font cache are global.
@@ -37,36 +42,72 @@ _drawing = threading.RLock()
 
 @contextmanager
 def figure(
-    path: str | os.PathLike[str], *, rows: int = 1, size: tuple[float, float] = (14, 5), title: str = ""
+    path: str | os.PathLike[str] | None,
+    *,
+    ax: Axes | None = None,
+    rows: int = 1,
+    size: tuple[float, float] = (14, 5),
+    title: str = "",
+    share_x: bool = True,
 ) -> Iterator[list[Axes]]:
-    """Yield `rows` axes that share their x axis, then save them as PNG, SVG or PDF, by the suffix."""
-    kind = Path(path).suffix.lstrip(".").lower()
-    if kind not in _FORMATS:
+    """Yield `rows` axes, in the place of `ax` if that is given. A `path` gets them as PNG, SVG or PDF."""
+    kind = Path(path or "").suffix.lstrip(".").lower()
+    if path is not None and kind not in _FORMATS:
         raise UsageError(f"cannot plot to {Path(path).name}; use a name that ends in .png, .svg or .pdf")
     with _drawing:
         logging.getLogger("matplotlib").setLevel(logging.ERROR)
         import matplotlib
-        from matplotlib.figure import Figure
 
         with matplotlib.rc_context(_STYLE):
-            page = Figure(figsize=size, dpi=110, layout="constrained")
-            if title:
-                page.suptitle(printable(title)[:150])
-            yield list(page.subplots(rows, sharex=True, squeeze=False)[:, 0])
+            if ax is None:
+                axes = list(blank_figure(size).subplots(rows, sharex=share_x, squeeze=False)[:, 0])
+            else:
+                axes = [ax] if rows == 1 else _divided(ax, rows, share_x)
+            if title and ax is None:
+                figure_of(axes[0]).suptitle(printable(title)[:150])
+            elif title:
+                axes[0].set_title(printable(title)[:150], parse_math=False)
+            yield axes
             warnings.filterwarnings("ignore", "Glyph .* missing from")
-            with atomic_output(path) as scratch:
-                page.savefig(scratch, format=kind)
+            if path is not None:
+                with atomic_output(path) as scratch:
+                    figure_of(axes[0]).savefig(scratch, format=kind)
 
 
-def pitch_axis(axes: Axes, low_hz: float, high_hz: float) -> None:
-    """Make y a logarithmic axis in Hz, marked with note names."""
-    low, high = hz_to_midi([low_hz, high_hz])
+def figure_of(axes: Axes) -> Figure:
+    """The whole figure, even of axes that lie in a part of one."""
+    return cast("Figure", axes.figure.figure)
+
+
+def _divided(ax: Axes, rows: int, share_x: bool) -> list[Axes]:
+    ax.set_axis_off()
+    parts: list[Axes] = []
+    for row in reversed(range(rows)):
+        bounds = (0, (row + _ROW_GAP) / rows, 1, (1 - _ROW_GAP) / rows)
+        parts.append(ax.inset_axes(bounds, sharex=parts[0] if parts and share_x else None))
+    return parts
+
+
+def pitch_axis(
+    axes: Axes, low_hz: float, high_hz: float, tonic_hz: float | None = None, names: str = DEFAULT_NAMING
+) -> None:
+    """Make y a logarithmic axis in Hz, marked with note names, or with the degrees above a tonic."""
+    origin = tonic_hz or float(midi_to_hz(0))
+    low, high = 12 * np.log2(np.array([low_hz, high_hz]) / origin)
     classes = range(12) if high - low <= 20 else (0, 2, 4, 5, 7, 9, 11) if high - low <= 40 else (0, 4, 7)
-    marks = [midi for midi in range(int(np.ceil(low)), int(high) + 1) if midi % 12 in classes]
+    if tonic_hz:  # Any of the twelve may belong to the music, so none is left out while there is room.
+        classes = range(12) if high - low <= _MOST_DEGREES else (0, 7)
+    steps = [step for step in range(int(np.ceil(low)), int(np.floor(high)) + 1) if step % 12 in classes]
+    marks = origin * 2 ** (np.array(steps) / 12)
+    labels = [degree_name(step, names) if tonic_hz else note_name(step) for step in steps]
     axes.set_yscale("log")
-    axes.set_yticks(midi_to_hz(marks), [f"{note_name(midi)}  {midi_to_hz(midi):.0f}" for midi in marks])
+    axes.set_yticks(marks, [f"{label}  {hz:.0f}" for label, hz in zip(labels, marks, strict=True)])
     axes.set_yticks([], minor=True)
     axes.set(ylim=(low_hz, high_hz), ylabel="pitch (Hz)", xlabel="time (s)")
+    if tonic_hz:
+        axes.tick_params(axis="y", labelsize="x-small")
+        for hz in marks[np.mod(steps, 12) == 0]:
+            axes.axhline(hz, color="grey", linewidth=0.6)
 
 
 def time_axis(axes: Axes, first: float, last: float, *, start: float = 0.0) -> None:
@@ -108,17 +149,27 @@ def draw_contours(axes: Axes, contours: Iterable[Contour], **style: Any) -> None
 
 
 def plot_melody(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | None,
     melody: Melody,
     *,
     audio: Audio | None = None,
     title: str = "",
     start: float = 0.0,
-) -> None:
+    tonic_hz: float | None = None,
+    names: str = DEFAULT_NAMING,
+    ax: Axes | None = None,
+) -> Figure:
     """Plot the melody over its candidate contours and, given the `audio`, over a spectrogram.
 
     Args:
+        path: The file to write, or None to write none.
         start: Seconds. Where the melody and the audio begin in the file, if they are a part of it.
+        tonic_hz: Marks the pitch axis in degrees above this tonic.
+        names: Of those degrees: "hindustani", "carnatic" or "plain".
+        ax: Matplotlib's axes to draw in, in place of a new figure.
+
+    Returns:
+        The figure.
 
     Raises:
         UsageError: The name does not end in .png, .svg or .pdf.
@@ -127,16 +178,17 @@ def plot_melody(
     Example:
         >>> import melodysuite
         >>> song = melodysuite.Recording("song.wav", end=3)
-        >>> melodysuite.plot_melody("opening.png", song.melody(), audio=song.audio)
+        >>> figure = melodysuite.plot_melody("opening.png", song.melody(), audio=song.audio)
     """
     sung = melody.hz[melody.voiced]
     low, high = np.percentile(sung, [0.5, 99.5]) if len(sung) else (110, 880)
     low, high = max(low / 1.6, 10), max(high * 2.1, 40)
-    with figure(path, title=title, size=(float(np.clip(melody.duration / 6, 14, 28)), 5.5)) as (axes,):
+    with figure(path, ax=ax, title=title, size=(float(np.clip(melody.duration / 6, 14, 28)), 5.5)) as (axes,):
         if audio is not None:
             draw_spectrogram(axes, audio, low, high)
         draw_contours(axes, melody.candidates)
         draw_melody(axes, melody)
-        pitch_axis(axes, low, high)
+        pitch_axis(axes, low, high, tonic_hz, names)
         time_axis(axes, 0, melody.duration, start=start)
         axes.legend(loc="upper right")
+    return figure_of(axes)
