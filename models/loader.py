@@ -1,9 +1,15 @@
-"""Model files: an `.npz` of plain arrays that states its kind and format version, or an ONNX graph."""
+"""Model files: an `.npz` of plain arrays that states its kind and format version, or an ONNX graph.
 
+The environment variable MELODYSUITE_MODELS names a folder whose files take the place of the packaged ones,
+so that a candidate can be tried in the whole product before it ships. Worker processes inherit it.
+"""
+
+import hashlib
 import io
 import os
+import sys
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -12,14 +18,55 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 MAX_UNPACKED_BYTES = 256 * 2**20
+PACKAGED = Path(__file__).parent
+FOLDER_VARIABLE = "MELODYSUITE_MODELS"
+READ_EVENT = "melodysuite.read_model"
+"""The audit event by which training learns which models a recipe really uses."""
+SUFFIXES = (".npz", ".onnx")
 
 
 class ModelFileError(Exception):
     """A model file cannot be used. The text is the cause; callers add the file and the remedy."""
 
 
+def chosen_folder() -> Path | None:
+    """The folder that MELODYSUITE_MODELS names. A misspelt one must not pass for the packaged models."""
+    if not (name := os.environ.get(FOLDER_VARIABLE)):
+        return None
+    folder = Path(name).expanduser().absolute()
+    if not folder.is_dir():
+        raise ModelFileError(f"{FOLDER_VARIABLE} names {name}, which is not a folder; correct it or unset it")
+    os.environ[FOLDER_VARIABLE] = str(folder)  # A worker may start in another folder.
+    return folder
+
+
 def shipped(file_name: str) -> Path:
-    return Path(__file__).with_name(file_name)
+    """The file in use: the chosen folder's if it has one, or else the packaged one."""
+    folder = chosen_folder()
+    return folder / file_name if folder and (folder / file_name).exists() else PACKAGED / file_name
+
+
+def is_file_of(model: str, file: Path) -> bool:
+    """A model has one file named after it, or several, such as `melody_net_encoder.onnx`."""
+    return file.suffix in SUFFIXES and f"{file.stem}_".startswith(f"{model}_")
+
+
+def files_of(model: str, *folders: Path | None) -> list[Path]:
+    """The model's files in the first of the folders that has any."""
+    for folder in filter(None, folders):
+        if files := sorted(file for file in folder.glob(f"{model}*") if is_file_of(model, file)):
+            return files
+    return []
+
+
+def digest_of(files: Iterable[Path]) -> str:
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:10]
+
+
+@cache
+def weights_identity(*models: str) -> str:
+    """A digest of these models' files in use."""
+    return digest_of(file for model in models for file in files_of(model, chosen_folder(), PACKAGED))
 
 
 def save_arrays(
@@ -48,6 +95,7 @@ def _unpack_a_good_file() -> None:
 
 def load_arrays(path: str | os.PathLike[str], *, kind: str, version: int) -> dict[str, np.ndarray]:
     """Read a model of this `kind` whose `format_version` is at most `version`."""
+    sys.audit(READ_EVENT, path)
     try:
         with Path(path).open("rb") as file:
             arrays = _unpacked(file)
@@ -71,6 +119,7 @@ def load_arrays(path: str | os.PathLike[str], *, kind: str, version: int) -> dic
 @cache
 def onnx_session(path: Path) -> Any:
     """A network, on one thread: work is spread over files, not within one."""
+    sys.audit(READ_EVENT, path)
     # onnxruntime reports to Microsoft and stores a device id, unless it finds this as it starts.
     os.environ["ORT_DISABLE_TELEMETRY"] = "1"
     import onnxruntime

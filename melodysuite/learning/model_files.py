@@ -1,9 +1,7 @@
 """Reading and writing model files, with the errors that users see."""
 
-import hashlib
 import os
 from collections.abc import Collection, Mapping
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -11,17 +9,15 @@ from numpy.typing import ArrayLike
 
 from melodysuite.errors import InputError
 from melodysuite.formats.outputs import atomic_output
-from melodysuite.models import ModelFileError, load_arrays, onnx_session, save_arrays, shipped
+from melodysuite.models import ModelFileError, load_arrays, onnx_session, save_arrays
+from melodysuite.models.loader import weights_identity
 
 FITTED_ON = "fitted_on"
 
 
-@cache
 def network_identity() -> str:
     """A digest of the melody and rhythm networks' weights, on which most other models stand."""
-    rhythm = shipped("rhythm_net.onnx")
-    graphs = [*sorted(rhythm.parent.glob("melody_net_*.onnx")), rhythm]
-    return hashlib.sha256(b"".join(graph.read_bytes() for graph in graphs)).hexdigest()[:10]
+    return weights_identity("melody_net", "rhythm_net")
 
 
 def fitted_on(path: str | os.PathLike[str]) -> str | None:

@@ -23,6 +23,8 @@ class Muon(torch.optim.Optimizer):
     def step(self, closure: Any = None) -> Any:
         (group,) = self.param_groups
         for kernel in group["params"]:
+            if kernel.grad is None:  # It is frozen.
+                continue
             momentum = self.state[kernel].setdefault("momentum", torch.zeros_like(kernel))
             momentum.lerp_(kernel.grad, 1 - _MOMENTUM)
             update = _orthogonalised(kernel.grad.lerp(momentum, _MOMENTUM).flatten(1))

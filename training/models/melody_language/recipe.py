@@ -1,18 +1,18 @@
-"""Fit the melody language model: python -m training.models.melody_language DATA"""
+"""Counts the steps of pop melodies, for the melody language model."""
 
-import argparse
 import io
 import tarfile
 from collections.abc import Iterable
 from pathlib import Path
 
+import numpy as np
 import pretty_midi
 
 from melodysuite.apps.transcription.harmony.language_model import MODEL_FILE, MelodyModel
-from melodysuite.models import shipped
 from melodysuite.notes import Note
 from melodysuite.symbolic.parts import as_notes, skyline
 from melodysuite.units import midi_to_hz
+from training.engine.recipe import NoOptions, Recipe, Run, Scores
 from training.models.melody_track.recipe import TRAINING_SONGS, pop909_parts
 
 
@@ -37,7 +37,15 @@ def training_melodies(data: Path) -> list[tuple[Note, ...]]:
     return pop909_melodies(data, TRAINING_SONGS) + hooktheory_melodies(data, "train")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path)
-    MelodyModel.fit(training_melodies(parser.parse_args().data)).save(shipped(MODEL_FILE))
+def build(run: Run[NoOptions]) -> None:
+    MelodyModel.fit(training_melodies(run.data)).save(run.output / MODEL_FILE)
+
+
+def validate(run: Run[NoOptions]) -> Scores:
+    melodies = run.cache.using()(hooktheory_melodies, run.data, "valid")
+    return {"log probability of a step, Hooktheory": -np.log(MelodyModel.default().perplexity(melodies))}
+
+
+RECIPE = Recipe(
+    build=build, validate=validate, datasets=("pop909", "hooktheory"), options=NoOptions(), tiny=NoOptions()
+)
