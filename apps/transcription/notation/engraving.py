@@ -7,6 +7,7 @@ from unicodedata import east_asian_width
 from xml.etree.ElementTree import tostring
 
 from melodysuite.apps.transcription.notation.musicxml import score_element
+from melodysuite.apps.transcription.notation.options import Options
 from melodysuite.apps.transcription.score.sheet import Sheet
 from melodysuite.errors import MelodySuiteError, UsageError
 
@@ -61,6 +62,10 @@ def check_paper(paper: str) -> str:
     if paper.lower() not in PAPERS:
         raise UsageError(f"unknown paper {paper!r}; use {' or '.join(PAPERS)}")
     return paper.lower()
+
+
+def write(sheet: Sheet, options: Options) -> str:
+    return to_svg(sheet, options.width)
 
 
 def to_svg(sheet: Sheet, width: int | None) -> str:

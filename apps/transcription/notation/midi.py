@@ -13,6 +13,7 @@ import mido
 import numpy as np
 
 from melodysuite.apps.transcription.notation.bars import lay_out_bars
+from melodysuite.apps.transcription.notation.options import Options
 from melodysuite.apps.transcription.notation.timeline import (
     RESOLUTION,
     Timeline,
@@ -50,6 +51,13 @@ def program_number(instrument: str | int) -> int:
             f"unknown instrument {instrument!r}; use a General MIDI name such as {example!r}, or 0 to 127"
         )
     return names.index(matches[0])
+
+
+def write(sheet: Sheet, options: Options) -> bytes:
+    program = program_number(options.instrument)
+    return to_midi(
+        sheet, program=program, quantised=options.quantised, bends=options.bends, trim=options.trim
+    )
 
 
 def to_midi(sheet: Sheet, *, program: int, quantised: bool, bends: Melody | None, trim: bool) -> bytes:

@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from melodysuite.apps.transcription.notation.bars import Bar, Symbol, lay_out_bars
 from melodysuite.apps.transcription.notation.beams import VALUES, beams
+from melodysuite.apps.transcription.notation.options import Options
 from melodysuite.apps.transcription.score.chords import QUALITIES, Chord
 from melodysuite.apps.transcription.score.clefs import CLEFS, ottavas, staff_step
 from melodysuite.apps.transcription.score.key import Key, fifths_of, letter_and_alteration
@@ -21,6 +22,10 @@ _HEADER = (
 )
 _OTTAVA = "direction/direction-type/octave-shift"
 _ACCIDENTALS = ("natural", "sharp", "flat")
+
+
+def write(sheet: Sheet, options: Options) -> str:
+    return to_musicxml(sheet)
 
 
 def to_musicxml(sheet: Sheet) -> str:

@@ -19,7 +19,8 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
-from melodysuite.apps.transcription.notation.engraving import PAPERS, paper_pages
+from melodysuite.apps.transcription.notation.engraving import PAPERS, check_paper, paper_pages
+from melodysuite.apps.transcription.notation.options import Options
 from melodysuite.apps.transcription.score.sheet import Sheet
 from melodysuite.formats.text import printable
 
@@ -30,6 +31,10 @@ _CODES = {"moveTo": Path.MOVETO, "lineTo": Path.LINETO, "qCurveTo": Path.CURVE3,
 _FONTS = ("STIXGeneral", "DejaVu Sans")
 _ALIGNMENTS = {"start": "left", "middle": "center", "end": "right"}
 _TEXT_STYLES: dict[str, dict[str, str]] = {"tempo": {"weight": "bold"}, "mNum": {"style": "italic"}}
+
+
+def write(sheet: Sheet, options: Options) -> bytes:
+    return to_pdf(sheet, check_paper(options.paper))
 
 
 def to_pdf(sheet: Sheet, paper: str) -> bytes:
