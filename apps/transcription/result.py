@@ -15,6 +15,7 @@ from melodysuite.apps.transcription.editing import edits, state
 from melodysuite.apps.transcription.notation import engraving, layout, midi, musicxml
 from melodysuite.apps.transcription.notation.formats import format_of
 from melodysuite.apps.transcription.notation.piano_roll import plot_piano_roll
+from melodysuite.apps.transcription.score import passages
 from melodysuite.apps.transcription.score.meter import parse_grid
 from melodysuite.apps.transcription.score.sheet import Sheet, WrittenNote
 from melodysuite.apps.transcription.timing.quantising import quantise, with_grid
@@ -118,7 +119,7 @@ class Transcription:
         """The notes that are written to start from `start` to before `end` seconds, with their chords."""
         if not 0 <= start < end:
             raise UsageError(f"the part from {start:g} to {end:g} s is empty; give an end after the start")
-        return transcription_of(self._sheet.between(start, end), self.melody, self._recording)
+        return transcription_of(passages.between(self._sheet, start, end), self.melody, self._recording)
 
     def layout(self) -> dict[str, Any]:
         """The written notes, bars, beats, chords and keys in seconds, with their ids in the score."""

@@ -4,45 +4,21 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from melodysuite.apps.transcription.score.key import Key, fifths_of, pitch_name
+from melodysuite.apps.transcription.score.qualities import (
+    NO_CHORD_NAME,
+    QUALITIES,
+    Quality,
+    quality_of,
+    suffix_of,
+)
 from melodysuite.errors import UsageError
 
+__all__ = ["NO_CHORD", "QUALITIES", "Chord"]
 
-class Quality(NamedTuple):
-    musicxml: str
-    semitones: tuple[int, ...]
-    other_names: tuple[str, ...] = ()
-
-
-# By the suffix that is printed.
-QUALITIES = {
-    "": Quality("major", (0, 4, 7), ("maj", "M", "major")),
-    "m": Quality("minor", (0, 3, 7), ("min", "-", "minor")),
-    "7": Quality("dominant", (0, 4, 7, 10)),
-    "maj7": Quality("major-seventh", (0, 4, 7, 11), ("M7", "Δ", "Δ7")),
-    "m7": Quality("minor-seventh", (0, 3, 7, 10), ("min7", "-7")),
-    "mMaj7": Quality("major-minor", (0, 3, 7, 11), ("minmaj7", "mmaj7", "mM7")),
-    "dim": Quality("diminished", (0, 3, 6), ("°", "o")),
-    "dim7": Quality("diminished-seventh", (0, 3, 6, 9), ("°7", "o7")),
-    "m7b5": Quality("half-diminished", (0, 3, 6, 10), ("hdim7", "ø", "ø7", "m7♭5")),
-    "aug": Quality("augmented", (0, 4, 8), ("+",)),
-    "sus2": Quality("suspended-second", (0, 2, 7)),
-    "sus4": Quality("suspended-fourth", (0, 5, 7), ("sus",)),
-    "7sus4": Quality("suspended-fourth", (0, 5, 7, 10), ("7sus",)),
-    "5": Quality("power", (0, 7)),
-    "6": Quality("major-sixth", (0, 4, 7, 9), ("maj6",)),
-    "m6": Quality("minor-sixth", (0, 3, 7, 9), ("min6",)),
-    "add9": Quality("major", (0, 4, 7, 14)),
-    "9": Quality("dominant-ninth", (0, 4, 7, 10, 14)),
-    "maj9": Quality("major-ninth", (0, 4, 7, 11, 14), ("M9",)),
-    "m9": Quality("minor-ninth", (0, 3, 7, 10, 14), ("min9",)),
-    "11": Quality("dominant-11th", (0, 7, 10, 14, 17)),
-    "13": Quality("dominant-13th", (0, 4, 10, 14, 21)),
-}
-_SUFFIXES = {name: suffix for suffix, quality in QUALITIES.items() for name in (suffix, *quality.other_names)}
-_PATTERN = re.compile(r"\s*([A-Ga-g])([#♯b♭]?)[ :]?([^/\s]*)(?:/([A-Ga-g])([#♯b♭]?))?\s*")
+_PATTERN = re.compile(r"([A-Ga-g])([#♯b♭]?):?(.{0,24}?)(?:/([A-Ga-g])([#♯b♭]?))?")
+_NO_CHORD_PATTERN = re.compile(r"n\.?c\.?|n|nochord", re.IGNORECASE)
 _FLATTEST, _SHARPEST = fifths_of("C", "b"), fifths_of("A", "#")
 _LOWEST_BASS, _LOWEST_UPPER_NOTE = 36, 52
 
@@ -57,30 +33,50 @@ class Chord:
 
     @classmethod
     def parse(cls, text: str) -> Chord:
-        """Read `C`, `F#m7`, `Bb/D` or `A:min`."""
-        match = _PATTERN.fullmatch(text)
-        if not match or match[3] not in _SUFFIXES:
-            raise UsageError(f"unknown chord {text[:40]!r}; use for example C, F#m, G7, Dsus4 or Bb/D")
+        """Read `C`, `F#m7`, `Bb/D`, `G7(b9)`, `A:min` or `N.C.`."""
+        compact = "".join(text.split())
+        if _NO_CHORD_PATTERN.fullmatch(compact):
+            return NO_CHORD
+        match = _PATTERN.fullmatch(compact)
+        if not match or (suffix := suffix_of(match[3])) is None:
+            raise UsageError(
+                f"unknown chord {text[:40]!r}; use for example C, F#m, G7b9, Dsus4, Bb/D or N.C."
+            )
         bass = fifths_of(match[4], match[5]) if match[4] else None
-        return cls(fifths_of(match[1], match[2]), _SUFFIXES[match[3]], bass)
+        return cls(fifths_of(match[1], match[2]), suffix, bass)
 
     def __str__(self) -> str:
+        if self.silent:
+            return NO_CHORD_NAME
         return (
             pitch_name(self.root) + self.suffix + ("" if self.bass is None else f"/{pitch_name(self.bass)}")
         )
 
     @property
+    def silent(self) -> bool:
+        """It is the symbol N.C., under which the band rests."""
+        return self.suffix == NO_CHORD_NAME
+
+    @property
+    def quality(self) -> Quality:
+        return quality_of(self.suffix)
+
+    @property
     def pitch_classes(self) -> list[int]:
-        return [(7 * self.root + step) % 12 for step in QUALITIES[self.suffix].semitones]
+        return list(dict.fromkeys((7 * self.root + step) % 12 for step in self.quality.semitones))
 
     @property
     def voicing(self) -> list[int]:
         """MIDI numbers: the bass, and the chord in close position around middle C."""
+        if self.silent:
+            return []
         bass = _LOWEST_BASS + 7 * (self.root if self.bass is None else self.bass) % 12
         return [bass, *sorted(_LOWEST_UPPER_NOTE + (c - _LOWEST_UPPER_NOTE) % 12 for c in self.pitch_classes)]
 
     def in_key(self, key: Key, semitones: int = 0) -> Chord:
         """Transposed along with `key`. It is respelled only if it would lie far from the new key."""
+        if self.silent:
+            return self
         written = key.transposed(semitones)
 
         def moved(fifths: int) -> int:
@@ -92,3 +88,6 @@ class Chord:
             return fifths
 
         return Chord(moved(self.root), self.suffix, None if self.bass is None else moved(self.bass))
+
+
+NO_CHORD = Chord(0, NO_CHORD_NAME)

@@ -60,6 +60,8 @@ def best_clef(steps: Sequence[int]) -> str:
 
 def ottavas(steps: Sequence[int], clef: Clef) -> list[int]:
     """For each note of a phrase, 1 if it is written under 8va, -1 over 8vb, or else 0. Found by Viterbi."""
+    if clef.octaves:  # No one can read one shift of an octave on top of another.
+        return [0] * len(steps)
     lines = np.column_stack([_ledger_lines(steps, clef.middle + 7 * octaves) for octaves in _OTTAVAS])
     costs = np.maximum(lines - _EASY_LEDGER_LINES, 0) + _LEDGER_LINE_COST * lines
     costs += _OTTAVA_COST_PER_NOTE * np.abs(_OTTAVAS)

@@ -33,6 +33,12 @@ def check_tempo(tempo: float | None) -> None:
         )
 
 
+def tempo_of(beat_lengths: np.ndarray) -> float:
+    """Beats per minute, over the middle half of the lengths."""
+    lengths = np.sort(beat_lengths)
+    return float(60 / lengths[len(lengths) // 4 : len(lengths) - len(lengths) // 4].mean())
+
+
 def parse_grid(grid: int | str) -> int:
     """The shortest note value, from 16 or "1/16"."""
     if (text := str(grid).removeprefix("1/")) not in map(str, _GRIDS):
@@ -140,9 +146,7 @@ class Pulse:
 
     @property
     def tempo(self) -> float:
-        """Beats per minute, over the middle half of the beat lengths."""
-        lengths = np.sort(np.diff(self.times))
-        return float(60 / lengths[len(lengths) // 4 : len(lengths) - len(lengths) // 4].mean())
+        return tempo_of(np.diff(self.times))
 
     @property
     def downbeats(self) -> np.ndarray:
@@ -190,6 +194,10 @@ class Pulse:
         times = [self.times[0] + period * earlier, self.times, self.times[-1] + period * later]
         places = [(self.places[0] + earlier) % beats, self.places, (self.places[-1] + later) % beats]
         return replace(self, times=np.concatenate(times), places=np.concatenate(places))
+
+    def shifted(self, seconds: float) -> Pulse:
+        signatures = tuple((time + seconds, meter) for time, meter in self.signatures)
+        return replace(self, times=self.times + seconds, signatures=signatures)
 
     def steadied(self, tolerance: float) -> Pulse:
         """At one tempo if that stays within `tolerance` seconds of nine beats in ten, else unchanged."""

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +13,18 @@ import numpy as np
 from melodysuite.apps.transcription.score.chords import Chord
 from melodysuite.apps.transcription.score.clefs import best_clef, staff_step
 from melodysuite.apps.transcription.score.key import Key
+from melodysuite.apps.transcription.score.measures import Measure, Passage, bars_of, number_bars, with_pickup
 from melodysuite.apps.transcription.score.meter import Meter, Pulse
+from melodysuite.apps.transcription.score.scale import Degree, Scale
+from melodysuite.apps.transcription.score.sections import Section, WrittenSection, write_sections
+from melodysuite.apps.transcription.score.spelling import Spelling, spell_notes
+from melodysuite.apps.transcription.score.stretches import PitchEdit
+from melodysuite.apps.transcription.score.tempo_marks import steady_stretches
+from melodysuite.apps.transcription.score.underlay import Lyric, Place, place_syllables, underlay
+from melodysuite.apps.transcription.score.words import Word
+from melodysuite.apps.transcription.score.written import WrittenChord, WrittenNote, write_chords
 from melodysuite.errors import UsageError
-from melodysuite.notes import Note
+from melodysuite.units import hz_to_midi
 
 MOST_TRANSPOSITION = 36
 LONGEST_TITLE = 120
@@ -28,24 +37,11 @@ def check_transposition(semitones: int) -> None:
         )
 
 
-@dataclass(frozen=True)
-class WrittenNote:
-    """A performed note, written from tick `start` to tick `stop` of the pulse."""
+class Reading(NamedTuple):
+    """Another way to count the song, which was nearly as likely."""
 
-    id: int
-    note: Note
-    start: int = 0
-    stop: int = 0
-    """Equal to `start` if the grid has no room for the note."""
-    edited: bool = False
-    pinned: bool = False
-    """A user has set its times, so they are taken at their word."""
-
-
-class WrittenChord(NamedTuple):
-    start: int
-    stop: int
-    chord: Chord
+    label: str
+    pulse: Pulse
 
 
 class Doubt(NamedTuple):
@@ -67,7 +63,7 @@ class Sheet:
     keys: tuple[tuple[float, Key], ...]
     """Each holds from the bar line nearest to its time, and the first from the start."""
     chords: tuple[tuple[float, Chord | None], ...] = ()
-    """Each holds from the beat nearest to its time."""
+    """Each holds from its time. None ends a chord without a symbol."""
     pulse_from_notes: bool = False
     """Nothing but the notes speaks for the pulse, so another metre calls for new beats."""
     given_tempo: float | None = None
@@ -79,6 +75,16 @@ class Sheet:
     clef: str | None = None
     show_chords: bool = False
     doubts: tuple[Doubt, ...] = ()
+    artist: str = ""
+    words: tuple[Word, ...] = ()
+    sections: tuple[Section, ...] = ()
+    scale: Scale | None = None
+    readings: tuple[Reading, ...] = ()
+    repeats: bool | None = None
+    """Whether a section that comes again is written once. None leaves it to the format."""
+    pitch_edits: tuple[PitchEdit, ...] = ()
+    """Later ones lie over earlier ones."""
+    passage: Passage | None = None
 
     @cached_property
     def meter(self) -> Meter:
@@ -86,27 +92,63 @@ class Sheet:
         stated = [meter for _, meter in self.pulse.bars()] if self.pulse.signatures else [self.pulse.meter]
         return Counter(stated).most_common(1)[0][0]
 
+    @cached_property
+    def _steady_stretches(self) -> list[tuple[int, float, int]]:
+        if self.given_tempo or self.free_time:
+            return [(self.song_bars[0].downbeat, self.given_tempo or self.pulse.tempo, 0)]
+        return steady_stretches(self.pulse, self.song_bars, _spans(self.shown_notes, self.written_chords))
+
     @property
     def tempo(self) -> float:
-        return (self.given_tempo or self.pulse.tempo) * self.pulse.meter.beat_ticks / self.meter.beat_ticks
+        """That of most of the music, in beats of `meter`."""
+        if self.passage and self.passage.tempos:
+            return self.passage.tempos[0][1]
+        return self._in_written_beats(max(self._steady_stretches, key=lambda stretch: stretch[2])[1])
+
+    @cached_property
+    def tempo_marks(self) -> dict[int, float]:
+        """By the tick of a downbeat, from that of the first bar."""
+        marks = [(tick, self._in_written_beats(tempo)) for tick, tempo, _ in self._steady_stretches]
+        (_, opening), *later = self.passage.tempos if self.passage and self.passage.tempos else marks
+        return {self.bars[0].downbeat: opening} | {at: own for at, own in later if at < self.bars[-1].stop}
+
+    def _in_written_beats(self, tempo: float) -> float:
+        return tempo * self.pulse.meter.beat_ticks / self.meter.beat_ticks
+
+    @cached_property
+    def song_bars(self) -> tuple[Measure, ...]:
+        """All that have a note or a chord, or lie between such bars. Hiding the chords renumbers none."""
+        if self.passage:
+            return tuple(bars_of(self.pulse, self.passage))
+        return tuple(number_bars(self.pulse, _spans(self.shown_notes, self.written_chords)))
+
+    @cached_property
+    def bars(self) -> tuple[Measure, ...]:
+        """Those that are written: up to the last note or shown chord, and without an empty pickup."""
+        spans = _spans(self.shown_notes, self.shown_chords)
+        if self.passage or not spans:
+            return self.song_bars if self.passage else self.song_bars[:1]
+        opening, end = min(spans)[0], max(stop for _, stop in spans)
+        first, *later = (b for b in self.song_bars if b.downbeat < end and (b.number or opening < b.stop))
+        return (with_pickup(first, spans), *later)
+
+    def bar_at(self, tick: float) -> int:
+        """The number of the bar that holds this tick, or else of the nearest."""
+        index = bisect_right(self.song_bars, tick, key=lambda bar: bar.downbeat)
+        return self.song_bars[max(index - 1, 0)].number
 
     @cached_property
     def shown_notes(self) -> tuple[WrittenNote, ...]:
-        return tuple(item for item in self.notes if item.stop > item.start)
+        return tuple(item for item in self.notes if item.shown)
+
+    @property
+    def hidden_notes(self) -> tuple[WrittenNote, ...]:
+        """Those for which a grid that the user chose has no room."""
+        return tuple(item for item in self.notes if not item.shown)
 
     @cached_property
     def written_chords(self) -> tuple[WrittenChord, ...]:
-        beat, last = self.pulse.meter.beat_ticks, int(self.pulse.downbeats[-1])
-        beats = np.rint(self.pulse.beats_at([time for time, _ in self.chords])).astype(int).clip(0, last)
-        by_beat = dict(zip(beats.tolist(), (chord for _, chord in self.chords), strict=True))
-        changes = [next(same) for _, same in groupby(by_beat.items(), key=lambda change: change[1])]
-        end = min(last, round(float(self.pulse.beats_at(self.end))))
-        stops = [*(at for at, _ in changes[1:]), end]
-        return tuple(
-            WrittenChord(at * beat, stop * beat, chord)
-            for (at, chord), stop in zip(changes, stops, strict=False)
-            if chord is not None and stop > at
-        )
+        return write_chords(self.chords, self.pulse, self.end)
 
     @property
     def shown_chords(self) -> tuple[WrittenChord, ...]:
@@ -143,13 +185,11 @@ class Sheet:
         return midi % 12 if midi < 0 else 127 - (127 - midi) % 12 if midi > 127 else midi
 
     @cached_property
-    def spellings(self) -> dict[int, tuple[str, int, int]]:
-        """The letter, alteration and octave of each shown note, by its id."""
-        pitches = [self.written_pitch(item) for item in self.shown_notes]
-        return {
-            item.id: self.written_key_at(item.start).spell(pitch, following)
-            for item, pitch, following in zip(self.shown_notes, pitches, [*pitches[1:], None], strict=False)
-        }
+    def spellings(self) -> dict[int, Spelling]:
+        """Of each shown note, by its id."""
+        notes, bar_lines = self.shown_notes, self.pulse.downbeats * self.pulse.meter.beat_ticks
+        keys = [self.written_key_at(item.start) for item in notes]
+        return spell_notes(notes, list(map(self.written_pitch, notes)), keys, bar_lines.tolist())
 
     @cached_property
     def written_clef(self) -> str:
@@ -157,22 +197,40 @@ class Sheet:
             [staff_step(letter, octave) for letter, _, octave in self.spellings.values()]
         )
 
-    def between(self, start: float, end: float) -> Sheet:
-        """The notes that are written to start in this time, and its chords."""
-        # Times that come back from `layout` have been rounded.
-        first, last = self.pulse.ticks_at([start, end]) - 0.25
-        notes = tuple(item for item in self.notes if first <= item.start < last)
-        opening = [(start, chord) for time, chord in self.chords if time <= start][-1:]
-        chords = (*opening, *(change for change in self.chords if start < change[0] < end), (end, None))
-        return replace(self, notes=notes, chords=chords if self.chords else ())
+    @cached_property
+    def voice_range(self) -> tuple[int, int] | None:
+        """The lowest and the highest written pitch."""
+        pitches = [self.written_pitch(item) for item in self.shown_notes if not item.unpitched]
+        return (min(pitches), max(pitches)) if pitches else None
+
+    def degree_of(self, item: WrittenNote) -> tuple[Degree, int] | None:
+        """With its octave above the tonic. None if the sheet has no tonic."""
+        return self.scale.degree_at(item.note.hz) if self.scale else None
+
+    def microtone(self, item: WrittenNote) -> float:
+        """The cents by which the note's degree lies above its written pitch, if the tonic is in tune."""
+        if self.scale is None:
+            return 0.0
+        degree, _ = self.scale.degree_at(item.note.hz)
+        tonic = round(float(hz_to_midi(self.scale.tonic_hz)) - self.tuning_cents / 100)
+        return (degree.cents - 100 * (item.note.midi - tonic) + 600) % 1200 - 600
+
+    @cached_property
+    def syllable_places(self) -> tuple[Place, ...]:
+        return place_syllables(self.words, self.notes)
+
+    @cached_property
+    def underlay(self) -> dict[int, Lyric]:
+        """What is printed under each note on which a syllable starts, by its id."""
+        return underlay(self.words, self.notes, self.syllable_places)
+
+    @cached_property
+    def written_sections(self) -> tuple[WrittenSection, ...]:
+        return write_sections(self.sections, self.pulse, self.bars)
 
     def shifted(self, seconds: float) -> Sheet:
         """The same sheet, that much later."""
-        pulse = replace(
-            self.pulse,
-            times=self.pulse.times + seconds,
-            signatures=tuple((time + seconds, meter) for time, meter in self.pulse.signatures),
-        )
+        pulse = self.pulse.shifted(seconds)
         covering = pulse.covering(self.end + seconds)
         ticks = int(np.searchsorted(covering.times, pulse.times[0])) * pulse.meter.beat_ticks
 
@@ -183,10 +241,19 @@ class Sheet:
 
         return replace(
             self,
-            start=self.start + seconds,
+            start=max(self.start + seconds, 0.0),
             end=self.end + seconds,
             notes=tuple(map(later, self.notes)),
             pulse=covering,
             keys=tuple((time + seconds, key) for time, key in self.keys),
             chords=tuple((time + seconds, chord) for time, chord in self.chords),
+            words=tuple(word.shifted(seconds) for word in self.words),
+            sections=tuple(replace(s, start=s.start + seconds, end=s.end + seconds) for s in self.sections),
+            readings=tuple(Reading(label, other.shifted(seconds)) for label, other in self.readings),
+            pitch_edits=tuple(edit._replace(start=edit.start + seconds) for edit in self.pitch_edits),
+            passage=None,
         )
+
+
+def _spans(notes: tuple[WrittenNote, ...], chords: tuple[WrittenChord, ...]) -> list[tuple[int, int]]:
+    return [(item.start, item.stop) for item in notes] + [(item.start, item.stop) for item in chords]
