@@ -17,6 +17,8 @@ class Section:
     label: str
     start: float
     end: float
+    edited: bool = False
+    """A user has named or placed it, so new words do not replace it."""
 
 
 class WrittenSection(NamedTuple):
