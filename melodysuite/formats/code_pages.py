@@ -99,7 +99,10 @@ def _garbling_by_line(text: str, code_page: str) -> float:
 
 
 def _vote_of_chardetng(sample: bytes) -> str:
-    import chardetng_py
+    try:
+        import chardetng_py
+    except ModuleNotFoundError:  # It is not installed where it would need a Rust compiler.
+        return ""
 
     # It judges a word only once it has ended.
     return _code_page_called(chardetng_py.detect(sample + b" "))
