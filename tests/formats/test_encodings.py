@@ -1,4 +1,6 @@
 import json
+import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +16,7 @@ from melodysuite.formats.text import as_text
 from support.media import encode
 
 TITLES = json.loads((Path(__file__).parent / "titles.json").read_text(encoding="utf-8"))
+with_both_detectors = pytest.mark.skipif(not find_spec("chardetng_py"), reason="not on Python 3.14 and later")
 
 
 @pytest.fixture(scope="module")
@@ -36,12 +39,14 @@ def title_of(path, content, **options):
     return read_tags(path, **options).title
 
 
+@with_both_detectors
 def test_western_titles_need_no_evidence(tmp_path):
     (tmp_path / "Катюша.mp3").touch()
     titles = [title for title in TITLES["cp1252"] if title != "µ-Ziq"]
     assert [decode_names([title.encode("cp1252")], tmp_path / "1.mp3")[0] for title in titles] == titles
 
 
+@with_both_detectors
 @pytest.mark.parametrize("code_page", TITLES)
 def test_titles_are_read_by_their_names_or_with_their_neighbours(code_page):
     titles = TITLES[code_page]
@@ -108,6 +113,7 @@ def test_an_unknown_encoding_is_wrong_usage(name):
         encodings.checked_encoding(name)
 
 
+@with_both_detectors
 def test_a_title_in_doubt_gives_way_to_the_name_of_the_file(tmp_path, sound):
     (tmp_path / "01.mp3").write_bytes(id3v1(sound, "朋友".encode("gbk")))
     with pytest.warns(MelodySuiteWarning, match="unknown code page"):
@@ -124,3 +130,14 @@ def test_a_label_table_is_in_the_code_page_in_which_its_files_exist(tmp_path, co
     (tmp_path / "labels.csv").write_text(f"file,genre\nsongs\\{name}.wav,{label}\n", encoding=code_page)
     (row,) = read_labels(tmp_path / "labels.csv", label=["genre"])
     assert (row.path, row.label) == (tmp_path / f"songs/{name}.wav", label)
+
+
+@pytest.mark.parametrize("code_page", TITLES)
+def test_one_detector_alone_misreads_no_album_and_doubts_little(code_page, monkeypatch):
+    monkeypatch.setitem(sys.modules, "chardetng_py", None)
+    titles = TITLES[code_page]
+    raw = [title.encode(code_page) for title in titles]
+    assert as_text(b"\n".join(raw)) == "\n".join(titles)
+    read = [decode_names([name], "/music/01.mp3", lambda: raw)[0] for name in raw]
+    assert all(found in (title, None) for found, title in zip(read, titles, strict=True))
+    assert read.count(None) <= 1
