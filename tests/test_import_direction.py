@@ -24,6 +24,7 @@ CORE = [
     ["runtime"],
     ["melody", "sequence"],
     ["notes"],
+    ["keys"],
     ["formats"],
     ["learning"],
     ["audio", "symbolic"],
@@ -147,17 +148,7 @@ def test_the_check_notices_each_kind_of_breach(module, source):
     assert wrong_imports(source, module)
 
 
-def test_only_the_types_and_their_helpers_stand_at_the_top_of_the_core():
-    modules = {file.stem for file in (ROOT / "melodysuite").glob("*.py")} - {"__init__", "__main__"}
-    assert modules == {
-        "degrees",
-        "errors",
-        "melody",
-        "notebook",
-        "notes",
-        "recording",
-        "sequence",
-        "sources",
-        "units",
-    }
-    assert {file.parent.name for file in ROOT.glob("melodysuite/*/__init__.py")} <= set(CORE_LAYER)
+def test_every_part_of_the_core_has_its_place():
+    modules = {file.stem for file in (ROOT / "melodysuite").glob("*.py")} - {"__main__"}
+    packages = {file.parent.name for file in ROOT.glob("melodysuite/*/__init__.py")}
+    assert modules | packages == set(CORE_LAYER)
