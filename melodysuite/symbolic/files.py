@@ -19,11 +19,10 @@ from melodysuite.symbolic.musicxml import read_musicxml
 from melodysuite.symbolic.parts import MAX_PARTS, Arrangement, in_sequence
 from melodysuite.symbolic.pieces import Piece
 from melodysuite.symbolic.ultrastar import read_ultrastar
-from melodysuite.symbolic.written import NotationError
+from melodysuite.symbolic.written import MAX_HOURS, NotationError, TooManyHours
 
 MAX_MIDI_BYTES = 8 * 2**20
 MAX_SCORE_BYTES = 32 * 2**20
-MAX_HOURS = 6
 
 _NAMES = {
     "musicxml": "MusicXML",
@@ -124,14 +123,19 @@ def _distinct_numbers(pieces: Sequence[Piece]) -> list[str]:
 def _checked(path: Path, kind: str, read: Callable[[], Arrangement], subject: str = "") -> Arrangement:
     try:
         arrangement = read()
+        if not arrangement.seconds <= MAX_HOURS * 3600:
+            raise TooManyHours
+    except TooManyHours as error:
+        cause = f"{subject}lasts more than the limit of {MAX_HOURS} hours"
+        raise InputError(path, cause, "check its tempo") from error
     except NotationError as error:
         raise InputError(
             path, f"{subject}is not readable as {_NAMES[kind]} ({error})", _REMEDIES[kind]
         ) from error
     if len(arrangement.parts) > MAX_PARTS:
         raise InputError(path, f"{subject}has more than the limit of {MAX_PARTS} parts", "export fewer parts")
-    if not arrangement.seconds <= MAX_HOURS * 3600:
-        raise InputError(path, f"{subject}lasts more than the limit of {MAX_HOURS} hours", "check its tempo")
+    for remark in arrangement.remarks:
+        warnings.warn(f"{path}: {subject}{remark}", MelodySuiteWarning, 2)
     return arrangement
 
 

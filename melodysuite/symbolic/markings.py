@@ -53,6 +53,8 @@ class Markings:
     keys: tuple[KeySignature, ...] | None = None
     bar_times: tuple[float, ...] | None = None
     """The start of each bar in seconds. A pickup is not a bar: it is what comes before the first of these."""
+    swing: bool = False
+    """Eighths are to be swung. The song's times are still those of even ones."""
 
     def quarters(self, seconds: ArrayLike) -> np.ndarray:
         """The quarter notes that have passed at these times. Until a tempo is stated, it is 120."""
@@ -67,7 +69,7 @@ class Markings:
             return tuple(type(change)(time, *change[1:]) for time, change in by_time.items()) or None
 
         bar_times = tuple(time - start for time in self.bar_times or () if start <= time < end)
-        return Markings(cut(self.tempos), cut(self.metres), cut(self.keys), bar_times or None)
+        return Markings(cut(self.tempos), cut(self.metres), cut(self.keys), bar_times or None, self.swing)
 
     @classmethod
     def from_quarters(

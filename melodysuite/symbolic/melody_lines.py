@@ -20,7 +20,7 @@ _LOG_ODDS_BEHIND = 5.0
 def melody_lines(arrangement: Arrangement) -> list[np.ndarray]:
     """The likeliest part's top line, joined by parts that take it over; then up to two more when in doubt."""
     lines = [skyline(part.notes) for part in arrangement.parts]
-    if len(lines) < 2:
+    if len(lines) < 2 or arrangement.all_melodies:
         return lines
     scores = melody_scores(arrangement, lines)
     probabilities = np.exp(scores - np.logaddexp.reduce(scores))

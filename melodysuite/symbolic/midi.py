@@ -10,10 +10,9 @@ import numpy as np
 
 from melodysuite.errors import InputError, MelodySuiteWarning
 from melodysuite.formats.encodings import decode_names
+from melodysuite.symbolic.annotations import Annotations
 from melodysuite.symbolic.markings import Markings, Tempo
 from melodysuite.symbolic.midi_events import (
-    LYRIC,
-    TEXT,
     TRACK_NAME,
     UNRELEASED,
     Track,
@@ -21,6 +20,7 @@ from melodysuite.symbolic.midi_events import (
     parse_track,
     track_chunks,
 )
+from melodysuite.symbolic.midi_text import read_text, syllables_of
 from melodysuite.symbolic.parts import FIRST_UNPITCHED_PROGRAM, Arrangement, Part, in_sequence
 from melodysuite.symbolic.titles import tidy, title_of_track
 
@@ -52,7 +52,7 @@ def read_midi(path: Path, data: bytes) -> Arrangement:
         return Arrangement(in_sequence(pieces), *credits)
     clock = _clock(tracks, division)
     markings = Markings() if division & 0x8000 else _markings(tracks, division)
-    return Arrangement(_parts(tracks, names, clock), *credits, clock(_syllable_ticks(tracks)), markings)
+    return Arrangement(_parts(tracks, names, clock), *credits, read_text(tracks, clock, path), markings)
 
 
 def arrangement_of_pretty_midi(midi: Any) -> Arrangement:
@@ -75,9 +75,8 @@ def arrangement_of_pretty_midi(midi: Any) -> Arrangement:
     bar_starts = _bar_starts(metres, float(quarters(last_onset)) + 1e-3)
     rates = {place(tempo): tempo.quarters_per_minute for tempo in tempos}
     markings = Markings.from_quarters(rates, metres, keys, bar_starts)
-    return Arrangement(
-        parts, syllable_times=np.unique([each.time for each in midi.lyrics]), markings=markings
-    )
+    syllables = syllables_of([(float(each.time), each.text) for each in midi.lyrics])
+    return Arrangement(parts, annotations=Annotations((syllables,) if syllables else ()), markings=markings)
 
 
 def _key_of_number(number: int) -> tuple[int, str]:
@@ -141,20 +140,6 @@ def _parts(tracks: Sequence[Track], names: Sequence[str], clock: Clock) -> tuple
 def _next_onsets(onsets: np.ndarray) -> np.ndarray:
     following = np.append(onsets, np.inf)[np.searchsorted(onsets, onsets, side="right")]
     return np.minimum(following, onsets + _LONGEST_UNRELEASED_SECONDS)
-
-
-def _syllable_ticks(tracks: Sequence[Track]) -> np.ndarray:
-    """Lyric events, or in a karaoke file the text events that are not `@` headers."""
-    for wanted in (LYRIC, TEXT):
-        ticks = {
-            tick
-            for track in tracks
-            for tick, kind, text in track.texts
-            if kind == wanted and text.strip() and not text.startswith((b"@", b"%"))
-        }
-        if len(ticks) >= 16:
-            return np.array(sorted(ticks))
-    return np.zeros(0)
 
 
 def _names_and_credits(

@@ -1,15 +1,17 @@
 """MusicXML, through music21."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 from xml.etree.ElementTree import Element, fromstring
 
 from melodysuite.symbolic.archives import score_xml
+from melodysuite.symbolic.musicxml_marks import take_marks
 from melodysuite.symbolic.parts import Arrangement
 from melodysuite.symbolic.repeats import perform_staves
 from melodysuite.symbolic.streams import parsed, staves_of
 from melodysuite.symbolic.titles import real_name, title_of_score
-from melodysuite.symbolic.written import NotationError, Sign
+from melodysuite.symbolic.written import Bar, NotationError, check_hours
 
 _LARGEST_COUNT = 128
 _ONE_NOTE = """<score-partwise>
@@ -17,13 +19,6 @@ _ONE_NOTE = """<score-partwise>
 <part id="1"><measure number="1"><attributes><divisions>1</divisions></attributes>
 <note><pitch><step>C</step><octave>4</octave></pitch><duration>4</duration></note>
 </measure></part></score-partwise>"""
-_SIGN_BY_SOUND = {
-    "segno": Sign.SEGNO,
-    "tocoda": Sign.CODA,
-    "fine": Sign.FINE,
-    "dacapo": Sign.DA_CAPO,
-    "dalsegno": Sign.DAL_SEGNO,
-}
 
 
 def read_musicxml(data: bytes) -> Arrangement:
@@ -32,18 +27,30 @@ def read_musicxml(data: bytes) -> Arrangement:
         raise NotationError(f"it holds <{root.tag[:30]}>, not a partwise score")
     heading = root.findtext("credit[credit-type='title']/credit-words")
     title = title_of_score(root.findtext("work/work-title"), root.findtext("movement-title"), heading)
-    artist = real_name(root.findtext("identification/creator[@type='composer']"))
+    creators = (root.findtext(f"identification/creator[@type='{kind}']") for kind in ("composer", "artist"))
+    artist = next(filter(None, map(real_name, creators)), None)
     _check_sizes(root)
-    _silence_cue_notes(root)
+    marks = _take_marks(root)
     strands, staves = staves_of(parsed(_parse, root, known_good=fromstring(_ONE_NOTE)))
-    # music21 knows a jump only by its words, which may be in any language.
-    for part in root.iterfind("part") if strands else ():
-        for measure, bar in zip(part.iterfind("measure"), strands[0], strict=False):
-            stated = {
-                name for sound in measure.iter("sound") for name, value in sound.items() if value != "no"
-            }
-            bar.signs |= {sign for name, sign in _SIGN_BY_SOUND.items() if name in stated}
-    return perform_staves(strands, staves, title, artist)
+    for staff, bars in marks.items():
+        for bar, marked in zip(strands[staff] if staff < len(strands) else (), bars, strict=False):
+            bar.take_contents(marked)
+    played = perform_staves(strands, staves, title, artist)
+    swings = any(swing.findtext("first") != swing.findtext("second") for swing in root.iter("swing"))
+    return replace(played, markings=replace(played.markings, swing=swings))
+
+
+def _take_marks(root: Element) -> dict[int, list[Bar]]:
+    """By the top staff of each part."""
+    marks, staff = {}, 0
+    for part in root.iterfind("part"):
+        marks[staff] = take_marks(part, staff)
+        counts = (each.text or "" for each in part.iter("staves"))
+        staff += max((int(count) for count in counts if count.strip().isdecimal()), default=1)
+    tempos = [tempo for bars in marks.values() for bar in bars for tempo in bar.tempos.values()]
+    if tempos or root.find(".//metronome") is None:
+        check_hours(max((sum(bar.length for bar in bars) for bars in marks.values()), default=0), tempos)
+    return marks
 
 
 def _check_sizes(root: Element) -> None:
@@ -66,14 +73,3 @@ def _parse(root: Element) -> Any:
     importer = MusicXMLImporter()
     importer.xmlRootToScore(root, importer.stream)
     return importer.stream
-
-
-def _silence_cue_notes(root: Element) -> None:
-    """Cue notes show what someone else plays. They take time, so they become rests."""
-    for measure in root.iterfind("part/measure"):
-        for note in measure.findall("note[cue]"):
-            if note.find("chord") is not None or note.find("grace") is not None:
-                measure.remove(note)
-            elif (pitch := note.find("pitch")) is not None:
-                pitch.clear()
-                pitch.tag = "rest"

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from melodysuite.notes import Note
+from melodysuite.symbolic.annotations import Annotations
 from melodysuite.symbolic.markings import Markings
 from melodysuite.units import midi_to_hz
 
@@ -66,8 +67,16 @@ class Arrangement:
     parts: tuple[Part, ...]
     title: str | None = None
     artist: str | None = None
-    syllable_times: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    annotations: Annotations = field(default_factory=Annotations)
     markings: Markings = field(default_factory=Markings)
+    all_melodies: bool = False
+    """Each part is a singer of a duet, the first one foremost."""
+    remarks: tuple[str, ...] = ()
+    """What the reader had to leave out, and the remedy."""
+
+    @property
+    def syllable_times(self) -> np.ndarray:
+        return np.unique([each.start for singer in self.annotations.singers for each in singer])
 
     @property
     def seconds(self) -> float:

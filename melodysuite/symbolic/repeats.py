@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from melodysuite.symbolic.parts import Arrangement
+from melodysuite.symbolic.performing import perform
 from melodysuite.symbolic.written import (
     MAX_PLAYED,
     TOO_LONG,
@@ -12,13 +13,13 @@ from melodysuite.symbolic.written import (
     Sign,
     Staff,
     carry_markings,
-    perform,
 )
 
 JUMPS = frozenset({Sign.DA_CAPO, Sign.DAL_SEGNO})
 STOPS = frozenset({Sign.FINE, Sign.CODA})
 
 _MOST_PASSES = 32
+ALL_PASSES = frozenset(range(1, _MOST_PASSES + 1))
 _MOST_JUMPS = 100
 _SIGN_WORDS = {
     Sign.DA_CAPO: r"d\. ?c\b.*|dc( al .*)?|da ?capo\b.*",
@@ -59,12 +60,10 @@ def _merged(bars: Sequence[Bar]) -> Bar:
     whole = Bar()
     for bar in reversed(bars):
         whole.length, whole.plays = max(whole.length, bar.length), max(whole.plays, bar.plays)
-        whole.notes += bar.notes
-        whole.tempos |= bar.tempos
+        whole.take_contents(bar)
         whole.metre, whole.key = bar.metre or whole.metre, bar.key or whole.key
         whole.opens_repeat |= bar.opens_repeat
         whole.endings = bar.endings or whole.endings
-        whole.signs |= bar.signs
     return whole
 
 

@@ -16,7 +16,9 @@ from melodysuite.errors import InputError
 from melodysuite.formats.encodings import assuming_encoding
 from melodysuite.formats.inputs import absolute, file_and_part
 from melodysuite.notes import Note
+from melodysuite.symbolic.annotations import ChordSymbol, SectionMark
 from melodysuite.symbolic.files import pieces_in, read_arrangement
+from melodysuite.symbolic.lyrics import Syllable, as_lyrics, melody_syllables
 from melodysuite.symbolic.melody_lines import melody_lines
 from melodysuite.symbolic.parts import NOTE_FIELDS, Arrangement, as_notes, cut_notes, in_order, lowest_line
 
@@ -61,6 +63,27 @@ class SymbolicSong:
         """Every pitched note, by onset."""
         return as_notes(self._all_notes)
 
+    @cached_property
+    def syllables(self) -> tuple[Syllable, ...]:
+        """The words of the melody. Each time through a repeat has its own verse."""
+        melody = self._lines[0] if self._lines else self._all_notes
+        return melody_syllables(self._arrangement.annotations.singers, melody)
+
+    @property
+    def lyrics(self) -> str:
+        """The same words as text, line by line. Empty if there are none."""
+        return as_lyrics(self.syllables)
+
+    @property
+    def chords(self) -> tuple[ChordSymbol, ...]:
+        """The chord symbols."""
+        return self._arrangement.annotations.chords
+
+    @property
+    def sections(self) -> tuple[SectionMark, ...]:
+        """Rehearsal marks, ABC's parts, MIDI's markers, and words over the staff such as "Chorus"."""
+        return self._arrangement.annotations.sections
+
     def between(self, start: float, end: float | None = None) -> SymbolicSong:
         """The part from `start` to `end`, in seconds. The melody is still chosen on the whole song.
 
@@ -71,7 +94,8 @@ class SymbolicSong:
         parts = (replace(part, notes=cut_notes(part.notes, start, stop)) for part in self._arrangement.parts)
         sounding = tuple(part for part in parts if len(part.notes))
         markings = self.markings.between(start, stop)
-        song = SymbolicSong(Arrangement(sounding, self.title, self.artist, markings=markings), self.path)
+        annotations = replace(self._arrangement.annotations, singers=(self.syllables,)).between(start, stop)
+        song = SymbolicSong(Arrangement(sounding, self.title, self.artist, annotations, markings), self.path)
         lines = [cut_notes(line, start, stop) for line in self._lines]
         song._lines = lines[:1] + [line for line in lines[1:] if len(line)]
         song._bass = cut_notes(self._bass, start, stop)

@@ -1,5 +1,6 @@
 """A music21 stream as bars. Its own `expandRepeats` misplays implied repeats, and copies every note."""
 
+import re
 import warnings
 from bisect import bisect_right
 from collections.abc import Callable
@@ -7,10 +8,12 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import Any, TypeVar
 
+from melodysuite.symbolic.annotations import chord_in
+from melodysuite.symbolic.lyrics import plain
 from melodysuite.symbolic.parts import FIRST_UNPITCHED_PROGRAM, Arrangement, in_sequence
 from melodysuite.symbolic.repeats import perform_staves, signs_in
 from melodysuite.symbolic.titles import real_name, title_of_score
-from melodysuite.symbolic.written import Bar, NotationError, Staff, WrittenNote
+from melodysuite.symbolic.written import Bar, NotationError, Staff, WrittenChord, WrittenNote, WrittenSyllable
 
 Content = TypeVar("Content")
 
@@ -82,7 +85,18 @@ def _add(bar: Bar, element: Any, start: float, staff: int) -> None:
         for note in element.notes if element.isChord else [element]:
             tied = note.tie is not None and note.tie.type in ("start", "continue")
             length = float(element.quarterLength)  # 0 for a grace note.
-            bar.notes.append(WrittenNote(start, length, note.pitch.midi, staff, tied, bool(element.lyrics)))
+            bar.notes.append(WrittenNote(start, length, note.pitch.midi, staff, tied))
+        for lyric in element.lyrics:
+            joins_next = lyric.syllabic in ("begin", "middle")
+            bar.syllables.append(
+                WrittenSyllable(start, staff, plain(lyric.text or ""), lyric.number, joins_next)
+            )
+    elif "ChordSymbol" in kinds:
+        # music21 writes a flat as a hyphen.
+        if name := chord_in(re.sub(r"(?<=[A-G])-", "b", element.figure or "").replace(" ", "")):
+            bar.chords.append(WrittenChord(start, name))
+    elif "RehearsalMark" in kinds and (label := plain(str(element.content or ""))):
+        bar.labels[start] = label
     elif "MetronomeMark" in kinds:
         if (element.number or element.numberSounding) and (tempo := element.getQuarterBPM()) > 0:
             bar.tempos[start] = tempo

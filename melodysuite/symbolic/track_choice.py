@@ -12,6 +12,7 @@ import numpy as np
 
 from melodysuite.learning.model_files import read_model
 from melodysuite.models import shipped
+from melodysuite.symbolic.lyrics import ON_A_NOTE_SECONDS
 from melodysuite.symbolic.part_features import part_features
 from melodysuite.symbolic.parts import Arrangement, Part
 
@@ -29,15 +30,14 @@ _BASS_PROGRAMS, _WIND_PROGRAMS, _PAD_PROGRAMS = range(32, 40), range(64, 80), ra
 # Log odds, set by judgement: the training files have no lyrics, and each set favours its own instruments.
 _NAME_WEIGHT, _LYRICS_WEIGHT = 6.0, 12.0
 _PROGRAM_WEIGHTS = dict.fromkeys((*_BASS_PROGRAMS, *_PAD_PROGRAMS), -2.0) | dict.fromkeys(_WIND_PROGRAMS, 1.0)
-_SYLLABLE_TOLERANCE_SECONDS = 0.06
 
 
 def melody_scores(arrangement: Arrangement, lines: Sequence[np.ndarray]) -> np.ndarray:
     """For each part, with its top line in `lines`, the log odds that it is the melody, up to a constant."""
-    model = _model()
+    model, syllables = _model(), arrangement.syllable_times
     scores = ramps(part_features(arrangement.parts, lines), model["knots"]) @ model["weights"]
     for index, (part, line) in enumerate(zip(arrangement.parts, lines, strict=True)):
-        scores[index] += _stated_role(part) + _LYRICS_WEIGHT * _lyrics_fit(line, arrangement.syllable_times)
+        scores[index] += _stated_role(part) + _LYRICS_WEIGHT * _lyrics_fit(line, syllables)
     return scores
 
 
@@ -54,8 +54,8 @@ def _stated_role(part: Part) -> float:
 
 def _lyrics_fit(line: np.ndarray, syllables: np.ndarray) -> float:
     """From 0 to 1: the F-measure of the line's onsets against the syllables."""
-    nearest = np.searchsorted(line["onset"], syllables - _SYLLABLE_TOLERANCE_SECONDS).clip(0, len(line) - 1)
-    hits = np.sum(np.abs(line["onset"][nearest] - syllables) <= _SYLLABLE_TOLERANCE_SECONDS)
+    nearest = np.searchsorted(line["onset"], syllables - ON_A_NOTE_SECONDS).clip(0, len(line) - 1)
+    hits = np.sum(np.abs(line["onset"][nearest] - syllables) <= ON_A_NOTE_SECONDS)
     return float(2 * hits / (len(line) + len(syllables)))
 
 

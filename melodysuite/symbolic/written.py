@@ -1,27 +1,27 @@
-"""Music as it is written, in bars and quarter notes, and its performance in seconds.
+"""Music as it is written, in bars and quarter notes.
 
-Every reader of notation fills in `Bar`s, so that ties, repeats and tempo work alike in all formats.
+Every reader of notation fills in `Bar`s, so that ties, repeats, verses and tempo work alike in all formats.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
 
-import numpy as np
+from melodysuite.symbolic.markings import DEFAULT_QUARTERS_PER_MINUTE
 
-from melodysuite.symbolic.markings import Markings, seconds_at
-from melodysuite.symbolic.parts import DEFAULT_VELOCITY, Arrangement, Part
-
+MAX_HOURS = 6
 MAX_PLAYED = 1_000_000
 """Bars and notes, with repeats written out."""
 TOO_LONG = f"it has more than the limit of {MAX_PLAYED:,} bars and notes"
 
-_SAME_PLACE_QUARTERS = 1e-3
-
 
 class NotationError(Exception):
     """Why a score cannot be played. Whoever knows the file's name makes an `InputError` of it."""
+
+
+class TooManyHours(NotationError):
+    """A score plainly lasts more than `MAX_HOURS`, which would take minutes to parse."""
 
 
 class Sign(Enum):
@@ -48,7 +48,32 @@ class WrittenNote:
     pitch: int
     staff: int
     tied_to_next: bool = False
-    sung: bool = False
+    spoken: bool = False
+    passes: frozenset[int] = frozenset()
+    """The times through its bar that it is played, if not all."""
+
+
+@dataclass(slots=True)
+class WrittenSyllable:
+    """With no text, it marks a note over which the syllable before it is held."""
+
+    start: float
+    staff: int
+    text: str
+    verse: int = 1
+    joins_next: bool = False
+    is_held: bool = False
+    """Over the notes that follow: as far as the last that is marked, or else up to a rest or a syllable."""
+    ends_line: bool = False
+    ends_stanza: bool = False
+    passes: frozenset[int] = frozenset()
+    """Where the file states these, they count and `verse` does not."""
+
+
+class WrittenChord(NamedTuple):
+    start: float
+    name: str
+    passes: frozenset[int] = frozenset()
 
 
 @dataclass(slots=True)
@@ -67,6 +92,25 @@ class Bar:
     endings: frozenset[int] = frozenset()
     """The passes that play this bar, if it is under a bracket."""
     signs: frozenset[Sign] = frozenset()
+    syllables: list[WrittenSyllable] = field(default_factory=list)
+    chords: list[WrittenChord] = field(default_factory=list)
+    labels: dict[float, str] = field(default_factory=dict)
+    """The names of sections, by place in the bar."""
+
+    def take_contents(self, other: "Bar") -> None:
+        """Where both state something at one place, the other bar counts."""
+        self.notes += other.notes
+        self.syllables += other.syllables
+        self.chords += other.chords
+        self.tempos |= other.tempos
+        self.labels |= other.labels
+        self.signs |= other.signs
+
+
+def check_hours(quarters: float, tempos: Iterable[float]) -> None:
+    """Refuse this many quarter notes if they are too long even at the fastest of the stated tempos."""
+    if quarters / max([DEFAULT_QUARTERS_PER_MINUTE, *tempos]) > 60 * MAX_HOURS:
+        raise TooManyHours
 
 
 def carry_markings(bars: Iterable[Bar]) -> None:
@@ -78,70 +122,3 @@ def carry_markings(bars: Iterable[Bar]) -> None:
         tempo = bar.tempos[max(bar.tempos)] if bar.tempos else None
         metre = bar.metre = bar.metre or metre
         key = bar.key = bar.key or key
-
-
-def perform(
-    strands: Sequence[Sequence[Bar]], staves: Sequence[Staff], title: str | None, artist: str | None
-) -> Arrangement:
-    """Play strands of bars at once, each in the order given. The first one's bar lines and key count."""
-    if sum(1 + len(bar.notes) for bars in strands for bar in bars) > MAX_PLAYED:
-        raise NotationError(TOO_LONG)
-    rows: list[list[list[float]]] = [[] for _ in staves]
-    syllables: set[float] = set()
-    tempos: dict[float, float] = {}
-    for bars in reversed(strands):
-        tempos |= _play(bars, rows, syllables)
-    parts = []
-    for staff, notes in zip(staves, rows, strict=True):
-        if notes:
-            table = np.array(notes)
-            onsets, offsets = seconds_at(table[:, :2], tempos).T
-            parts.append(Part.of_columns(onsets, offsets, table[:, 2], DEFAULT_VELOCITY, *staff))
-    markings = _markings(strands[0] if strands else (), tempos)
-    return Arrangement(tuple(parts), title, artist, seconds_at(sorted(syllables), tempos), markings)
-
-
-def _play(bars: Sequence[Bar], rows: list[list[list[float]]], syllables: set[float]) -> dict[float, float]:
-    """Add [onset, offset, pitch] to each staff's rows, joining ties. Returns the changes of tempo."""
-    tempos: dict[float, float] = {}
-    tied: dict[tuple[int, int], list[float]] = {}
-    now, tempo = 0.0, None
-    for bar in bars:
-        for start, stated in sorted(bar.tempos.items()):
-            if stated != tempo:
-                tempo = tempos[round(now + start, 6)] = stated
-        for note in sorted(bar.notes, key=lambda note: note.start):
-            if not (note.length > 0 and 0 <= note.pitch < 128):
-                continue
-            onset = now + note.start
-            row = tied.get((note.staff, note.pitch))
-            if row and abs(row[1] - onset) < _SAME_PLACE_QUARTERS:
-                row[1] = onset + note.length
-                del tied[note.staff, note.pitch]
-            else:
-                row = [onset, onset + note.length, note.pitch]
-                rows[note.staff].append(row)
-                if note.sung:
-                    syllables.add(round(onset, 6))
-            if note.tied_to_next:
-                tied[note.staff, note.pitch] = row
-        now += bar.length
-    return tempos
-
-
-def _markings(bars: Sequence[Bar], tempos: dict[float, float]) -> Markings:
-    metres, keys, starts = {}, {}, []
-    now = lacking = 0.0
-    for bar in bars:
-        if bar.metre:
-            metres[now] = bar.metre
-        if bar.key:
-            keys[now] = bar.key
-        full = 4 * bar.metre[0] / bar.metre[1] if bar.metre else bar.length
-        if bar.length <= lacking + _SAME_PLACE_QUARTERS:  # The rest of a bar that a repeat sign divides.
-            lacking -= bar.length
-        elif now or bar.length > full - _SAME_PLACE_QUARTERS:  # Not a pickup.
-            starts.append(now)
-            lacking = max(0.0, full - bar.length)
-        now += bar.length
-    return Markings.from_quarters(tempos, metres, keys, starts if len(bars) > 1 or metres else ())

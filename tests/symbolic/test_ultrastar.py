@@ -41,7 +41,7 @@ def test_the_sung_notes(read, text, encoding):
     [
         (HEADER.replace("150,0", "fast") + NOTES, "#BPM"),
         (HEADER.replace("150,0", "0") + NOTES, "#BPM"),
-        (HEADER + "R 0 1 0 yo\n", "no notes with a pitch"),
+        (HEADER + "E\n", "no notes"),
         (HEADER + ": 0 x 1 la\n", "line 6"),
         (f"#VERSION:2.0.0\n{HEADER}{NOTES}", "version 2"),
     ],

@@ -56,7 +56,8 @@ def _read(shared: list[str], tune: str, title: str | None, artist: str | None) -
 
 def _lines(text: str) -> Iterator[str]:
     """Directives become I: fields, and comments go. Only a line that was blank is empty."""
-    for line in map(str.strip, _TEXT_BLOCK.sub("%", text).translate(_AS_TYPED).split("\n")):
+    for line in map(str.strip, _TEXT_BLOCK.sub("%", text).split("\n")):
+        line = line if line.startswith(("w:", "P:")) else line.translate(_AS_TYPED)
         content = _COMMENT.sub("", f"I:{line[2:]}" if line.startswith("%%") else line).rstrip()
         if content or not line:
             yield content

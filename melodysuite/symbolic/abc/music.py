@@ -79,6 +79,10 @@ def _read_other(voice: Voice, kind: str | None, text: str) -> None:
     if kind == "ornament":
         if text[0] != "{" and (signs := signs_in(text[1:-1].lstrip("^_<>@"))):
             voice.mark(signs, in_words=text[0] == '"')
+        elif text[0] == '"':
+            voice.annotate(text[1:-1])
+        elif text == "!style=x!":  # A cross for a head.
+            voice.next_is_spoken = True
     elif kind == "rest":
         voice.play([], _units(text[1:]))
     elif kind == "rest_bars":

@@ -7,7 +7,10 @@ from copy import deepcopy
 from melodysuite.symbolic.abc import fields
 from melodysuite.symbolic.abc.music import is_prose, read_music
 from melodysuite.symbolic.abc.voice import Voice
+from melodysuite.symbolic.escapes import unescaped
+from melodysuite.symbolic.lyrics import plain
 from melodysuite.symbolic.parts import FIRST_UNPITCHED_PROGRAM, MAX_PARTS, Arrangement
+from melodysuite.symbolic.performing import perform
 from melodysuite.symbolic.repeats import played_out, signs_in
 from melodysuite.symbolic.written import (
     MAX_PLAYED,
@@ -16,7 +19,6 @@ from melodysuite.symbolic.written import (
     NotationError,
     Staff,
     carry_markings,
-    perform,
 )
 
 # A line of music may start with a note and a repeat sign, as in `G::` or `A:|`.
@@ -31,7 +33,7 @@ _SHORT_BAR_QUARTERS = 3  # In shorter bars the unit is a sixteenth note unless s
 def read_tune(lines: Iterable[str], title: str | None, artist: str | None) -> Arrangement:
     """`lines` are stripped of comments and free text."""
     reader = _TuneReader()
-    for line in lines:
+    for line in _with_words_joined(lines):
         reader.read_line(line)
     if reader.in_header:
         raise NotationError("it has no K: line to end its header")
@@ -41,6 +43,18 @@ def read_tune(lines: Iterable[str], title: str | None, artist: str | None) -> Ar
         carry_markings(bar for _, bar in voice.bars)
     staves = [Staff(voice.name, voice.program) for voice in reader.voices.values()]
     return perform(_strands([voice for voice in voices if voice.bars], reader.order), staves, title, artist)
+
+
+def _with_words_joined(lines: Iterable[str]) -> list[str]:
+    """A line of words may go on in a +: field, or in the next w: after a backslash."""
+    joined = [""]
+    for line in lines:
+        goes_on = line.startswith("+:") or (line.startswith("w:") and joined[-1].endswith("\\"))
+        if goes_on and joined[-1].startswith("w:"):
+            joined[-1] = joined[-1].removesuffix("\\") + " " + line[2:]
+        else:
+            joined.append(line)
+    return joined[1:]
 
 
 def _strands(voices: list[Voice], order: str) -> list[list[Bar]]:
@@ -75,7 +89,8 @@ class _TuneReader:
         self._has_unit = False
         self._tempo = ""
         self._part = ""
-        self._latest_line: list[Bar] = []
+        self._goes_on = False
+        """The latest line of music ended with a backslash."""
 
     def read_line(self, line: str) -> None:
         if field := FIELD.match(line):
@@ -92,12 +107,12 @@ class _TuneReader:
         while field := _LEADING_FIELD.match(line, start):
             self._read_field(field[1], field[2].strip())
             start = field.end()
-        voice = self._current_voice()
-        first_bar = len(voice.bars)
+        if not self._goes_on:
+            self._current_voice().start_line()
+        self._goes_on = line.endswith("\\")
         while inline := read_music(line, start, self._current_voice()):
             self._read_field(inline[0][1], inline[0][3:-1].strip())
             start = inline.end()
-        self._latest_line = [*(bar for _, bar in voice.bars[first_bar:]), voice.bar]
 
     def _current_voice(self) -> Voice:
         return self._voice or self._switch_voice(next(iter(self._declared), "1"), "")
@@ -143,11 +158,8 @@ class _TuneReader:
             self._read_parts(value)
         elif letter == "I":
             self._read_directive(voice, value)
-        elif letter == "w":
-            for bar in self._latest_line:
-                for note in bar.notes:
-                    note.sung = True
-            self._latest_line = []
+        elif letter == "w" and self._voice:
+            voice.sing(value)
 
     def _end_header(self) -> None:
         self.in_header = False
@@ -163,10 +175,14 @@ class _TuneReader:
     def _read_parts(self, value: str) -> None:
         if self.in_header:
             self.order = fields.read_part_order(value)
-        elif re.match(r"[A-Z]\b", value):
+            return
+        if re.match(r"[A-Z]\b", value):
             self._part = value[0]
             if self._voice:
                 self._enter_part(self._voice)
+        if label := plain(unescaped(value)):
+            voice = self._voice or self._defaults
+            voice.bar.labels[voice.place] = label
 
     def _read_directive(self, voice: Voice, value: str) -> None:
         if reach := re.match(r"propagate-accidentals +(not|octave|pitch)", value):

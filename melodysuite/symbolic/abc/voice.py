@@ -6,13 +6,16 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from melodysuite.symbolic.abc.fields import Key
+from melodysuite.symbolic.abc.words import Slot, set_words, syllable_count
+from melodysuite.symbolic.annotations import chord_in, section_in
 from melodysuite.symbolic.repeats import JUMPS, STOPS
-from melodysuite.symbolic.written import Bar, NotationError, Sign, WrittenNote
+from melodysuite.symbolic.written import Bar, NotationError, Sign, WrittenChord, WrittenNote
 
 _SEMITONES_ABOVE_C = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 _MIDDLE_C = 60
 _MOST_BARS = 20_000
 _LONGER_ENDING_BARS = 2
+_TOO_MANY_WORDS = 1.3  # For each note. A few too many are a slip.
 
 Placed = tuple[WrittenNote, tuple[str, int]]
 """A note, with the letter and octave at which it is written."""
@@ -39,6 +42,7 @@ class Voice:
     place: float = 0.0
     tuplet_ratio: float = 1.0
     tuplet_notes_left: int = 0
+    next_is_spoken: bool = False
 
     _accidentals: dict[tuple[str, int], int] = field(default_factory=dict)
     _latest: list[Placed] = field(default_factory=list)
@@ -48,6 +52,10 @@ class Voice:
     _implied_start: Bar | None = None
     _has_repeated: bool = False
     _knows_where_to_stop: bool = False
+    _slots: list[Slot] = field(default_factory=list)
+    """The notes that the next line of words may lie under."""
+    _line_start: int = 0
+    _verse: int = 0
 
     def note(self, letter: str, octave: int, accidental: int | None) -> Placed:
         """A note that `play` has yet to place in time."""
@@ -70,10 +78,35 @@ class Voice:
             self.tuplet_notes_left -= 1
             length *= self.tuplet_ratio
         for note, _ in chord:
-            note.start, note.length = self.place, length
+            note.start, note.length, note.spoken = self.place, length, self.next_is_spoken
             self.bar.notes.append(note)
+        if chord:
+            if self._verse:
+                self._slots, self._line_start, self._verse = [], 0, 0
+            self._slots.append((self.bar, self.place))
+        self.next_is_spoken = False
         self.place += length
         self._latest, self._latest_length, self._next_ratio = chord, length, 1.0
+
+    def start_line(self) -> None:
+        self._line_start = len(self._slots)
+
+    def sing(self, words: str) -> None:
+        """Words go with the latest line of music, or if they are far more, with all that has none yet."""
+        if not self._verse and syllable_count(words) <= _TOO_MANY_WORDS * (
+            len(self._slots) - self._line_start
+        ):
+            del self._slots[: self._line_start]
+        self._verse += 1
+        set_words(words, self._slots, self.staff, self._verse)
+
+    def annotate(self, text: str) -> None:
+        """Text in quotes is a chord, or a remark that may name a section."""
+        semitones = sum(self.transpositions.values())
+        if name := chord_in(text, (7 * semitones + 6) % 12 - 6):
+            self.bar.chords.append(WrittenChord(self.place, name))
+        elif label := section_in(text.lstrip("^_<>@")):
+            self.bar.labels.setdefault(self.place, label)
 
     def rest_bars(self, count: int) -> None:
         beats, unit = self.metre or (4, 4)

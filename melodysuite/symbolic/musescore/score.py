@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from melodysuite.symbolic.archives import score_xml
-from melodysuite.symbolic.musescore.staff import number_in, read_staff
+from melodysuite.symbolic.musescore.staff import number_in, read_staff, text_of
 from melodysuite.symbolic.parts import Arrangement
 from melodysuite.symbolic.repeats import perform_staves
 from melodysuite.symbolic.titles import real_name, title_of_score
@@ -23,13 +23,14 @@ def read_musescore(data: bytes) -> Arrangement:
     strands = []
     staves: list[Staff] = []
     for content, (part, setup) in zip(score.iterfind("Staff"), _staff_setups(score), strict=False):
-        bars = read_staff(content, len(staves), division)
+        fifths = 0 if number_in(score, "Style/concertPitch") else _transposition(part)
+        bars = read_staff(content, len(staves), division, fifths)
         is_copy = setup.find("linkedTo") is not None and setup is not part.find("Staff")  # Such as tablature.
         for bar in bars:
             if is_copy or setup.find("StaffType[@group='percussion']") is not None:
                 bar.notes, bar.key = [], None
-            if bar.key and version < "4" and not number_in(score, "Style/concertPitch"):
-                bar.key = (_sounding_sharps(bar.key[0], part), bar.key[1])
+            if bar.key and version < "4":
+                bar.key = (bar.key[0] + fifths, bar.key[1])
         strands.append(bars)
         staves.append(_staff(part))
     tags = {tag.get("name"): tag.text for tag in score.iterfind("metaTag")}
@@ -49,13 +50,14 @@ def _staff(part: Element) -> Staff:
     return Staff(name, int(value) if value.isdecimal() and len(value) <= 3 else 0)
 
 
-def _sounding_sharps(written: int, part: Element) -> int:
+def _transposition(part: Element) -> int:
+    """The fifths by which an instrument sounds higher than it is written."""
     semitones, steps = (number_in(part, f"Instrument/transpose{kind}") for kind in ("Chromatic", "Diatonic"))
-    return written + round(7 * semitones - 12 * steps)
+    return round(7 * semitones - 12 * steps)
 
 
 def _heading(score: Element, style: str) -> str | None:
     for text in score.iterfind("Staff/VBox/Text"):
-        if text.findtext("style", "").lower() == style and (words := text.find("text")) is not None:
-            return " ".join("".join(words.itertext()).split())
+        if text.findtext("style", "").lower() == style:
+            return text_of(text)
     return None

@@ -5,11 +5,14 @@ In version 2 the voices follow one another, placed by `tick`, and an `endSpanner
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from xml.etree.ElementTree import Element
 
+from melodysuite.symbolic.annotations import chord_in, chord_name, section_in
+from melodysuite.symbolic.lyrics import plain
 from melodysuite.symbolic.repeats import ending_numbers
-from melodysuite.symbolic.written import Bar, NotationError, Sign, WrittenNote
+from melodysuite.symbolic.written import Bar, NotationError, Sign, WrittenChord, WrittenNote, WrittenSyllable
 
 _NOTE_VALUES = "long breve whole half quarter eighth 16th 32nd 64th 128th 256th 512th 1024th"
 _QUARTERS = {name: 16 / 2**place for place, name in enumerate(_NOTE_VALUES.split())}
@@ -17,6 +20,8 @@ _GRACES = ("acciaccatura", "appoggiatura", "grace")
 _OTTAVAS = {"8va": 12, "8vb": -12, "15ma": 24, "15mb": -24, "22ma": 36, "22mb": -36}
 # "coda" is the place to leave for the coda, which is itself "codab".
 _MARKERS = {"segno": Sign.SEGNO, "varsegno": Sign.SEGNO, "coda": Sign.CODA, "fine": Sign.FINE}
+_CROSSES = ("cross", "1")  # Version 2 numbers the kinds of head.
+_C_ON_THE_LINE_OF_FIFTHS = 14
 _NEAR = 1e-6
 
 Place = tuple[int, float]
@@ -32,8 +37,9 @@ class _Line:
     stop: Place
 
 
-def read_staff(staff: Element, index: int, ticks_per_quarter: float) -> list[Bar]:
-    reader = _StaffReader(index, ticks_per_quarter)
+def read_staff(staff: Element, index: int, ticks_per_quarter: float, fifths: int) -> list[Bar]:
+    """Its chord symbols sound this many `fifths` higher than they are written."""
+    reader = _StaffReader(index, ticks_per_quarter, fifths, has_words=staff.find(".//Lyrics") is not None)
     # A multi-measure rest only stands in for measures that are there too.
     measures = [measure for measure in staff.iterfind("Measure") if measure.find("multiMeasureRest") is None]
     for measure in measures:
@@ -49,6 +55,25 @@ def number_in(element: Element, path: str) -> float:
     return _fraction(element.findtext(path) or "0")
 
 
+def text_of(element: Element) -> str:
+    """Without its formatting."""
+    text = element.find("text")
+    return "" if text is None else plain("".join(text.itertext()))
+
+
+def _chord(harmony: Element, fifths: int) -> str | None:
+    """Version 4.6 keeps a chord one level down, and calls the bass so, where earlier ones say "base"."""
+    chord = next(harmony.iter("harmonyInfo"), harmony)
+    root, bass, base = (
+        None
+        if chord.find(tag) is None
+        else int(number_in(chord, tag)) % 48 - _C_ON_THE_LINE_OF_FIFTHS + fifths
+        for tag in ("root", "bass", "base")
+    )
+    name = plain(chord.findtext("name", "")).lstrip("=")
+    return chord_in(name, fifths) if root is None else chord_name(root, name, base if bass is None else bass)
+
+
 def _fraction(text: str) -> float:
     top, _, bottom = text.partition("/")
     try:
@@ -61,10 +86,10 @@ def _fraction(text: str) -> float:
 
 
 class _StaffReader:
-    def __init__(self, staff: int, ticks_per_quarter: float) -> None:
+    def __init__(self, staff: int, ticks_per_quarter: float, fifths: int, *, has_words: bool) -> None:
         self.bars: list[Bar] = []
         self.lines: list[_Line] = []
-        self._staff = staff
+        self._staff, self._fifths, self._has_words = staff, fifths, has_words
         self._ticks_per_quarter = ticks_per_quarter
         self._metre = (4, 4)
         self._elapsed = self._place = 0.0
@@ -111,6 +136,12 @@ class _StaffReader:
                 sharps = number_in(element, "concertKey") or number_in(element, "accidental")
                 mode = element.findtext("mode")
                 bar.key = (int(sharps), None if mode in ("none", "unknown") else mode)
+            case "Harmony" if name := _chord(element, self._fifths):
+                bar.chords.append(WrittenChord(max(0.0, self._place), name))
+            case "RehearsalMark" if label := text_of(element):
+                bar.labels[max(0.0, self._place)] = label
+            case "StaffText" | "SystemText" if section := section_in(text_of(element)):
+                bar.labels.setdefault(max(0.0, self._place), section)
             case "Spanner" | "Volta" | "Ottava" | "endSpanner":
                 self._read_line(element)
 
@@ -121,13 +152,26 @@ class _StaffReader:
         value = _QUARTERS.get(chord.findtext("durationType", ""))
         dotted = 2 - 0.5 ** min(max(number_in(chord, "dots"), 0), 4)
         length = bar.length if value is None else value * dotted * self._tuplet_ratio(chord)
-        sung = chord.find("Lyrics") is not None
+        for lyrics in chord.iterfind("Lyrics"):
+            bar.syllables += self._syllables(lyrics)
         for note in chord.iterfind("Note"):
             if note.findtext("play") != "0" and self._place > -_NEAR:  # Cue notes are set not to play.
                 tied = note.find("Tie") is not None or note.find("Spanner/Tie") is not None
                 pitch = int(number_in(note, "pitch"))
-                bar.notes.append(WrittenNote(max(0.0, self._place), length, pitch, self._staff, tied, sung))
+                spoken = self._has_words and note.findtext("head") in _CROSSES
+                bar.notes.append(WrittenNote(max(0.0, self._place), length, pitch, self._staff, tied, spoken))
         self._place += length
+
+    def _syllables(self, lyrics: Element) -> Iterator[WrittenSyllable]:
+        verse, joins_next = (
+            int(number_in(lyrics, "no")) + 1,
+            lyrics.findtext("syllabic") in ("begin", "middle"),
+        )
+        if text := text_of(lyrics):
+            yield WrittenSyllable(self._place, self._staff, text, verse, joins_next)
+            # A melisma states how much later its last note starts.
+            if (later := number_in(lyrics, "ticks") / self._ticks_per_quarter) > 0:
+                yield WrittenSyllable(self._place + later, self._staff, "", verse)
 
     def _read_line(self, element: Element) -> None:
         here = (len(self.bars) - 1, self._place)
