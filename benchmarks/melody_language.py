@@ -17,10 +17,10 @@ from melodysuite.evaluation.measures import mean_with_interval
 from melodysuite.notes import Note
 from melodysuite.symbolic import read_symbolic
 from training.datasets.corpus import read_index
+from training.datasets.pop909 import TEST_SONGS
 from training.engine.analysis_cache import DEFAULT_CACHE, CachedSound
 from training.models.melody_language.recipe import hooktheory_melodies, pop909_melodies, training_melodies
 
-_TEST_SONGS = range(701, 910)
 _PHRASE_MARKERS_BELOW = 45
 
 
@@ -44,7 +44,7 @@ def main() -> None:
     data, model = arguments.data, MelodyModel.default()
     seen = training_melodies(data)
     for name, unseen in (
-        ("POP909", pop909_melodies(data, _TEST_SONGS)),
+        ("POP909", pop909_melodies(data, TEST_SONGS)),
         ("Hooktheory", hooktheory_melodies(data, "test")),
     ):
         perplexity, unigram = model.perplexity(unseen), unigram_perplexity(seen, unseen)

@@ -118,8 +118,13 @@ def load_arrays(path: str | os.PathLike[str], *, kind: str, version: int) -> dic
 
 @cache
 def onnx_session(path: Path) -> Any:
-    """A network, on one thread: work is spread over files, not within one."""
+    """The network in a file, opened once."""
     sys.audit(READ_EVENT, path)
+    return graph_session(str(path))
+
+
+def graph_session(graph: str | bytes) -> Any:
+    """A network from its path or its bytes, on one thread: work is spread over files, not within one."""
     # onnxruntime reports to Microsoft and stores a device id, unless it finds this as it starts.
     os.environ["ORT_DISABLE_TELEMETRY"] = "1"
     import onnxruntime
@@ -130,4 +135,4 @@ def onnx_session(path: Path) -> Any:
     options.enable_cpu_mem_arena = False  # The arena would keep several times what a block needs.
     options.enable_mem_pattern = False
     options.log_severity_level = 3
-    return onnxruntime.InferenceSession(str(path), options, providers=["CPUExecutionProvider"])
+    return onnxruntime.InferenceSession(graph, options, providers=["CPUExecutionProvider"])

@@ -1,43 +1,35 @@
-import runpy
+import sys
 from pathlib import Path
 
 import pytest
 
-from melodysuite.models import shipped
+from melodysuite.models.loader import PACKAGED, SUFFIXES, is_file_of
 
-TRAINING = Path(__file__).parents[1] / "training"
-ALL = runpy.run_path(str(TRAINING / "all.py"))
-RECIPES = ALL["RECIPES"]
-WEIGHTS = [file for file in shipped("loader.py").parent.iterdir() if file.suffix in (".npz", ".onnx")]
+sys.path.append(str(Path(__file__).parents[1]))
+from training.engine.recipe import all_recipes
+from training.engine.records import Record, why_stale
+
+RECIPES = all_recipes()
+COMMANDS = [file.parent.name for file in Path(__file__).parents[1].glob("training/models/*/__main__.py")]
+WEIGHTS = [file for file in PACKAGED.iterdir() if file.suffix in SUFFIXES]
 
 
-@pytest.mark.parametrize("recipe", [r for r in RECIPES if r.hears_networks], ids=lambda recipe: recipe.name)
-def test_a_model_is_fitted_on_the_shipped_networks(recipe):
-    assert not recipe.is_stale(), "run `python -m training.all DATA --stale`"
+@pytest.mark.parametrize("name", RECIPES)
+def test_a_model_is_fitted_on_the_shipped_models_that_it_needs(name):
+    assert why_stale(name, RECIPES[name].needs) is None, "run `python -m training.all DATA --stale`, and ship"
+    assert not Record.read(PACKAGED, name).tiny
 
 
 def test_every_model_has_a_command_and_a_card():
     for file in WEIGHTS:
-        (name,) = (recipe.name for recipe in RECIPES if file.name.startswith(recipe.name))
-        assert file.name in shipped(f"{name}.md").read_text(encoding="utf-8")
-        assert (TRAINING / "models" / name / "__main__.py").exists()
+        (name,) = (name for name in COMMANDS if is_file_of(name, file))
+        assert file.name in (PACKAGED / f"{name}.md").read_text(encoding="utf-8")
+
+
+def test_recipes_name_only_models_that_there_are():
+    for recipe in RECIPES.values():
+        assert {*recipe.needs, *recipe.teachers} <= set(COMMANDS)
 
 
 def test_all_weights_together_stay_small():
     assert sum(file.stat().st_size for file in WEIGHTS) < 12e6
-
-
-def test_rebuilding_resumes_and_redoes_what_follows_a_rebuilt_model(tmp_path):
-    names = [recipe.name for recipe in RECIPES]
-
-    def built(failing=None):
-        ran = []
-        whole = ALL["rebuild"](RECIPES, tmp_path, lambda r: ran.append(r.name) or r.name != failing)
-        return whole, ran
-
-    assert built(failing=names[3]) == (False, names[:4])
-    assert built() == (True, names[3:])
-    assert built() == (True, [])
-    (tmp_path / names[6]).unlink()
-    assert built(failing=names[7]) == (False, names[6:8])
-    assert built() == (True, names[7:])

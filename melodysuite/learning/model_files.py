@@ -13,6 +13,8 @@ from melodysuite.models import ModelFileError, load_arrays, onnx_session, save_a
 from melodysuite.models.loader import weights_identity
 
 FITTED_ON = "fitted_on"
+# The second release stamped its files with `network_identity`. This is its melody network alone.
+_RELEASED_MELODY_NETWORKS = {"fc43826816": "61d35b1690"}
 
 
 def network_identity() -> str:
@@ -26,6 +28,12 @@ def fitted_on(path: str | os.PathLike[str]) -> str | None:
         return onnx_session(Path(path)).get_modelmeta().custom_metadata_map.get(FITTED_ON)
     with np.load(path, allow_pickle=False) as arrays:
         return str(arrays[FITTED_ON]) if FITTED_ON in arrays else None
+
+
+def fits_melody_network(path: str | os.PathLike[str]) -> bool:
+    """Whether a model was written beside the melody network in use, whose hidden units it may read."""
+    stamp = fitted_on(path) or ""
+    return _RELEASED_MELODY_NETWORKS.get(stamp, stamp) in (weights_identity("melody_net"), network_identity())
 
 
 def read_model(

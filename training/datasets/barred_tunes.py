@@ -15,7 +15,7 @@ from melodysuite.symbolic.parts import skyline
 from melodysuite.symbolic.pieces import Piece
 from melodysuite.units import midi_to_hz
 from training.datasets.corpus import read_index
-from training.models.melody_track.recipe import pop909_parts
+from training.datasets.pop909 import pop909_parts
 
 # Books of the Essen collection. The others are for training.
 HELD_OUT_BOOKS = {"validation": ("ballad50", "ballad30", "erk20"), "test": ("ballad60",)}

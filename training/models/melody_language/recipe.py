@@ -3,17 +3,24 @@
 import io
 import tarfile
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 import pretty_midi
 
-from melodysuite.apps.transcription.harmony.language_model import MODEL_FILE, MelodyModel
+from melodysuite.apps.transcription.harmony.language_model import DEFAULT_ORDER, MODEL_FILE, MelodyModel
 from melodysuite.notes import Note
 from melodysuite.symbolic.parts import as_notes, skyline
 from melodysuite.units import midi_to_hz
-from training.engine.recipe import NoOptions, Recipe, Run, Scores
-from training.models.melody_track.recipe import TRAINING_SONGS, pop909_parts
+from training.datasets.pop909 import TRAINING_SONGS, pop909_parts
+from training.engine.recipe import Recipe, Run, Scores
+
+
+@dataclass(frozen=True)
+class Options:
+    order: int = field(default=DEFAULT_ORDER, metadata={"help": "steps in an n-gram"})
+    pop_songs: int = field(default=len(TRAINING_SONGS), metadata={"help": "how many of POP909's"})
 
 
 def pop909_melodies(data: Path, songs: Iterable[int]) -> list[tuple[Note, ...]]:
@@ -33,19 +40,24 @@ def hooktheory_melodies(data: Path, split: str) -> list[tuple[Note, ...]]:
     return melodies
 
 
-def training_melodies(data: Path) -> list[tuple[Note, ...]]:
-    return pop909_melodies(data, TRAINING_SONGS) + hooktheory_melodies(data, "train")
+def training_melodies(data: Path, pop_songs: int | None = None) -> list[tuple[Note, ...]]:
+    return pop909_melodies(data, TRAINING_SONGS[:pop_songs]) + hooktheory_melodies(data, "train")
 
 
-def build(run: Run[NoOptions]) -> None:
-    MelodyModel.fit(training_melodies(run.data)).save(run.output / MODEL_FILE)
+def build(run: Run[Options]) -> None:
+    melodies = run.cache(training_melodies, run.data, run.options.pop_songs)
+    MelodyModel.fit(melodies, order=run.options.order).save(run.output / MODEL_FILE)
 
 
-def validate(run: Run[NoOptions]) -> Scores:
+def validate(run: Run[Options]) -> Scores:
     melodies = run.cache.using()(hooktheory_melodies, run.data, "valid")
     return {"log probability of a step, Hooktheory": -np.log(MelodyModel.default().perplexity(melodies))}
 
 
 RECIPE = Recipe(
-    build=build, validate=validate, datasets=("pop909", "hooktheory"), options=NoOptions(), tiny=NoOptions()
+    build=build,
+    validate=validate,
+    datasets=("pop909", "hooktheory"),
+    options=Options(),
+    tiny=Options(pop_songs=3),
 )

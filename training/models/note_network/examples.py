@@ -22,7 +22,8 @@ from melodysuite.recording import Recording
 from melodysuite.spectrum.stft import HOP
 from melodysuite.units import hz_to_midi
 from training.datasets.corpus import read_index
-from training.engine.analysis_cache import remembered
+from training.datasets.pop909 import song_file
+from training.engine.cache import Cache
 from training.models.note_network import takes
 from training.models.note_network.takes import Take
 from training.synthesis import bands
@@ -32,11 +33,9 @@ from training.synthesis.real_stems import TRAINING_CHORALES
 from training.synthesis.stems import Stem, read_labels
 
 SHARES = {"sight-singing": 30, "lyrics": 28, "pop leads": 20, "chorales": 11, "ensembles": 11}
-# Every seventh clip of ssvd's training split is kept back, to choose the decoder's settings on.
-_VALIDATION_STEP = 7
-_POP_LEADS = {"melodia": 80, "learned": 200}
-_POP_SONGS, _ENSEMBLE_SONGS = range(1, 601), range(1, 601, 5)
-_LYRIC_CLIPS = 300
+# Every seventh clip of ssvd's training split is kept back, to validate and to choose the decoder's settings.
+VALIDATION_STEP = 7
+_SONGS_PER_ENSEMBLE = 5
 _PERCUSSION_CHANCE = 0.25
 
 
@@ -66,22 +65,23 @@ class Material:
     """The examples of each kind, as heard by one extraction method. Each has a seed of its own."""
 
     data: Path
-    cache: Path
+    cache: Cache
     method: str
+    pop_songs: range
 
-    def known_notes(self) -> dict[str, list[Example]]:
+    def known_notes(self, pop_leads: int) -> dict[str, list[Example]]:
         examples = {
             "sight-singing": list(self._sight_singing()),
-            "pop leads": [self._kept(f"pop-{n}", self._pop_lead) for n in range(_POP_LEADS[self.method])],
+            "pop leads": [self._kept(f"pop-{n}", self._pop_lead) for n in range(pop_leads)],
             "chorales": list(self._chorales()),
         }
         if self.method == "learned":
-            examples["ensembles"] = remembered(self.cache / "ensembles.pickle", self._ensembles)
+            examples["ensembles"] = self.cache(self._ensembles)
         return examples
 
-    def lyrics(self, teacher: Path) -> dict[str, list[Example]]:
+    def lyrics(self, teacher: Path, clips: int) -> dict[str, list[Example]]:
         """Karaoke mixes. The `teacher` graph labels their notes, from the voice alone and its true pitch."""
-        rows = self._karaoke[:: len(self._karaoke) // _LYRIC_CLIPS]
+        rows = self._karaoke[:: max(len(self._karaoke) // clips, 1)]
         return {
             "lyrics": [self._kept(row["lead"], partial(self._karaoke_clip, row, teacher)) for row in rows]
         }
@@ -90,7 +90,7 @@ class Material:
         """ssvd as it is, then bent and run together, alone and over backings."""
         variants = ("plain", "solo", "band") if self.method == "learned" else ("plain", "legato band")
         for index, row in enumerate(read_index(self.data, "ssvd", split="train")):
-            if index % _VALIDATION_STEP:
+            if index % VALIDATION_STEP:
                 for variant in variants:
                     yield self._kept(
                         f"{row['audio']}-{variant}", partial(self._recorded, "ssvd", row, variant)
@@ -106,7 +106,7 @@ class Material:
 
     def _ensembles(self) -> list[Example]:
         random, examples = np.random.default_rng(0), []
-        for stems in pop_ensembles(self.data, _ENSEMBLE_SONGS, seed=1).values():
+        for stems in pop_ensembles(self.data, self.pop_songs[::_SONGS_PER_ENSEMBLE], seed=1).values():
             for stem in stems:
                 assert stem.backing is not None
                 take = takes.of_stem(stem)
@@ -128,7 +128,7 @@ class Material:
 
     def _kept(self, name: str, make: Callable[[np.random.Generator], Example]) -> Example:
         random = np.random.default_rng(zlib.crc32(f"{self.method}-{name}".encode()))
-        return remembered(self.cache / f"{name}.pickle", partial(make, random))
+        return self.cache(make, random)
 
     def _heard(self, samples: np.ndarray, *, solo: bool = False) -> Frames:
         audio = Audio(samples, ANALYSIS_RATE)
@@ -158,7 +158,7 @@ class Material:
         donor = None
         if random.random() < 1 / 3:
             donor = Stem.of(*self._voice(self._karaoke[random.integers(len(self._karaoke))]))
-        take = takes.pop_lead(random, self.data / "pop909" / f"{random.choice(_POP_SONGS):03}.mid", donor)
+        take = takes.pop_lead(random, song_file(self.data, random.choice(self.pop_songs)), donor)
         if not take.samples.any():  # Some patches are silent at the ends of the range.
             return self._pop_lead(random)
         return self._produced(take, random, with_band=random.random() < 0.45)

@@ -1,52 +1,62 @@
-"""Train the note network: python -m training.models.note_network DATA [--cache DIR]. Run it again to resume.
+"""Trains the note network. It needs the `train` extra and FluidSynth.
 
 A first network learns known notes as `melodia` hears them, and labels the voices of karaoke mixes. The
-shipped one goes on from it, with those mixes too, and mostly as the melody network hears them.
+final one goes on from it, with those mixes too, and mostly as the melody network hears them.
 """
 
-from collections.abc import Mapping
-from functools import partial
-from pathlib import Path
+from dataclasses import dataclass, field
 
-import torch
+from melodysuite.apps.transcription.notes.evidence import GRAPH
+from training.datasets.pop909 import TRAINING_SONGS
+from training.engine.recipe import Recipe, Run, Scores
+from training.models.note_network.examples import Material
+from training.models.note_network.validation import note_scores, validation_clips
 
-from melodysuite.apps.transcription.notes.evidence import GRAPH, INPUT, OUTPUT, REACH_FRAMES
-from melodysuite.apps.transcription.notes.features import COLUMNS
-from melodysuite.learning.model_files import FITTED_ON, network_identity
-from melodysuite.models import shipped
-from training.engine.analysis_cache import MELODY_EDITION, data_and_cache
-from training.engine.export import export_graph
-from training.engine.trainer import Trainer
-from training.models.note_network.examples import Example, Material
-from training.models.note_network.network import WEIGHTS, NoteNet, Pool, batch_losses
-
-_TEACHER_STEPS, _STEPS = 1000, 3500
-_SEED = 0
+_WEIGHT_DECAY = 0.1
 
 
-def _trained(
-    network: torch.nn.Module, examples: Mapping[str, list[Example]], steps: int, checkpoint: Path
-) -> torch.nn.Module:
-    trainer = Trainer(network, checkpoint, _SEED, weight_decay=0.1)
-    pools = {kind: Pool(own) for kind, own in examples.items()}
-    trainer.run(partial(batch_losses, pools), WEIGHTS, steps)
-    return trainer.result.requires_grad_()
+@dataclass(frozen=True)
+class Options:
+    first_steps: int = 1000
+    steps: int = 3500
+    pop_songs: int = field(default=600, metadata={"help": "how many of POP909's are drawn from"})
+    first_pop_leads: int = 80
+    pop_leads: int = 200
+    karaoke_clips: int = field(default=300, metadata={"help": "at least so many, if there are"})
+    seed: int = 0
 
 
-def _export(network: torch.nn.Module, graph: Path) -> None:
-    example = torch.zeros(1, 1, 4 * REACH_FRAMES, COLUMNS)
-    export_graph(network, graph, {INPUT: example}, [OUTPUT], {FITTED_ON: network_identity()})
+def build(run: Run[Options]) -> None:
+    import torch
 
+    from training.models.note_network.fit import exported, trained
+    from training.models.note_network.network import NoteNet
 
-def main() -> None:
-    options = data_and_cache(__doc__).parse_args()
-    work = options.cache / "note-network"
-    torch.manual_seed(_SEED)
-    examples = Material(options.data, work / "melodia", "melodia").known_notes()
-    teacher = _trained(NoteNet(), examples, _TEACHER_STEPS, work / "teacher.pt")
-    _export(teacher, work / "teacher.onnx")
+    options, clips = run.options, run.cache(validation_clips, run.data)
+    songs = TRAINING_SONGS[: options.pop_songs]
+    torch.manual_seed(options.seed)
+    examples = Material(run.data, run.cache.using(), "melodia", songs).known_notes(options.first_pop_leads)
+    trainer = run.trainer(NoteNet(), "first", options.seed, weight_decay=_WEIGHT_DECAY)
+    first = trained(trainer, examples, options.first_steps, clips)
 
-    material = Material(options.data, work / MELODY_EDITION, "learned")
-    for kind, own in (material.known_notes() | material.lyrics(work / "teacher.onnx")).items():
+    material = Material(run.data, run.cache, "learned", songs)
+    lyrics = material.lyrics(exported(first, run.work / "first.onnx"), options.karaoke_clips)
+    for kind, own in (material.known_notes(options.pop_leads) | lyrics).items():
         examples[kind] = examples.get(kind, []) + own
-    _export(_trained(teacher, examples, _STEPS, work / f"{MELODY_EDITION}.pt"), shipped(GRAPH))
+    trainer = run.trainer(first, "final", options.seed, weight_decay=_WEIGHT_DECAY)
+    exported(trained(trainer, examples, options.steps, clips), run.output / GRAPH)
+
+
+def validate(run: Run[Options]) -> Scores:
+    return note_scores(run.cache.using("melody_net")(validation_clips, run.data))
+
+
+RECIPE = Recipe(
+    build=build,
+    validate=validate,
+    datasets=("ssvd", "bach10", "mir1k", "musicdelta", "pop909"),
+    needs=("melody_net",),
+    options=Options(),
+    tiny=Options(first_steps=30, steps=3, pop_songs=2, first_pop_leads=1, pop_leads=1, karaoke_clips=2),
+    tolerance=0.01,  # There are few clips.
+)

@@ -1,8 +1,8 @@
-"""Train the tonic model on mock concerts: python -m training.models.tonic DATA"""
+"""Trains the tonic model on mock concerts, which are made of real voices, instruments and tanpuras."""
 
-import argparse
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -11,15 +11,23 @@ from sklearn.preprocessing import StandardScaler
 
 from melodysuite.apps.tonic.candidates import TOLERANCE_CENTS
 from melodysuite.apps.tonic.evidence import RATE, cents_of, gather_evidence
-from melodysuite.apps.tonic.model import VOICES, Case, TonicModel
+from melodysuite.apps.tonic.model import VOICES, Case, TonicModel, shipped_model
 from melodysuite.audio import Audio
 from melodysuite.learning.classifiers import Classifier
-from melodysuite.models import shipped
-from training.engine.analysis_cache import remembered
+from training.engine.recipe import Recipe, Run, Scores
 from training.synthesis.concerts import Cast, mock_concert
 
-TRAINING_CONCERTS, VALIDATION_CONCERTS, SECONDS = 2000, 500, 25
+SECONDS = 25
+_CONCERTS_AT_A_TIME = 100
+_VALIDATION_SEEDS = range(10**6, 2 * 10**6)  # Beyond any that are trained on.
 _SHARPNESSES = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
+
+
+@dataclass(frozen=True)
+class Options:
+    concerts: int = field(default=2000, metadata={"help": "to train on"})
+    calibration_concerts: int = field(default=500, metadata={"help": "by other performers"})
+    validation_concerts: int = 200
 
 
 @dataclass(frozen=True)
@@ -39,14 +47,17 @@ class Example:
         return np.isin(self.case.candidates.family, self.case.candidates.family[self.right])
 
 
-def examples(cast: Cast, *, held_out: bool) -> list[Example]:
+_cast = cache(Cast.load)
+
+
+def examples(data: Path, numbers: range, *, held_out: bool) -> list[Example]:
     """Each concert whole, and a short cut of it.
 
-    Training tonics are spread evenly, so that the classifiers learn no favourite pitch. Those for
-    validation follow the performers' habits.
+    Training tonics are spread evenly, so that the classifiers learn no favourite pitch. Those that
+    are held out follow the performers' habits.
     """
-    cast, made = cast.part(held_out=held_out), []
-    for number in range(VALIDATION_CONCERTS if held_out else TRAINING_CONCERTS):
+    cast, made = _cast(data).part(held_out=held_out), []
+    for number in numbers:
         random = np.random.default_rng([held_out, number])
         tonic_hz = 100 * 3.4 ** random.random()
         if held_out:
@@ -81,7 +92,8 @@ def _network(rows: list[np.ndarray], answers: list[np.ndarray], *, width: int) -
     features, labels = np.concatenate(rows).astype(np.float32), np.concatenate(answers)
     scaler, random = StandardScaler().fit(features), np.random.default_rng(0)
     standard = scaler.transform(features)
-    network = MLPClassifier((width,), alpha=0.03, batch_size=256, learning_rate_init=2e-3, random_state=0)
+    batch = min(256, len(labels))
+    network = MLPClassifier((width,), alpha=0.03, batch_size=batch, learning_rate_init=2e-3, random_state=0)
     for _ in range(25):
         noise = 0.4 * random.standard_normal(standard.shape, dtype=np.float32)
         network.partial_fit(standard + noise, labels, classes=[False, True])
@@ -95,33 +107,56 @@ def calibrated(model: TonicModel, made: Sequence[Example]) -> TonicModel:
     return max((replace(model, sharpness=value) for value in _SHARPNESSES), key=likelihood)
 
 
-def report(model: TonicModel, made: Sequence[Example]) -> None:
+def _errors(model: TonicModel, made: Sequence[Example]) -> tuple[np.ndarray, np.ndarray]:
+    """How many cents each answer is off, and its probability."""
     odds = [model.probabilities(each.case) for each in made]
     found = np.array([each.case.candidates.cents[p.argmax()] for each, p in zip(made, odds, strict=True)])
-    error = found - cents_of(np.array([each.tonic_hz for each in made]))
-    right, sure = np.abs(error) <= TOLERANCE_CENTS, np.array([p.max() for p in odds])
+    return found - cents_of(np.array([each.tonic_hz for each in made])), np.array([p.max() for p in odds])
+
+
+def report(model: TonicModel, made: Sequence[Example]) -> None:
+    error, sure = _errors(model, made)
+    right = np.abs(error) <= TOLERANCE_CENTS
     right_class = np.abs((error + 600) % 1200 - 600) <= TOLERANCE_CENTS
     whole = np.array([each.whole for each in made])
     groups = {f"{SECONDS} s": whole, "5 to 14 s": ~whole}
-    for field, values in (("drone", ("clear", "faint", "none")), ("tuning", "PMN")):
-        groups |= {f"{field} {v}": whole & [getattr(each, field) == v for each in made] for v in values}
+    for trait, values in (("drone", ("clear", "faint", "none")), ("tuning", "PMN")):
+        groups |= {f"{trait} {v}": whole & [getattr(each, trait) == v for each in made] for v in values}
     print(f"{'':14}cases  right  class  probability  median cents off")
     for name, chosen in groups.items():
+        if not (chosen & right).any():
+            continue
         shares = "".join(f"{values[chosen].mean():7.2f}" for values in (right, right_class, sure))
         print(f"{name:14}{chosen.sum():5}{shares}{np.median(np.abs(error[chosen & right])):14.1f}")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path)
-    parser.add_argument("--cache", type=Path, help="a file in which to keep the examples between runs")
-    arguments = parser.parse_args()
+def _made(run: Run[Options], numbers: range, *, held_out: bool) -> list[Example]:
+    batches = [numbers[at : at + _CONCERTS_AT_A_TIME] for at in range(0, len(numbers), _CONCERTS_AT_A_TIME)]
+    make = partial(run.cache.using(), examples, run.data, held_out=held_out)
+    return [example for batch in run.map(make, batches) for example in batch]
 
-    def make() -> tuple[list[Example], list[Example]]:
-        cast = Cast.load(arguments.data)
-        return examples(cast, held_out=False), examples(cast, held_out=True)
 
-    training, validation = remembered(arguments.cache, make) if arguments.cache else make()
-    model = calibrated(fit(training), validation)
-    report(model, validation)
-    replace(fit(training + validation), sharpness=model.sharpness).save(shipped("tonic.npz"))
+def build(run: Run[Options]) -> None:
+    training = _made(run, range(run.options.concerts), held_out=False)
+    calibration = _made(run, range(run.options.calibration_concerts), held_out=True)
+    model = calibrated(fit(training), calibration)
+    report(model, calibration)
+    replace(fit(training + calibration), sharpness=model.sharpness).save(run.output / "tonic.npz")
+
+
+def validate(run: Run[Options]) -> Scores:
+    """On new mock concerts, since the few real performances are kept for reporting."""
+    made = _made(run, _VALIDATION_SEEDS[: run.options.validation_concerts], held_out=True)
+    right = np.abs(_errors(shipped_model(), made)[0]) <= TOLERANCE_CENTS
+    whole = np.array([each.whole for each in made])
+    return {"right, whole mock concerts": right[whole].mean(), "right, short cuts": right[~whole].mean()}
+
+
+RECIPE = Recipe(
+    build=build,
+    validate=validate,
+    datasets=("mir1k", "bach10", "tonic"),
+    options=Options(),
+    tiny=Options(concerts=8, calibration_concerts=3, validation_concerts=2),
+    tolerance=0.015,  # Three of the 200 concerts.
+)

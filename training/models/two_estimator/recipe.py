@@ -1,9 +1,5 @@
-"""Count how reliable each estimator of the `two-estimator` method says it is when right and when wrong.
+"""Counts how reliable each estimator of the `two-estimator` method says it is, when right and when wrong."""
 
-python -m training.models.two_estimator DATA
-"""
-
-import argparse
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -22,9 +18,10 @@ from melodysuite.contours.fusion import (
 from melodysuite.learning.model_files import write_model
 from melodysuite.methods import Settings
 from melodysuite.methods.two_estimator import ESTIMATORS, KIND, SAMPLE_RATE, TEAMS, VERSION, estimate
-from melodysuite.models import shipped
 from melodysuite.salience.estimators.estimates import Estimates
 from melodysuite.spectrum.stft import HOP
+from training.engine.recipe import NoOptions, Recipe, Run, Scores
+from training.models.melody_scores import overall_accuracy, unfitted_karaoke
 from training.synthesis import melody_sets
 
 Example = tuple[list[Estimates], np.ndarray]  # Each estimator's output, and the true Hz.
@@ -51,10 +48,7 @@ def accuracy(examples: Sequence[Example], probabilities: np.ndarray, bias: float
     return float(np.mean([np.where(truth > 0, is_right(hz, truth), hz <= 0).mean() for hz, truth in results]))
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path)
-    data = parser.parse_args().data
+def _examples(data: Path) -> list[Example]:
     warnings.simplefilter("ignore", MelodySuiteWarning)
     examples = []
     for excerpt in [
@@ -64,6 +58,11 @@ def main() -> None:
         audio = excerpt.audio(SAMPLE_RATE)
         estimates = [estimate(name, audio, Settings()) for name in ESTIMATORS]
         examples.append((estimates, excerpt.hz_at(np.arange(len(estimates[0].hz)) * HOP)))
+    return examples
+
+
+def build(run: Run[NoOptions]) -> None:
+    examples = run.cache(_examples, run.data)
     probabilities, biases = count_probabilities(examples), []
     for team in TEAMS:
         members = [ESTIMATORS.index(name) for name in team]
@@ -75,9 +74,14 @@ def main() -> None:
         print(
             f"{' + '.join(team)}: bias {bias}, overall accuracy {score:.3f} on {len(own)} training excerpts"
         )
-    write_model(
-        shipped("two_estimator.npz"),
-        {"chances": probabilities, "biases": biases},
-        kind=KIND,
-        version=VERSION,
-    )
+    arrays = {"chances": probabilities, "biases": np.array(biases)}
+    write_model(run.output / "two_estimator.npz", arrays, kind=KIND, version=VERSION)
+
+
+def validate(run: Run[NoOptions]) -> Scores:
+    return {"overall accuracy, MIR-1K": overall_accuracy("two-estimator", unfitted_karaoke(run.data))}
+
+
+RECIPE = Recipe(
+    build=build, validate=validate, datasets=("mir1k", "musicdelta"), options=NoOptions(), tiny=NoOptions()
+)

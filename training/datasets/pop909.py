@@ -1,0 +1,17 @@
+"""POP909: piano arrangements of pop songs, with the tracks MELODY, BRIDGE and PIANO."""
+
+from pathlib import Path
+
+import numpy as np
+
+from melodysuite.symbolic.files import read_arrangement
+
+TRAINING_SONGS, TEST_SONGS = range(1, 701), range(701, 910)
+
+
+def song_file(data: Path, number: int) -> Path:
+    return data / "pop909" / f"{number:03}.mid"
+
+
+def pop909_parts(data: Path, number: int) -> dict[str, np.ndarray]:
+    return {part.name: part.notes for part in read_arrangement(song_file(data, number)).parts}
