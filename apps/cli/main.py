@@ -62,6 +62,7 @@ def run(arguments: Sequence[str]) -> int:
         warnings.simplefilter("always", MelodySuiteWarning)
         warnings.showwarning = _show_warning
         try:
+            _check_chosen_models()
             command = typer.main.get_command(build_app())
             use_plain_help(command)
             names = ["-h", "--help"]
@@ -104,6 +105,16 @@ def main() -> None:
     if code:
         _abandon_workers(code)
     sys.exit(code)
+
+
+def _check_chosen_models() -> None:
+    if os.environ.get("MELODYSUITE_MODELS"):  # Otherwise `--help` would wait for numpy.
+        from melodysuite.models.loader import ModelFileError, chosen_folder
+
+        try:
+            chosen_folder()
+        except ModelFileError as error:
+            raise UsageError(str(error)) from error
 
 
 def _interrupt_on_every_ending() -> None:

@@ -14,7 +14,7 @@ from melodysuite.apps.genre.model_format import FORMAT_VERSION, KIND, MODEL_FILE
 from melodysuite.errors import InputError, MelodySuiteWarning
 from melodysuite.learning.classifiers import Classifier
 from melodysuite.learning.logits import softmax
-from melodysuite.learning.model_files import fitted_on, network_identity, read_model, write_model
+from melodysuite.learning.model_files import fits_melody_network, read_model, write_model
 from melodysuite.models import shipped
 
 MUSIC = "music"
@@ -42,7 +42,7 @@ class GenreModel:
         model = _read(path)
         hidden = np.array([feature_groups()[name] == NETWORK_GROUP for name in model.features])
         screen_fits = model.screen is None or len(model.screen.mean) == len(feature_groups())
-        if screen_fits and (not hidden.any() or fitted_on(path) == network_identity()):
+        if screen_fits and (not hidden.any() or fits_melody_network(path)):
             return model
         cause = "is a copy of another release's own model, so it now judges by fewer features"
         warnings.warn(f"{path}: {cause}; leave out --model", MelodySuiteWarning, stacklevel=2)

@@ -119,7 +119,7 @@ def test_a_copy_of_another_releases_model_does_without_its_hidden_units(tmp_path
     rows = np.zeros((2, len(feature_groups())))
     rows[1, [group == "network" for group in feature_groups().values()]] = 1
     assert np.ptp(GenreModel.load(tmp_path / "copy.npz").logits(rows), axis=0).any()
-    monkeypatch.setattr("melodysuite.apps.genre.model.network_identity", lambda: "a later one")
+    monkeypatch.setattr("melodysuite.apps.genre.model.fits_melody_network", lambda path: False)
     with pytest.warns(MelodySuiteWarning, match="another release"):
         assert not np.ptp(GenreModel.load(tmp_path / "copy.npz").logits(rows), axis=0).any()
 
