@@ -187,7 +187,7 @@ def test_a_damaged_or_later_state_is_refused(ode):
     state = ode.to_state()
     first, *others = state["notes"]
     damages = [{name: [{}]} for name in state] + [
-        {"version": 2},
+        {"version": 3},
         {"beats": state["beats"][::-1]},
         {"keys": []},
     ]

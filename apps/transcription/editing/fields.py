@@ -1,5 +1,6 @@
 """Checked reading of plain dicts, which may have come from JSON."""
 
+import re
 from collections.abc import Mapping
 from numbers import Integral, Real
 from typing import Any
@@ -9,6 +10,7 @@ from melodysuite.units import MAX_HOURS
 
 # A pulse reaches some bars beyond the recording at both ends.
 MOST_SECONDS = 3600 * (MAX_HOURS + 1)
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 class Fields:
@@ -37,15 +39,38 @@ class Fields:
     def text(self, name: str) -> str:
         return self._checked(name, self._get(name), str, "text")
 
+    def line(self, name: str) -> str:
+        """Text that was typed into a field, on one line and without control characters."""
+        return " ".join(_CONTROLS.sub(" ", self.text(name)).split())
+
     def flag(self, name: str) -> bool:
         """False if it is absent."""
         return self.has(name) and self._checked(name, self._get(name), bool, "true or false")
 
     def numbers(self, name: str, kind: type = Real) -> list[Any]:
-        wanted = "a list of whole numbers" if kind is Integral else "a list of times in seconds"
+        wanted = "a list of whole numbers" if kind is Integral else "a list of numbers"
         limit = 2**31 if kind is Integral else MOST_SECONDS
         values = self._checked(name, self._get(name), list | tuple, wanted)
         return [self._checked(name, value, kind, wanted, -limit, limit) for value in values]
+
+    def pairs(self, name: str) -> list[list[float]]:
+        wanted = "a list of pairs of numbers"
+        rows = self._get(name)
+        rows = self._checked(name, rows.tolist() if hasattr(rows, "tolist") else rows, list | tuple, wanted)
+        pairs = [Fields({name: row}, self._what).numbers(name) for row in rows]
+        self._checked(name, all(len(pair) == 2 for pair in pairs) or None, bool, wanted)
+        return pairs
+
+    def part(self, name: str) -> "Fields":
+        return Fields(self._get(name), f"the {name} of {self._what}")
+
+    def texts(self, name: str) -> list[str]:
+        values = self._checked(name, self._get(name), list | tuple, "a list of texts")
+        return [self._checked(name, value, str, "a list of texts") for value in values]
+
+    def any_of(self, name: str) -> list["Fields"]:
+        """`each`, for a list that may be absent."""
+        return self.each(name) if self.has(name) else []
 
     def each(self, name: str) -> list["Fields"]:
         rows = self._checked(name, self._get(name), list | tuple, "a list")

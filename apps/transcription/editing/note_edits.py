@@ -1,174 +1,201 @@
-"""Corrections of notes. They change no other note, except to shorten or remove those that they cover."""
+"""Corrections of notes. Other notes give way, and only one that is put right over another removes it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from numbers import Integral
 
 from melodysuite.apps.transcription.editing.fields import Fields
-from melodysuite.apps.transcription.score.meter import DEFAULT_GRID
-from melodysuite.apps.transcription.score.sheet import Sheet, WrittenNote
-from melodysuite.apps.transcription.timing.quantising import nearest_free_tick
+from melodysuite.apps.transcription.editing.placing import (
+    Placed,
+    chosen_groups,
+    grid_step,
+    groups_of,
+    reaching,
+    snapped,
+    with_placed,
+    without,
+)
+from melodysuite.apps.transcription.score.meter import FINEST_GRID
+from melodysuite.apps.transcription.score.sheet import Displaced, Sheet
+from melodysuite.apps.transcription.score.written import WrittenNote
 from melodysuite.errors import UsageError
 from melodysuite.notes import Note
 from melodysuite.units import midi_to_hz
 
-_LOWEST_MIDI, _HIGHEST_MIDI = 12, 127
-# A tune may be written on past the end of its recording, by this much at a time.
-_SECONDS_PAST_THE_END = 60
-_SHORTEST_SECONDS = 0.01
+LOWEST_MIDI, HIGHEST_MIDI = 12, 127
 
 
 def move(sheet: Sheet, fields: Fields) -> Sheet:
-    chosen = _chosen(sheet, fields.numbers("ids", Integral))
+    ids = fields.numbers("ids", Integral)
     semitones = fields.integer("semitones", -127, 127) if fields.has("semitones") else 0
     seconds = fields.number("seconds") if fields.has("seconds") else 0.0
-    moved = [_transposed(item, semitones, sheet.tuning_cents) for item in chosen]
+    sheet = _with_each(sheet, ids, lambda item: transposed(sheet, item, semitones))
     if not seconds:
-        return _with_changed(sheet, moved)
+        return sheet
+    chosen = chosen_groups(sheet, ids)
     # All move by the same written distance, so that they keep their rhythm where the tempo wavers.
     first, last = sheet.pulse.seconds_at([chosen[0].start, chosen[-1].stop]) + seconds
-    sheet = _reaching(_without(sheet, chosen), first, last)
-    distance = _snapped(sheet, float(sheet.pulse.ticks_at(first))) - chosen[0].start
-    for item in moved:
-        sheet = _with_note(sheet, item, item.start + distance, item.stop + distance)
-    return sheet
+    sheet = reaching(_lifted(sheet, chosen), first, last)
+    distance = snapped(sheet, float(sheet.pulse.ticks_at(first))) - chosen[0].start
+    placed = [Placed(own.group, *(edge + distance for edge in own.item.meant)) for own in chosen]
+    return _put_down(sheet, placed, distance)
 
 
 def shift_octave(sheet: Sheet, fields: Fields) -> Sheet:
-    chosen, semitones = _chosen(sheet, fields.numbers("ids", Integral)), 12 * fields.integer("octaves", -9, 9)
-    return _with_changed(sheet, [_transposed(item, semitones, sheet.tuning_cents) for item in chosen])
+    semitones = 12 * fields.integer("octaves", -9, 9)
+    return _with_each(sheet, fields.numbers("ids", Integral), lambda item: transposed(sheet, item, semitones))
+
+
+def set_unpitched(sheet: Sheet, fields: Fields) -> Sheet:
+    on = fields.flag("on")
+    return _with_each(
+        sheet, fields.numbers("ids", Integral), lambda item: replace(item, unpitched=on, edited=True)
+    )
 
 
 def resize(sheet: Sheet, fields: Fields) -> Sheet:
-    (item,) = _chosen(sheet, [fields.integer("id")])
+    (own,) = chosen_groups(sheet, [fields.integer("id")])
+    item = own.item
     onset, offset = sheet.pulse.seconds_at([item.start, item.stop]).tolist()
     onset = fields.number("onset", 0) if fields.has("onset") else onset
     offset = fields.number("offset", 0) if fields.has("offset") else offset
-    sheet = _reaching(_without(sheet, [item]), max(onset, 0), offset)
-    return _with_note(sheet, item, *sheet.pulse.ticks_at([onset, offset]), own=(item.start, item.stop))
+    sheet = reaching(_lifted(sheet, [own]), max(onset, 0), offset)
+    start, stop = _snapped_span(sheet, onset, offset, (item.start, item.stop))
+    growth = max(min(start - item.start, 0), max(stop - item.stop, 0), key=abs)
+    return _put_down(sheet, [Placed(tuple(map(_vouched_for, own.group)), start, stop)], growth)
 
 
 def split(sheet: Sheet, fields: Fields) -> Sheet:
-    (item,) = _chosen(sheet, [fields.integer("id")])
-    middle = _snapped(sheet, float(sheet.pulse.ticks_at(fields.number("at"))))
-    if not item.start < middle < item.stop:
-        raise UsageError(f"note {item.id} cannot be split there; choose a time inside it, or a finer grid")
-    own, second = (item.start, middle, item.stop), replace(item, id=sheet.next_id)
-    sheet = replace(_without(sheet, [item]), next_id=second.id + 1)
-    return _with_note(
-        _with_note(sheet, item, item.start, middle, own=own), second, middle, item.stop, own=own
-    )
+    (own,) = chosen_groups(sheet, [fields.integer("id")])
+    item, tick = _vouched_for(own.item), float(sheet.pulse.ticks_at(fields.number("at")))
+    middle = _inside(sheet, item, tick)
+    if middle is None:
+        raise UsageError(
+            f"the note in bar {sheet.bar_at(item.start)} cannot be split there; "
+            "choose a time inside it, or a finer grid"
+        )
+    first = Placed(tuple(item if each.id == item.id else each for each in own.group), item.start, middle)
+    second = Placed((replace(item, id=sheet.next_id),), middle, item.stop)
+    return with_placed(replace(without(sheet, [item.id]), next_id=sheet.next_id + 1), [first, second])
 
 
 def join(sheet: Sheet, fields: Fields) -> Sheet:
     """One note from the first one's start to the last one's end, at the pitch of the longest."""
-    chosen = _chosen(sheet, fields.numbers("ids", Integral))
+    chosen = [own.item for own in chosen_groups(sheet, fields.numbers("ids", Integral))]
     if len(chosen) < 2:
         raise UsageError("one note cannot be joined; choose two or more")
-    longest, own = max(chosen, key=lambda item: item.stop - item.start), (chosen[0].start, chosen[-1].stop)
-    return _with_note(_without(sheet, chosen), replace(longest, id=chosen[0].id), *own, own=own)
+    longest = _vouched_for(max(chosen, key=lambda item: item.stop - item.start))
+    joined = Placed((replace(longest, id=chosen[0].id),), chosen[0].start, chosen[-1].stop)
+    return with_placed(without(sheet, [item.id for item in chosen]), [joined])
 
 
 def add(sheet: Sheet, fields: Fields) -> Sheet:
-    onset, offset = fields.number("onset", 0), fields.number("offset", 0)
-    midi = fields.integer("midi", _LOWEST_MIDI, _HIGHEST_MIDI)
-    item = WrittenNote(sheet.next_id, Note(onset, offset, _hz(midi, sheet.tuning_cents), midi))
-    sheet = replace(_reaching(sheet, onset, offset), next_id=item.id + 1)
-    return _with_note(sheet, item, *sheet.pulse.ticks_at([onset, offset]))
+    if fields.has("after"):
+        (own,) = chosen_groups(sheet, [fields.integer("after")])
+        midi = fields.integer("midi", LOWEST_MIDI, HIGHEST_MIDI) if fields.has("midi") else own.item.note.midi
+        start, stop = _room_after(sheet, own.item)
+    else:
+        onset, offset = fields.number("onset", 0), fields.number("offset", 0)
+        midi = fields.integer("midi", LOWEST_MIDI, HIGHEST_MIDI)
+        sheet = reaching(sheet, onset, offset)
+        start, stop = _snapped_span(sheet, onset, offset)
+        if not fields.flag("replace"):
+            stop = _sparing(sheet, start, stop)
+    item = WrittenNote(sheet.next_id, Note(0, 1, _hz(sheet, midi), midi), start, stop, edited=True)
+    sheet = replace(sheet, next_id=item.id + 1)
+    return with_placed(sheet, [Placed((item,), start, stop)], push=0 if fields.flag("replace") else 1)
 
 
 def delete(sheet: Sheet, fields: Fields) -> Sheet:
-    return _without(sheet, _chosen(sheet, fields.numbers("ids", Integral)))
+    return without(sheet, _named(sheet, fields.numbers("ids", Integral)))
 
 
-def _chosen(sheet: Sheet, ids: Sequence[int]) -> list[WrittenNote]:
-    wanted = set(ids)
-    chosen = [item for item in sheet.shown_notes if item.id in wanted]
-    if missing := wanted - {item.id for item in chosen}:
-        raise UsageError(f"there is no note {min(missing)}; take the ids from the latest layout")
-    if not chosen:
-        raise UsageError("the edit names no note; give one id or more")
-    return chosen
-
-
-def _hz(midi: int, tuning_cents: float) -> float:
-    return float(midi_to_hz(midi + tuning_cents / 100))
-
-
-def _transposed(item: WrittenNote, semitones: int, tuning_cents: float) -> WrittenNote:
+def transposed(sheet: Sheet, item: WrittenNote, semitones: int) -> WrittenNote:
     midi = item.note.midi + semitones
-    if semitones and not _LOWEST_MIDI <= midi <= _HIGHEST_MIDI:
-        raise UsageError(f"note {item.id} would leave the range of C0 to G9; move it less far")
-    hz = _hz(midi, tuning_cents) if semitones % 12 else item.note.hz * 2.0 ** (semitones // 12)
-    return replace(item, note=replace(item.note, midi=midi, hz=hz, confidence=1.0), edited=True)
+    if semitones and not LOWEST_MIDI <= midi <= HIGHEST_MIDI:
+        raise UsageError(
+            f"a note in bar {sheet.bar_at(item.start)} would leave the range of C0 to G9; move it less far"
+        )
+    hz = _hz(sheet, midi) if semitones % 12 else item.note.hz * 2.0 ** (semitones // 12)
+    return _vouched_for(replace(item, note=replace(item.note, midi=midi, hz=hz)))
 
 
-def _with_changed(sheet: Sheet, changed: Sequence[WrittenNote]) -> Sheet:
-    by_id = {item.id: item for item in changed}
-    return replace(sheet, notes=tuple(by_id.get(item.id, item) for item in sheet.notes))
+def _hz(sheet: Sheet, midi: int) -> float:
+    return float(midi_to_hz(midi + sheet.tuning_cents / 100))
 
 
-def _without(sheet: Sheet, chosen: Sequence[WrittenNote]) -> Sheet:
-    """Notes for which the grid has no room go with the one that is shown in their place."""
-    starts = {item.start for item in chosen}
-    return replace(sheet, notes=tuple(item for item in sheet.notes if item.start not in starts))
+def _vouched_for(item: WrittenNote) -> WrittenNote:
+    return replace(item, note=replace(item.note, confidence=1.0), edited=True)
 
 
-def _reaching(sheet: Sheet, onset: float, offset: float) -> Sheet:
-    if offset <= onset:
-        raise UsageError("a note must end after it starts; give a later offset")
-    if onset < -_SHORTEST_SECONDS or offset > sheet.end + _SECONDS_PAST_THE_END:
-        raise UsageError(f"the note would lie outside the recording; keep it between 0 and {sheet.end:.1f} s")
-    end = max(sheet.end, float(offset))
-    return replace(sheet, end=end, pulse=sheet.pulse.covering(end))
+def _named(sheet: Sheet, ids: Sequence[int]) -> set[int]:
+    """These ids, which may be of hidden notes, with those of the notes that are hidden behind them."""
+    hidden = {item.id for item in sheet.hidden_notes}.intersection(ids)
+    shown = set(ids) - hidden
+    groups = chosen_groups(sheet, shown) if shown or not hidden else []
+    return hidden | {item.id for own in groups for item in own.group}
 
 
-def _snapped(sheet: Sheet, tick: float, also_taken: Sequence[int] = (), *, after: int = -1) -> int:
-    taken = [edge for item in sheet.shown_notes for edge in (item.start, item.stop)]
-    return nearest_free_tick(
-        tick, sheet.pulse.meter, sheet.grid or DEFAULT_GRID, [*taken, *also_taken], after=after
-    )
+def _with_each(sheet: Sheet, ids: Sequence[int], change: Callable[[WrittenNote], WrittenNote]) -> Sheet:
+    named = _named(sheet, ids)
+    notes = tuple(change(item) if item.id in named else item for item in sheet.notes)
+    keeps = sheet.displaced is not None and named.isdisjoint(item.id for item in sheet.displaced.notes)
+    return replace(sheet, notes=notes, displaced=sheet.displaced if keeps else None)
 
 
-def _with_note(
-    sheet: Sheet, item: WrittenNote, start: float, stop: float, *, own: Sequence[int] = ()
-) -> Sheet:
-    """Write `item` at the nearest ticks. `own` are ticks that it may keep though they lie off the grid."""
-    first = _snapped(sheet, start, own)
-    last = _snapped(sheet, stop, [*own, first], after=first)
-    onset, offset = sheet.pulse.seconds_at([first, last]).clip(0).tolist()
-    note = replace(item.note, onset=onset, offset=offset, confidence=1.0)
-    earlier = [replace(other, stop=min(other.stop, first)) for other in sheet.notes if other.start < first]
-    later = [
-        replace(other, start=max(other.start, last))
-        for other in sheet.notes
-        if other.start >= last or (other.start >= first and other.stop > last)
-    ]
-    written = WrittenNote(item.id, note, first, last, edited=True, pinned=True)
-    return replace(sheet, notes=_in_turn([*_ended_by(earlier, onset), written, *later]))
+def _snapped_span(sheet: Sheet, onset: float, offset: float, own: Sequence[int] = ()) -> tuple[int, int]:
+    """`own` are ticks that the note may keep though they lie off the grid."""
+    first, last = sheet.pulse.ticks_at([onset, offset]).tolist()
+    start = snapped(sheet, first, own)
+    return start, snapped(sheet, last, [*own, start], after=start)
 
 
-def _ended_by(notes: list[WrittenNote], time: float) -> list[WrittenNote]:
-    """A performance strays from the grid, so it may overlap a new note where the score does not."""
-    for index in reversed(range(len(notes))):
-        note = notes[index].note
-        if note.offset <= time:
-            break
-        onset = max(0.0, min(note.onset, time - _SHORTEST_SECONDS))
-        notes[index], time = replace(notes[index], note=replace(note, onset=onset, offset=time)), onset
-    return notes
+def _inside(sheet: Sheet, item: WrittenNote, tick: float) -> int | None:
+    """The nearest place at which the note can be parted. The grid follows, unless the user chose it."""
+    for grid in (sheet.grid, *([] if sheet.grid_chosen else [FINEST_GRID])):
+        if item.start < (middle := snapped(replace(sheet, grid=grid), tick)) < item.stop:
+            return middle
+    return None
 
 
-def _in_turn(notes: Sequence[WrittenNote]) -> tuple[WrittenNote, ...]:
-    """Each performed only once the one before has ended."""
-    kept, free_from = [], 0.0
-    for item in notes:
-        note = item.note
-        if note.onset < free_from or note.offset <= note.onset:
-            onset = max(note.onset, free_from)
-            item = replace(
-                item, note=replace(note, onset=onset, offset=max(note.offset, onset + _SHORTEST_SECONDS))
-            )
-        kept.append(item)
-        free_from = item.note.offset
-    return tuple(kept)
+def _sparing(sheet: Sheet, start: int, stop: int) -> int:
+    """Where a new note must stop, so as to leave some of each note that it would cover."""
+    covered = next((item for item in sheet.shown_notes if start <= item.start and item.stop <= stop), None)
+    if covered is None:
+        return stop
+    if covered.start > start:
+        return covered.start
+    return _inside(sheet, covered, (covered.start + covered.stop) / 2) or covered.stop
+
+
+def _room_after(sheet: Sheet, item: WrittenNote) -> tuple[int, int]:
+    """Up to a beat of the rest that follows the note in its bar, or else the note's own second half."""
+    beat = sheet.pulse.meter.beat_ticks
+    bar_line = next(bar.stop for bar in sheet.song_bars if bar.stop >= item.stop)
+    following = next((other.start for other in sheet.shown_notes if other.start >= item.stop), bar_line)
+    if (stop := min(following, bar_line, (item.stop // beat + 1) * beat)) > item.stop:
+        return item.stop, stop
+    if (middle := _inside(sheet, item, (item.start + item.stop) / 2)) is None:
+        raise UsageError(
+            f"bar {sheet.bar_at(item.start)} has no room there; choose a longer note or a finer grid"
+        )
+    return middle, item.stop
+
+
+def _lifted(sheet: Sheet, chosen: Sequence[Placed]) -> Sheet:
+    """Without the chosen notes, and with the others as they were before these last displaced them."""
+    ids, displaced = {own.item.id for own in chosen}, sheet.displaced
+    sheet = without(sheet, ids)
+    if displaced is None or ids != set(displaced.by):
+        return sheet
+    return with_placed(without(sheet, [item.id for item in displaced.notes]), groups_of(displaced.notes))
+
+
+def _put_down(sheet: Sheet, placed: Sequence[Placed], distance: float) -> Sheet:
+    """A nudge pushes along the notes in its way. What gave way is remembered, so that it can come back."""
+    is_nudge = abs(distance) <= max(sheet.pulse.meter.beat_ticks / 2, grid_step(sheet))
+    moved = with_placed(sheet, placed, push=0 if not is_nudge else -1 if distance < 0 else 1)
+    now = set(moved.notes)
+    gave_way = [item for own in groups_of(sheet.notes) if not now.issuperset(own.group) for item in own.group]
+    by = tuple(own.item.id for own in placed)
+    return replace(moved, displaced=Displaced(by, tuple(gave_way)) if gave_way else None)

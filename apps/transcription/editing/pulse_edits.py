@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from melodysuite.apps.transcription.editing.fields import Fields
+from melodysuite.apps.transcription.editing.recounting import with_pulse
 from melodysuite.apps.transcription.score.meter import (
     FASTEST_TEMPO,
     MOST_BEATS,
@@ -14,8 +15,8 @@ from melodysuite.apps.transcription.score.meter import (
     Pulse,
     check_tempo,
 )
-from melodysuite.apps.transcription.score.sheet import Sheet
-from melodysuite.apps.transcription.timing.quantising import quantise
+from melodysuite.apps.transcription.score.sheet import Reading, Sheet
+from melodysuite.apps.transcription.timing.quantising import requantised
 from melodysuite.apps.transcription.timing.solo_pulse import pulse_from_notes
 from melodysuite.errors import UsageError
 
@@ -25,6 +26,7 @@ _TEMPO_TOLERANCE = 0.07
 _FEWEST_TAPS = 3
 _LONGEST_STRESS_SECONDS = 1.5
 _OLD_BAR_LINE_WEIGHT = 0.5
+_AS_BEFORE = "the bars as they were before"
 
 
 def set_tempo(sheet: Sheet, fields: Fields) -> Sheet:
@@ -47,7 +49,7 @@ def set_tempo(sheet: Sheet, fields: Fields) -> Sheet:
         pulse = _recounted(replace(sheet, pulse=steady), meter, Fraction(1), taps)
     else:
         pulse, _ = pulse_from_notes([item.note for item in sheet.notes], (meter,), tempo)
-    return _with_pulse(replace(sheet, given_tempo=given), pulse)
+    return with_pulse(replace(sheet, given_tempo=given), pulse)
 
 
 def _tapped_tempo(taps: list[float]) -> float:
@@ -63,12 +65,12 @@ def set_meter(sheet: Sheet, fields: Fields) -> Sheet:
     old, meter = sheet.pulse.meter, Meter.parse(fields.text("meter"))
     if sheet.pulse_from_notes:
         pulse, _ = pulse_from_notes([item.note for item in sheet.notes], (meter,), sheet.given_tempo)
-        return replace(_with_pulse(sheet, pulse), pulse_from_notes=True)
+        return replace(with_pulse(sheet, pulse), pulse_from_notes=True)
     ratio = meter.beats_for_one_of(old, sheet.pulse.tempo)
     if not SLOWEST_TEMPO <= sheet.tempo * ratio <= FASTEST_TEMPO:
         ratio = Fraction(1)
     given = sheet.given_tempo and sheet.given_tempo * ratio
-    return _with_pulse(replace(sheet, given_tempo=given), _recounted(sheet, meter, ratio, []))
+    return with_pulse(replace(sheet, given_tempo=given), _recounted(sheet, meter, ratio, []))
 
 
 def move_bar_line(sheet: Sheet, fields: Fields) -> Sheet:
@@ -84,15 +86,23 @@ def move_bar_line(sheet: Sheet, fields: Fields) -> Sheet:
         places = (index - downbeat) % beats
         if fields.flag("onward"):
             places[:downbeat] = pulse.places[:downbeat]
-    return _with_pulse(sheet, Pulse(pulse.meter, pulse.times, places))
+    return with_pulse(sheet, Pulse(pulse.meter, pulse.times, places))
 
 
 def set_swing(sheet: Sheet, fields: Fields) -> Sheet:
     swing = fields.flag("on")
     if swing and sheet.pulse.meter.compound:
         raise UsageError(f"{sheet.pulse.meter} cannot swing; choose a metre such as 4/4 first")
-    pulse = replace(sheet.pulse, swing=swing)
-    return replace(sheet, pulse=pulse, notes=quantise(sheet.notes, pulse, sheet.grid))
+    return requantised(replace(sheet, pulse=replace(sheet.pulse, swing=swing)))
+
+
+def take_reading(sheet: Sheet, fields: Fields) -> Sheet:
+    """The present bars take its place among the readings, so the same edit leads back."""
+    if (index := fields.integer("reading")) >= len(sheet.readings):
+        raise UsageError("the sheet has no such reading of its bars; choose among those that it offers")
+    readings = list(sheet.readings)
+    pulse, readings[index] = readings[index].pulse, Reading(_AS_BEFORE, sheet.pulse)
+    return with_pulse(replace(sheet, readings=tuple(readings), given_tempo=None), pulse)
 
 
 def _recounted(sheet: Sheet, meter: Meter, ratio: Fraction, taps: list[float]) -> Pulse:
@@ -120,17 +130,3 @@ def _recounted(sheet: Sheet, meter: Meter, ratio: Fraction, taps: list[float]) -
         possible = were_bar_lines >= were_bar_lines.max() / 2
     first = int(np.where(possible, stresses, -1).argmax())
     return Pulse.regular(meter, fine[first % step :: step], -(first // step))
-
-
-def _with_pulse(sheet: Sheet, pulse: Pulse) -> Sheet:
-    """The user has now vouched for the bars. Notes keep their written rhythm if the beats are the same."""
-    old = sheet.pulse
-    same_beats = pulse.meter.beat_ticks == old.meter.beat_ticks and np.array_equal(pulse.times, old.times)
-    pulse = replace(pulse, swing=old.swing and same_beats).covering(sheet.end)
-    if same_beats:
-        ticks = int(np.searchsorted(pulse.times, old.times[0])) * old.meter.beat_ticks
-        notes = tuple(replace(item, start=item.start + ticks, stop=item.stop + ticks) for item in sheet.notes)
-    else:
-        notes = quantise(sheet.notes, pulse, sheet.grid)
-    doubts = tuple(doubt for doubt in sheet.doubts if doubt.about != "bars")
-    return replace(sheet, pulse=pulse, notes=notes, pulse_from_notes=False, free_time=False, doubts=doubts)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from melodysuite.apps.transcription.score.key import Key, fifths_of, pitch_name
 from melodysuite.apps.transcription.score.qualities import (
     NO_CHORD_NAME,
     QUALITIES,
@@ -14,6 +13,7 @@ from melodysuite.apps.transcription.score.qualities import (
     suffix_of,
 )
 from melodysuite.errors import UsageError
+from melodysuite.keys import Key, fifths_of, pitch_name
 
 __all__ = ["NO_CHORD", "QUALITIES", "Chord"]
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from melodysuite.apps.transcription.score.meter import EIGHTH, QUARTER, Meter, Pulse
+from melodysuite.apps.transcription.score.meter import EIGHTH, Meter, Pulse
+from melodysuite.apps.transcription.score.ticks import PLAIN_STEP
 
 Spans = Sequence[tuple[int, int]]
-_TRIPLET_SIXTEENTH = QUARTER // 6
 
 
 class Measure(NamedTuple):
@@ -57,7 +57,7 @@ def with_pickup(bar: Measure, spans: Spans) -> Measure:
         return bar
     on_beat = first // beat * beat
     in_beat = [tick - bar.downbeat - on_beat for span in spans for tick in span]
-    splits_a_triplet = any(0 < tick < beat and tick % 3 and not tick % _TRIPLET_SIXTEENTH for tick in in_beat)
+    splits_a_triplet = any(0 < tick < beat and tick % PLAIN_STEP for tick in in_beat)
     return bar._replace(start=bar.downbeat + (on_beat if first % EIGHTH or splits_a_triplet else first))
 
 

@@ -195,6 +195,11 @@ class Pulse:
         places = [(self.places[0] + earlier) % beats, self.places, (self.places[-1] + later) % beats]
         return replace(self, times=np.concatenate(times), places=np.concatenate(places))
 
+    def reaching(self, tick: int) -> Pulse:
+        """Continued, if need be, to a bar line past this tick."""
+        missing = tick // self.meter.beat_ticks + 1 - (len(self.times) - 1)
+        return self.covering(self.times[-1] + missing * 60 / self.tempo) if missing > 0 else self
+
     def shifted(self, seconds: float) -> Pulse:
         signatures = tuple((time + seconds, meter) for time, meter in self.signatures)
         return replace(self, times=self.times + seconds, signatures=signatures)

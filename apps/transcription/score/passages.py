@@ -3,11 +3,12 @@
 from collections.abc import Collection
 from dataclasses import replace
 
+from melodysuite.apps.transcription.score.chords import Chord
 from melodysuite.apps.transcription.score.measures import Passage
 from melodysuite.apps.transcription.score.sheet import Sheet
 from melodysuite.apps.transcription.score.spelling import fifths_of_spelling
 from melodysuite.apps.transcription.score.words import Word
-from melodysuite.apps.transcription.score.written import WrittenNote
+from melodysuite.apps.transcription.score.written import WrittenChord, WrittenNote, changes_of
 from melodysuite.errors import UsageError
 
 # Times that come back from a layout have been rounded to milliseconds.
@@ -70,6 +71,7 @@ def _cut(sheet: Sheet, number: int, start: int, stop: int, notes: Collection[Wri
         clef=sheet.written_clef,
         repeats=False,
         readings=(),
+        displaced=None,
         passage=Passage(number, start, stop, tied_in, tied_out, _tempos_in(sheet, start, stop)),
     )
 
@@ -85,17 +87,20 @@ def _clipped(
         note = replace(note, offset=min(note.offset, offset))
     spelling = fifths_of_spelling(sheet.spellings[item.id]) if item.shown else None
     return replace(
-        item, note=note, start=max(item.start, start), stop=min(item.stop, stop), spelling=spelling
+        item,
+        note=note,
+        start=max(item.start, start),
+        stop=min(item.stop, stop),
+        spelling=spelling,
+        rounding=(0.0, 0.0),
     )
 
 
-def _chords_in(sheet: Sheet, start: int, stop: int) -> tuple:
-    changes = {}
-    for item in sheet.written_chords:
-        if item.start < stop and item.stop > start:
-            changes |= {max(item.start, start): item.chord, min(item.stop, stop): None}
-    beat = sheet.pulse.meter.beat_ticks
-    return tuple((float(sheet.pulse.times_at(tick / beat)), chord) for tick, chord in changes.items())
+def _chords_in(sheet: Sheet, start: int, stop: int) -> tuple[tuple[float, Chord | None], ...]:
+    inside = (item for item in sheet.written_chords if item.start < stop and item.stop > start)
+    return changes_of(
+        [WrittenChord(max(i.start, start), min(i.stop, stop), i.chord) for i in inside], sheet.pulse
+    )
 
 
 def _tempos_in(sheet: Sheet, start: int, stop: int) -> tuple[tuple[int, float], ...]:

@@ -12,7 +12,6 @@ import numpy as np
 
 from melodysuite.apps.transcription.score.chords import Chord
 from melodysuite.apps.transcription.score.clefs import best_clef, staff_step
-from melodysuite.apps.transcription.score.key import Key
 from melodysuite.apps.transcription.score.measures import Measure, Passage, bars_of, number_bars, with_pickup
 from melodysuite.apps.transcription.score.meter import Meter, Pulse
 from melodysuite.apps.transcription.score.scale import Degree, Scale
@@ -24,6 +23,7 @@ from melodysuite.apps.transcription.score.underlay import Lyric, Place, place_sy
 from melodysuite.apps.transcription.score.words import Word
 from melodysuite.apps.transcription.score.written import WrittenChord, WrittenNote, write_chords
 from melodysuite.errors import UsageError
+from melodysuite.keys import Key
 from melodysuite.units import hz_to_midi
 
 MOST_TRANSPOSITION = 36
@@ -44,9 +44,16 @@ class Reading(NamedTuple):
     pulse: Pulse
 
 
+class Displaced(NamedTuple):
+    """Notes as they were before others were moved onto them. They come back if those move on."""
+
+    by: tuple[int, ...]
+    notes: tuple[WrittenNote, ...]
+
+
 class Doubt(NamedTuple):
     about: str
-    """Either "tune" or "bars"."""
+    """Such as "tune", "bars" or "grid"."""
     message: str
 
 
@@ -83,8 +90,10 @@ class Sheet:
     repeats: bool | None = None
     """Whether a section that comes again is written once. None leaves it to the format."""
     pitch_edits: tuple[PitchEdit, ...] = ()
-    """Later ones lie over earlier ones."""
     passage: Passage | None = None
+    grid_chosen: bool = False
+    """The user has set the grid, so it does not follow the notes, and may hide some."""
+    displaced: Displaced | None = None
 
     @cached_property
     def meter(self) -> Meter:
@@ -145,6 +154,10 @@ class Sheet:
     def hidden_notes(self) -> tuple[WrittenNote, ...]:
         """Those for which a grid that the user chose has no room."""
         return tuple(item for item in self.notes if not item.shown)
+
+    @cached_property
+    def notes_by_id(self) -> dict[int, WrittenNote]:
+        return {item.id: item for item in self.notes}
 
     @cached_property
     def written_chords(self) -> tuple[WrittenChord, ...]:
@@ -252,6 +265,7 @@ class Sheet:
             readings=tuple(Reading(label, other.shifted(seconds)) for label, other in self.readings),
             pitch_edits=tuple(edit._replace(start=edit.start + seconds) for edit in self.pitch_edits),
             passage=None,
+            displaced=None,
         )
 
 

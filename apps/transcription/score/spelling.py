@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from melodysuite.apps.transcription.score.key import Key, fifths_of, letter_and_alteration
 from melodysuite.apps.transcription.score.written import WrittenNote
+from melodysuite.keys import Key, fifths_of, letter_and_alteration
 
 Spelling = tuple[str, int, int]
 """Letter, alteration and octave."""

@@ -14,3 +14,12 @@ class PitchEdit(NamedTuple):
     @property
     def end(self) -> float:
         return self.start + len(self.hz) * self.hop
+
+    def outside(self, start: float, end: float) -> list["PitchEdit"]:
+        """What is left of it beside this stretch."""
+        first, last = (max(round((time - self.start) / self.hop), 0) for time in (start, end))
+        parts = (
+            self._replace(hz=self.hz[:first]),
+            PitchEdit(self.start + last * self.hop, self.hop, self.hz[last:]),
+        )
+        return [part for part in parts if part.hz]

@@ -32,11 +32,11 @@ class Habits:
     """The negative log-probability of each tick of a beat."""
 
 
-def habits(onsets: np.ndarray, pulse: Pulse, grid: int | None) -> Habits:
+def habits(onsets: np.ndarray, pulse: Pulse, grid: int | None, finest: int = DEFAULT_GRID) -> Habits:
     """By expectation maximisation. Without a `grid`, places that the song seldom uses become dear."""
     meter, lag = pulse.meter, _lag(onsets, pulse)
-    depths = meter.divisions(grid or DEFAULT_GRID)
-    triplets = meter.triplet_ticks(grid or DEFAULT_GRID)
+    depths = meter.divisions(grid or finest)
+    triplets = meter.triplet_ticks(grid or finest)
     places = np.array([*depths, *triplets])
     kinds = np.array([*depths.values(), *[len(_USUAL_SHARES)] * len(triplets)])
     usual = np.array([*_USUAL_SHARES, _USUAL_TRIPLET_SHARE])[kinds]

@@ -10,6 +10,12 @@ import numpy as np
 from melodysuite.apps.transcription.form.repeats import Repeats
 from melodysuite.apps.transcription.score.meter import DEFAULT_GRID, EIGHTH, FINEST_GRID, WHOLE, Meter, Pulse
 from melodysuite.apps.transcription.score.sheet import Sheet, WrittenNote
+from melodysuite.apps.transcription.score.ticks import (
+    PLAIN_STEP,
+    nearest_free_tick,
+    writable_spans,
+    writable_ticks,
+)
 from melodysuite.apps.transcription.timing.places import habits
 from melodysuite.sequence import cheapest_path
 
@@ -22,37 +28,72 @@ _TIMING_FREEDOM = 4
 # A shorter silence is a consonant or a breath, not a rest.
 _SHORTEST_REST_SECONDS = 0.22
 _RELEASE_SECONDS = 0.08
+# A song needs 32nds if more than a few of its notes are nearer to one than to a 16th, and if a 32nd lasts
+# longer than a singer's error. Halving a tempo of 150 gives the shortest that must be written.
+_QUICK_TICKS, _QUICK_SHARE, _SHORTEST_WRITTEN_SECONDS = 4.5, 0.05, 0.09
+# Enough to decide which of two notes on one tick leaves it.
+_LEANING_TICKS = 0.01
 
 
 def quantise(
-    notes: Sequence[WrittenNote], pulse: Pulse, grid: int | None, repeats: Repeats | None = None
+    notes: Sequence[WrittenNote],
+    pulse: Pulse,
+    grid: int | None,
+    repeats: Repeats | None = None,
+    *,
+    keep_to_grid: bool = False,
 ) -> tuple[WrittenNote, ...]:
-    """The notes with new places. No beat mixes triplets with plain values.
+    """The notes with new places. Where several fall on one tick, finer values part them.
 
-    Of notes that fall on one tick, a user's or else the longest is shown, and the others get no length.
+    With `keep_to_grid` only one of those is shown, a user's or else the longest; the others get no length.
     `repeats` are found from the notes, unless they are known already.
     """
     if not notes:
         return ()
-    starts = _start_ticks(notes, pulse, grid, repeats or Repeats([item.note for item in notes], pulse))
+    meter, finest = pulse.meter, grid or _finest_needed(notes, pulse)
+    starts = _start_ticks(
+        notes, pulse, grid, finest, repeats or Repeats([item.note for item in notes], pulse)
+    )
     if grid is None:
-        starts = _dotted(starts, [item.pinned for item in notes], pulse.meter)
+        starts = _dotted(starts, [item.pinned for item in notes], meter)
+    last_tick = (len(pulse.times) - 1) * meter.beat_ticks
+    if not keep_to_grid and len(set(starts)) < len(starts):
+        late = np.sign(pulse.ticks_at([item.note.onset for item in notes]) - starts)
+        parted = writable_ticks(starts + _LEANING_TICKS * late, np.ones(len(starts)), meter)
+        # At the slowest tempos a rap has more notes than the whole song has 32nds.
+        starts = parted if parted[-1] < last_tick else starts
     rivals = groupby(zip(starts, notes, strict=True), key=lambda pair: pair[0])
     shown = [max(group, key=lambda pair: _claim(pair[1])) for _, group in rivals]
-    stops = {
-        item.id: _stop_tick(start, item, following, pulse, grid or DEFAULT_GRID)
+    wanted = [
+        (start, min(_stop_tick(start, item, following, pulse, finest), last_tick))
         for (start, item), following in zip(shown, [*shown[1:], None], strict=True)
-    }
+    ]
+    spans = dict(zip((start for start, _ in shown), writable_spans(wanted, meter), strict=True))
+    shown_ids = {item.id for _, item in shown}
     return tuple(
-        replace(item, start=start, stop=stops.get(item.id, start))
+        replace(item, start=spans[start][0], stop=spans[start][item.id in shown_ids], rounding=(0.0, 0.0))
         for start, item in zip(starts, notes, strict=True)
     )
 
 
+def requantised(sheet: Sheet) -> Sheet:
+    return replace(
+        sheet, notes=quantise(sheet.notes, sheet.pulse, sheet.grid, keep_to_grid=sheet.grid_chosen)
+    )
+
+
 def with_grid(sheet: Sheet, grid: int | None) -> Sheet:
-    if grid == sheet.grid:
-        return sheet
-    return replace(sheet, grid=grid, notes=quantise(sheet.notes, sheet.pulse, grid))
+    """A grid that a user chooses, or None for one that follows the notes."""
+    chosen = replace(sheet, grid=grid, grid_chosen=grid is not None)
+    return chosen if grid == sheet.grid and (grid or not sheet.hidden_notes) else requantised(chosen)
+
+
+def _finest_needed(notes: Sequence[WrittenNote], pulse: Pulse) -> int:
+    """On too coarse a grid, quick notes would be taken for triplets."""
+    gaps = np.diff(pulse.ticks_at([item.note.onset for item in notes]))
+    too_quick = (gaps < _QUICK_TICKS).sum() > _QUICK_SHARE * len(gaps)
+    is_playable = 60 / pulse.tempo * PLAIN_STEP / pulse.meter.beat_ticks > _SHORTEST_WRITTEN_SECONDS
+    return FINEST_GRID if too_quick and is_playable else DEFAULT_GRID
 
 
 def _claim(item: WrittenNote) -> tuple[bool, float]:
@@ -68,12 +109,14 @@ def _agreed(notes: Sequence[WrittenNote], pulse: Pulse, repeats: Repeats) -> np.
     return pulse.times_at(beats + apart.sum(axis=1) / (1 + (twins >= 0).sum(axis=1)))
 
 
-def _start_ticks(notes: Sequence[WrittenNote], pulse: Pulse, grid: int | None, repeats: Repeats) -> list[int]:
+def _start_ticks(
+    notes: Sequence[WrittenNote], pulse: Pulse, grid: int | None, finest: int, repeats: Repeats
+) -> list[int]:
     """Viterbi over the ticks of the three beats around each onset."""
-    beat, triplets = pulse.meter.beat_ticks, pulse.meter.triplet_ticks(grid or DEFAULT_GRID)
+    beat, triplets = pulse.meter.beat_ticks, pulse.meter.triplet_ticks(finest)
     pinned = np.array([item.pinned for item in notes])
     agreed = np.where(pinned, [item.note.onset for item in notes], _agreed(notes, pulse, repeats))
-    usual = habits(agreed, pulse, grid)
+    usual = habits(agreed, pulse, grid, finest)
     onsets, cost_in_beat = np.maximum.accumulate(agreed - usual.lag * ~pinned), usual.costs
     around = np.array([shift + tick for shift in (-beat, 0, beat) for tick in sorted(cost_in_beat)])
     is_triplet = np.isin(around % beat, triplets)
@@ -137,17 +180,3 @@ def _stop_tick(
         return stop
     shares_a_triplet = following[0] % beat in triplets and stop > following[0] // beat * beat
     return following[0] if following[0] - stop < EIGHTH or shares_a_triplet else stop
-
-
-def nearest_free_tick(tick: float, meter: Meter, grid: int, taken: Sequence[int], *, after: int = -1) -> int:
-    """The nearest place past `after` that can be written in one beat with the `taken` ticks."""
-    beat, triplets = meter.beat_ticks, meter.triplet_ticks(FINEST_GRID)
-    first = int(max(tick, after)) // beat * beat
-    used = {other - first for other in taken if first < other < first + beat}
-    plain = [*meter.divisions(grid), *used]
-    if used:
-        places = list(triplets) if used & set(triplets) else plain
-    else:
-        places = plain + [third for third in meter.triplet_ticks(grid) if abs(first + third - tick) < 0.5]
-    options = [first + place for place in (0, *places, beat) if first + place > after]
-    return min(options, key=lambda option: abs(option - tick))

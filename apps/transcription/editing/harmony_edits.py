@@ -1,0 +1,51 @@
+"""Corrections of keys and chords."""
+
+from dataclasses import replace
+
+from melodysuite.apps.transcription.editing.fields import Fields
+from melodysuite.apps.transcription.score.chords import Chord
+from melodysuite.apps.transcription.score.sheet import Sheet
+from melodysuite.apps.transcription.score.written import WrittenChord, changes_of
+from melodysuite.keys import Key
+
+# Times that come back from a layout have been rounded to milliseconds.
+_ROUNDING_SECONDS = 0.002
+
+
+def set_key(sheet: Sheet, fields: Fields) -> Sheet:
+    key = Key.parse(fields.text("key"))
+    if not fields.has("at"):
+        return replace(sheet, keys=((sheet.start, key),))
+    bar_lines = sheet.pulse.times[sheet.pulse.downbeats]
+    at = float(bar_lines[bar_lines <= fields.number("at", 0, sheet.end) + _ROUNDING_SECONDS][-1])
+    changes = {float(sheet.pulse.seconds_at(tick)): own for tick, own in sheet.key_changes.items()}
+    return replace(sheet, keys=tuple(sorted((changes | {at: key}).items(), key=lambda change: change[0])))
+
+
+def set_chord(sheet: Sheet, fields: Fields) -> Sheet:
+    chord = Chord.parse(fields.text("name")) if fields.has("name") else None
+    beat, at = sheet.pulse.meter.beat_ticks, fields.number("at", 0, sheet.end)
+    edges = sorted({tick for item in sheet.written_chords for tick in (item.start, item.stop)})
+
+    def tick_of(time: float) -> int:
+        """The nearest beat, unless a chord that changes between the beats is nearer."""
+        exact = float(sheet.pulse.ticks_at(time))
+        return min([round(exact / beat) * beat, *edges], key=lambda tick: abs(tick - exact))
+
+    end = tick_of(sheet.end)
+    start = tick_of(at) if tick_of(at) < end else max((end - 1) // beat * beat, 0)
+    stop = next((tick for tick in edges if tick > start), end)
+    if fields.has("until"):
+        until = tick_of(fields.number("until", at))
+        stop = until if until > start else min(stop, (start // beat + 1) * beat)
+    return with_chord(sheet, start, min(stop, end), chord)
+
+
+def with_chord(sheet: Sheet, start: int, stop: int, chord: Chord | None) -> Sheet:
+    """From tick `start` to tick `stop`. The chords around it keep their places."""
+    before = [
+        item._replace(stop=min(item.stop, start)) for item in sheet.written_chords if item.start < start
+    ]
+    after = [item._replace(start=max(item.start, stop)) for item in sheet.written_chords if item.stop > stop]
+    own = [WrittenChord(start, stop, chord)] if chord and start < stop else []
+    return replace(sheet, chords=changes_of([*before, *own, *after], sheet.pulse))
