@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from melodysuite.apps.covers import compare, find_covers
     from melodysuite.apps.genre import classify_genre
     from melodysuite.apps.humming import hum
-    from melodysuite.apps.tonic import find_tonic
+    from melodysuite.apps.tonic import find_scale, find_tonic
     from melodysuite.apps.transcription import transcribe
     from melodysuite.apps.vocals import vocals
     from melodysuite.audio import Audio
@@ -49,6 +49,7 @@ __all__ = [
     "evaluate",
     "extract",
     "find_covers",
+    "find_scale",
     "find_tonic",
     "hum",
     "pitch_salience",
@@ -68,7 +69,7 @@ __getattr__ = lazy_exports(
         "apps.transcription": ["transcribe"],
         "apps.covers": ["compare", "find_covers"],
         "apps.vocals": ["vocals"],
-        "apps.tonic": ["find_tonic"],
+        "apps.tonic": ["find_scale", "find_tonic"],
         "apps.genre": ["classify_genre"],
         "index": ["Library"],
         "audio": ["Audio"],

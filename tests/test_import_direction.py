@@ -35,6 +35,7 @@ CORE = [
     ["sources"],
     ["recording"],
     ["evaluation", "plots"],
+    ["scale"],
     ["__init__"],
 ]
 CORE_LAYER = {part: 1 + row / len(CORE) for row, parts in enumerate(CORE) for part in parts}

@@ -21,7 +21,8 @@ from melodysuite.apps.cli.options import (
     Track,
     one_of,
 )
-from melodysuite.errors import UsageError
+from melodysuite.apps.cli.tonics import Names, given_tonic
+from melodysuite.degrees import DEFAULT_NAMING
 from melodysuite.formats.inputs import SONIFICATION_SUFFIX
 from melodysuite.methods import DEFAULT_METHOD, SALIENCE_FUNCTIONS, Settings, check_method
 
@@ -59,8 +60,11 @@ def extract(
     ] = None,
     tonic: Annotated[
         str | None,
-        typer.Option(metavar="auto|HZ", help="Add a column of cents above Sa, and keep to a singer's range."),
+        typer.Option(
+            metavar="auto|HZ|NOTE", help="Add a column of cents above Sa, and keep to a singer's range."
+        ),
     ] = None,
+    degree_names: Names = DEFAULT_NAMING,
     file_format: Annotated[
         str | None,
         typer.Option(
@@ -96,7 +100,7 @@ def extract(
 
     settings = Settings(lead, solo, min_hz, max_hz, strictness, multi_resolution, salience)
     check_method(method, settings)
-    given_hz = _tonic_hz(tonic)
+    given_hz = given_tonic(tonic)
     files = batch.gather(inputs, kinds=("audio", "symbolic"))
     names = OutputNames(files, output=output, out_dir=out_dir)
 
@@ -124,7 +128,13 @@ def extract(
         audio = recording.audio if recording.has_audio and (picture or sound) else None
         if picture:
             plot_melody(
-                picture, melody, audio=audio, title=path.name, start=recording.start, tonic_hz=tonic_hz
+                picture,
+                melody,
+                audio=audio,
+                title=path.name,
+                start=recording.start,
+                tonic_hz=tonic_hz,
+                names=degree_names,
             )
         if sound:
             write_sonification(sound, melody, audio)
@@ -145,13 +155,6 @@ def extract(
             console.print_json(result)
         else:
             say(_sentence(result))
-
-
-def _tonic_hz(option: str | None) -> float | None:
-    try:
-        return None if option in (None, "auto") else float(str(option))
-    except ValueError:
-        raise UsageError(f"--tonic {option} is neither auto nor Hz; use for example 146.8") from None
 
 
 def _sentence(result: dict[str, Any]) -> str:

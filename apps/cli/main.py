@@ -27,6 +27,7 @@ COMMANDS: tuple[str, ...] = (
     "transcribe",
     "evaluate",
     "tonic",
+    "scale",
     "index",
     "hum",
     "covers",

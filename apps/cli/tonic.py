@@ -7,8 +7,10 @@ import typer
 
 from melodysuite.apps.cli import batch, console
 from melodysuite.apps.cli.naming import OutputNames
-from melodysuite.apps.cli.options import AsJson, End, Inputs, Jobs, OutDir, Start, one_of
+from melodysuite.apps.cli.options import AsJson, End, Inputs, Jobs, OutDir, Start, Track, one_of
+from melodysuite.apps.cli.tonics import Names
 from melodysuite.apps.cli.train import train_group
+from melodysuite.degrees import DEFAULT_NAMING
 
 _VOICES = ("male", "female", "instrument")
 
@@ -26,10 +28,12 @@ def tonic(
     ] = None,
     model: Annotated[Path | None, typer.Option(metavar="FILE", help="A model from `train tonic`.")] = None,
     plot: Annotated[
-        bool, typer.Option("--plot", help="Draw the pitch histogram in <stem>.tonic.png.")
+        bool, typer.Option("--plot", help="Draw the svaras and the evidence in <stem>.tonic.png.")
     ] = False,
+    degree_names: Names = DEFAULT_NAMING,
     start: Start = None,
     end: End = None,
+    track: Track = None,
     out_dir: OutDir = None,
     as_json: AsJson = False,
     jobs: Jobs = None,
@@ -41,6 +45,7 @@ def tonic(
     """
     from melodysuite.apps.tonic import find_tonic, plot_tonic
     from melodysuite.apps.tonic.model import TonicModel
+    from melodysuite.recording import Recording
 
     if model:
         TonicModel.load(model)  # A bad model is one error, not one for each input.
@@ -48,10 +53,10 @@ def tonic(
     names = OutputNames(files, out_dir=out_dir)
 
     def work(path: Path) -> dict[str, Any]:
-        result = find_tonic(path, voice=voice, model=model, start=start, end=end)
+        result = find_tonic(Recording(path, start=start, end=end, track=track), voice=voice, model=model)
         if not plot:
             return result.to_dict()
-        plot_tonic(picture := names.main(path, ".tonic.png"), result)
+        plot_tonic(picture := names.main(path, ".tonic.png"), result, names=degree_names)
         return {**result.to_dict(), "plot": picture}
 
     answers = []

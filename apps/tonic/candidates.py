@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from melodysuite.apps.tonic.evidence import BASE_HZ, CENTS_PER_STEP, HISTOGRAM_GRID, Evidence, cents_of
+from melodysuite.units import hz_to_midi, note_name
 
 MIN_HZ, MAX_HZ = 92.0, 375.0
 TOLERANCE_CENTS = 25
@@ -17,6 +19,44 @@ _SAME_CLASS_CENTS = 40
 _SA_PARTIALS = np.array([1, 1.5, 2, 2.5, 3, 4, 5, 6, 8])
 _NUDGES = np.arange(-24, 25)
 _OCTAVE = np.arange(1200, 2400, 4)
+# From C upwards: the harmonium's white keys are numbered, and the black ones are halves.
+_KATTAI = (1, 1.5, 2, 2.5, 3, 4, 4.5, 5, 5.5, 6, 6.5, 7)
+
+
+@dataclass(frozen=True)
+class TonicCandidate:
+    """A pitch in Hz that could be Sa, and how likely that is, from 0 to 1."""
+
+    hz: float
+    probability: float
+
+    @property
+    def note(self) -> str:
+        """The nearest note at A4 = 440 Hz, such as "C#3"."""
+        return note_name(self._midi)
+
+    @property
+    def cents(self) -> float:
+        """From that note, -50 to 50."""
+        return 100 * (float(hz_to_midi(self.hz)) - self._midi)
+
+    @property
+    def kattai(self) -> float:
+        """The Carnatic name of that note: 1 is C, 1.5 is C#, and so on to 7 for B."""
+        return _KATTAI[self._midi % 12]
+
+    @property
+    def _midi(self) -> int:
+        return round(float(hz_to_midi(self.hz)))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "hz": round(self.hz, 2),
+            "note": self.note,
+            "cents": round(self.cents, 1),
+            "kattai": self.kattai,
+            "probability": round(self.probability, 3),
+        }
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,6 +14,7 @@ from melodysuite.spectrum.smoothing import sliding_mean
 from melodysuite.spectrum.stft import frame_count, magnitude_blocks, resampled
 from melodysuite.spectrum.tonalness import tonalness
 
+EXCERPTS, EXCERPT_SECONDS = 12, 10.0  # A longer performance is sampled.
 RATE = 8000
 HOP = 0.048
 BASE_HZ = 55.0

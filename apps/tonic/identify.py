@@ -4,28 +4,32 @@ from __future__ import annotations
 
 import os
 import warnings
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from melodysuite.apps.tonic.evidence import HISTOGRAM_GRID, RATE, Evidence, gather_evidence
+from melodysuite.apps.tonic.candidates import TonicCandidate
+from melodysuite.apps.tonic.evidence import (
+    EXCERPT_SECONDS,
+    EXCERPTS,
+    HISTOGRAM_GRID,
+    RATE,
+    Evidence,
+    gather_evidence,
+)
 from melodysuite.apps.tonic.features import steadiness
 from melodysuite.apps.tonic.model import VOICES, Case, TonicModel, shipped_model
+from melodysuite.apps.tonic.result import Tonic
 from melodysuite.audio.excerpts import cut_excerpts
 from melodysuite.audio.synthesis import synthesize
+from melodysuite.degrees import check_tonic
 from melodysuite.errors import MelodySuiteWarning, UsageError
 from melodysuite.melody import Melody
 from melodysuite.methods import DEFAULT_METHOD, Settings
 from melodysuite.recording import Recording, Source
-from melodysuite.units import SINGERS_RANGE, hz_to_midi, note_name
+from melodysuite.units import SINGERS_RANGE
 
-EXCERPTS, EXCERPT_SECONDS = 12, 10.0
-LOWEST_HZ, HIGHEST_HZ = 40, 1000
-
-# From C upwards: the harmonium's white keys are numbered, and the black ones are halves.
-_KATTAI = (1, 1.5, 2, 2.5, 3, 4, 4.5, 5, 5.5, 6, 6.5, 7)
 _LISTED = 5
 # A note or two fit many tonics, whatever the classifier makes of them.
 _SECONDS_TO_BE_SURE = 3.0
@@ -33,77 +37,6 @@ _SECONDS_TO_BE_SURE = 3.0
 _STEADY_DB, _STEADY_SPREAD_DB = 6.0, 1.0
 _TRUST_WITHOUT_DRONE = 0.4
 _NO_DRONE = "no drone holds a steady Sa, so this is a guess from the tune, and the music may have no Sa"
-
-
-@dataclass(frozen=True)
-class TonicCandidate:
-    """A pitch in Hz that could be Sa, and how likely that is, from 0 to 1."""
-
-    hz: float
-    probability: float
-
-    @property
-    def note(self) -> str:
-        """The nearest note at A4 = 440 Hz, such as "C#3"."""
-        return note_name(self._midi)
-
-    @property
-    def cents(self) -> float:
-        """From that note, -50 to 50."""
-        return 100 * (float(hz_to_midi(self.hz)) - self._midi)
-
-    @property
-    def kattai(self) -> float:
-        """The Carnatic name of that note: 1 is C, 1.5 is C#, and so on to 7 for B."""
-        return _KATTAI[self._midi % 12]
-
-    @property
-    def _midi(self) -> int:
-        return round(float(hz_to_midi(self.hz)))
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "hz": round(self.hz, 2),
-            "note": self.note,
-            "cents": round(self.cents, 1),
-            "kattai": self.kattai,
-            "probability": round(self.probability, 3),
-        }
-
-
-@dataclass(frozen=True, eq=False)
-class Tonic:
-    """What `find_tonic` found."""
-
-    file: Path | None
-    candidates: tuple[TonicCandidate, ...]
-    """The answer, then the runners-up. Empty if nothing in the recording has a pitch."""
-    histogram_hz: np.ndarray = field(repr=False)
-    histogram: np.ndarray = field(repr=False)
-    """The share of frames in which each of `histogram_hz` is among the most salient pitches."""
-    doubt: str | None = None
-    """Why the answer should not be trusted, in words; None if there is no such reason."""
-
-    @property
-    def tonic_hz(self) -> float | None:
-        return self.candidates[0].hz if self.candidates else None
-
-    @property
-    def confidence(self) -> float:
-        """From 0 to 1: how likely it is that `tonic_hz` is right, octave included."""
-        return self.candidates[0].probability if self.candidates else 0.0
-
-    def to_dict(self) -> dict[str, Any]:
-        candidates = [candidate.to_dict() for candidate in self.candidates]
-        best = candidates[0] if candidates else {}
-        return {
-            "file": self.file and str(self.file),
-            "tonic_hz": best.get("hz"),
-            **{key: best.get(key) for key in ("note", "cents", "kattai")},
-            "confidence": round(self.confidence, 3),
-            "candidates": candidates,
-            "doubt": self.doubt,
-        }
 
 
 def find_tonic(
@@ -153,7 +86,12 @@ def find_tonic(
     odds *= 1 - (1 - _TRUST_WITHOUT_DRONE) / (1 + np.exp(margin))
     best = (TonicCandidate(float(case.candidates.hz[i]), float(odds[i])) for i in np.argsort(-odds)[:_LISTED])
     return Tonic(
-        recording.path, tuple(best), HISTOGRAM_GRID.hz, evidence.histogram, _NO_DRONE if margin < 0 else None
+        recording.path,
+        tuple(best),
+        HISTOGRAM_GRID.hz,
+        evidence.histogram,
+        _NO_DRONE if margin < 0 else None,
+        recording,
     )
 
 
@@ -183,19 +121,23 @@ def melody_above_sa(
         >>> bool(melody.hz.max() <= 4 * sa)
         True
     """
-    if tonic_hz is not None and not LOWEST_HZ <= tonic_hz <= HIGHEST_HZ:
-        raise UsageError(f"a tonic of {tonic_hz:g} Hz is out of range; use {LOWEST_HZ} to {HIGHEST_HZ} Hz")
     recording, settings = Recording.of(source, sample_rate=sample_rate), Settings(**options)
-    if tonic_hz is None:
-        if recording.has_audio:
-            _ = recording.audio  # The melody needs it whole, so the excerpts may as well be cut from it.
-        tonic_hz = find_tonic(
-            recording, voice="instrument" if settings.lead == "instrument" else None
-        ).tonic_hz
+    tonic_hz = tonic_with_warning(recording, settings.lead) if tonic_hz is None else check_tonic(tonic_hz)
     if tonic_hz and settings.lead in ("auto", "voice"):
         low, high = settings.pitch_range(SINGERS_RANGE[0] * tonic_hz, SINGERS_RANGE[1] * tonic_hz)
         settings = replace(settings, min_hz=low, max_hz=high)
     return recording.melody(method=method, **vars(settings)), tonic_hz
+
+
+def tonic_with_warning(recording: Recording, lead: str) -> float | None:
+    """For a caller that goes on to the melody, and has no other way to pass a doubt on."""
+    if recording.has_audio:
+        _ = recording.audio  # The melody needs it whole, so the excerpts may as well be cut from it.
+    tonic = find_tonic(recording, voice="instrument" if lead == "instrument" else None)
+    if tonic.doubt:
+        text = f"{recording.path or 'the recording'}: {tonic.doubt}; give the tonic if you know it"
+        warnings.warn(text, MelodySuiteWarning, stacklevel=3)
+    return tonic.tonic_hz
 
 
 def evidence_of(recording: Recording) -> Evidence | None:

@@ -51,9 +51,7 @@ def figure(
     share_x: bool = True,
 ) -> Iterator[list[Axes]]:
     """Yield `rows` axes, in the place of `ax` if that is given. A `path` gets them as PNG, SVG or PDF."""
-    kind = Path(path or "").suffix.lstrip(".").lower()
-    if path is not None and kind not in _FORMATS:
-        raise UsageError(f"cannot plot to {Path(path).name}; use a name that ends in .png, .svg or .pdf")
+    kind = None if path is None else plot_format(path)
     with _drawing:
         logging.getLogger("matplotlib").setLevel(logging.ERROR)
         import matplotlib
@@ -72,6 +70,12 @@ def figure(
             if path is not None:
                 with atomic_output(path) as scratch:
                     figure_of(axes[0]).savefig(scratch, format=kind)
+
+
+def plot_format(path: str | os.PathLike[str]) -> str:
+    if (kind := Path(path).suffix.lstrip(".").lower()) not in _FORMATS:
+        raise UsageError(f"cannot plot to {Path(path).name}; use a name that ends in .png, .svg or .pdf")
+    return kind
 
 
 def figure_of(axes: Axes) -> Figure:
