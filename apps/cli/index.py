@@ -2,15 +2,20 @@
 
 import typer
 
-from melodysuite.apps.cli import index_adding, index_songs, index_upkeep
+from melodysuite.apps.cli import index_adding, index_listing, index_removing, index_songs, index_upkeep
 
 
 def register(app: typer.Typer) -> None:
     group = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
     group.command()(index_adding.add)
-    group.command("list")(index_songs.show)
+    group.command()(index_adding.sync)
+    group.command("list")(index_listing.show)
     group.command()(index_songs.rename)
-    group.command()(index_songs.remove)
+    group.command()(index_songs.genre)
+    group.command()(index_songs.relink)
+    group.command()(index_removing.remove)
+    group.command()(index_removing.removed)
+    group.command()(index_removing.restore)
     group.command()(index_songs.hums)
     group.command()(index_songs.remove_hum)
     group.command()(index_upkeep.info)

@@ -1,25 +1,32 @@
-"""`melodysuite index add` and `index refresh`."""
+"""The commands of `melodysuite index` that read files: `add`, `sync` and `refresh`."""
 
 from __future__ import annotations
 
 import logging
 import math
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from melodysuite.apps.cli import console
-from melodysuite.apps.cli.index_songs import counted
-from melodysuite.apps.cli.options import AsJson, IndexFile, Inputs, Jobs, Method
-from melodysuite.errors import MelodySuiteError
+from melodysuite.apps.cli.index_output import counted
+from melodysuite.apps.cli.index_reporting import reporting, summarise
+from melodysuite.apps.cli.options import AsJson, IndexFile, Inputs, Jobs, Method, Track
+from melodysuite.errors import MelodySuiteError, UsageError
 from melodysuite.methods import DEFAULT_METHOD
 
 if TYPE_CHECKING:
-    from melodysuite.index import AddReport, FileReport, Library
+    from melodysuite.index import AddReport, Library
     from melodysuite.runtime.workers import WorkerPool
+
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ADDRESS", help="Analyse on the Dask cluster at this address, such as tcp://host:8786."
+    ),
+]
 
 
 def add(
@@ -27,12 +34,7 @@ def add(
     index: IndexFile = None,
     method: Method = DEFAULT_METHOD,
     jobs: Jobs = None,
-    scheduler: Annotated[
-        str | None,
-        typer.Option(
-            metavar="ADDRESS", help="Analyse on the Dask cluster at this address, such as tcp://host:8786."
-        ),
-    ] = None,
+    scheduler: Scheduler = None,
     time_limit: Annotated[
         float | None,
         typer.Option(
@@ -46,11 +48,13 @@ def add(
             help="Read old titles in this encoding, such as cp1251 or shift_jis. Default: detected (auto).",
         ),
     ] = None,
+    track: Track = None,
     as_json: AsJson = False,
 ) -> None:
     """Add audio, MIDI, scores and pitch tracks.
 
     What is unchanged is skipped. Each tune of a book, and each track of a cue sheet, becomes a song.
+    Folders are remembered for `index sync`.
 
     \b
     melodysuite index add ~/Music
@@ -60,10 +64,9 @@ def add(
     from melodysuite.index.library import library_unless_empty
     from melodysuite.runtime.workers import WorkerPool
 
-    if scheduler and not os.environ.get("MELODYSUITE_DEBUG"):
-        logging.disable()  # Dask logs pages of tracebacks for what we report in one line.
+    quieten_dask(scheduler)
     with library_unless_empty(index) as library, WorkerPool() as pool:
-        with _reporting("Adding", as_json) as tell:
+        with reporting("Adding", as_json) as tell:
             report = add_files(
                 library,
                 inputs,
@@ -73,9 +76,47 @@ def add(
                 scheduler=scheduler,
                 time_limit=time_limit,
                 encoding=encoding,
+                track=track,
                 progress=tell,
                 _pool=pool,
             )
+        _finish(library, report, pool)
+
+
+def sync(
+    index: IndexFile = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    forget: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FOLDER", help="Stop scanning this folder, and do nothing else.", readable=False
+        ),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Scan the folders that you have added again.
+
+    New files are added, and changed and moved ones followed. Songs that you removed stay out, and songs whose
+    files are missing stay in.
+    """
+    from melodysuite.apps.derivers import song_derivers
+    from melodysuite.index import Library, sync_library
+    from melodysuite.runtime.workers import WorkerPool
+
+    quieten_dask(scheduler)
+    with Library(index) as library, WorkerPool() as pool:
+        if forget:
+            _forget_folder(library, forget, as_json)
+            return
+        if not library.folders():
+            console.note("no folder is remembered yet, so only the library's own files are looked at")
+        with reporting("Syncing", as_json) as tell:
+            report = sync_library(
+                library, derivers=song_derivers(), jobs=jobs, scheduler=scheduler, progress=tell, _pool=pool
+            )
+        if missing := sum(song.missing for song in library.songs()):
+            console.note(f"no file for {counted(missing, 'song')}; see `melodysuite index list --missing`")
         _finish(library, report, pool)
 
 
@@ -89,45 +130,31 @@ def refresh(index: IndexFile = None, jobs: Jobs = None, as_json: AsJson = False)
     from melodysuite.runtime.workers import WorkerPool
 
     with Library(index) as library, WorkerPool() as pool:
-        with _reporting("Refreshing", as_json) as tell:
+        with reporting("Refreshing", as_json) as tell:
             report = refresh_library(library, derivers=song_derivers(), jobs=jobs, progress=tell)
         _finish(library, report, pool)
 
 
-@contextmanager
-def _reporting(label: str, as_json: bool) -> Iterator[Callable[[FileReport, AddReport], None]]:
-    with console.progress(label) as update:
+def quieten_dask(scheduler: str | None) -> None:
+    """It logs pages of tracebacks for what we report in one line."""
+    if scheduler and not os.environ.get("MELODYSUITE_DEBUG"):
+        logging.disable()
 
-        def tell(file: FileReport, so_far: AddReport) -> None:
-            for warning in file.warnings:
-                console.warn(warning)
-            if file.error:
-                console.fail(file.error)
-            elif as_json:
-                console.print_json(file.to_dict())
-            elif file.status != "unchanged":
-                songs = f" ({len(file.song_ids)} songs)" if len(file.song_ids) > 1 else ""
-                console.say(f"{file.status} {console.shown(file.path)}{songs}")
-            update(len(so_far.files), so_far.total)
 
-        yield tell
+def _forget_folder(library: Library, folder: Path, as_json: bool) -> None:
+    if not (forgotten := library.forget_folder(folder)):
+        raise UsageError(f"{folder} is not a remembered folder; `melodysuite index info` lists those")
+    for path in forgotten:
+        if as_json:
+            console.print_json({"path": path, "status": "forgotten"})
+        else:
+            console.say(f"forgot the folder {console.shown(path)}; its songs stay")
 
 
 def _finish(library: Library, report: AddReport, pool: WorkerPool) -> None:
-    from melodysuite.formats.folders import describe_passed_over
-
-    if report.counts["added"] or report.counts["updated"]:
+    if report.analysed:
         _prepare_searches(library, pool)
-    for song in report.kept_absent:
-        console.warn(
-            f"{console.shown(song.path)}: {song.title!r} is no longer one of its songs, but stays for its "
-            f"confirmed hums or corrections; `melodysuite index remove {song.id}` forgets it"
-        )
-    if passed_over := describe_passed_over(report.passed_over):
-        console.note(f"passed over {passed_over}")
-    counts = ", ".join(f"{count} {status}" for status, count in sorted(report.counts.items()))
-    held = f"the library holds {counted(songs, 'song')}" if (songs := len(library)) else "there are no songs"
-    console.note(f"{counts or 'nothing to do'}; {held}")
+    summarise(library, report)
 
 
 def _prepare_searches(library: Library, pool: WorkerPool) -> None:

@@ -1,64 +1,21 @@
-"""The commands of `melodysuite index` that list, rename and remove songs and their confirmed hums."""
+"""The commands of `melodysuite index` for a song's name, genre, file and confirmed hums."""
 
 from __future__ import annotations
 
+import os
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from melodysuite.apps.cli import console
-from melodysuite.apps.cli.options import AsJson, IndexFile, one_of
+from melodysuite.apps.cli.options import AsJson, IndexFile
 from melodysuite.errors import UsageError
-from melodysuite.index.db.songs import KINDS, SORT_ORDERS
 
 if TYPE_CHECKING:
-    from melodysuite.index import Song, StoredLine
+    from melodysuite.index import Library, Song, SongGenre, StoredLine
 
 _ONE_SONG = "A file, FILE#NUMBER, an id or a title."
-
-
-def show(
-    words: Annotated[
-        list[str] | None, typer.Argument(metavar="[WORD]...", help="Words of a title, artist or file name.")
-    ] = None,
-    genre: Annotated[str | None, typer.Option(metavar="NAME", help="List this genre only.")] = None,
-    kind: Annotated[
-        str | None,
-        typer.Option("--kind", metavar="KIND", callback=one_of(KINDS), help=f"List only {', '.join(KINDS)}."),
-    ] = None,
-    sort: Annotated[
-        str, typer.Option(metavar="ORDER", callback=one_of(SORT_ORDERS), help=f"By {', '.join(SORT_ORDERS)}.")
-    ] = "title",
-    reverse: Annotated[bool, typer.Option("--reverse", help="Last first.")] = False,
-    index: IndexFile = None,
-    as_json: AsJson = False,
-) -> None:
-    """List or search the songs.
-
-    Case and accents do not matter, and a typo is forgiven.
-
-    \b
-    melodysuite index list --genre jazz blue
-    """
-    from melodysuite.index import Library, list_songs
-
-    with Library(index) as library:
-        listed = list_songs(
-            library, " ".join(words or ()), labels={"genre": genre}, kind=kind, sort=sort, reverse=reverse
-        )
-    if as_json:
-        for entry in listed:
-            console.print_json(entry.to_dict())
-    elif listed:
-        from melodysuite.units import clock
-
-        rows = (
-            (song.id, song.title, song.artist, genre, clock(song.duration), _file_name(song))
-            for song, genre in ((entry.song, entry.labels["genre"]) for entry in listed)
-        )
-        console.print_table(("Id", "Title", "Artist", "Genre", "Length", "File"), rows)
-    else:
-        console.note("no songs match" if words or genre or kind else "the library is empty")
 
 
 def rename(
@@ -87,34 +44,97 @@ def rename(
         console.say(f"song {song.id} is now {song.title}" + (f", by {song.artist}" if song.artist else ""))
 
 
-def remove(
+def genre(
     names: Annotated[
         list[str], typer.Argument(metavar="SONG...", help="Files, FILE#NUMBER, folders, ids or titles.")
     ],
+    name: Annotated[
+        str | None, typer.Option("--set", metavar="NAME", help="Their genre. An empty one takes yours back.")
+    ] = None,
     index: IndexFile = None,
     as_json: AsJson = False,
 ) -> None:
-    """Forget songs. Their files are left alone.
+    """Show or correct the genre of songs.
+
+    Yours counts before the file's tag, and the tag before the guess. Any name will do.
 
     \b
-    melodysuite index remove ~/Music/demos 17
+    melodysuite index genre ~/Music/Amalia 17 --set fado
     """
-    from melodysuite.index import Library, songs_named
+    from melodysuite.index import Library
 
     with Library(index) as library:
-        songs = {}
-        for name in names:
-            try:
-                songs.update({song.id: song for song in songs_named(library, name)})
-            except UsageError as error:
-                console.fail(error)
-        if songs:
-            library.remove(songs)
+        songs = chosen_songs(library, names)
+        if songs and name is not None:
+            with library.writing():
+                for song_id in songs:
+                    library.set_genre(song_id, name)
+        genres = library.genres(songs)
     for song in songs.values():
+        found = genres.get(song.id)
         if as_json:
-            console.print_json({**song.to_dict(), "status": "removed"})
+            about = {f"genre_{key}": getattr(found, key, None) for key in ("source", "probability", "doubt")}
+            console.print_json({**song.to_dict(), "genre": found and found.name, **about})
         else:
-            console.say(f"removed {console.shown(song.location)}")
+            console.say(f"{song.title}: {_explained(found) if found else 'no genre'}")
+
+
+def relink(
+    name: Annotated[str, typer.Argument(metavar="SONG", help=_ONE_SONG)],
+    file: Annotated[
+        str,
+        typer.Argument(metavar="FILE", help="Its new file, FILE#NUMBER, or the id of the song that has it."),
+    ],
+    apart: Annotated[
+        bool, typer.Option("--apart", help="Say instead that it is other music, and stop suggesting it.")
+    ] = False,
+    index: IndexFile = None,
+    as_json: AsJson = False,
+) -> None:
+    """Give a song its new file, where the sound left a doubt.
+
+    It keeps its corrections, hums and names.
+
+    \b
+    melodysuite index relink 17 ~/Music/remastered/blue.flac
+    """
+    from melodysuite.apps.derivers import song_derivers
+    from melodysuite.index import Library, relink_song
+
+    with Library(index) as library:
+        song = library.find(name)
+        is_id = file.isdecimal() and not os.path.lexists(file)
+        if apart:
+            library.keep_apart(song.id, library.find(file).id)
+        else:
+            aside = {entry.song.id for entry in library.removed()}
+            song = relink_song(
+                library, song.id, library.find(file) if is_id else file, derivers=song_derivers()
+            )
+            for entry in library.removed():
+                if entry.song.id not in aside:
+                    console.warn(
+                        f"that file's song {entry.song.id} is now in `index removed`, with {entry.user_data}"
+                    )
+    if as_json:
+        console.print_json({**song.to_dict(), "status": "kept apart" if apart else "relinked"})
+    else:
+        console.say(
+            f"song {song.id} is {'not' if apart else 'now'} {file if apart else console.shown(song.location)}"
+        )
+
+
+def chosen_songs(library: Library, names: Sequence[str]) -> dict[int, Song]:
+    """By id. A name that means no song is reported as a failure, and the others still count."""
+    from melodysuite.index import songs_named
+
+    songs = {}
+    for name in names:
+        try:
+            songs.update({song.id: song for song in songs_named(library, name)})
+        except UsageError as error:
+            console.fail(error)
+    return songs
 
 
 def hums(
@@ -166,14 +186,13 @@ def remove_hum(
             console.say(f"removed hum {line.id} of {songs[line.song_id].title}")
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
+def _explained(found: SongGenre) -> str:
+    if found.source != "guess":
+        return f"{found} ({'yours' if found.source == 'user' else 'from its tag'})"
+    odds = "" if found.probability is None else f" at {found.probability:.0%}"
+    return f"{found} (a guess{odds}{f': {found.doubt}' if found.doubt else ''})"
 
 
 def _hum_entry(hum: StoredLine, song: Song) -> dict[str, object]:
     about_song = {"song_id": song.id, "title": song.title, "artist": song.artist, "path": song.path}
     return {"id": hum.id, "duration": round(len(hum.midi()) * hum.hop, 2), **about_song}
-
-
-def _file_name(song: Song) -> str:
-    return song.path.name + (f"#{song.part}" if song.part else "") + (" (gone)" if song.absent else "")

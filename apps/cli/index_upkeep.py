@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from melodysuite.apps.cli import console
-from melodysuite.apps.cli.index_songs import counted
+from melodysuite.apps.cli.index_output import counted
 from melodysuite.apps.cli.options import AsJson, IndexFile
 
 
@@ -25,6 +25,8 @@ def info(index: IndexFile = None, as_json: AsJson = False) -> None:
         *((f"  {kind}", count) for kind, count in about.kinds.items()),
         ("Confirmed hums", about.confirmed_hums),
         ("Corrected songs", about.corrected),
+        *([("Removed songs", about.removed)] if about.removed else []),
+        *(("Folder", folder) for folder in about.folders),
         ("Music", f"{about.duration / 3600:.2f} hours"),
         ("Size", f"{about.size_bytes / 1e6:.2f} MB"),
         *(("Analysed by", f"{name} ({count})") for name, count in about.analysers.items() if name),
@@ -49,8 +51,12 @@ def check(index: IndexFile = None, as_json: AsJson = False) -> None:
     for state, paths in (("missing", report.missing), ("changed", report.changed), ("gone", report.absent)):
         for path in paths:
             console.say(f"{state} {console.shown(path)}")
+    for song_id, other_id in report.unsure:
+        console.say(
+            f"unsure whether song {other_id} is song {song_id}; if so: `index relink {song_id} {other_id}`"
+        )
     if report.missing or report.changed:
-        console.note("`index add` finds moved files and analyses changed ones; `index remove` forgets songs")
+        console.note("`index sync` finds moved files and analyses changed ones; `index remove` forgets songs")
     if report.ok:
         console.say(f"ok: {counted(report.songs, 'song')}")
 

@@ -1,34 +1,34 @@
-"""Paths, text and songs as SQLite holds them."""
+"""Text and songs as SQLite holds them."""
 
 import json
 import os
-import sqlite3
 import unicodedata
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from melodysuite.index.db.paths import StoredPaths, is_stored_upload
 from melodysuite.index.db.songs import Song
 
 AMONG = "IN (SELECT value FROM json_each(?))"
-SONG_COLUMNS = """
-    id, path, coalesce(own_title, title), coalesce(own_artist, artist), part, absent,
-    id IN (SELECT song_id FROM corrections WHERE document IS NOT NULL),
-    kind, duration, fingerprint, revision, starts, ends, digest, encoding
-"""
+SONG_FIELDS = (
+    *("id", "path", "title", "artist", "own_title", "own_artist", "part", "absent", "kind", "duration"),
+    *("fingerprint", "revision", "starts", "ends", "digest", "encoding", "audio_track"),
+)
+SONG_COLUMNS = f"{', '.join(SONG_FIELDS)}, id IN (SELECT song_id FROM corrections WHERE document IS NOT NULL)"
 
 
-def song_from_row(row: Iterable[Any]) -> Song:
-    song_id, stored, title, artist, part, absent, corrected, *rest = row
-    kind, duration, fingerprint, revision, start, end, digest, encoding = rest
-    path = path_from_sql(stored)
-    if not title:
+def song_from_row(paths: StoredPaths, row: Iterable[Any]) -> Song:
+    song_id, stored, title, artist, own_title, own_artist, part, absent, *rest = row
+    kind, duration, fingerprint, revision, start, end, digest, encoding, audio_track, corrected = rest
+    path = paths.read(stored)
+    if not (title := own_title or title):
         title = unicodedata.normalize("NFC", valid_text(path.stem)) + (f", no. {part}" if part else "")
     return Song(
         id=song_id,
         path=path,
         title=title,
-        artist=artist,
+        artist=own_artist or artist,
         kind=kind,
         duration=duration,
         fingerprint=fingerprint,
@@ -40,6 +40,8 @@ def song_from_row(row: Iterable[Any]) -> Song:
         corrected=bool(corrected),
         _digest=digest,
         _encoding=encoding,
+        uploaded=is_stored_upload(stored),
+        audio_track=audio_track,
     )
 
 
@@ -52,19 +54,9 @@ def ids_to_sql(ids: Iterable[int]) -> Sequence[str]:
     return [json.dumps([int(one) for one in ids])]
 
 
-def path_to_sql(path: str | os.PathLike[str]) -> str | bytes:
-    text = os.fspath(path)
-    try:
-        text.encode()
-    except UnicodeEncodeError:
-        return os.fsencode(text)
-    return text
-
-
-def path_from_sql(stored: object) -> Path:
-    if not isinstance(stored, str | bytes):
-        raise sqlite3.DataError("a song has no path")
-    return Path(os.fsdecode(stored))
+def among(column: str, ids: Iterable[int] | None) -> tuple[str, Sequence[str]]:
+    """The condition that a column holds one of these ids, or any with None, and its parameters."""
+    return ("1", ()) if ids is None else (f"{column} {AMONG}", ids_to_sql(ids))
 
 
 def valid_text(text: str) -> str:

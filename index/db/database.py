@@ -1,40 +1,40 @@
-"""Opening a library's file safely, transactions, and SQLite's errors in the user's words."""
+"""Opening a library's file safely, and transactions on it."""
 
 from __future__ import annotations
 
-import secrets
 import sqlite3
 import threading
 import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
-from melodysuite.errors import InputError
 from melodysuite.index.db import schema
+from melodysuite.index.db.connections import Connection, checkpoint, connect, connect_tracelessly, traces_of
+from melodysuite.index.db.errors import (
+    CHOOSE_ANOTHER,
+    LibraryError,
+    code_of,
+    damaged,
+    explained,
+    explanation,
+    inaccessible,
+)
 from melodysuite.index.db.files import is_blank
-from melodysuite.index.db.systems import can_write, is_on_network, sqlite_uri
+from melodysuite.index.db.paths import StoredPaths, uploads_beside
+from melodysuite.index.db.systems import can_write, is_on_network
 
-_WAIT_FOR_WRITER_SECONDS = 120
-_RESTORE = "restore it from a backup, or add the songs to a new library"
-_CHOOSE_ANOTHER = "name another file with --index"
-_SETTINGS = """
-PRAGMA foreign_keys = ON;
-PRAGMA trusted_schema = OFF;
-PRAGMA synchronous = FULL;
-PRAGMA fullfsync = ON;  -- On macOS, a plain fsync leaves the data in the drive's cache.
-PRAGMA wal_autocheckpoint = 1;  -- Each commit goes on into the file itself, so that a copy of it is whole.
-PRAGMA journal_size_limit = 16000000;
-"""
+_READING_ATTEMPTS = 5
+# What SQLite answers when it cannot make the log and its shared index, which even a reader needs.
+_NO_ROOM = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN)
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
-class LibraryError(InputError):
-    """The library itself cannot be read or written, as opposed to one song's file."""
-
-
-class _Connection(sqlite3.Connection):
-    """Unlike its base, it can be referred to weakly, so it goes when its thread does."""
+class Overtaken(LibraryError):
+    """A reader that cannot take locks found that the file had changed under it."""
 
 
 class Database:
@@ -44,50 +44,74 @@ class Database:
         self.path = path
         self._found_sound = False
         self._local = threading.local()
-        self._connections: weakref.WeakSet[_Connection] = weakref.WeakSet()
+        self._connections: weakref.WeakSet[Connection] = weakref.WeakSet()
         self._on_network = is_on_network(path)
-        self.unmigrated: LibraryError | None = None
-        """Why the file keeps an older format, in which it can only be read."""
         try:
-            with self._explained():
+            with explained(path):
                 self._open(create)
         except OSError as error:
-            raise self._inaccessible(error.strerror or error) from error
+            raise inaccessible(path, error.strerror or error) from error
+
+    def read(
+        self,
+        query: Callable[Concatenate[Connection, Arguments], Result],
+        *arguments: Arguments.args,
+        **options: Arguments.kwargs,
+    ) -> Result:
+        """What a function finds in one state of the library."""
+        for _ in range(_READING_ATTEMPTS - 1):
+            with suppress(Overtaken), self.reading() as connection:
+                return query(connection, *arguments, **options)
+        with self.reading() as connection:
+            return query(connection, *arguments, **options)
 
     def rows(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
-        with self._explained():
-            return self._connection().execute(sql, parameters).fetchall()
+        return self.read(lambda connection: connection.execute(sql, parameters).fetchall())
 
     @contextmanager
-    def transaction(self, *, write: bool) -> Iterator[sqlite3.Connection]:
-        """All or nothing. Inside another transaction, it is part of that one."""
-        if write and self.unmigrated:
-            raise LibraryError(self.path, self.unmigrated.cause, self.unmigrated.remedy)
-        with self._explained():
+    def reading(self) -> Iterator[Connection]:
+        with explained(self.path, found_sound=self._found_sound):
             connection = self._connection()
             if connection.in_transaction:
                 yield connection
                 return
             try:
-                connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+                connection.execute("BEGIN")
+                yield connection
+                if connection.in_transaction:
+                    connection.execute("COMMIT")
+            except Exception:
+                self._require_undisturbed(connection)
+                raise
+            finally:
+                connection.rollback()
+                if connection.total_changes != self._local.checkpointed:  # It was written to within.
+                    self._checkpoint(connection)
+            self._require_undisturbed(connection)
+
+    @contextmanager
+    def writing(self, *, checked: bool = False) -> Iterator[Connection]:
+        """All or nothing. Inside another transaction, it is part of that one.
+
+        With `checked`, the whole file is read through first, once, so that a damaged one is left as it is.
+        """
+        with explained(self.path):
+            connection = self._connection(for_writing=True)
+            if obstacle := connection.obstacle:
+                raise LibraryError(self.path, obstacle.cause, obstacle.remedy)
+            if checked:
+                self._require_sound(connection)
+        with explained(self.path, found_sound=self._found_sound):
+            if connection.in_transaction:
+                yield connection
+                return
+            connection.execute("BEGIN IMMEDIATE")
+            try:
                 yield connection
                 connection.execute("COMMIT")
             finally:
                 connection.rollback()
-
-    def next_revision(self) -> int:
-        """Record that songs or lines change in this transaction."""
-        self.rows("INSERT INTO changes (token) VALUES (?)", [secrets.token_hex(8)])
-        return int(self.rows("SELECT max(revision) FROM changes")[0][0])
-
-    def require_sound(self) -> None:
-        """Read the whole file once, so that nothing is written to a damaged one."""
-        if not self._found_sound and self.rows("PRAGMA quick_check(1)") != [("ok",)]:
-            raise self.damaged("its pages are inconsistent")
-        self._found_sound = True
-
-    def damaged(self, detail: object) -> LibraryError:
-        return LibraryError(self.path, f"the library is damaged ({detail})", _RESTORE)
+                self._checkpoint(connection)
 
     def close(self) -> None:
         for connection in list(self._connections):
@@ -97,116 +121,108 @@ class Database:
     def _open(self, create: bool) -> None:
         if is_blank(self.path):
             if not create:
-                raise LibraryError(
-                    self.path, "there is no library here", "make one with `melodysuite index add`"
-                )
+                remedy = "make one with `melodysuite index add`"
+                raise LibraryError(self.path, "there is no library here", remedy)
             from melodysuite.index.db.migrations import create_library_file
 
             create_library_file(self.path, write_ahead=not self._on_network)
+        if not self.path.is_file():
+            raise LibraryError(self.path, "is not a file", CHOOSE_ANOTHER)
         self._writable = can_write(self.path)
-        version = self._format_version()
-        if self._on_network and self._writable:
-            # The write-ahead log needs shared memory, which two machines do not have.
-            with suppress(LibraryError):  # Someone has it open; the next to open it tries again.
-                self.rows("PRAGMA journal_mode = DELETE")
-        if version < schema.FORMAT_VERSION:
+        for attempts_left in reversed(range(_READING_ATTEMPTS)):
+            traces = traces_of(self.path)
             try:
-                self._migrate()
-            except LibraryError as error:
-                self.close()
-                self.unmigrated = error
+                with closing(connect_tracelessly(self.path, writable=self._writable)) as connection:
+                    version = self._format_version(connection)
+                break
+            except sqlite3.DatabaseError:  # It is damaged, or a writer came while it was read without locks.
+                if not attempts_left or traces == traces_of(self.path):
+                    raise
+        if version < schema.FORMAT_VERSION or self._on_network:
+            self._connection()
 
-    def _migrate(self) -> None:
-        if not self._writable:
-            raise self._inaccessible("it is read-only")
-        from melodysuite.index.db.migrations import migrate
-
-        self.require_sound()
-        with self._explained():
-            migrate(self._connection())
-
-    def _connection(self) -> sqlite3.Connection:
-        connection: _Connection | None = getattr(self._local, "connection", None)
-        if connection is None:
-            connection = self._connect("mode=rw" if self._writable else self._traceless_mode())
-            self._connections.add(connection)
-            connection.executescript(_SETTINGS + (schema.FORMAT_1_AS_CURRENT if self.unmigrated else ""))
-            self._local.connection = connection
+    def _connection(self, *, for_writing: bool = False) -> Connection:
+        """This thread's. One that cannot write is made anew once that, or the file, may have changed."""
+        connection: Connection | None = getattr(self._local, "connection", None)
+        if connection is not None:
+            if connection.in_transaction or not connection.obstacle:
+                return connection
+            is_stale = connection.may_miss_a_write or connection.traces != traces_of(self.path)
+            if not is_stale and not (for_writing and self._writable):
+                return connection
+            connection.close()
+            self._local.connection = None
+        connection = self._connect()
+        self._connections.add(connection)
+        self._local.connection, self._local.checkpointed = connection, connection.total_changes
         return connection
 
-    def _connect(self, mode: str) -> _Connection:
-        return sqlite3.connect(
-            f"{sqlite_uri(self.path)}?{mode}",
-            uri=True,
-            timeout=_WAIT_FOR_WRITER_SECONDS,
-            isolation_level=None,
-            check_same_thread=False,
-            factory=_Connection,
-        )
+    def _connect(self) -> Connection:
+        paths = StoredPaths(uploads_beside(self.path))
+        try:
+            connection = self._connect_to_write()
+        except LibraryError as obstacle:
+            connection = connect_tracelessly(self.path, writable=self._writable)
+            connection.obstacle = obstacle
+            if (version := self._format_version(connection)) < schema.FORMAT_VERSION:
+                columns = [row[1] for row in connection.execute("PRAGMA table_info(songs)")]
+                connection.create_function("stored_upload", 1, paths.adopt, deterministic=True)
+                connection.executescript(schema.as_current(version, columns))
+                connection.unmigrated = True
+        connection.paths = paths
+        return connection
 
-    def _traceless_mode(self) -> str:
-        """Read without making files beside the database, and without folding its log into it."""
-        if Path(f"{self.path}-journal").exists():  # A write is under way, or has to be undone first.
-            return "mode=rw" if self._writable else "mode=ro"
-        return "mode=ro" if Path(f"{self.path}-wal").exists() else "mode=ro&immutable=1"
+    def _connect_to_write(self) -> Connection:
+        """Raises a `LibraryError` that says why the library can at most be read."""
+        if not self._writable:
+            raise inaccessible(self.path, "it is read-only")
+        try:
+            connection = connect(self.path)
+        except sqlite3.OperationalError as error:
+            if code_of(error) in _NO_ROOM:
+                raise explanation(self.path, error) from error
+            raise
+        try:
+            if self._on_network:
+                # The write-ahead log needs shared memory, which two machines do not have.
+                with suppress(sqlite3.OperationalError):  # Someone has it open; the next to open it tries.
+                    connection.execute("PRAGMA journal_mode = DELETE").fetchall()
+            if self._format_version(connection) < schema.FORMAT_VERSION:
+                from melodysuite.index.db.migrations import migrate
 
-    def _format_version(self) -> int:
-        if not self.path.is_file():
-            raise LibraryError(self.path, "is not a file", _CHOOSE_ANOTHER)
-        with closing(self._connect(self._traceless_mode())) as connection:
-            (application,) = connection.execute("PRAGMA application_id").fetchone()
-            (version,) = connection.execute("PRAGMA user_version").fetchone()
-            connection.execute("SELECT count(*) FROM sqlite_master").fetchone()
+                with explained(self.path):
+                    self._require_sound(connection)
+                    migrate(connection)
+                self._checkpoint(connection)
+        except BaseException:
+            connection.close()
+            raise
+        return connection
+
+    def _checkpoint(self, connection: Connection) -> None:
+        self._local.checkpointed = connection.total_changes
+        if not self._on_network and not connection.obstacle:
+            checkpoint(self.path)
+
+    def _require_sound(self, connection: Connection) -> None:
+        if not self._found_sound and connection.execute("PRAGMA quick_check(1)").fetchall() != [("ok",)]:
+            raise damaged(self.path, "its pages are inconsistent")
+        self._found_sound = True
+
+    def _require_undisturbed(self, connection: Connection) -> None:
+        if connection.unlocked and connection.traces[0] != traces_of(self.path)[0]:
+            raise Overtaken(self.path, "another program wrote to it while it was being read", "try again")
+
+    def _format_version(self, connection: Connection) -> int:
+        (application,) = connection.execute("PRAGMA application_id").fetchone()
+        (version,) = connection.execute("PRAGMA user_version").fetchone()
         if application != schema.APPLICATION_ID:
-            raise LibraryError(self.path, "is an SQLite file, but not a melodysuite library", _CHOOSE_ANOTHER)
+            raise LibraryError(self.path, "is an SQLite file, but not a melodysuite library", CHOOSE_ANOTHER)
         if version > schema.FORMAT_VERSION:
             cause = (
                 f"the library has the newer format {version}, and this release reads {schema.FORMAT_VERSION}"
             )
             raise LibraryError(self.path, cause, "upgrade melodysuite")
         if version < 1:
-            raise self.damaged(f"it claims format {version}")
+            raise damaged(self.path, f"it claims format {version}")
         return int(version)
-
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
-        try:
-            yield
-        except (sqlite3.ProgrammingError, sqlite3.InterfaceError):
-            raise  # These are faults of ours, and must not pass for damage.
-        except UnicodeDecodeError as error:  # SQLite's message quotes bytes of a mangled schema.
-            raise self.damaged("its table definitions are unreadable") from error
-        except sqlite3.Error as error:
-            if isinstance(error, sqlite3.IntegrityError) and self._found_sound:
-                raise
-            if _is_bad_statement(error):
-                raise
-            raise self._explain(error) from error
-
-    def _explain(self, error: sqlite3.Error) -> LibraryError:
-        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-        if code == sqlite3.SQLITE_NOTADB:
-            return LibraryError(self.path, "is not a melodysuite library, or is damaged", _CHOOSE_ANOTHER)
-        if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
-            cause = f"the disk is full or failing ({error})"
-            return LibraryError(self.path, cause, "free some space and run the command again")
-        if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED, sqlite3.SQLITE_PROTOCOL):
-            return LibraryError(
-                self.path, "another program keeps the library locked", "close it and try again"
-            )
-        if code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM):
-            return self._inaccessible(error)
-        if "no such module" in str(error):
-            cause = f"needs full-text search, which this Python's SQLite lacks ({error})"
-            return LibraryError(self.path, cause, "use a Python from python.org or your system's packages")
-        return self.damaged(error)
-
-    def _inaccessible(self, reason: object) -> LibraryError:
-        cause = f"cannot be opened or written ({reason})"
-        return LibraryError(self.path, cause, f"check its permissions, or {_CHOOSE_ANOTHER}")
-
-
-def _is_bad_statement(error: sqlite3.Error) -> bool:
-    """Ours, or an SQLite too old for it. Damage to the stored definitions has another error code."""
-    is_general = getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_ERROR
-    return is_general and any(words in str(error) for words in ("syntax error", "no such function"))

@@ -7,15 +7,19 @@ from collections.abc import Sequence
 from sqlite3 import Connection
 from typing import Any
 
+import numpy as np
+
 from melodysuite.index.db.lines import Line, StoredLine
 
 
 def select(connection: Connection, condition: str, parameters: Sequence[Any] = ()) -> list[StoredLine]:
-    sql = f"SELECT hop, has_notes, data, id, song_id, rank, confirmed, corrected FROM lines WHERE {condition}"
-    rows = connection.execute(sql, parameters)
+    columns = "hop, has_notes, data, id, song_id, rank, confirmed, corrected, added"
+    rows = connection.execute(f"SELECT {columns} FROM lines WHERE {condition}", parameters)
     return [
-        StoredLine(hop, bool(has_notes), data, line_id, song_id, rank, bool(confirmed), bool(corrected))
-        for hop, has_notes, data, line_id, song_id, rank, confirmed, corrected in rows
+        StoredLine(
+            hop, bool(has_notes), data, line_id, song_id, rank, bool(confirmed), bool(corrected), added
+        )
+        for hop, has_notes, data, line_id, song_id, rank, confirmed, corrected, added in rows
     ]
 
 
@@ -27,31 +31,36 @@ def insert(
     rank: int = 0,
     confirmed: bool = False,
     corrected: bool = False,
+    added: float | None = None,
 ) -> int:
-    columns = "song_id, rank, confirmed, corrected, hop, has_notes, data"
-    row = [song_id, rank, confirmed, corrected, line.hop, line.has_notes, line.data]
-    return (
-        connection.execute(f"INSERT INTO lines ({columns}) VALUES (?, ?, ?, ?, ?, ?, ?)", row).lastrowid or 0
-    )
+    columns = "song_id, rank, confirmed, corrected, added, hop, has_notes, data"
+    row = [song_id, rank, confirmed, corrected, added, line.hop, line.has_notes, line.data]
+    cursor = connection.execute(f"INSERT INTO lines ({columns}) VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
+    return cursor.lastrowid or 0
+
+
+def ids(connection: Connection) -> tuple[np.ndarray, np.ndarray]:
+    """The id of every line, ascending, and the id of each one's song."""
+    pairs = np.array(connection.execute("SELECT id, song_id FROM lines").fetchall(), np.int64).reshape(-1, 2)
+    pairs = pairs[np.argsort(pairs[:, 0])]
+    return pairs[:, 0].copy(), pairs[:, 1].copy()
 
 
 def heard(connection: Connection, song_id: int) -> list[Line]:
     """The lines of the analysis, likeliest first, whether or not a corrected one stands in for them."""
-    if _corrected(connection, song_id) is None:
+    if corrected(connection, song_id) is None:
         return [*select(connection, "song_id = ? AND NOT confirmed ORDER BY rank", [song_id])]
     sql = "SELECT hop, has_notes, data FROM heard_lines WHERE song_id = ? ORDER BY rank"
     return [Line(hop, bool(has_notes), data) for hop, has_notes, data in connection.execute(sql, [song_id])]
 
 
-def set_heard(connection: Connection, song_id: int, lines: Sequence[Line], *, later_by: float = 0.0) -> None:
-    """`later_by` is how far the song's start has moved, in seconds. Corrected notes stay with the sound."""
-    corrected = _corrected(connection, song_id)
-    _replace(connection, song_id, lines, corrected and delayed(corrected, -later_by))
+def set_heard(connection: Connection, song_id: int, lines: Sequence[Line]) -> None:
+    _replace(connection, song_id, lines, corrected(connection, song_id))
 
 
 def set_corrected(connection: Connection, song_id: int, line: Line | None) -> bool:
     """Returns whether that changed what is searched."""
-    before = _corrected(connection, song_id)
+    before = corrected(connection, song_id)
     if (before and before.data) == (line and line.data):
         return False
     _replace(connection, song_id, heard(connection, song_id), line)
@@ -60,32 +69,24 @@ def set_corrected(connection: Connection, song_id: int, line: Line | None) -> bo
 
 def move_hum(connection: Connection, hum: StoredLine, song_id: int) -> None:
     connection.execute("DELETE FROM lines WHERE id = ?", [hum.id])
-    insert(connection, song_id, hum, confirmed=True)
+    insert(connection, song_id, hum, confirmed=True, added=hum.added)
 
 
 def hums(connection: Connection, song_id: int) -> list[StoredLine]:
     return select(connection, "confirmed AND song_id = ? ORDER BY id", [song_id])
 
 
-def delayed(line: Line, seconds: float) -> Line:
-    notes = line.notes()
-    if notes is None or not seconds:
-        return line
-    notes[:, :2] += seconds
-    return Line.of(notes[notes[:, 1] > 0])
-
-
-def _corrected(connection: Connection, song_id: int) -> Line | None:
+def corrected(connection: Connection, song_id: int) -> Line | None:
     return next(iter(select(connection, "song_id = ? AND corrected", [song_id])), None)
 
 
-def _replace(connection: Connection, song_id: int, lines: Sequence[Line], corrected: Line | None) -> None:
+def _replace(connection: Connection, song_id: int, lines: Sequence[Line], stand_in: Line | None) -> None:
     connection.execute("DELETE FROM lines WHERE song_id = ? AND NOT confirmed", [song_id])
     connection.execute("DELETE FROM heard_lines WHERE song_id = ?", [song_id])
-    if corrected is None:
+    if stand_in is None:
         for rank, line in enumerate(lines):
             insert(connection, song_id, line, rank=rank)
     else:
-        insert(connection, song_id, corrected, corrected=True)
+        insert(connection, song_id, stand_in, corrected=True)
         rows = ((song_id, rank, line.hop, line.has_notes, line.data) for rank, line in enumerate(lines))
         connection.executemany("INSERT INTO heard_lines VALUES (?, ?, ?, ?, ?)", rows)

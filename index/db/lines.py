@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -29,7 +29,7 @@ class Line:
     hop: float
     """Seconds between the frames of `midi()` and `melody()`."""
     has_notes: bool
-    data: bytes
+    data: bytes = field(repr=False)
 
     @staticmethod
     def of(source: Line | Melody | Sequence[Note] | np.ndarray) -> Line:
@@ -95,7 +95,9 @@ class StoredLine(Line):
     confirmed: bool
     """A hum that the user confirmed: its times are the hum's, not the song's."""
     corrected: bool = False
-    """The user's corrected notes, which stand in for the lines that were heard."""
+    """The user's corrected notes or pitch track, which stands in for the lines that were heard."""
+    added: float | None = None
+    """When a hum was confirmed, in Unix time, if that is known."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +107,7 @@ class PackedChroma:
     hop: float
     tuning_cents: float
     peak: float
-    data: bytes
+    data: bytes = field(repr=False)
 
     @staticmethod
     def of(chroma: Chroma) -> PackedChroma:
@@ -134,6 +136,18 @@ def inflate(data: bytes) -> bytes:
         raise MelodySuiteError("a song's analysis is damaged; run `melodysuite index check`") from error
 
 
+def delayed(line: Line, seconds: float) -> Line:
+    """The line that much later. What falls before 0 is cut off."""
+    if not seconds:
+        return line
+    if (notes := line.notes()) is not None:
+        notes[:, :2] += seconds
+        return Line.of(notes[notes[:, 1] > 0])
+    count = round(seconds / line.hop)
+    cents, flags = (np.pad(row, (max(count, 0), 0))[max(-count, 0) :] for row in line._frames())
+    return _packed(line.hop, cents, flags)
+
+
 def _from_frames(melody: Melody) -> Line:
     hop = max(melody.hop, FINEST_HOP)
     nearest = np.rint(np.arange(round(melody.duration / hop)) * hop / melody.hop).astype(np.int64)
@@ -143,6 +157,10 @@ def _from_frames(melody: Melody) -> Line:
     cents = np.nan_to_num(np.clip(np.rint(100 * midi), 1, 20000)).astype(np.int16)
     levels = np.rint(np.clip(np.nan_to_num(melody.confidence[frames]), 0, 1) * _CONFIDENCE_STEPS)
     flags = (levels + _VOICED_BIT * voiced).astype(np.uint8)
+    return _packed(hop, cents, flags)
+
+
+def _packed(hop: float, cents: np.ndarray, flags: np.ndarray) -> Line:
     steps = np.diff(cents, prepend=0).astype("<i2")
     return Line(float(hop), False, zlib.compress(flags.tobytes() + _to_planes(steps)))
 

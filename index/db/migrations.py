@@ -15,6 +15,7 @@ import sqlite_utils
 from melodysuite.index.db import schema
 from melodysuite.index.db.columns import searched_text
 from melodysuite.index.db.files import is_blank
+from melodysuite.index.db.paths import adopt_uploads, uploads_beside
 from melodysuite.index.db.words import bigrams
 
 migrations = sqlite_utils.Migrations("melodysuite")
@@ -43,6 +44,19 @@ def format_2(database: sqlite_utils.Database) -> None:
     database.table("songs").enable_fts(["bigrams"], tokenize="ascii")
     database.table("lines").add_column("corrected", int, not_null_default=0)
     database.execute("PRAGMA user_version = 2")
+
+
+@migrations()
+def format_3(database: sqlite_utils.Database) -> None:
+    """What follows a song's sound, what can be undone, facts for lists, folders, and uploads that move."""
+    for table, name, kind, default in schema.FORMAT_3_COLUMNS:
+        database.execute(f"ALTER TABLE {table} ADD COLUMN {name} {kind} DEFAULT {default}")
+    database.executescript(schema.FORMAT_3_TABLES)
+    for table, column in (("decisions", "second_id"), ("lookalikes", "other_id"), ("excluded", "path")):
+        database.table(table).create_index([column])
+    (file,) = database.execute("SELECT CAST(file AS BLOB) FROM pragma_database_list WHERE seq = 0").fetchone()
+    adopt_uploads(database.conn, uploads_beside(Path(os.fsdecode(file))))
+    database.execute("PRAGMA user_version = 3")
 
 
 def migrate(connection: sqlite3.Connection) -> None:

@@ -1,7 +1,9 @@
 """The library's file format. A release that changes it raises FORMAT_VERSION and adds a migration."""
 
+from collections.abc import Sequence
+
 APPLICATION_ID = int.from_bytes(b"MELO")
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 FORMAT_1_TABLES = """
 CREATE TABLE changes (
@@ -105,13 +107,103 @@ CREATE TABLE results (
 );
 """
 
-# Temporary names hide the file's own, so a library that cannot be migrated reads as if it had been.
-FORMAT_1_AS_CURRENT = f"""
-PRAGMA temp_store = MEMORY;
-CREATE TEMP VIEW songs AS SELECT
-    *, '' AS part, fingerprint AS digest, 0.0 AS starts, NULL AS ends, 0 AS absent, 0 AS part_count,
-    '' AS sheet, NULL AS encoding, NULL AS own_title, NULL AS own_artist
-FROM main.songs;
-CREATE TEMP VIEW lines AS SELECT *, 0 AS corrected FROM main.lines;
-{FORMAT_2_TABLES.replace("CREATE TABLE", "CREATE TEMP TABLE")}
+FORMAT_3_COLUMNS = (
+    ("songs", "own_genre", "TEXT", "NULL"),
+    ("songs", "audio_track", "INTEGER", "NULL"),  # Which of a video's tracks is heard, if the user chose one.
+    ("lines", "added", "REAL", "NULL"),  # When a hum was confirmed, in Unix time.
+    ("changes", "searched", "INTEGER NOT NULL", "1"),  # 0 for a change that no search index need follow.
+    ("corrections", "shift", "REAL NOT NULL", "0"),  # How many seconds the sound has moved since the save.
+    ("corrections", "saved", "REAL", "NULL"),
+)
+"""The table, name, type and default of each column that format 3 adds."""
+
+FORMAT_3_TABLES = """
+CREATE TABLE earlier_corrections (
+    song_id INTEGER NOT NULL REFERENCES songs(id) ON DELETE CASCADE,
+    revision INTEGER NOT NULL,
+    document BLOB NOT NULL,
+    shift REAL NOT NULL,
+    saved REAL,
+    cleared INTEGER NOT NULL,  -- the next save went back to what was heard
+    PRIMARY KEY (song_id, revision)
+);
+CREATE TABLE facts (  -- what lists are narrowed by: a row for what was heard, and one for the corrections
+    song_id INTEGER NOT NULL REFERENCES songs(id) ON DELETE CASCADE,
+    corrected INTEGER NOT NULL,
+    key TEXT,
+    tempo REAL,
+    lowest INTEGER,
+    highest INTEGER,
+    genre TEXT,  -- the file's tag
+    words TEXT,
+    folded_words TEXT,
+    PRIMARY KEY (song_id, corrected)
+);
+CREATE TABLE signatures (  -- of the sound; worked out from the chroma or the melody wherever one is lacking
+    song_id INTEGER PRIMARY KEY REFERENCES songs(id) ON DELETE CASCADE,
+    data BLOB NOT NULL
+);
+CREATE TABLE lookalikes (  -- a song that has lost its file, and one that may be the same music
+    song_id INTEGER NOT NULL REFERENCES songs(id) ON DELETE CASCADE,
+    other_id INTEGER NOT NULL REFERENCES songs(id) ON DELETE CASCADE,
+    apart INTEGER NOT NULL DEFAULT 0,  -- the user has said that it is not
+    PRIMARY KEY (song_id, other_id)
+);
+CREATE TABLE decisions (  -- with no foreign keys, so that they wait for a removed song to be restored
+    first_id INTEGER NOT NULL,  -- the lower of the two
+    second_id INTEGER NOT NULL,
+    same_work INTEGER NOT NULL,
+    PRIMARY KEY (first_id, second_id)
+);
+CREATE TABLE removed (
+    song_id INTEGER PRIMARY KEY,
+    removed REAL NOT NULL,
+    path TEXT NOT NULL,
+    data BLOB NOT NULL  -- compressed JSON of the song's rows, by table and column
+);
+CREATE TABLE excluded (  -- what the user removed, and a sync must not add again
+    path TEXT NOT NULL,
+    digest TEXT NOT NULL,
+    size INTEGER NOT NULL,
+    modified_ns INTEGER NOT NULL
+);
+CREATE TABLE folders (  -- with the options that they were added with
+    path TEXT PRIMARY KEY,
+    method TEXT NOT NULL,
+    encoding TEXT,
+    audio_track INTEGER
+);
 """
+
+_FORMAT_2_COLUMNS = {
+    "songs": """
+        '' AS part, fingerprint AS digest, 0.0 AS starts, NULL AS ends, 0 AS absent, 0 AS part_count,
+        '' AS sheet, NULL AS encoding, NULL AS own_title, NULL AS own_artist
+    """,
+    "lines": "0 AS corrected",
+}
+
+
+def as_current(version: int, song_columns: Sequence[str]) -> str:
+    """The script after which a library that cannot be migrated reads as if it had been.
+
+    Temporary names hide the file's own. The connection must have the function `stored_upload`.
+    """
+    songs = ", ".join("stored_upload(path) AS path" if name == "path" else name for name in song_columns)
+    views = {"songs": [songs], "lines": ["*"], "changes": ["*"]}
+    script = FORMAT_3_TABLES
+    if version == 1:
+        script += FORMAT_2_TABLES
+        for table, columns in _FORMAT_2_COLUMNS.items():
+            views[table].append(columns)
+    else:
+        views["corrections"] = ["*"]
+    script = script.replace("CREATE TABLE", "CREATE TEMP TABLE")
+    for table, name, kind, default in FORMAT_3_COLUMNS:
+        if table in views:
+            views[table].append(f"{default} AS {name}")
+        else:
+            script += f"ALTER TABLE temp.{table} ADD COLUMN {name} {kind} DEFAULT {default};"
+    for table, selected in views.items():
+        script += f"CREATE TEMP VIEW {table} AS SELECT {', '.join(selected)} FROM main.{table};"
+    return script

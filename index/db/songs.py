@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from melodysuite.errors import InputError
+from melodysuite.formats.playlists import PlaylistEntry
+from melodysuite.units import NOTE_NAMES, clock
 
 if TYPE_CHECKING:
     from melodysuite.index.db.lines import Line, PackedChroma
-    from melodysuite.index.db.values import Value
     from melodysuite.recording import Recording
     from melodysuite.symbolic import Tune
 
+Value: TypeAlias = Any
+"""A numeric array, bytes, or anything that JSON can hold."""
+
 KINDS = ("audio", "symbolic", "pitch-track")
-SORT_ORDERS = ("title", "artist", "duration", "added", "kind", "path")
+SORT_ORDERS = ("title", "artist", "duration", "added", "kind", "path", "key", "tempo", "range")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Song:
     """A song in a library: a file, a tune of a book, or a track of an album image.
 
@@ -53,11 +58,23 @@ class Song:
     end: float | None = None
     """Where a track ends; None at the end of the file."""
     absent: bool = False
-    """It is no longer in its file, and stays for the sake of its confirmed hums or corrections."""
+    """It is no longer in its file, and stays for the sake of what the user made of it."""
     corrected: bool = False
     """The user has saved corrections."""
     _digest: str = field(default="", repr=False)
     _encoding: str | None = field(default=None, repr=False)
+    uploaded: bool = False
+    """Its file is the library's own copy, in `Library.uploads_folder`."""
+    audio_track: int | None = None
+    """Which of its file's audio tracks is heard, counted from 1, if the user chose one."""
+
+    def __repr__(self) -> str:
+        return f"<Song {self.id}: {self.title[:60]!r}, {self.kind}, {clock(self.duration)}>"
+
+    @property
+    def missing(self) -> bool:
+        """Whether it cannot be played: its file is not there now, or no longer holds it."""
+        return self.absent or not os.path.isfile(self.path)  # noqa: PTH113 - Path.is_file can raise.
 
     @property
     def location(self) -> str:
@@ -77,10 +94,15 @@ class Song:
             raise InputError(self.path, "is no longer there", remedy)
         if not self.absent:
             if self.part is None or self.kind == "audio":
-                return Recording(self.path, start=self.start, end=self.end)
+                return Recording(self.path, start=self.start, end=self.end, track=self.audio_track)
             if tune := _find_tune(self.path, self._digest, self.title, self._encoding):
                 return Recording(tune.read())
         raise InputError(self.path, f"no longer holds {self.title!r}", remedy)
+
+    def playlist_entry(self, start: float | None = None) -> PlaylistEntry:
+        """For `m3u_text`. Playing begins `start` seconds into the song."""
+        first = self.start + (start or 0)
+        return PlaylistEntry(self.path, self.title, self.artist, self.duration, first, self.end)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -95,6 +117,8 @@ class Song:
             "end": self.end and round(self.end, 3),
             "corrected": self.corrected,
             "absent": self.absent,
+            "uploaded": self.uploaded,
+            "audio_track": self.audio_track,
         }
 
 
@@ -107,6 +131,35 @@ def _find_tune(path: Path, digest: str, title: str, encoding: str | None) -> Tun
     return next(
         (tune for tune in tunes if tune.digest == digest), namesakes[0] if len(namesakes) == 1 else None
     )
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What a song can be found, narrowed and sorted by. None where it is not known.
+
+    Example:
+        >>> from melodysuite.index import Facts
+        >>> Facts(key="E minor", lowest=52, highest=67).range
+        'E3-G4'
+    """
+
+    key: str | None = None
+    """Such as "F# minor"."""
+    tempo: float | None = None
+    """In beats a minute."""
+    lowest: int | None = None
+    """The MIDI number of the melody's lowest note."""
+    highest: int | None = None
+    words: str | None = field(default=None, repr=False)
+    """Plain text, with line breaks."""
+    genre: str | None = None
+    """As the file's tag states it."""
+
+    @property
+    def range(self) -> str | None:
+        if self.lowest is None or self.highest is None:
+            return None
+        return "-".join(f"{NOTE_NAMES[midi % 12]}{midi // 12 - 1}" for midi in (self.lowest, self.highest))
 
 
 @dataclass(frozen=True)
@@ -128,6 +181,7 @@ class Layout:
     """The SHA-256 of the cue sheet beside it."""
     encoding: str | None = None
     """That of its titles, if the user named one."""
+    audio_track: int | None = None
 
 
 @dataclass(frozen=True)
@@ -163,6 +217,7 @@ class Analysis:
     analyser: str = ""
     """The method and analyser version that made it."""
     file: FileState = field(default_factory=FileState)
+    facts: Facts = field(default_factory=Facts)
 
 
 @dataclass(frozen=True)

@@ -2,42 +2,41 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from sqlite3 import Connection
 from typing import Any
 
-from melodysuite.index.db import line_rows
-from melodysuite.index.db.columns import (
-    AMONG,
-    ids_to_sql,
-    path_from_sql,
-    path_to_sql,
-    searched_text,
-    valid_text,
-)
+from melodysuite.index.db import facts, line_rows, signatures
+from melodysuite.index.db.columns import AMONG, ids_to_sql, searched_text, valid_text
+from melodysuite.index.db.connections import Connection
 from melodysuite.index.db.files import KnownFile, KnownSong
 from melodysuite.index.db.songs import Analysis, FileState, Layout, Part
-from melodysuite.index.db.values import Value, encode_value
+from melodysuite.index.db.values import store_values
 from melodysuite.index.db.words import bigrams
 
-_HAS_USER_DATA = """(
-    EXISTS (SELECT 1 FROM lines WHERE song_id = songs.id AND confirmed)
-    OR EXISTS (SELECT 1 FROM corrections WHERE song_id = songs.id AND document IS NOT NULL)
-)"""
+_ANALYSIS_TABLES = ("basses", "chromas", "derived", "results", "signatures")
+_FILE_COLUMNS = (
+    *("path", "title", "artist", "kind", "duration", "fingerprint", "revision", "analyser", "size"),
+    *("modified_ns", "part", "digest", "starts", "ends", "absent", "part_count", "sheet", "encoding"),
+    "audio_track",
+)
 
 
 def known_songs(connection: Connection, condition: str, parameters: Sequence[Any] = ()) -> list[KnownSong]:
     sql = f"""
         SELECT id, path, kind, duration, analyser, absent, size, modified_ns, fingerprint,
-            part_count, sheet, encoding, part, digest, title, artist, starts, ends
+            part_count, sheet, encoding, audio_track, part, digest, title, artist, starts, ends
         FROM songs WHERE {condition} ORDER BY absent, id
     """
     songs = []
     for song_id, path, kind, duration, analyser, absent, *rest in connection.execute(sql, parameters):
-        state, layout, part = FileState(*rest[:3]), Layout(*rest[3:6]), Part(*rest[6:])
-        songs.append(
-            KnownSong(song_id, path_from_sql(path), part, kind, duration, analyser, absent, state, layout)
-        )
+        state, layout, part = FileState(*rest[:3]), Layout(*rest[3:7]), Part(*rest[7:])
+        path = connection.paths.read(path)
+        songs.append(KnownSong(song_id, path, part, kind, duration, analyser, absent, state, layout))
     return songs
+
+
+def songs_of_file(connection: Connection, path: Path) -> list[KnownSong]:
+    """Those that it holds, and then those that have left it."""
+    return known_songs(connection, "path = ?", [connection.paths.store(path)])
 
 
 def known_files(
@@ -52,7 +51,7 @@ def known_files(
 def store_whole_file(connection: Connection, analysis: Analysis, revision: int) -> int:
     """Add a song, or replace the analysis of the song at that path."""
     sql = "SELECT id FROM songs WHERE path = ? AND part = '' AND NOT absent"
-    known = connection.execute(sql, [path_to_sql(analysis.path)]).fetchone()
+    known = connection.execute(sql, [connection.paths.store(analysis.path)]).fetchone()
     song_id = known[0] if known else new_song(connection)
     part = Part("", analysis.file.fingerprint, analysis.title, analysis.artist)
     place_song(connection, song_id, analysis.path, analysis.file, Layout(), part)
@@ -76,8 +75,8 @@ def place_song(
     """Record which part of which file a song is."""
     names = {"title": valid_text(part.title), "artist": valid_text(part.artist)}
     span = {"part": valid_text(part.number), "digest": part.digest, "starts": part.start, "ends": part.end}
-    columns = {"path": path_to_sql(path), "absent": False, **vars(state), **vars(layout), **names, **span}
-    update_song(connection, song_id, columns)
+    file = {"path": connection.paths.store(path), **vars(state), **vars(layout)}
+    update_song(connection, song_id, {"absent": False, **file, **names, **span})
 
 
 def update_song(connection: Connection, song_id: int, columns: Mapping[str, Any]) -> None:
@@ -93,17 +92,16 @@ def update_song(connection: Connection, song_id: int, columns: Mapping[str, Any]
         connection.execute("INSERT INTO songs_fts (rowid, bigrams) VALUES (?, ?)", [song_id, wanted])
 
 
-def store_analysis(
-    connection: Connection, song_id: int, analysis: Analysis, revision: int, *, later_by: float = 0.0
-) -> None:
+def store_analysis(connection: Connection, song_id: int, analysis: Analysis, revision: int) -> None:
     """Replace a song's analysis and drop what was worked out from it. The user's data stays."""
     connection.execute(
         "UPDATE songs SET kind = ?, duration = ?, analyser = ?, revision = ? WHERE id = ?",
         [analysis.kind, float(analysis.duration), analysis.analyser, revision, song_id],
     )
-    for table in ("basses", "chromas", "derived", "results"):
+    for table in _ANALYSIS_TABLES:
         connection.execute(f"DELETE FROM {table} WHERE song_id = ?", [song_id])
-    line_rows.set_heard(connection, song_id, analysis.lines, later_by=later_by)
+    line_rows.set_heard(connection, song_id, analysis.lines)
+    facts.store(connection, song_id, facts.with_range(analysis.facts, next(iter(analysis.lines), None)))
     if bass := analysis.bass:
         connection.execute(
             "INSERT INTO basses VALUES (?, ?, ?, ?)", [song_id, bass.hop, bass.has_notes, bass.data]
@@ -113,14 +111,21 @@ def store_analysis(
         connection.execute("INSERT INTO chromas VALUES (?, ?, ?, ?, ?)", columns)
     for (name, version), value in analysis.values.items():
         store_values(connection, name, version, {song_id: value})
+    signatures.work_out(connection, song_id)
 
 
-def store_values(connection: Connection, name: str, version: int, values: Mapping[int, Value]) -> None:
-    """Songs that have been removed meanwhile are passed over."""
-    connection.executemany(
-        "INSERT OR REPLACE INTO derived SELECT id, ?, ?, ?, ? FROM songs WHERE id = ?",
-        ((name, version, *encode_value(value), int(song_id)) for song_id, value in values.items()),
-    )
+def take_over(connection: Connection, song_id: int, other_id: int) -> None:
+    """Give a song the file and the analysis of another, which is deleted. The user's data stays as it is."""
+    sql = f"SELECT {', '.join(_FILE_COLUMNS)} FROM songs WHERE id = ?"
+    columns = dict(zip(_FILE_COLUMNS, connection.execute(sql, [other_id]).fetchone(), strict=True))
+    line_rows.set_heard(connection, song_id, line_rows.heard(connection, other_id))
+    for table, rows in (*((table, "1") for table in _ANALYSIS_TABLES), ("facts", "NOT corrected")):
+        connection.execute(f"DELETE FROM {table} WHERE {rows} AND song_id = ?", [song_id])
+        connection.execute(
+            f"UPDATE {table} SET song_id = ? WHERE {rows} AND song_id = ?", [song_id, other_id]
+        )
+    delete_songs(connection, [other_id])
+    update_song(connection, song_id, columns)
 
 
 def delete_songs(connection: Connection, song_ids: Sequence[int]) -> int:
@@ -132,29 +137,20 @@ def mark_absent(connection: Connection, song_ids: Iterable[int]) -> None:
     connection.execute(f"UPDATE songs SET absent = TRUE WHERE id {AMONG}", ids_to_sql(song_ids))
 
 
-def absent_without_user_data(connection: Connection) -> list[int]:
-    return [
-        row[0] for row in connection.execute(f"SELECT id FROM songs WHERE absent AND NOT {_HAS_USER_DATA}")
-    ]
-
-
 def relocate(connection: Connection, places: Mapping[Path, tuple[Path, FileState]]) -> None:
     """Move the songs of files to their new paths, which may be each other's.
 
-    The songs of a file that was overwritten become absent. Each leaves its hums to the song that took its
-    place, if both are whole files or the same tune.
+    The songs of a file that was overwritten become absent.
     """
-    moving = {old: known_songs(connection, "path = ?", [path_to_sql(old)]) for old in places}
+    moving = {old: songs_of_file(connection, old) for old in places}
     leaving = {song.id for songs in moving.values() for song in songs}
     mark_absent(connection, leaving)
     for old, (path, state) in places.items():
-        where = path_to_sql(path)
-        heirs = {song.part.number and song.part.digest: song.id for song in moving[old] if not song.absent}
-        for overwritten in known_songs(connection, "path = ? AND NOT absent", [where]):
-            mark_absent(connection, [overwritten.id])
-            if heir := heirs.get(overwritten.part.number and overwritten.part.digest):
-                for hum in line_rows.hums(connection, overwritten.id):
-                    line_rows.move_hum(connection, hum, heir)
+        where = connection.paths.store(path)
+        connection.execute("UPDATE songs SET absent = TRUE WHERE path = ?", [where])
+        connection.execute(
+            "UPDATE excluded SET path = ? WHERE path = ?", [where, connection.paths.store(old)]
+        )
         for song in moving[old]:
             columns = {"path": where, "modified_ns": state.modified_ns, "absent": song.absent}
             update_song(connection, song.id, columns)

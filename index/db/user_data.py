@@ -1,138 +1,126 @@
-"""The second layer of `Library`: what the user adds to a song, and no analysis could make again."""
+"""Which songs have data that only the user could make again, and their names and decisions on versions."""
 
 from __future__ import annotations
 
-import json
-import zlib
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
 from typing import Any
 
-from melodysuite.errors import MelodySuiteError, UsageError
-from melodysuite.index.db import line_rows, storage
-from melodysuite.index.db.catalogue import Catalogue
-from melodysuite.index.db.columns import AMONG, ids_to_sql, valid_text
-from melodysuite.index.db.lines import Line, StoredLine, inflate
-from melodysuite.index.db.songs import Song
-from melodysuite.melody import Melody
-from melodysuite.notes import Note
+from melodysuite.errors import UsageError
+from melodysuite.index.db import catalogue, line_rows, storage
+from melodysuite.index.db.columns import among, valid_text
+from melodysuite.index.db.connections import Connection
 
 MAX_NAME_LENGTH = 500
 
+_OWN_NAMES = ("own_title", "own_artist", "own_genre")
+# One expression for each field of `UserData`.
+_AMOUNTS = (
+    "EXISTS (SELECT 1 FROM corrections WHERE song_id = songs.id AND document IS NOT NULL)",
+    "(SELECT count(*) FROM lines WHERE song_id = songs.id AND confirmed)",
+    "coalesce(own_title, own_artist) IS NOT NULL",
+    "own_genre IS NOT NULL",
+    "(SELECT count(*) FROM decisions WHERE first_id = songs.id OR second_id = songs.id)",
+)
+
 
 @dataclass(frozen=True)
-class Corrections:
-    """What the user has changed in a song's transcription."""
+class UserData:
+    """What the user has made of a song. As text, it says so in words.
 
-    revision: int
-    """How often they have been saved. Pass it to the next `save_corrections`."""
-    document: dict[str, Any] | None
-    """As it was saved; None if there are no corrections."""
+    Example:
+        >>> from melodysuite.index import UserData
+        >>> str(UserData(corrections=True, hums=2))
+        'its corrections and 2 confirmed hums'
+    """
 
-
-class CorrectionConflict(MelodySuiteError):
-    """Another writer saved a song's corrections first. `current` is what that writer saved."""
-
-    def __init__(self, current: Corrections) -> None:
-        super().__init__(current)
-        self.current = current
+    corrections: bool = False
+    hums: int = 0
+    names: bool = False
+    """A title or an artist."""
+    genre: bool = False
+    decisions: int = 0
+    """Other songs that are confirmed or dismissed as its versions."""
 
     def __str__(self) -> str:
-        return "this song's corrections were changed elsewhere meanwhile; load them again, then edit"
+        *others, last = [
+            words
+            for amount, words in (
+                (self.corrections, "its corrections"),
+                (self.hums, f"{self.hums} confirmed hum{'s' * (self.hums > 1)}"),
+                (self.names, "the name that you gave it"),
+                (self.genre, "the genre that you gave it"),
+                (self.decisions, "your decisions on its versions"),
+            )
+            if amount
+        ] or ["nothing of yours"]
+        return f"{', '.join(others)} and {last}" if others else last
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
 
 
-class UserData(Catalogue):
-    def add_hum(self, song_id: int, melody: Melody | Line) -> int:
-        """Keep a confirmed hum as one more line of a song, through moves and new analyses.
+def of_songs(connection: Connection, ids: Iterable[int] | None = None) -> dict[int, UserData]:
+    """Songs that have none are left out."""
+    condition, parameters = among("id", ids)
+    rows = connection.execute(f"SELECT id, {', '.join(_AMOUNTS)} FROM songs WHERE {condition}", parameters)
+    return {
+        song_id: UserData(bool(corrections), hums, bool(names), bool(genre), decisions)
+        for song_id, corrections, hums, names, genre, decisions in rows
+        if corrections or hums or names or genre or decisions
+    }
 
-        Returns:
-            The hum's id, which `remove_hums` takes.
 
-        Raises:
-            UsageError: There is no such song.
-            LibraryError: The library cannot be written.
-        """
-        with self._database.transaction(write=True) as connection:
-            song = self._require(song_id)
-            self._database.next_revision()
-            return line_rows.insert(connection, song.id, Line.of(melody), confirmed=True)
+def set_names(connection: Connection, song_id: int, given: Mapping[str, str | None]) -> None:
+    """By column. None leaves a name as it is, and an empty one takes the user's own back."""
+    names = {key: " ".join(valid_text(name).split()) for key, name in given.items() if name is not None}
+    if any(len(name) > MAX_NAME_LENGTH for name in names.values()):
+        raise UsageError(f"a title, an artist or a genre may have {MAX_NAME_LENGTH} characters; shorten it")
+    song = catalogue.require(connection, song_id)
+    if names:
+        connection.next_revision(searched=set(names) != {"own_genre"})
+        storage.update_song(connection, song.id, {key: name or None for key, name in names.items()})
 
-    def hums(self, song_id: int | None = None) -> list[StoredLine]:
-        """The confirmed hums of one song or of all, oldest first."""
-        with self._database.transaction(write=False) as connection:
-            if song_id is None:
-                return line_rows.select(connection, "confirmed ORDER BY id")
-            return line_rows.select(connection, "confirmed AND song_id = ? ORDER BY id", [int(song_id)])
 
-    def remove_hums(self, hum_ids: Iterable[int]) -> int:
-        """Forget confirmed hums, and return how many there were. The id of any other line does nothing."""
-        self._database.require_sound()
-        with self._database.transaction(write=True) as connection:
-            self._database.next_revision()
-            sql = f"DELETE FROM lines WHERE confirmed AND id {AMONG}"
-            return connection.execute(sql, ids_to_sql(hum_ids)).rowcount
+def decisions(connection: Connection) -> dict[tuple[int, int], bool]:
+    present = "first_id IN (SELECT id FROM songs) AND second_id IN (SELECT id FROM songs)"
+    rows = connection.execute(f"SELECT first_id, second_id, same_work FROM decisions WHERE {present}")
+    return {(first, second): bool(same_work) for first, second, same_work in rows}
 
-    def rename(self, song_id: int, *, title: str | None = None, artist: str | None = None) -> Song:
-        """Give a song a title or an artist that later adds leave alone. An empty one restores the file's.
 
-        Returns:
-            The song as it is now called.
+def decide(connection: Connection, pairs: Iterable[tuple[int, int]], same_work: bool | None) -> None:
+    ordered = {(int(min(pair)), int(max(pair))) for pair in pairs if pair[0] != pair[1]}
+    for song_id in {song_id for pair in ordered for song_id in pair}:
+        catalogue.require(connection, song_id)
+    connection.next_revision(searched=False)
+    connection.executemany("DELETE FROM decisions WHERE first_id = ? AND second_id = ?", ordered)
+    if same_work is not None:
+        connection.executemany(f"INSERT INTO decisions VALUES (?, ?, {int(same_work)})", ordered)
 
-        Raises:
-            UsageError: There is no such song, or a name is longer than 500 characters.
-        """
-        given = {"own_title": title, "own_artist": artist}
-        names = {key: " ".join(valid_text(name).split()) for key, name in given.items() if name is not None}
-        if any(len(name) > MAX_NAME_LENGTH for name in names.values()):
-            raise UsageError(f"a title or an artist may have {MAX_NAME_LENGTH} characters; shorten it")
-        with self._database.transaction(write=True) as connection:
-            song = self._require(song_id)
-            if names:
-                self._database.next_revision()
-                storage.update_song(connection, song.id, {key: name or None for key, name in names.items()})
-            return self._require(song.id)
 
-    def corrections(self, song_id: int) -> Corrections:
-        """What was last saved for a song: revision 0 and no document if nothing ever was."""
-        sql = "SELECT revision, document FROM corrections WHERE song_id = ?"
-        revision, document = next(iter(self._database.rows(sql, [int(song_id)])), (0, None))
-        return Corrections(revision, None if document is None else json.loads(inflate(document)))
+def contradict(connection: Connection, song_id: int, other_id: int) -> bool:
+    """Whether two songs cannot become one without losing something: both are corrected, or named apart."""
+    names = zip(_own_names(connection, song_id), _own_names(connection, other_id), strict=True)
+    both_corrected = all(song.corrected for song in catalogue.songs(connection, [song_id, other_id]))
+    return both_corrected or any(one and other and one != other for one, other in names)
 
-    def save_corrections(
-        self,
-        song_id: int,
-        document: Mapping[str, Any] | None,
-        notes: Sequence[Note] | None,
-        *,
-        revision: int,
-    ) -> Corrections:
-        """Keep a song's corrections. They are on disk when this returns, and outlast any new analysis.
 
-        Args:
-            document: A JSON object that states its own version, such as `Transcription.to_state()` gives.
-                None clears the corrections.
-            notes: The corrected melody, in seconds of the file. Searches use it in place of the lines that
-                were heard. None leaves those to be searched.
-            revision: That of the corrections which were edited.
+def hand_over(connection: Connection, giver_id: int, heir_id: int) -> None:
+    """Move a song's hums and decisions to another, and give that one the names that it lacks."""
+    for hum in line_rows.hums(connection, giver_id):
+        line_rows.move_hum(connection, hum, heir_id)
+    names = zip(_OWN_NAMES, _own_names(connection, heir_id), _own_names(connection, giver_id), strict=True)
+    storage.update_song(connection, heir_id, {column: own or given for column, own, given in names})
+    givers = "FROM decisions WHERE first_id = :giver OR second_id = :giver"
+    connection.execute(
+        f"""
+        INSERT OR IGNORE INTO decisions SELECT min(:heir, other), max(:heir, other), same_work
+        FROM (SELECT first_id + second_id - :giver AS other, same_work {givers}) WHERE other != :heir
+        """,
+        {"giver": giver_id, "heir": heir_id},
+    )
+    connection.execute(f"DELETE {givers}", {"giver": giver_id})
 
-        Returns:
-            The corrections with their new revision.
 
-        Raises:
-            CorrectionConflict: Another writer has saved since `revision`. Nothing was changed.
-            UsageError: There is no such song, or the document is not JSON.
-        """
-        try:
-            text = None if document is None else json.dumps(dict(document), allow_nan=False)
-        except (TypeError, ValueError) as error:
-            raise UsageError(f"corrections must be a JSON object ({error})") from None
-        with self._database.transaction(write=True) as connection:
-            song = self._require(song_id)
-            if (current := self.corrections(song.id)).revision != revision:
-                raise CorrectionConflict(current)
-            row = [song.id, revision + 1, text and zlib.compress(text.encode())]
-            connection.execute("INSERT OR REPLACE INTO corrections VALUES (?, ?, ?)", row)
-            line = None if text is None or notes is None else line_rows.delayed(Line.of(notes), -song.start)
-            if line_rows.set_corrected(connection, song.id, line):
-                self._database.next_revision()
-            return self.corrections(song.id)
+def _own_names(connection: Connection, song_id: int) -> tuple[str | None, ...]:
+    return connection.execute(f"SELECT {', '.join(_OWN_NAMES)} FROM songs WHERE id = ?", [song_id]).fetchone()

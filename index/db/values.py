@@ -2,14 +2,15 @@
 
 import json
 import zlib
-from typing import Any, TypeAlias
+from collections.abc import Iterable, Mapping
+from sqlite3 import Connection
+from typing import Any
 
 import numpy as np
 
 from melodysuite.errors import MelodySuiteError, UsageError
-
-Value: TypeAlias = Any
-"""A numeric array, bytes, or anything that JSON can hold."""
+from melodysuite.index.db.columns import among
+from melodysuite.index.db.songs import Value
 
 _JSON, _BYTES = "json", "bytes"
 
@@ -35,3 +36,20 @@ def decode_value(layout: str, data: Any) -> Value:
         return np.frombuffer(data, dtype).reshape([int(length) for length in shape]).copy()
     except (ValueError, TypeError, AttributeError, SyntaxError, zlib.error) as error:
         raise MelodySuiteError("a song's stored value is damaged; run `melodysuite index check`") from error
+
+
+def store_values(connection: Connection, name: str, version: int, values: Mapping[int, Value]) -> None:
+    """Songs that have been removed meanwhile are passed over."""
+    connection.executemany(
+        "INSERT OR REPLACE INTO derived SELECT id, ?, ?, ?, ? FROM songs WHERE id = ?",
+        ((name, version, *encode_value(value), int(song_id)) for song_id, value in values.items()),
+    )
+
+
+def select_values(
+    connection: Connection, name: str, version: int | None = None, ids: Iterable[int] | None = None
+) -> dict[int, Value]:
+    songs, parameters = among("song_id", ids)
+    sql = "SELECT song_id, layout, data FROM derived WHERE name = ? AND version = coalesce(?, version)"
+    rows = connection.execute(f"{sql} AND {songs} ORDER BY song_id", [name, version, *parameters])
+    return {song_id: decode_value(layout, data) for song_id, layout, data in rows}

@@ -8,6 +8,7 @@ import re
 import string
 import unicodedata
 
+_SPACED_LETTER = "[a-zа-яα-ω]"  # Of the scripts that put spaces between words, once folded.
 _SHORTEST_WITH_TYPO = 4
 _SHORTEST_WITH_TYPO_IN_WIDE_SCRIPT = 3
 
@@ -54,11 +55,25 @@ def exact_query(word: str) -> str:
 
 
 def forgiving_query(word: str) -> str:
-    """The query for the texts that might hold the word with a typo, which cannot spoil both of its ends."""
-    if not _may_have_typo(word):
-        return exact_query(word)
+    """The query for the texts that might hold the word with a typo."""
+    return f"({' OR '.join(map(exact_query, unspoilt_pieces(word)))})"
+
+
+def unspoilt_pieces(word: str) -> list[str]:
+    """A text that holds the word with a typo holds one of these, since one typo cannot spoil both ends."""
     middle = len(word) // 2
-    return f"({exact_query(word[:middle])} OR {exact_query(word[middle + 1 :])})"
+    return [word[:middle], word[middle + 1 :]] if _may_have_typo(word) else [word]
+
+
+def sung_pattern(word: str) -> re.Pattern[str]:
+    """Finds a word, or a longer one that starts so. In lyrics, any shorter piece would be everywhere."""
+    return re.compile(
+        f"(?<!{_SPACED_LETTER}){re.escape(word)}" if re.match(_SPACED_LETTER, word) else re.escape(word)
+    )
+
+
+def forgiving_sung_pattern(word: str) -> re.Pattern[str]:
+    return forgiving_pattern(word) if _may_have_typo(word) else sung_pattern(word)
 
 
 def forgiving_pattern(word: str) -> re.Pattern[str]:
@@ -74,7 +89,7 @@ def forgiving_pattern(word: str) -> re.Pattern[str]:
             before + re.escape(rest[1::-1] + rest[2:]),
         ]
     # Inside longer words, nearly anything is one typo away.
-    return re.compile(f"{re.escape(word)}|(?<![a-zа-я])(?:{'|'.join(variants)})(?![a-zа-я])")
+    return re.compile(f"{re.escape(word)}|(?<!{_SPACED_LETTER})(?:{'|'.join(variants)})(?!{_SPACED_LETTER})")
 
 
 def _may_have_typo(word: str) -> bool:

@@ -4,22 +4,29 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeAlias
 
 from melodysuite.errors import InputError, UsageError
 from melodysuite.formats.encodings import checked_encoding
-from melodysuite.formats.inputs import find_inputs
-from melodysuite.index.db import storage
-from melodysuite.index.db.songs import Deriver, Song
-from melodysuite.index.ingest.merging import merge
+from melodysuite.formats.inputs import FoundInputs, find_inputs
+from melodysuite.index.db import folders, removal
+from melodysuite.index.db.errors import LibraryError
+from melodysuite.index.db.songs import Deriver
+from melodysuite.index.ingest.merging import merge, take_over_book
 from melodysuite.index.ingest.planning import DETECTED, Pending, settle_known
 from melodysuite.index.ingest.reading import Reading, Task
 from melodysuite.index.ingest.reports import AddReport, FileReport, Status, report_of
-from melodysuite.index.ingest.workers import cluster_workers, local_workers
+from melodysuite.index.ingest.reuniting import Reunions
+from melodysuite.index.ingest.upload_copies import own_copy
+from melodysuite.index.ingest.workers import readers
 from melodysuite.index.library import Library
 from melodysuite.methods import DEFAULT_METHOD, METHODS
 from melodysuite.runtime.workers import WorkerPool
+
+Progress: TypeAlias = Callable[[FileReport, AddReport], object]
 
 
 def add_files(
@@ -32,12 +39,15 @@ def add_files(
     scheduler: str | None = None,
     time_limit: float | None = None,
     encoding: str | None = None,
-    progress: Callable[[FileReport, AddReport], object] | None = None,
+    track: int | None = None,
+    progress: Progress | None = None,
+    cancelled: Callable[[], bool] | None = None,
     _pool: WorkerPool | None = None,
 ) -> AddReport:
     """Add files and folders, going on past those that fail. No song is removed for a missing file.
 
-    A tune book gives a song for each tune, and an album image one for each track of its cue sheet.
+    A tune book gives a song for each tune, and an album image one for each track of its cue sheet. Folders
+    are remembered for `sync_library`.
 
     Args:
         method: How to extract the melody of audio. Songs that another method analysed are done again.
@@ -47,7 +57,9 @@ def add_files(
         time_limit: Seconds after which one song is given up. By default it grows with the song.
         encoding: That of titles which are not Unicode, such as "cp1251". It is remembered for these files,
             until "auto" has it detected again.
+        track: Which audio track of a video to hear, from 1. It is remembered for these files.
         progress: Called for each file, with the report so far.
+        cancelled: Asked several times a second. Once it returns True, nothing more is stored.
 
     Returns:
         What became of each file, and what was passed over.
@@ -64,53 +76,115 @@ def add_files(
     """
     if method not in METHODS:
         raise UsageError(f"unknown method {method!r}; use one of {', '.join(METHODS)}")
-    if any(number is not None and not number > 0 for number in (jobs, time_limit)):
-        raise UsageError("the number of jobs and the time limit must be above 0")
+    if any(number is not None and not number > 0 for number in (time_limit, track)):
+        raise UsageError("the time limit and the number of a track must be above 0")
     encoding = encoding if encoding == DETECTED else checked_encoding(encoding)
-    found = find_inputs([paths] if isinstance(paths, str | os.PathLike) else paths)
-    report = AddReport(len(found.files) + len(found.errors), passed_over=found.passed_over)
-
-    def tell(file: FileReport) -> None:
-        report.files.append(file)
-        if progress:
-            progress(file, report)
-
-    for error in found.errors:
-        tell(FileReport(Path(error.path), "failed", error=error))
-    asked = Task(Path(), 0, method, tuple(derivers), time_limit, encoding, {})
-    pending = settle_known(library, found.files, asked, tell)
-    if pending:
-        library._database.require_sound()
-        with cluster_workers(scheduler) if scheduler else local_workers(jobs, _pool) as workers:
-            for task, (answer, warnings) in workers.run(one.task for one in pending.values()):
-                if isinstance(answer, InputError):
-                    tell(FileReport(task.path, "failed", error=answer))
-                else:
-                    tell(_store(library, pending[task.path], answer, warnings))
-    changed = {file.path for file in report.files if file.status in ("updated", "moved")}
-    report.kept_absent = [song for song in _forget_absent(library) if song.path in changed]
-    return report
+    adding = Adding(library, jobs, scheduler, progress, cancelled, _pool)
+    named = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    found = find_inputs(named)
+    # An add that changes nothing works on a read-only library too, and any other fails soon enough.
+    with suppress(LibraryError):
+        options = folders.Options(method, None if encoding == DETECTED else encoding, track)
+        with library.snapshot() as connection:
+            new_folders = folders.not_yet_remembered(connection, named, found.files, options)
+        if new_folders:
+            with library.writing(checked=True) as connection:
+                folders.remember(connection, new_folders, options)
+    asked = Task(Path(), method, tuple(derivers), time_limit, encoding, track)
+    return adding.run([replace(asked, path=own_copy(library, file)) for file in found.files], found)
 
 
-def _store(library: Library, pending: Pending, reading: Reading, warnings: list[str]) -> FileReport:
-    path = pending.task.path
-    # Another machine's clock may date the same file differently.
-    reading = replace(reading, state=replace(reading.state, modified_ns=pending.state.modified_ns))
-    with library._database.transaction(write=True) as connection:
-        merged = merge(connection, path, reading, library._database.next_revision())
-    status: Status = "moved" if pending.moved else "unchanged"
-    if merged.changed:
-        status = "updated" if merged.was_known else "added"
-    silent = [f"{path}#{part.number}" if part.number else path for part in merged.without_melody]
-    warnings = [*warnings, *(f"{place}: has no melody, so no hum will find it" for place in silent)]
-    return report_of(path, status, merged.parts, warnings)
+@dataclass(frozen=True)
+class Adding:
+    """The work that adding, uploading, syncing and refreshing share. The fields are `add_files`' options."""
 
+    library: Library
+    jobs: int | None = None
+    scheduler: str | None = None
+    progress: Progress | None = None
+    cancelled: Callable[[], bool] | None = None
+    pool: WorkerPool | None = None
 
-def _forget_absent(library: Library) -> list[Song]:
-    """Remove the songs that have left their files, and return those that the user's data keeps."""
-    with library._database.transaction(write=False) as connection:
-        any_to_forget = storage.absent_without_user_data(connection)
-    if any_to_forget:
-        with library._database.transaction(write=True) as connection:
-            library.remove(storage.absent_without_user_data(connection))
-    return library._songs("absent")
+    def __post_init__(self) -> None:
+        if self.jobs is not None and not self.jobs > 0:
+            raise UsageError("the number of jobs must be above 0")
+
+    def run(self, tasks: Sequence[Task], found: FoundInputs) -> AddReport:
+        """Of `found`, the errors and what was passed over go into the report."""
+        report = AddReport(len(tasks) + len(found.errors), passed_over=found.passed_over)
+
+        def tell(file: FileReport) -> None:
+            report.files.append(file)
+            if self.progress:
+                self.progress(file, report)
+
+        def is_cancelled() -> bool:
+            report.cancelled = report.cancelled or bool(self.cancelled and self.cancelled())
+            return report.cancelled
+
+        if is_cancelled():
+            return report
+        for error in found.errors:
+            tell(FileReport(Path(error.path), "failed", error=error))
+        unsure_before = {(song.id, other.id) for song, other in self.library.unsure()}
+        pending = settle_known(self.library, tasks, report, tell)
+        reunions = Reunions(self.library)
+        if pending:
+            with self.library.writing(checked=True):
+                pass  # Before hours of analysis, find out that it can be kept.
+            with readers(self.jobs, self.scheduler, self.pool) as (workers, read):
+                # Files that have changed go first, so that a song which left one is known to have done so
+                # by the time that it turns up in a new one.
+                for known in (True, False):
+                    batch = (one.task for one in pending.values() if one.is_known == known)
+                    for task, (answer, warnings) in workers.run(read, batch, self.cancelled and is_cancelled):
+                        if is_cancelled():
+                            break
+                        if isinstance(answer, InputError):
+                            tell(FileReport(task.path, "failed", error=answer))
+                        else:
+                            report.analysed += bool(answer.analyses)
+                            tell(self._store(pending[task.path], answer, warnings, reunions))
+        self._conclude(report, reunions, unsure_before)
+        return report
+
+    def _store(
+        self, pending: Pending, reading: Reading, warnings: list[str], reunions: Reunions
+    ) -> FileReport:
+        task, path = pending.task, pending.task.path
+        # Another machine's clock may date the same file differently.
+        reading = replace(reading, state=replace(reading.state, modified_ns=pending.state.modified_ns))
+        reunions.prepare()
+        with self.library.writing() as connection:
+            for earlier in task.earlier_uploads:
+                take_over_book(connection, earlier, path, reading)
+            merged = merge(connection, path, reading, connection.next_revision())
+            set_aside = [] if task.leaves_removed_out else removal.readmit(connection, path)
+            replaced, followed = reunions.welcome(connection, merged, task.earlier_uploads)
+        status: Status = "moved" if pending.moved else "unchanged"
+        if merged.was_known or replaced:
+            status = "updated" if merged.changed else status
+        elif merged.parts:
+            status = "moved" if len(followed) == len(merged.parts) else "added"
+        silent = [f"{path}#{part.number}" if part.number else path for part in merged.without_melody]
+        warnings += [f"{place}: has no melody, so no hum will find it" for place in silent]
+        warnings += [
+            f"{path}: {entry.song.title!r} was removed with {entry.user_data}, which restoring song "
+            f"{entry.song.id} brings back"
+            for entry in set_aside
+        ]
+        old_ids = replaced | followed
+        return report_of(
+            path, status, {old_ids.get(new, new): part for new, part in merged.parts.items()}, warnings
+        )
+
+    def _conclude(self, report: AddReport, reunions: Reunions, unsure_before: set[tuple[int, int]]) -> None:
+        old_ids = {} if report.cancelled else reunions.settle()
+        for place, file in enumerate(report.files):
+            if old_ids.keys() & file.song_ids:
+                ids = [old_ids.get(song_id, song_id) for song_id in file.song_ids]
+                report.files[place] = replace(file, song_id=ids[0], song_ids=ids)
+        report.followed = self.library.songs(old_ids.values())
+        changed = {file.path for file in report.files if file.status in ("updated", "moved")}
+        report.kept_absent = [song for song in reunions.forget_absent() if song.path in changed]
+        report.unsure = [(a, b) for a, b in self.library.unsure() if (a.id, b.id) not in unsure_before]

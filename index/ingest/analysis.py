@@ -10,13 +10,20 @@ from pathlib import Path
 from melodysuite.errors import MelodySuiteError, MelodySuiteWarning
 from melodysuite.index.db.lines import Line, PackedChroma
 from melodysuite.index.db.songs import Analysis, Deriver
-from melodysuite.methods import DEFAULT_METHOD
+from melodysuite.index.ingest.describing import heard_facts
+from melodysuite.methods import DEFAULT_METHOD, METHODS
 from melodysuite.recording import Recording, Source, analyser_identity
 
 
 def analyser_name(method: str | None) -> str:
     """`method` is None for a file that holds its melody already."""
     return f"{method or 'written'}/{analyser_identity()}"
+
+
+def method_of(analyser: str) -> str:
+    """The method by which to analyse a song again."""
+    method = str(analyser).partition("/")[0]
+    return method if method in METHODS else DEFAULT_METHOD
 
 
 def is_current(analyser: str) -> bool:
@@ -78,6 +85,7 @@ def analyse(
         bass=bass,
         chroma=chroma,
         analyser=analyser_name(method if recording.has_audio else None),
+        facts=heard_facts(recording),
     )
     values = {}
     for deriver in derivers:

@@ -1,6 +1,6 @@
-"""Which of the songs that the library has is which part of a file that has been edited.
+"""Matching the tunes or tracks of an edited book or cue sheet with the songs that it had before.
 
-Numbers say least, since tunes are renumbered whenever one is inserted. The music itself says most.
+The music is the best evidence. Numbers are the worst, since tunes are renumbered whenever one is inserted.
 """
 
 from __future__ import annotations
@@ -16,8 +16,8 @@ import numpy as np
 from melodysuite.index.db.lines import Line
 from melodysuite.index.db.songs import Part
 from melodysuite.index.db.words import folded
+from melodysuite.index.ingest.recognition import figures
 
-_INTERVALS_IN_A_FIGURE = 5
 # The share of their figures that two tunes have in common: to be one tune, and to be one if namesakes.
 _SAME_TUNE, _SAME_TUNE_BY_TITLE = 0.6, 0.2
 _SAME_TRACK = 0.5  # The share of the longer of two spans that both cover.
@@ -43,9 +43,8 @@ class Entry:
 
     @cached_property
     def figures(self) -> set[tuple[int, ...]]:
-        """Its runs of intervals, which outlast a change of key or tempo and the mending of a few notes."""
-        steps = np.diff(self.pitches).tolist()
-        return set(zip(*(steps[first:] for first in range(_INTERVALS_IN_A_FIGURE)), strict=False))
+        notes = self.line.notes() if self.line else None
+        return set() if notes is None else set(figures(notes))
 
 
 # What makes two entries the same for certain, the surest first. None stands for no claim.

@@ -14,15 +14,18 @@ if TYPE_CHECKING:
     from melodysuite.symbolic import Tune
 
 
-def list_parts(path: Path, fingerprint: str) -> list[tuple[Part, Callable[[], Recording]]]:
+def list_parts(
+    path: Path, fingerprint: str, audio_track: int | None = None
+) -> list[tuple[Part, Callable[[], Recording]]]:
     """Each song of a file, and how to get its recording. No sound is decoded."""
-    whole = Recording(path)
+    whole = Recording(path, track=audio_track)
+    sound = f"{fingerprint}/{audio_track}" if audio_track else fingerprint
     if whole.kind == "symbolic" and (tunes := _tunes(path)):
         return tunes
-    if whole.has_audio and (tracks := _tracks(path, fingerprint)):
+    if whole.has_audio and (tracks := _tracks(whole, path, sound)):
         return tracks
     tags = whole.tags
-    return [(Part("", fingerprint, tags.title or "", tags.artist or ""), lambda: whole)]
+    return [(Part("", sound, tags.title or "", tags.artist or ""), lambda: whole)]
 
 
 def _tunes(path: Path) -> list[tuple[Part, Callable[[], Recording]]]:
@@ -37,13 +40,15 @@ def _tunes(path: Path) -> list[tuple[Part, Callable[[], Recording]]]:
     ]
 
 
-def _tracks(path: Path, fingerprint: str) -> list[tuple[Part, Callable[[], Recording]]]:
+def _tracks(whole: Recording, path: Path, sound: str) -> list[tuple[Part, Callable[[], Recording]]]:
     from melodysuite.audio.cue_tracks import read_tracks
 
     parts = []
     for track in read_tracks(path):
-        digest = f"{fingerprint} {track.start} {track.end}"
+        digest = f"{sound} {track.start} {track.end}"
         parts.append(
             Part(str(track.number), digest, track.title or "", track.artist or "", track.start, track.end)
         )
-    return [(part, partial(Recording, path, start=part.start, end=part.end)) for part in parts]
+    return [
+        (part, partial(Recording, path, start=part.start, end=part.end, track=whole.track)) for part in parts
+    ]

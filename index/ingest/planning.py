@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from melodysuite.errors import InputError
 from melodysuite.formats.album_images import CueSheets
 from melodysuite.formats.inputs import file_and_part
-from melodysuite.index.db import storage
+from melodysuite.index.db import facts, removal, storage
 from melodysuite.index.db.files import (
     KnownFile,
     glance,
@@ -23,11 +23,13 @@ from melodysuite.index.db.files import (
 from melodysuite.index.db.songs import FileState, Layout
 from melodysuite.index.ingest.analysis import analyser_name
 from melodysuite.index.ingest.reading import Task
-from melodysuite.index.ingest.reports import FileReport, report_of
+from melodysuite.index.ingest.reports import AddReport, FileReport, report_of
 from melodysuite.index.library import Library
 
 DETECTED = "auto"
 """As an encoding, this forgets the one that the user named before."""
+REMOVED = "removed file"
+"""What a sync calls the files that it passes over because the user removed their songs."""
 
 
 @dataclass(frozen=True)
@@ -35,41 +37,59 @@ class Pending:
     task: Task
     state: FileState
     moved: bool
+    is_known: bool
 
 
 def settle_known(
-    library: Library, files: Sequence[Path], asked: Task, tell: Callable[[FileReport], None]
+    library: Library, tasks: Sequence[Task], report: AddReport, tell: Callable[[FileReport], None]
 ) -> dict[Path, Pending]:
-    """Record moves, report the files that need no worker, and return the others. `asked` has the options."""
-    with library._database.transaction(write=False) as connection:
+    """Record moves, report the files that need no worker, and return the others."""
+    asked = {Path(os.path.realpath(task.path)): task for task in tasks}
+    with library.snapshot() as connection:
         known = storage.known_files(connection)
-        incomplete = {song for d in asked.derivers for song in library.songs_without(d.name, d.version)}
-    states = dict(_states(files, known, tell))
+        incomplete = facts.lacking(connection)
+        for name, version in {(one.name, one.version) for task in tasks for one in task.derivers}:
+            incomplete.update(library.songs_without(name, version))
+    states = dict(_states(asked, known, tell))
     matches = match_files(states, known)
     _record_moves(library, matches, states)
     for file in matches.values():
-        del known[file.path]  # What remains has other content now, or is not among `files`.
-    current = (analyser_name(asked.method), analyser_name(None))
+        del known[file.path]  # What remains has other content now, or is not among the files.
+    with library.snapshot() as connection:
+        exclusions = removal.exclusions(connection)
+    analysers = {method: analyser_name(method) for method in {None, *(task.method for task in tasks)}}
     sheets = CueSheets()
     pending = {}
     for path, state in states.items():
+        task = asked[path]
         file = matches.get(path) or known.get(path) or KnownFile(path, state, Layout(), [])
+        removed = exclusions.get(path, []) if task.leaves_removed_out else []
+        if not file.songs and any(looks_unchanged(state, then) for _, then in removed):
+            report.passed_over.setdefault(REMOVED, []).append(path)
+            report.total -= 1
+            continue
+        current = (analysers[task.method], analysers[None])
         fresh = [song for song in file.songs if song.analyser in current and song.id not in incomplete]
-        encoding = None if asked.encoding == DETECTED else asked.encoding or file.layout.encoding
+        layout = Layout(
+            len(fresh) + len(removed),
+            sheet_digest(path, sheets),
+            None if task.encoding == DETECTED else task.encoding or file.layout.encoding,
+            task.audio_track or file.layout.audio_track,
+        )
         moved = file.path != path
-        is_complete = path in matches and len(fresh) == len(file.songs)
-        if is_complete and file.layout == Layout(len(fresh), sheet_digest(path, sheets), encoding):
+        if path in matches and len(fresh) == len(file.songs) and file.layout == layout:
             tell(report_of(path, "moved" if moved else "unchanged", {song.id: song.part for song in fresh}))
             continue
         task = replace(
-            asked,
+            task,
             path=path,
             size=state.size,
-            encoding=encoding,
-            analysed=Counter(song.part.digest for song in fresh),
+            encoding=layout.encoding,
+            audio_track=layout.audio_track,
+            analysed=Counter([*(song.part.digest for song in fresh), *(digest for digest, _ in removed)]),
             has_tracks=any(song.kind == "audio" and song.part.number for song in file.songs),
         )
-        pending[path] = Pending(task, state, moved)
+        pending[path] = Pending(task, state, moved, is_known=bool(file.songs))
     return pending
 
 
@@ -80,18 +100,17 @@ def _record_moves(library: Library, matches: dict[Path, KnownFile], states: dict
         if (path, states[path]) != (file.path, file.state)
     }
     if places:
-        library._database.require_sound()
-        with library._database.transaction(write=True) as connection:
-            library._database.next_revision()
+        with library.writing(checked=True) as connection:
+            connection.next_revision()
             storage.relocate(connection, places)
 
 
 def _states(
-    files: Sequence[Path], known: dict[Path, KnownFile], tell: Callable[[FileReport], None]
+    files: Iterable[Path], known: dict[Path, KnownFile], tell: Callable[[FileReport], None]
 ) -> Iterator[tuple[Path, FileState]]:
     """Only a file that could be one of the library's, going by its size, is read for its fingerprint."""
     sizes = {file.state.size for file in known.values()}
-    for path in (Path(os.path.realpath(file)) for file in files):
+    for path in files:
         try:
             if file_and_part(path)[1]:
                 raise InputError(path, "is one tune or track of a file", "add the whole file")

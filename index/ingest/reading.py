@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,6 +13,7 @@ from melodysuite.formats.album_images import CueSheets
 from melodysuite.formats.encodings import assuming_encoding
 from melodysuite.index.db.files import read_file_state, sheet_digest
 from melodysuite.index.db.songs import Analysis, Deriver, FileState, Layout, Part
+from melodysuite.methods import DEFAULT_METHOD
 from melodysuite.runtime.workers import restart_clock
 
 if TYPE_CHECKING:
@@ -26,13 +27,20 @@ _ANALYSIS_SECONDS_PER_SECOND = 2
 
 @dataclass(frozen=True)
 class Task:
+    """A file, and how to read it. The user's options come first; planning fills in the rest."""
+
     path: Path
-    size: int
-    method: str
-    derivers: Sequence[Deriver]
-    time_limit: float | None
-    encoding: str | None
-    analysed: Mapping[str, int]
+    method: str = DEFAULT_METHOD
+    derivers: Sequence[Deriver] = ()
+    time_limit: float | None = None
+    encoding: str | None = None
+    audio_track: int | None = None
+    leaves_removed_out: bool = False
+    """A sync does not bring back what the user removed, as adding the file does."""
+    earlier_uploads: Sequence[Path] = ()
+    """Those of the same name, of which it may be an edited copy."""
+    size: int = 0
+    analysed: Mapping[str, int] = field(default_factory=dict)
     """How many songs of each digest the library has for this file, and need not get again."""
     has_tracks: bool = False
 
@@ -61,7 +69,7 @@ def _read_file(task: Task) -> Reading:
 
     # Taken first: if the file or its sheet changes during the analysis, the next add notices.
     state, sheet = read_file_state(task.path), sheet_digest(task.path, CueSheets())
-    listed = list_parts(task.path, state.fingerprint)
+    listed = list_parts(task.path, state.fingerprint, task.audio_track)
     if sheet and task.has_tracks and len(listed) == 1:
         remedy = "correct the sheet, or delete it to have the recording as one song"
         raise InputError(task.path, "its cue sheet no longer gives any tracks", remedy)
@@ -81,7 +89,8 @@ def _read_file(task: Task) -> Reading:
     for part, failure in failures:
         message = f"{task.path}#{part.number} is passed over: {failure.cause}; {failure.remedy}"
         warnings.warn(message, MelodySuiteWarning, stacklevel=1)
-    return Reading(state, Layout(len(listed), sheet, task.encoding), [part for part, _ in listed], analyses)
+    layout = Layout(len(listed), sheet, task.encoding, task.audio_track)
+    return Reading(state, layout, [part for part, _ in listed], analyses)
 
 
 def _analyse(task: Task, open_recording: Callable[[], Recording]) -> Analysis:

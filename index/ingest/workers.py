@@ -7,8 +7,9 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import copy_context
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
-from typing import TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from melodysuite.errors import InputError, MelodySuiteError, UsageError
 from melodysuite.index.ingest.reading import Reading, Task, read_file
@@ -17,49 +18,65 @@ from melodysuite.runtime.workers import WorkerError, WorkerPool
 
 _CONNECT_SECONDS = 15
 _QUEUED_PER_WORKER = 2
+_RECOUNT_SECONDS = 5  # Workers may join a cluster at any time.
+_CANCEL_SECONDS = 0.2  # Someone is waiting to see that it has stopped.
 
 # In a Dask worker, the processes that it analyses in. They end when it does.
 _cluster_pool = WorkerPool()
 
+Job = TypeVar("Job")
+Result = TypeVar("Result")
 Answer: TypeAlias = tuple[Reading | InputError, list[str]]
 """What became of a file, and the warnings about it."""
 
 
 @dataclass(frozen=True)
 class Workers:
-    submit: Callable[[Task], Future[Answer]]
+    submit: Callable[..., Future[Any]]
+    """Takes an importable function and its arguments."""
     count: Callable[[], int]
 
-    def run(self, tasks: Iterable[Task]) -> Iterator[tuple[Task, Answer]]:
-        """Answers as they come. Few tasks are out at a time, so memory does not grow with the catalogue."""
-        waiting = iter(tasks)
-        running: dict[Future[Answer], Task] = {}
-        while True:
+    def run(
+        self,
+        function: Callable[[Job], Result],
+        jobs: Iterable[Job],
+        cancelled: Callable[[], bool] | None = None,
+    ) -> Iterator[tuple[Job, Result]]:
+        """Results as they come. Few jobs are out at a time, so memory does not grow with the catalogue."""
+        waiting = iter(jobs)
+        running: dict[Future[Result], Job] = {}
+        patience = _CANCEL_SECONDS if cancelled else _RECOUNT_SECONDS
+        while not (cancelled and cancelled()):
             room = _QUEUED_PER_WORKER * max(self.count(), 1) - len(running)
-            running.update((self.submit(task), task) for task in islice(waiting, max(room, 0)))
+            running.update((self.submit(function, job), job) for job in islice(waiting, max(room, 0)))
             if not running:
                 return
-            for future in wait(running, timeout=5, return_when=FIRST_COMPLETED).done:
+            for future in wait(running, timeout=patience, return_when=FIRST_COMPLETED).done:
                 yield running.pop(future), future.result()
 
 
 @contextmanager
-def local_workers(jobs: int | None, lent: WorkerPool | None) -> Iterator[Workers]:
+def readers(
+    jobs: int | None, scheduler: str | None, lent: WorkerPool | None
+) -> Iterator[tuple[Workers, Callable[[Task], Answer]]]:
+    """Workers, and the function by which one reads a file in a process that may crash or hang."""
+    if scheduler:
+        with cluster(scheduler) as workers:
+            yield workers, _read_isolated
+        return
     count = min(jobs or available_cores(), available_cores())
     threads = ThreadPoolExecutor(count)
     try:
         with WorkerPool() as own:
-            yield Workers(
-                lambda task: threads.submit(copy_context().run, _run_isolated, task, lent or own),
-                lambda: count,
-            )
+            workers = Workers(lambda *call: threads.submit(copy_context().run, *call), lambda: count)
+            yield workers, partial(_read_isolated, pool=lent or own)
     finally:
         # After an interrupt, a thread ends only when its pool is closed, which for a lent one comes later.
         threads.shutdown(wait=False, cancel_futures=True)
 
 
 @contextmanager
-def cluster_workers(address: str) -> Iterator[Workers]:
+def cluster(address: str) -> Iterator[Workers]:
     try:
         from distributed import Client
     except ImportError:
@@ -81,19 +98,17 @@ def cluster_workers(address: str) -> Iterator[Workers]:
             raise MelodySuiteError(f"the cluster has no workers; start `dask worker {address}`") from None
         executor = client.get_executor(pure=False)
         try:
-            yield Workers(
-                lambda task: executor.submit(_run_isolated, task), lambda: sum(client.nthreads().values())
-            )
+            yield Workers(executor.submit, lambda: sum(client.nthreads().values()))
         except (MelodySuiteError, BrokenPipeError):
             raise
         except Exception as error:
             raise MelodySuiteError(
                 f"the cluster at {address} failed ({type(error).__name__}); check that it is up and has this "
-                "release of melodysuite, then run the command again to add the rest"
+                "release of melodysuite, then run the command again to do the rest"
             ) from error
 
 
-def _run_isolated(task: Task, pool: WorkerPool | None = None) -> Answer:
+def _read_isolated(task: Task, pool: WorkerPool | None = None) -> Answer:
     if pool is None and not task.path.exists():
         remedy = "give every worker the files at the same path"
         return InputError(task.path, "is not visible to the cluster's worker", remedy), []

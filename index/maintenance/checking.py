@@ -9,8 +9,9 @@ from typing import Any
 
 from melodysuite.errors import InputError, MelodySuiteError
 from melodysuite.formats.album_images import CueSheets
-from melodysuite.index.db import storage
-from melodysuite.index.db.database import LibraryError
+from melodysuite.index.db import catalogue, corrections, facts, removal, storage
+from melodysuite.index.db.connections import Connection
+from melodysuite.index.db.errors import LibraryError
 from melodysuite.index.db.files import has_changed, sheet_digest
 from melodysuite.index.db.lines import inflate
 from melodysuite.index.db.values import decode_value
@@ -34,9 +35,13 @@ class LibraryInfo:
     """Songs that an older analyser made. They are still found; `refresh_library` analyses them again."""
     corrected: int = 0
     """Songs with corrections."""
+    removed: int = 0
+    """Songs that were removed, and can be restored."""
+    folders: list[Path] = field(default_factory=list)
+    """Those that `sync_library` scans."""
 
     def to_dict(self) -> dict[str, Any]:
-        return {**asdict(self), "path": str(self.path)}
+        return {**asdict(self), "path": str(self.path), "folders": list(map(str, self.folders))}
 
 
 @dataclass(frozen=True)
@@ -50,7 +55,9 @@ class CheckReport:
     """Files that are not where they were. Their songs are still found."""
     changed: list[Path]
     absent: list[str] = field(default_factory=list)
-    """The locations of songs that have left their files, and stay for their hums or corrections."""
+    """The locations of songs that have left their files, and stay for what the user made of them."""
+    unsure: list[tuple[int, int]] = field(default_factory=list)
+    """The ids of the pairs that `Library.unsure` gives."""
 
     @property
     def ok(self) -> bool:
@@ -58,7 +65,8 @@ class CheckReport:
 
     def to_dict(self) -> dict[str, Any]:
         files = {"missing": list(map(str, self.missing)), "changed": list(map(str, self.changed))}
-        return {"ok": self.ok, "songs": self.songs, "problems": self.problems, **files, "absent": self.absent}
+        songs = {"absent": self.absent, "unsure": list(map(list, self.unsure))}
+        return {"ok": self.ok, "songs": self.songs, "problems": self.problems, **files, **songs}
 
 
 def describe_library(library: Library) -> LibraryInfo:
@@ -70,9 +78,15 @@ def describe_library(library: Library) -> LibraryInfo:
         ...     describe_library(library).songs
         0
     """
-    rows = library._database.rows
-    with library.snapshot():
+    with library.snapshot() as connection:
+
+        def rows(sql: str) -> list[Any]:
+            return connection.execute(sql).fetchall()
+
         analysers = dict(rows("SELECT analyser, count(*) FROM songs WHERE NOT absent GROUP BY analyser"))
+        current = {name for name in analysers if is_current(name)}
+        lacking = facts.lacking(connection)
+        present = rows("SELECT id, analyser FROM songs WHERE NOT absent")
         return LibraryInfo(
             path=library.path,
             format_version=rows("PRAGMA user_version")[0][0],
@@ -82,8 +96,10 @@ def describe_library(library: Library) -> LibraryInfo:
             duration=round(rows("SELECT total(duration) FROM songs")[0][0], 2),
             size_bytes=rows("PRAGMA page_count")[0][0] * rows("PRAGMA page_size")[0][0],
             analysers=analysers,
-            outdated=sum(count for name, count in analysers.items() if not is_current(name)),
+            outdated=sum(song_id in lacking or name not in current for song_id, name in present),
             corrected=rows("SELECT count(document) FROM corrections")[0][0],
+            removed=rows("SELECT count(*) FROM removed")[0][0],
+            folders=library.folders(),
         )
 
 
@@ -101,8 +117,8 @@ def check_library(library: Library) -> CheckReport:
     """
     problems = damage_in(library)
     try:
-        with library._database.transaction(write=False) as connection:
-            files, songs = storage.known_files(connection), library.songs()
+        with library.snapshot() as connection:
+            files, songs, unsure = storage.known_files(connection), library.songs(), library.unsure()
     except LibraryError as error:
         return CheckReport(0, problems or [error.cause], [], [])
     missing, changed = [], []
@@ -113,32 +129,41 @@ def check_library(library: Library) -> CheckReport:
                 changed.append(file.path)
         except InputError:
             missing.append(file.path)
-    return CheckReport(len(songs), problems, missing, changed, [s.location for s in songs if s.absent])
+    absent = [song.location for song in songs if song.absent]
+    return CheckReport(len(songs), problems, missing, changed, absent, [(a.id, b.id) for a, b in unsure])
 
 
 def damage_in(library: Library) -> list[str]:
-    rows = library._database.rows
     try:
-        with library.snapshot():
-            if faults := [text for (text,) in rows("PRAGMA integrity_check(5)") if text != "ok"]:
+        with library.snapshot() as connection:
+            if faults := [
+                text for (text,) in connection.execute("PRAGMA integrity_check(5)") if text != "ok"
+            ]:
                 return [f"damaged: {text}" for text in faults]
-            if rows("PRAGMA foreign_key_check"):
+            if connection.execute("PRAGMA foreign_key_check").fetchall():
                 return ["damaged: it holds analyses of songs that are not in it"]
-            return list(_unreadable_songs(library))
+            return list(_unreadable_songs(connection))
     except LibraryError as error:
         return [error.cause]
 
 
-def _unreadable_songs(library: Library) -> Iterator[str]:
-    rows = library._database.rows
-    for song in library.songs():
+def _unreadable_songs(connection: Connection) -> Iterator[str]:
+    for song in catalogue.songs(connection):
         try:
             for table in ("lines", "heard_lines", "basses", "chromas"):
-                for (data,) in rows(f"SELECT data FROM {table} WHERE song_id = ?", [song.id]):
+                for (data,) in connection.execute(f"SELECT data FROM {table} WHERE song_id = ?", [song.id]):
                     inflate(data)
             for table in ("derived", "results"):
-                for layout, data in rows(f"SELECT layout, data FROM {table} WHERE song_id = ?", [song.id]):
-                    decode_value(layout, data)
-            library.corrections(song.id)
+                for row in connection.execute(
+                    f"SELECT layout, data FROM {table} WHERE song_id = ?", [song.id]
+                ):
+                    decode_value(*row)
+            corrections.current(connection, song.id)
+            corrections.earlier(connection, song.id)
         except MelodySuiteError:
             yield f"the analysis of {song.location} is damaged; remove that song and add it again"
+    for (song_id,) in connection.execute("SELECT song_id FROM removed").fetchall():
+        try:
+            removal.removed_songs(connection, [song_id])
+        except MelodySuiteError:
+            yield f"removed song {song_id} is damaged; restore the library from a backup"

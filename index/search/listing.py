@@ -3,40 +3,113 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from melodysuite import notebook
 from melodysuite.errors import UsageError
-from melodysuite.index.db import words
-from melodysuite.index.db.columns import AMONG, SONG_COLUMNS, ids_to_sql, searched_text, song_from_row
-from melodysuite.index.db.songs import KINDS, SORT_ORDERS, Song
+from melodysuite.formats.playlists import csv_text
+from melodysuite.index.db.facts import SongGenre
+from melodysuite.index.db.songs import KINDS, SORT_ORDERS, Facts, Song
 from melodysuite.index.db.systems import spelling
-from melodysuite.index.db.words import folded
+from melodysuite.index.db.words import folded, in_counting_order
 from melodysuite.index.library import Library
+from melodysuite.index.search import narrowing
+from melodysuite.index.search.text import search_text
+from melodysuite.units import clock
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 MAX_SEARCH_LENGTH = 500
 
-_SORT_KEYS: dict[str, Callable[[Song], Any]] = {
-    "title": lambda song: folded(song.title),
-    "artist": lambda song: (not song.artist, folded(song.artist), folded(song.title)),
-    "duration": lambda song: song.duration,
-    "added": lambda song: song.id,
-    "kind": lambda song: (song.kind, folded(song.title)),
-    "path": lambda song: (folded(str(song.path)), words.in_counting_order(song.part)),
-}
+_COLUMNS = (
+    *("id", "title", "artist", "genre", "genre_source", "genre_probability", "key", "tempo", "range"),
+    *("duration", "kind", "corrected", "missing", "path", "part", "start", "end"),
+)
 
 
 @dataclass(frozen=True)
 class ListedSong:
-    """A song, and the labels that were asked for."""
+    """A song, what is known of it, and the labels that were asked for."""
 
     song: Song
     labels: Mapping[str, str | None]
+    facts: Facts = field(default_factory=Facts, repr=False)
+    genre: SongGenre | None = field(default=None, repr=False)
+    found_words: str | None = field(default=None, repr=False)
+    """The line of its lyrics by which the search found it."""
+
+    @cached_property
+    def missing(self) -> bool:
+        """As `Song.missing`, but the disk is asked only once."""
+        return self.song.missing
 
     def to_dict(self) -> dict[str, Any]:
-        return {**self.song.to_dict(), **self.labels}
+        facts = {name: getattr(self.facts, name) for name in ("key", "tempo", "lowest", "highest", "range")}
+        genre = {
+            f"genre_{name}": getattr(self.genre, name, None) for name in ("source", "probability", "doubt")
+        }
+        marks = {"missing": self.missing, "found_words": self.found_words}
+        return {**self.song.to_dict(), **facts, **marks, **genre, **self.labels}
+
+
+class SongList(list[ListedSong]):
+    """A list that shows itself as a table in a notebook."""
+
+    def __repr__(self) -> str:
+        return super().__repr__() if len(self) < 2 else f"[{self[0]!r}, and {len(self) - 1} more]"
+
+    def _repr_html_(self) -> str:
+        header = ("Id", "Title", "Artist", "Genre", "Key", "Tempo", "Range", "Length")
+        rows = (
+            (
+                song.id,
+                song.title,
+                song.artist,
+                genre,
+                facts.key,
+                facts.tempo,
+                facts.range,
+                clock(song.duration),
+            )
+            for song, genre, facts in ((entry.song, entry.genre, entry.facts) for entry in self)
+        )
+        return notebook.shown(f"Songs: {len(self)}", notebook.table(header, rows))
+
+    def to_dataframe(self) -> DataFrame:
+        """A row for each song, with the columns of `songs_csv`."""
+        return notebook.dataframe(map(_row, self), _COLUMNS)
+
+
+def _place(song: Song) -> tuple[str, list[int]]:
+    """The folder that an upload lies in means nothing to the user."""
+    return folded(song.path.name if song.uploaded else str(song.path)), in_counting_order(song.part)
+
+
+def _width(facts: Facts) -> tuple[int, int] | None:
+    return (
+        None
+        if facts.lowest is None or facts.highest is None
+        else (facts.highest - facts.lowest, facts.lowest)
+    )
+
+
+# Songs for which one gives None come last, in either direction.
+_SORT_KEYS: dict[str, Callable[[ListedSong], Any]] = {
+    "title": lambda entry: folded(entry.song.title),
+    "artist": lambda entry: (not entry.song.artist, folded(entry.song.artist), folded(entry.song.title)),
+    "duration": lambda entry: entry.song.duration,
+    "added": lambda entry: entry.song.id,
+    "kind": lambda entry: (entry.song.kind, folded(entry.song.title)),
+    "path": lambda entry: _place(entry.song),
+    "key": lambda entry: narrowing.key_index(entry.facts.key),
+    "tempo": lambda entry: entry.facts.tempo,
+    "range": lambda entry: _width(entry.facts),
+}
 
 
 def list_songs(
@@ -47,23 +120,34 @@ def list_songs(
     kind: str | None = None,
     sort: str = "title",
     reverse: bool = False,
-) -> list[ListedSong]:
+    key: str | None = None,
+    tempo: str | None = None,
+    pitch_range: str | None = None,
+    missing: bool | None = None,
+    corrected: bool | None = None,
+) -> SongList:
     """List or search a library.
 
     Args:
         search: Words or pieces of words, all of which the title, artist or file name must hold, whatever
-            their case and accents. If no song has them all, each word may have one typo.
+            their case and accents. Words of a line or two of the lyrics count too. If no song has them all,
+            each word may have one typo.
         labels: Derived values that are text, such as `genre`. Each is listed, and must equal the text
-            that is given for it, if any.
+            that is given for it, if any. The genre is the user's, or else the tag, or else the guess.
         kind: Only songs of this one of `KINDS`.
         sort: One of `SORT_ORDERS`.
         reverse: Last first.
+        key: Only songs in this key, such as "G" or "F#m", or in any "major" or "minor" one.
+        tempo: Only songs at "100-130", "-90", "140-" or about "120" beats a minute.
+        pitch_range: Only melodies that lie within "A2-E4", or that span at most "12" semitones.
+        missing: Only songs that have lost their files, or with False only the others.
+        corrected: Only songs with corrections, or with False only the others.
 
     Returns:
-        The songs with their labels.
+        A list of the songs, which also has `to_dataframe()`.
 
     Raises:
-        UsageError: There is no such kind or order, or the search is longer than 500 characters.
+        UsageError: There is no such kind, order, key, tempo or range, or the search is over 500 characters.
 
     Example:
         >>> from melodysuite.index import Library, analyse, list_songs
@@ -78,16 +162,44 @@ def list_songs(
             raise UsageError(f"unknown {name} {value!r}; use one of {', '.join(choices)}")
     if len(search) > MAX_SEARCH_LENGTH:
         raise UsageError(f"a search may have {MAX_SEARCH_LENGTH} characters; give a few words")
+    asked = ((narrowing.in_key, key), (narrowing.at_tempo, tempo), (narrowing.within_range, pitch_range))
+    tests = [test(str(text)) for test, text in asked if text]
     wanted = labels or {}
-    with library.snapshot():
-        songs = _search(library, folded(search), kind)
-        values = {name: library.values(name, ids=(song.id for song in songs)) for name in wanted}
+    with library.snapshot() as connection:
+        found = search_text(connection, search)
+        ids = [song.id for song in found]
+        facts, genres = library.facts(ids), library.genres(ids)
+        values = {name: library.values(name, ids=ids) for name in wanted if name != "genre"}
+    values["genre"] = {song_id: genre.name for song_id, genre in genres.items()}
     listed = []
-    for song in sorted(songs, key=_SORT_KEYS[sort], reverse=reverse):
+    for song in sorted(found, key=lambda song: song.id):
         own = {name: values[name].get(song.id) for name in wanted}
-        if all(not label or folded(label) == folded(own[name] or "") for name, label in wanted.items()):
-            listed.append(ListedSong(song, own))
-    return listed
+        entry = ListedSong(song, own, facts.get(song.id, Facts()), genres.get(song.id), found[song])
+        if (
+            (not kind or kind == song.kind)
+            and corrected in (None, song.corrected)
+            and all(not label or folded(label) == folded(own[name] or "") for name, label in wanted.items())
+            and all(test(entry.facts) for test in tests)
+            and (missing is None or missing == entry.missing)
+        ):
+            listed.append((_SORT_KEYS[sort](entry), entry))
+    known = sorted((one for one in listed if one[0] is not None), key=lambda one: one[0], reverse=reverse)
+    return SongList(entry for _, entry in known + [one for one in listed if one[0] is None])
+
+
+def songs_csv(listed: Iterable[ListedSong]) -> str:
+    """What `list_songs` gave, as a table for a spreadsheet. A doubtful genre has a question mark.
+
+    Example:
+        >>> from melodysuite.index import songs_csv
+        >>> songs_csv([])[:22]
+        'id,title,artist,genre,'
+    """
+    return csv_text(map(_row, listed), _COLUMNS)
+
+
+def _row(entry: ListedSong) -> dict[str, Any]:
+    return {**entry.to_dict(), "genre": entry.genre and str(entry.genre)}
 
 
 def songs_named(library: Library, name: str | os.PathLike[str]) -> list[Song]:
@@ -113,34 +225,3 @@ def songs_named(library: Library, name: str | os.PathLike[str]) -> list[Song]:
         if below := below or [song for song in songs if spelling(song.path).is_relative_to(spelling(place))]:
             return below
     return [library.find(name)]
-
-
-def _search(library: Library, search: str, kind: str | None) -> list[Song]:
-    def text(song: Song) -> str:
-        return folded(searched_text(song.title, song.artist, song.path))
-
-    terms = search.split()
-    songs = _candidates(library, [words.exact_query(term) for term in terms if term.isprintable()], kind)
-    found = [song for song in songs if all(term in text(song) for term in terms)]
-    if found or not (terms := words.without_punctuation(search).split()):
-        return found
-    patterns = [words.forgiving_pattern(term) for term in terms]
-    songs = _candidates(library, [words.forgiving_query(term) for term in terms], kind)
-    return [song for song in songs if all(pattern.search(text(song)) for pattern in patterns)]
-
-
-def _candidates(library: Library, queries: Sequence[str], kind: str | None) -> list[Song]:
-    """The songs of a kind that the full-text index does not rule out."""
-    import sqlite_utils  # It imports pandas where that is installed, which a hum cannot wait for.
-
-    conditions, parameters = (["kind = ?"], [kind]) if kind else ([], [])
-    with library._database.transaction(write=False) as connection:
-        table = sqlite_utils.Database(connection, recursive_triggers=False, execute_plugins=False).table(
-            "songs"
-        )
-        if queries and not library._database.unmigrated:
-            matches = table.search(" AND ".join(queries), columns=["id"], order_by="id")
-            conditions.append(f"id {AMONG}")
-            parameters += ids_to_sql(match["id"] for match in matches)
-        rows = table.rows_where(" AND ".join(conditions) or None, parameters, "id", select=SONG_COLUMNS)
-        return [song_from_row(row.values()) for row in rows]

@@ -4,7 +4,7 @@ import os
 import re
 import stat
 from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import TypeAlias
 
 from melodysuite.errors import InputError
@@ -67,6 +67,17 @@ def walk(folder: Path, errors: list[InputError], passed_over: PassedOver | None 
         yield from (path for path in files if keeps(path, _unwanted_file(path)))
 
 
+def passed_over_by_name(name: str | os.PathLike[str]) -> str | None:
+    """Why a file of a folder is passed over, if its relative path is enough to tell, such as "picture".
+
+    The first part of the path is the folder that the user chose, which is taken whatever it is called.
+    """
+    path = PurePosixPath(os.fspath(name).replace(os.sep, "/"))
+    kinds = (*map(_unwanted_folder_name, path.parts[1:-1]), _unwanted_file(Path(path.name)))
+    database = "database" if _DATABASE.fullmatch(path.name) else None
+    return next(filter(None, kinds), None) or database or kind_by_suffix(Path(path.name))
+
+
 def kind_by_suffix(path: Path) -> str | None:
     """What to call a file whose suffix says that it cannot be read, such as "picture"."""
     return _KIND_OF_SUFFIX.get(path.suffix.lower())
@@ -84,11 +95,17 @@ def _plural(kind: str) -> str:
 
 
 def _unwanted_folder(path: Path) -> str | None:
-    if _RECYCLE_BIN.fullmatch(path.name) or _is_old_recycle_bin(path):
+    if _is_old_recycle_bin(path):
         return "recycle bin"
-    if _SYSTEM_FOLDER.fullmatch(path.name):
+    return _unwanted_folder_name(path.name) or ("hidden folder" if _is_flagged_hidden(path) else None)
+
+
+def _unwanted_folder_name(name: str) -> str | None:
+    if _RECYCLE_BIN.fullmatch(name):
+        return "recycle bin"
+    if _SYSTEM_FOLDER.fullmatch(name):
         return "system folder"
-    return "hidden folder" if _is_dotted(path.name) or _is_flagged_hidden(path) else None
+    return "hidden folder" if _is_dotted(name) else None
 
 
 def _unwanted_file(path: Path) -> str | None:

@@ -22,7 +22,7 @@ def test_a_backup_has_what_a_reader_keeps_in_the_log_and_not_what_is_uncommitted
     with Library(library.path) as reader, reader.snapshot():
         len(reader)
         library.add_hum(*library.add_analyses([ready_made("a.mid")]), HUM)
-        with library._database.transaction(write=True):
+        with library.writing():
             library.add_analyses([ready_made("b.mid")])
             (made,) = index("backup", tmp_path / "stick" / "b.db", "--json").json
     assert (made["songs"], made["confirmed_hums"], made["uploads"]) == (1, 1, 1)

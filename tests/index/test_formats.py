@@ -21,7 +21,7 @@ from melodysuite.index import (
     describe_library,
     list_songs,
 )
-from melodysuite.index.db import database
+from melodysuite.index.db import connections, database
 from melodysuite.index.db.files import read_file_state
 from melodysuite.index.db.migrations import migrate
 from support.catalogue import HUM, paths_in, ready_made, tune, write_book, write_image, write_track
@@ -62,7 +62,7 @@ def assert_holds_the_first_fixture(path):
 
 
 def test_a_library_of_format_1_can_be_read_and_added_to(old, tmp_path, in_process):
-    assert assert_holds_the_first_fixture(old) == 2
+    assert assert_holds_the_first_fixture(old) == 3
     melodysuite("index", "add", write_track(tmp_path / "new.csv", 0), "--index", old)
     assert len(paths_in(old)) == 3
 
@@ -126,12 +126,12 @@ def test_a_read_only_library_of_format_1_is_read_as_it_is(old, tmp_path, monkeyp
         with pytest.raises(LibraryError, match="read-only"):
             library.add_hum(1, HUM)
         assert list(tmp_path.iterdir()) == [old] and old.read_bytes() == before
-        assert assert_holds_the_first_fixture(backup_library(library, tmp_path / "copy.db").path) == 2
+        assert assert_holds_the_first_fixture(backup_library(library, tmp_path / "copy.db").path) == 3
 
 
 def test_a_migration_on_a_full_disk_leaves_the_library_readable(old, monkeypatch):
     before = dump(old)
-    monkeypatch.setattr(database, "_SETTINGS", database._SETTINGS + "PRAGMA main.max_page_count = 1;")
+    monkeypatch.setattr(connections, "_SETTINGS", connections._SETTINGS + "PRAGMA main.max_page_count = 1;")
     assert assert_holds_the_first_fixture(old) == 1 and dump(old) == before
     with Library(old) as library, pytest.raises(LibraryError, match="disk is full"):
         library.remove([1])
@@ -152,10 +152,10 @@ def test_a_migration_that_is_killed_at_any_point_loses_nothing(old):
                 os._exit(0)
         if not os.waitpid(child, 0)[1]:
             break
-        assert dump(old) == before or dump(old)[-1] == (2,)
-    assert fatal > 30 and dump(old)[-1] == (2,) and assert_holds_the_first_fixture(old) == 2
+        assert dump(old) == before or dump(old)[-1] == (3,)
+    assert fatal > 30 and dump(old)[-1] == (3,) and assert_holds_the_first_fixture(old) == 3
 
 
 def test_several_may_open_an_old_library_at_once(old):
     with ThreadPoolExecutor(4) as threads:
-        assert list(threads.map(assert_holds_the_first_fixture, [old] * 4)) == [2] * 4
+        assert list(threads.map(assert_holds_the_first_fixture, [old] * 4)) == [3] * 4

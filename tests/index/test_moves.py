@@ -52,19 +52,20 @@ def test_a_changed_file_is_analysed_again_even_with_its_old_size_and_date(librar
     os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
     assert path.stat().st_size == status.st_size and check_library(library).changed == [path]
     assert add_files(library, music).counts == {"updated": 1, "unchanged": 2}
-    melody, hum = library.lines_of(song.id)
-    assert hum.confirmed and not np.array_equal(melody.midi(), old)
+    (melody,) = library.lines_of(library.song_at(path).id)
+    assert not np.array_equal(melody.midi(), old)
 
 
-def test_a_copy_is_a_new_song_and_an_overwritten_song_leaves_its_hums(library, music):
+def test_a_copy_is_a_new_song_and_an_overwritten_song_keeps_its_hums(library, music):
     shutil.copy(music / "song002.csv", music / "copy.csv")
     (music / "song001.csv").replace(music / "song000.csv")
     assert add_files(library, music).counts == {"added": 1, "moved": 1, "unchanged": 1}
-    assert {title: len(ids) for title, ids in lines_by_title(library).items()} == {
-        "song000": 2,
-        "song002": 1,
-        "copy": 1,
-    }
+    assert [(song.title, song.absent, len(library.hums(song.id))) for song in library.songs()] == [
+        ("song000", True, 1),
+        ("song000", False, 0),
+        ("song002", False, 0),
+        ("copy", False, 0),
+    ]
 
 
 def test_an_unplugged_drive_removes_nothing(library, music, tmp_path):

@@ -90,7 +90,8 @@ def test_check_finds_a_damaged_analysis(tmp_path):
 
 @pytest.mark.parametrize("seed", [9, 10, 13])
 def test_any_changed_bytes_give_a_result_or_one_line(tmp_path, seed):
-    sound, random = FIXTURE.read_bytes(), Random(seed)
+    Library(migrated := Path(shutil.copy(FIXTURE, tmp_path))).close()
+    sound, random = migrated.read_bytes(), Random(seed)
     in_use = [place for place, byte in enumerate(sound) if byte]
     song, index = write_track(tmp_path / "a.csv", 0), tmp_path / "songs.db"
     for _ in range(40):

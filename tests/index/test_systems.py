@@ -54,7 +54,7 @@ def test_a_library_on_a_share_uses_no_shared_memory(library, monkeypatch):
     library.close()
     monkeypatch.setattr(database, "is_on_network", lambda path: True)
     for path in (library.path, library.path.with_name("new.db")):
-        with Library(path, create=True) as shared, shared._database.transaction(write=True):
+        with Library(path, create=True) as shared, shared.writing():
             shared.add_analyses([ready_made("a.mid")])
             with Library(path) as reader:
                 assert len(reader) == 0 and not list(path.parent.glob("*-shm"))

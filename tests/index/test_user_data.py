@@ -54,7 +54,7 @@ def test_the_users_work_outlasts_a_new_analysis_a_move_and_a_backup(library, son
     library.save_corrections(song.id, STATE, NOTES, revision=0)
     library.rename(song.id, title=" My\ttune ", artist="Me")
     before = library.heard_lines(song.id)[0].data
-    assert add_files(library, write_track(song.path, 1)).counts == {"updated": 1}
+    assert add_files(library, write_track(song.path, 0, seconds=5)).counts == {"updated": 1}
     assert add_files(library, song.path.rename(tmp_path / "b.csv")).counts == {"moved": 1}
     with Library(backup_library(library, tmp_path / "copy.db").path) as copy:
         assert copy.corrections(song.id) == Corrections(1, STATE)
