@@ -13,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from melodysuite.apps.covers.results import Passage
-from melodysuite.index.search.melody.evidence import FIT_FEATURES, evidence_amount
+from melodysuite.index.search.melody.evidence import evidence_amount
 from melodysuite.index.search.melody.matching import Candidate, candidates, sweep
 from melodysuite.index.search.melody.model import best_per_song, matching_model
+from melodysuite.index.search.melody.occurrences import fit_scores
 from melodysuite.index.search.melody.query import Query
 from melodysuite.index.search.melody.segmentation import NoteTrack
 from melodysuite.index.search.melody.shards import MelodyShard
@@ -59,7 +60,7 @@ class Tune:
         return [query for notes in chosen if (query := Query.of(self.track.only(notes)))]
 
     @cached_property
-    def _probabilities(self) -> list[float]:
+    def _chance_scores(self) -> list[float]:
         found = map_in_threads(matching_model().decoy_candidates, self.excerpts)
         return [float(_best_fits(decoys)[1][_DECOY_RANKS].mean()) for decoys in found]
 
@@ -75,7 +76,7 @@ class Tune:
             return candidates(query, [shard], [sweep(query, tunes, shard.song_ids)], len(others))
 
         searches = map_in_threads(search, self.excerpts)
-        for query, chance, found in zip(self.excerpts, self._probabilities, searches, strict=True):
+        for query, chance, found in zip(self.excerpts, self._chance_scores, searches, strict=True):
             for best, score in zip(*_best_fits(found), strict=True):
                 agreement = Agreement(score - chance, score / evidence_amount(query), _passage(query, best))
                 agreements[best.song_id].append(agreement)
@@ -101,9 +102,7 @@ def match_tunes(query: Tune, songs: Sequence[Tune]) -> list[list[Agreement]]:
 
 def _best_fits(found: Sequence[Candidate]) -> tuple[list[Candidate], np.ndarray]:
     """Each song's best passage and its score, best first. Where people start a hum has no bearing here."""
-    scores = (
-        np.array([one.features[:FIT_FEATURES] for one in found]) @ matching_model().weights[:FIT_FEATURES]
-    )
+    scores = fit_scores(np.array([one.features for one in found]))
     best = best_per_song(scores, np.array([one.song_id for one in found]))
     return [found[index] for index in best], scores[best]
 

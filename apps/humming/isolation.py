@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from melodysuite.apps.humming.readings import readings
 from melodysuite.apps.humming.syllables import harmonic_level, split_at_dips
 from melodysuite.audio import Audio
+from melodysuite.index.search.melody.readings import readings
 from melodysuite.index.search.melody.segmentation import NoteTrack, segment
 from melodysuite.learning.classifiers import Classifier
 from melodysuite.sequence import best_switching
@@ -27,14 +27,14 @@ _UNDER_USUAL, _UNDER_NEARBY = 7.0, 11.0
 _NEARBY_FRAMES = 37
 
 
-def hummed_notes(heard: NoteTrack, audio: Audio, classifier: Classifier) -> NoteTrack:
+def hummed_notes(track: NoteTrack, audio: Audio, classifier: Classifier) -> NoteTrack:
     """The notes of the hum, syllable by syllable."""
-    if not len(heard.notes):
-        return heard
-    decibels = harmonic_level(heard.midi, audio)
-    hummed = _isolated(heard, decibels, classifier)
+    if not len(track.notes):
+        return track
+    decibels = harmonic_level(track.midi, audio)
+    hummed = _isolated(track, decibels, classifier)
     # If too little is left, a rough singer may have been taken for a speaker.
-    hummed = hummed if readings(hummed) else heard
+    hummed = hummed if readings(hummed) else track
     gated = _without_faint_frames(hummed, decibels)
     return split_at_dips(gated if readings(gated) else hummed, decibels)
 
@@ -48,21 +48,21 @@ def _without_faint_frames(hummed: NoteTrack, decibels: np.ndarray) -> NoteTrack:
     return NoteTrack(segment(midi), midi)
 
 
-def _isolated(heard: NoteTrack, decibels: np.ndarray, classifier: Classifier) -> NoteTrack:
-    log_odds = classifier.logits(note_features(heard, decibels))[:, 1] + _BENEFIT_OF_DOUBT
-    pauses = heard.notes[1:, 0] - heard.notes[:-1, 1]
+def _isolated(track: NoteTrack, decibels: np.ndarray, classifier: Classifier) -> NoteTrack:
+    log_odds = classifier.logits(note_features(track, decibels))[:, 1] + _BENEFIT_OF_DOUBT
+    pauses = track.notes[1:, 0] - track.notes[:-1, 1]
     kept = best_switching(log_odds, np.interp(pauses, (0, _PAUSE_SECONDS), _SWITCH_COSTS))
-    return heard.only(kept)
+    return track.only(kept)
 
 
-def note_features(heard: NoteTrack, decibels: np.ndarray) -> np.ndarray:
+def note_features(track: NoteTrack, decibels: np.ndarray) -> np.ndarray:
     """Shape (notes, features): each note by itself, then the means around it. There must be a note."""
-    onsets, offsets, pitch = heard.notes.T
-    frames = heard.note_frames()
+    onsets, offsets, pitch = track.notes.T
+    frames = track.note_frames()
     level = np.array([decibels[span].mean() for span in frames])
-    straying = [np.abs(heard.midi[span] - centre) for span, centre in zip(frames, pitch, strict=True)]
+    straying = [np.abs(track.midi[span] - centre) for span, centre in zip(frames, pitch, strict=True)]
     steady = np.array([np.mean(one < _STEADY_SEMITONES) for one in straying])
-    speed = np.array([np.median(np.abs(np.diff(heard.midi[span]))) for span in frames])
+    speed = np.array([np.median(np.abs(np.diff(track.midi[span]))) for span in frames])
     seconds = offsets - onsets
 
     def means(values: np.ndarray, reach: float) -> np.ndarray:

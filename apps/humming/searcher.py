@@ -5,32 +5,27 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from melodysuite.apps.humming.isolation import hummed_notes
-from melodysuite.apps.humming.odds import (
-    Opinions,
-    Shortlist,
-    calibration_features,
-    hum_odds,
-    is_sure,
-    reading_log_odds,
-)
-from melodysuite.apps.humming.placement import place
-from melodysuite.apps.humming.readings import MAX_SECONDS, candidates_of, readings
+from melodysuite.apps.humming.placement import phrase_match, place
 from melodysuite.apps.humming.results import HumMatch, HumResult
 from melodysuite.audio import Audio
 from melodysuite.errors import InputError, MelodySuiteWarning, UsageError
 from melodysuite.index import Library, Song
-from melodysuite.index.search.melody.matching import SHORTLIST, Candidate, candidates, sweep
+from melodysuite.index.search.melody.matching import Candidate, candidates, sweep
 from melodysuite.index.search.melody.model import matching_model
+from melodysuite.index.search.melody.odds import hum_odds
 from melodysuite.index.search.melody.query import FEWEST_NOTES, Query
-from melodysuite.index.search.melody.segmentation import FRAME_SECONDS, NoteTrack
+from melodysuite.index.search.melody.readings import MAX_SECONDS, readings
+from melodysuite.index.search.melody.searching import HumSearch
+from melodysuite.index.search.melody.segmentation import FRAME_SECONDS, NoteTrack, written_notes
 from melodysuite.index.search.melody.shards import MelodyShard, MelodyStore
-from melodysuite.index.search.melody.splices import spliced_candidates
+from melodysuite.index.search.phrase.matching import FOUND_ABOVE, search_phrase
+from melodysuite.index.search.phrase.query import Phrase
 from melodysuite.index.search.store import Progress
+from melodysuite.index.search.wording import EMPTY_LIBRARY, NO_MATCH
 from melodysuite.melody import Melody
 from melodysuite.recording import Recording, Source
 from melodysuite.units import midi_to_hz
@@ -40,14 +35,6 @@ MAX_MATCHES = 1000
 _LISTENED_SECONDS = 120
 _TOO_FEW_NOTES = f"too few notes (a tune needs at least {FEWEST_NOTES}, not all alike)"
 _HUM_MORE = "hum 8 to 30 seconds, close to the microphone"
-
-
-class _Ranking(NamedTuple):
-    """The songs that one reading of a hum suggests, by id."""
-
-    query: Query
-    passages: dict[int, Candidate]
-    log_odds: dict[int, float]
 
 
 class HumSearcher:
@@ -90,12 +77,15 @@ class HumSearcher:
         if not queries:
             return HumResult(recording.path, False, (), f"{_TOO_FEW_NOTES}; {_HUM_MORE}")
         if not (shards := self._store.shards()):
-            return HumResult(recording.path, False, (), "the library is empty; use `melodysuite index add`")
-        rankings, opinions = self._consult(queries, shards, top, exhaustive=exhaustive)
-        matches = self._matches(rankings, opinions, shards, top)
-        if matches and matches[0].probability >= self._odds.found_above(_note_count(shards)):
-            return HumResult(recording.path, True, matches)
-        return HumResult(recording.path, False, matches, "no song in the library matches well enough")
+            return HumResult(recording.path, False, (), EMPTY_LIBRARY)
+        notes = written_notes(recording)
+        if notes is not None and (phrase := Phrase.of_notes(notes)).onsets is None:
+            matches, enough = self._matches_without_rhythm(phrase, shards, top), FOUND_ABOVE
+        else:
+            search = HumSearch(queries, shards, self._model, top=top, exhaustive=exhaustive)
+            matches, enough = self._matches(search, shards, top), self._odds.found_above(search.library_notes)
+        found = bool(matches) and matches[0].probability >= enough
+        return HumResult(recording.path, found, matches, "" if found else NO_MATCH)
 
     def confirm(
         self, source: Source, song: Song | int | str | os.PathLike[str], *, sample_rate: int | None = None
@@ -119,72 +109,39 @@ class HumSearcher:
         return song
 
     def _hummed_notes(self, recording: Recording) -> NoteTrack:
-        heard = recording
+        opening = recording
         if recording.has_audio and recording.audio.duration > _LISTENED_SECONDS:
             rate = recording.audio.sample_rate
-            heard = Recording(Audio(recording.audio.padded(0, _LISTENED_SECONDS * rate), rate))
-        track = NoteTrack.of(heard.melody(solo=True))
-        if heard.has_audio:
-            track = hummed_notes(track, heard.audio, self._odds.isolation)
-        if heard is not recording or np.diff(track.notes[:, :2]).sum() > MAX_SECONDS:
+            opening = Recording(Audio(recording.audio.padded(0, _LISTENED_SECONDS * rate), rate))
+        track = NoteTrack.of(opening.melody(solo=True))
+        if opening.has_audio:
+            track = hummed_notes(track, opening.audio, self._odds.isolation)
+        if opening is not recording or np.diff(track.notes[:, :2]).sum() > MAX_SECONDS:
             message = f"is long; searching with its first {MAX_SECONDS:.0f} s of melody"
             warnings.warn(f"{recording.path or 'the hum'}: {message}", MelodySuiteWarning, stacklevel=3)
         return track
 
-    def _consult(
-        self, queries: Sequence[Query], shards: Sequence[MelodyShard], top: int, *, exhaustive: bool
-    ) -> tuple[list[_Ranking], Opinions]:
-        """The whole hum; and unless that is sure of a song, its parts, and the whole again with a jump."""
-        notes = _note_count(shards)
-
-        def passages(query: Query, top: int) -> list[Candidate]:
-            if exhaustive:
-                every_line = [sweep(query, shard.tunes, shard.live_lines) for shard in shards]
-                return candidates(query, shards, every_line, max(top, SHORTLIST))
-            is_part = query is not queries[0]
-            return candidates_of(query, self._model.centroids, shards, is_part=is_part, top=top)
-
-        found = [passages(queries[0], top)]
-        decoy_scores = self._decoy_scores(queries[0])
-        whole = self._rank(queries[0], found[0], decoy_scores, notes)
-        if is_sure(whole.log_odds):
-            return [whole], Opinions(whole.log_odds)
-        found += [passages(part, 1) for part in queries[1:]]
-        parts = [
-            self._rank(part, own, self._decoy_scores(part), notes)
-            for part, own in zip(queries[1:], found[1:], strict=True)
-        ]
-        spliced = self._rank(queries[0], spliced_candidates(queries[0], found), decoy_scores, notes)
-        return [whole, *parts], Opinions(whole.log_odds, [one.log_odds for one in parts], spliced.log_odds)
-
-    def _decoy_scores(self, query: Query) -> np.ndarray:
-        return self._model.ranked(self._model.decoy_candidates(query))[1]
-
-    def _rank(
-        self, query: Query, found: Sequence[Candidate], decoy_scores: np.ndarray, library_notes: int
-    ) -> _Ranking:
-        if not found:
-            return _Ranking(query, {}, {})
-        ranked, scores = self._model.ranked(found)
-        songs = Shortlist(
-            scores, np.array([one.cents for one in ranked]), np.array([one.heard for one in ranked])
-        )
-        rows = calibration_features(query, songs, decoy_scores, library_notes)
-        passages = {candidate.song_id: candidate for candidate in ranked}
-        return _Ranking(query, passages, reading_log_odds(self._odds.calibration, list(passages), rows))
-
-    def _matches(
-        self, rankings: list[_Ranking], opinions: Opinions, shards: Sequence[MelodyShard], top: int
-    ) -> tuple[HumMatch, ...]:
+    def _matches(self, search: HumSearch, shards: Sequence[MelodyShard], top: int) -> tuple[HumMatch, ...]:
+        opinions = search.opinions(self._model.weights, self._odds.calibration)
         likeliest = list(self._odds.probabilities(opinions).items())[:top]
         songs = {song.id: song for song in self.library.songs(song_id for song_id, _ in likeliest)}
         matches = []
         for song_id, probability in likeliest:
             if song_id in songs:  # It may have been removed during the search.
-                best = rankings[np.argmax([one.log_odds.get(song_id, -np.inf) for one in rankings])]
-                passage = self._in_the_song(best.query, shards, best.passages[song_id])
-                matches.append(place(best.query, passage, songs[song_id], probability))
+                query, passage = search.best_passage(song_id, opinions)
+                matches.append(
+                    place(query, self._in_the_song(query, shards, passage), songs[song_id], probability)
+                )
         return tuple(matches)
+
+    def _matches_without_rhythm(
+        self, phrase: Phrase, shards: Sequence[MelodyShard], top: int
+    ) -> tuple[HumMatch, ...]:
+        """Even notes, taken for a rhythm, would fit whichever song runs on most evenly."""
+        hums = [line.id for line in self.library.hums()]
+        holders = search_phrase(phrase, [shard.without(hums) for shard in shards], top=top).holders
+        songs = {song.id: song for song in self.library.songs(one.song_id for one in holders)}
+        return tuple(phrase_match(phrase, one, songs[one.song_id]) for one in holders if one.song_id in songs)
 
     def _in_the_song(self, query: Query, shards: Sequence[MelodyShard], candidate: Candidate) -> Candidate:
         """A match with a confirmed hum names the song, but the place must come from the song's own lines."""
@@ -195,10 +152,6 @@ class HumSearcher:
             sweep(query, shard.tunes, np.flatnonzero(np.isin(shard.line_ids, own))) for shard in shards
         ]
         return next(iter(self._model.ranked(candidates(query, shards, proposed))[0]), candidate)
-
-
-def _note_count(shards: Sequence[MelodyShard]) -> int:
-    return sum(shard.live_note_count for shard in shards)
 
 
 def hum(

@@ -1,4 +1,4 @@
-"""How both searches put their answers."""
+"""How the searches put their answers."""
 
 from __future__ import annotations
 
@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from melodysuite.index.db.songs import Song
+
+EMPTY_LIBRARY = "the library is empty; use `melodysuite index add`"
+NO_MATCH = "no song in the library matches well enough"
 
 
 def higher_or_lower(semitones: float, *, brief: bool = False) -> str:

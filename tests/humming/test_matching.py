@@ -13,9 +13,9 @@ from melodysuite.apps.humming import (
     hum,
     local_similarity,
 )
-from melodysuite.apps.humming.odds import Shortlist, calibration_features, hum_odds, reading_log_odds
 from melodysuite.index import Analysis, Library, Line
 from melodysuite.index.search.melody import matching
+from melodysuite.index.search.melody.odds import Shortlist, calibration_features, hum_odds, reading_log_odds
 from melodysuite.index.search.melody.query import Query
 from melodysuite.index.search.melody.segmentation import NoteTrack
 from support.hums import add_songs, hum_of, hummed, made_song

@@ -8,6 +8,7 @@ import numpy as np
 
 from melodysuite.index.db.lines import Line
 from melodysuite.melody import Melody
+from melodysuite.recording import Recording
 from melodysuite.runtime.jit import kernel
 from melodysuite.units import hz_to_midi
 
@@ -61,6 +62,13 @@ def line_notes(line: Line) -> np.ndarray:
     else:  # How detached the notes are played says nothing of the tune.
         notes[:-1, 1] = np.where(notes[1:, 0] - notes[:-1, 1] < _LEGATO_SECONDS, notes[1:, 0], notes[:-1, 1])
     return notes if len(notes) else np.zeros((1, 3))
+
+
+def written_notes(recording: Recording) -> np.ndarray | None:
+    """The melody of a MIDI file, a score or a table of notes, as `line_notes`. None for anything else."""
+    if (score := recording.score) is not None:
+        return line_notes(Line.of(next(iter(score.melody_lines), ())))
+    return NoteTrack.of(recording.melody()).notes if recording.kind == "notes" else None
 
 
 def resampled(midi: np.ndarray, hop: float) -> np.ndarray:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -37,6 +37,14 @@ class MelodyShard:
     def of(tunes: Tunes, song_ids: np.ndarray, centroids: np.ndarray | None = None) -> MelodyShard:
         """A shard with no library behind it. Without `centroids`, it can only be swept or scanned."""
         return MelodyShard(np.arange(len(song_ids)), song_ids, tunes, Windows.of(tunes, centroids))
+
+    def without(self, line_ids: Collection[int]) -> MelodyShard:
+        """As if these lines had left the library."""
+        if not line_ids:
+            return self
+        return replace(
+            self, song_ids=np.where(np.isin(self.line_ids, list(line_ids)), REMOVED, self.song_ids)
+        )
 
     @property
     def note_count(self) -> int:

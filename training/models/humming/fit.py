@@ -9,24 +9,19 @@ from sklearn.neural_network import MLPClassifier
 from sklearn.preprocessing import StandardScaler
 
 from melodysuite.apps.humming.isolation import note_features
-from melodysuite.apps.humming.odds import (
-    HumOdds,
-    Opinions,
-    Shortlist,
-    agreement,
-    calibration_features,
-    is_sure,
-    reading_log_odds,
-    smallness,
-)
 from melodysuite.apps.humming.syllables import harmonic_level
 from melodysuite.audio import ANALYSIS_RATE
 from melodysuite.index.search.melody.evidence import FEATURES
+from melodysuite.index.search.melody.odds import (
+    HumOdds,
+    agreement,
+    smallness,
+)
 from melodysuite.index.search.melody.segmentation import NoteTrack
 from melodysuite.learning.choice import fit_choice
 from melodysuite.learning.classifiers import Classifier
 from training.models.humming.corpus import Hum
-from training.models.humming.trials import Reading, Trial
+from training.models.humming.trials import Trial
 
 FALSE_ALARMS = 0.01
 """The share of the training hums that may be `found` once their song is taken away."""
@@ -51,8 +46,8 @@ def fit_isolation(recordings: Sequence[tuple[Hum, np.ndarray]]) -> Classifier:
 
 def fit_ranker(searches: Sequence[Trial]) -> np.ndarray:
     """Which of the right song's passages is the right one is not known, so the fit is repeated."""
-    tables = [trial.readings[0].songs.features for trial in searches]
-    masks = [np.isin(trial.readings[0].songs.song_ids, trial.answers) for trial in searches]
+    tables = [trial.search.whole.features for trial in searches]
+    masks = [np.isin(trial.search.whole.song_ids, trial.answers) for trial in searches]
     scale = np.concatenate([table - table.mean(axis=0) for table in tables]).std(axis=0) + 1e-6
     weights = -np.eye(len(scale))[0]
     for _ in range(3):
@@ -67,18 +62,19 @@ def fit_ranker(searches: Sequence[Trial]) -> np.ndarray:
 
 def fit_odds(searches: Sequence[Trial], ranker: np.ndarray, isolation: Classifier) -> HumOdds:
     """Calibrated for a song that is as likely to be absent as present. The parts serve as short hums."""
-    cases = [(trial, absent) for trial in searches for absent in (False, True)]
+    cases = [(trial, without) for trial in searches for without in ([], trial.answers)]
     rows, right = [], []
-    for trial, absent in cases:
-        for reading in trial.readings:
-            songs, table = _calibration_table(trial, reading, ranker, absent=absent)
-            rows.append(table[:_RANKS_CALIBRATED])
+    for trial, without in cases:
+        search = trial.search
+        for reading in (search.whole, *search.parts):
+            songs, table = reading.calibration_table(ranker, search.library_notes, without)
+            rows += list(table[:_RANKS_CALIBRATED])
             right += [song in trial.answers for song in songs[:_RANKS_CALIBRATED]]
     calibration = _fitted(LogisticRegression(max_iter=500), np.vstack(rows), np.array(right))
 
     rows, right = [], []
-    for trial, absent in cases:
-        if not (opinions := _opinions(trial, ranker, calibration, absent=absent)).is_whole_alone:
+    for trial, without in cases:
+        if not (opinions := trial.search.opinions(ranker, calibration, without)).is_whole_alone:
             songs, table = agreement(opinions)
             plausible = np.argsort(-table[:, 0] - table[:, 1:].max(axis=1))[:_RANKS_CALIBRATED]
             rows.append(table[plausible])
@@ -86,7 +82,7 @@ def fit_odds(searches: Sequence[Trial], ranker: np.ndarray, isolation: Classifie
     combination = _fitted(LogisticRegression(max_iter=500), np.vstack(rows), np.array(right))
     odds = HumOdds(isolation, calibration, combination, thresholds=np.ones(2))
     hums = [trial for trial in searches if trial.answers]
-    small = [trial for trial in searches if smallness(trial.library_notes) > 0.5]
+    small = [trial for trial in searches if smallness(trial.search.library_notes) > 0.5]
     alarms = [first_answers(chosen, ranker, odds, absent=True)[0] for chosen in (small, hums)]
     return replace(odds, thresholds=np.maximum([np.quantile(one, 1 - FALSE_ALARMS) for one in alarms], 0.5))
 
@@ -97,7 +93,9 @@ def first_answers(
     """The probability of each search's first song, and whether it is right. `absent` takes that one away."""
     probabilities, right = [], []
     for trial in searches:
-        ranked = odds.probabilities(_opinions(trial, ranker, odds.calibration, absent=absent))
+        ranked = odds.probabilities(
+            trial.search.opinions(ranker, odds.calibration, trial.answers if absent else ())
+        )
         song, probability = next(iter(ranked.items()), (None, 0.0))
         probabilities.append(probability)
         right.append(song in trial.answers)
@@ -110,32 +108,10 @@ def report(searches: Sequence[Trial], ranker: np.ndarray, odds: HumOdds) -> None
     for name in dict.fromkeys(trial.setting for trial in searches):
         chosen = [trial for trial in searches if trial.setting == name]
         probabilities, right = first_answers(chosen, ranker, odds, absent=False)
-        thresholds = np.array([odds.found_above(trial.library_notes) for trial in chosen])
+        thresholds = np.array([odds.found_above(trial.search.library_notes) for trial in chosen])
         alarms = first_answers(chosen, ranker, odds, absent=True)[0] >= thresholds
         trusted = (probabilities >= thresholds)[right].sum() / max(right.sum(), 1)
         print(f"  {name}: first {right.mean():.3f}, found {trusted:.3f}, absent {alarms.mean():.3f}")
-
-
-def _calibration_table(
-    trial: Trial, reading: Reading, ranker: np.ndarray, *, absent: bool
-) -> tuple[list[int], np.ndarray]:
-    song_ids, features, cents, heard = reading.songs.ranked(ranker, without=trial.answers if absent else ())
-    decoy_scores = reading.decoys.ranked(ranker).features @ ranker
-    songs = Shortlist(features @ ranker, cents, heard)
-    return song_ids.tolist(), calibration_features(reading.query, songs, decoy_scores, trial.library_notes)
-
-
-def _opinions(trial: Trial, ranker: np.ndarray, calibration: Classifier, *, absent: bool) -> Opinions:
-    """Of the readings that a search would try."""
-
-    def log_odds(reading: Reading) -> dict[int, float]:
-        return reading_log_odds(calibration, *_calibration_table(trial, reading, ranker, absent=absent))
-
-    whole = log_odds(trial.readings[0])
-    if is_sure(whole):
-        return Opinions(whole)
-    spliced = log_odds(trial.spliced) if trial.spliced else None
-    return Opinions(whole, [log_odds(part) for part in trial.readings[1:]], spliced)
 
 
 def _fitted(

@@ -4,19 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from melodysuite.apps.humming.isolation import hummed_notes
-from melodysuite.apps.humming.readings import candidates_of, readings
 from melodysuite.index import Line
-from melodysuite.index.search.melody.matching import Candidate
-from melodysuite.index.search.melody.model import MatchingModel, best_per_song
+from melodysuite.index.search.melody.model import MatchingModel
 from melodysuite.index.search.melody.query import Query
+from melodysuite.index.search.melody.readings import readings
+from melodysuite.index.search.melody.searching import HumSearch
 from melodysuite.index.search.melody.segmentation import NoteTrack
 from melodysuite.index.search.melody.shards import MelodyShard
-from melodysuite.index.search.melody.splices import spliced_candidates
 from melodysuite.index.search.store import REMOVED
 from melodysuite.learning.classifiers import Classifier
 from training.datasets.corpus import read_index
@@ -39,41 +37,12 @@ _SUNG_TWINS = {
 }
 
 
-class Found(NamedTuple):
-    """Candidate passages, a row each."""
-
-    song_ids: np.ndarray
-    features: np.ndarray
-    cents: np.ndarray
-    heard: np.ndarray
-
-    @staticmethod
-    def of(found: Sequence[Candidate]) -> Found:
-        rows = [(one.song_id, one.features, one.cents, one.heard) for one in found]
-        return Found(*map(np.array, zip(*rows, strict=True)))
-
-    def ranked(self, weights: np.ndarray, without: Sequence[int] = ()) -> Found:
-        """Each song's best passage, best first."""
-        kept = np.flatnonzero(~np.isin(self.song_ids, without))
-        best = kept[best_per_song(self.features[kept] @ weights, self.song_ids[kept])]
-        return Found(*(column[best] for column in self))
-
-
-class Reading(NamedTuple):
-    query: Query
-    songs: Found
-    decoys: Found
-
-
 @dataclass(frozen=True, eq=False)
 class Trial:
     setting: str
     answers: list[int]
     """The hummed song, and any other versions of it. There are none for talk."""
-    readings: list[Reading]
-    """The whole hum, then its parts."""
-    spliced: Reading | None
-    library_notes: int
+    search: HumSearch
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,22 +107,21 @@ def trials(
     sets = np.array([name.partition("/")[0] for name in names])
     shard = shard_of(setting.songs, model.centroids)
     for number, hum in enumerate(setting.hums):
-        queries, decoys = _prepared(hum, model, isolation)
-        if not queries:
+        if not (queries := hum_readings(hum, isolation)):
             continue
         tune = (hum.song, *same.get(hum.song, ()), *_SUNG_TWINS.get(hum.song, ()))
         version, answer = np.array([name.endswith(tune) for name in names]), names.tolist().index(hum.song)
         if number % 2 and version.sum() > 1:
-            yield _trial("several versions", np.flatnonzero(version).tolist(), queries, decoys, model, shard)
+            yield _trial("several versions", np.flatnonzero(version).tolist(), queries, model, shard)
         else:
             song_ids = np.where((version & (names != hum.song))[shard.song_ids], REMOVED, shard.song_ids)
-            yield _trial(setting.name, [answer], queries, decoys, model, replace(shard, song_ids=song_ids))
+            yield _trial(setting.name, [answer], queries, model, replace(shard, song_ids=song_ids))
         if number % 3 == 0:
             pool = np.flatnonzero((sets == sets[answer]) & ~version)
             few = np.array([answer, *random.permutation(pool)[: random.choice(_SMALL_SIZES)]])
             small = shard_of({name: setting.songs[name] for name in names[few]}, model.centroids)
             small = replace(small, song_ids=few[small.song_ids])
-            yield _trial("small libraries", [answer], queries, decoys, model, small)
+            yield _trial("small libraries", [answer], queries, model, small)
 
 
 def talk_trials(
@@ -162,12 +130,12 @@ def talk_trials(
     """Talk and no hum, in a few songs of one kind: with so few rivals, some song always fits best."""
     random = np.random.default_rng(0)
     for number in range(_TALK_CLIPS // corpus.every):
-        queries, decoys = _prepared(corpus.talk(number, "train"), model, isolation)
+        queries = hum_readings(corpus.talk(number, "train"), isolation)
         kind = _TALK_LIBRARIES[number % len(_TALK_LIBRARIES)]
         few = random.permutation([name for name in songs if name.startswith(kind)])
         if queries:
             shard = shard_of({name: songs[name] for name in few[: 1 + random.choice(_SMALL_SIZES)]})
-            yield _trial("talk", [], queries, decoys, model, shard)
+            yield _trial("talk", [], queries, model, shard)
 
 
 def hum_readings(hum: Hum, isolation: Classifier) -> list[Query]:
@@ -176,23 +144,9 @@ def hum_readings(hum: Hum, isolation: Classifier) -> list[Query]:
     return readings(hummed_notes(track, recording.audio, isolation) if recording.has_audio else track)
 
 
-def _prepared(hum: Hum, model: MatchingModel, isolation: Classifier) -> tuple[list[Query], list[Found]]:
-    """Its readings, and what the decoys offer each."""
-    queries = hum_readings(hum, isolation)
-    return queries, [Found.of(model.decoy_candidates(query)) for query in queries]
-
-
 def _trial(
-    name: str,
-    answers: list[int],
-    queries: Sequence[Query],
-    decoys: Sequence[Found],
-    model: MatchingModel,
-    shard: MelodyShard,
+    name: str, answers: list[int], queries: Sequence[Query], model: MatchingModel, shard: MelodyShard
 ) -> Trial:
-    found = [candidates_of(one, model.centroids, [shard], is_part=n > 0) for n, one in enumerate(queries)]
-    splices = spliced_candidates(queries[0], found)
-    spliced = Reading(queries[0], Found.of(splices), decoys[0]) if splices else None
-    return Trial(
-        name, answers, list(map(Reading, queries, map(Found.of, found), decoys)), spliced, shard.note_count
-    )
+    search = HumSearch(queries, [shard], model)
+    search.keep_only_tables()
+    return Trial(name, answers, search)

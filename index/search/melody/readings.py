@@ -6,19 +6,13 @@ Its parts are then searched for by themselves.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from melodysuite.index.search.melody.matching import SHORTLIST, Candidate, candidates, proposals
-from melodysuite.index.search.melody.openings import rough_openings
 from melodysuite.index.search.melody.query import Query
 from melodysuite.index.search.melody.segmentation import NoteTrack
-from melodysuite.index.search.melody.shards import MelodyShard
 
 MAX_SECONDS = 40.0
 
-_PART_EFFORT = 0.35  # The share of a whole hum's search that each part gets.
 _STRAY_GAP_SECONDS = 1.0
 _STRAY_SECONDS = 0.3
 _FEWEST_PART_NOTES, _SHORTEST_PART_SECONDS = 8, 3.0
@@ -26,28 +20,18 @@ _BREAK_SECONDS = 0.7  # Longer than a breath.
 _MOST_BREAKS = 2
 
 
-def readings(heard: NoteTrack) -> list[Query]:
+def readings(track: NoteTrack) -> list[Query]:
     """The whole hum, then its parts. Nothing if it has too few notes."""
-    notes = _without_strays(heard.notes)
+    notes = _without_strays(track.notes)
     notes = notes[notes[:, 0] < notes[:1, 0] + MAX_SECONDS]
-    if (whole := Query.of(NoteTrack(notes, heard.midi))) is None:
+    if (whole := Query.of(NoteTrack(notes, track.midi))) is None:
         return []
     parts = [
-        Query.of(NoteTrack(part, heard.midi))
+        Query.of(NoteTrack(part, track.midi))
         for part in np.split(notes, _cuts(notes))
         if len(part) >= _FEWEST_PART_NOTES and part[-1, 1] - part[0, 0] >= _SHORTEST_PART_SECONDS
     ]
     return [whole, *filter(None, parts)]
-
-
-def candidates_of(
-    query: Query, centroids: np.ndarray, shards: Sequence[MelodyShard], *, is_part: bool, top: int = 1
-) -> list[Candidate]:
-    """The passages that a reading may be of, in `top` songs at the least."""
-    effort = _PART_EFFORT if is_part else 1
-    proposed = proposals(query, centroids, shards, at_least=3 * top, effort=effort)
-    found = candidates(query, shards, proposed, max(top, round(SHORTLIST * effort)))
-    return found if is_part else found + rough_openings(query, shards)
 
 
 def _cuts(notes: np.ndarray) -> np.ndarray:
