@@ -4,28 +4,36 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import lru_cache
+from dataclasses import dataclass, field, replace
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
-from melodysuite import __version__
+from melodysuite.apps.transcription.editing.document import NAMES, Document, Renaming, checked_lead
 from melodysuite.apps.transcription.editing.fields import Fields
+from melodysuite.apps.transcription.saved_hearing import (
+    facts_of,
+    heard_state,
+    kept_state,
+    known_melody,
+    melody_with_rivals,
+    recording_of,
+    result_version,
+)
 from melodysuite.errors import UsageError
 from melodysuite.index import Corrections, Library, Song
-from melodysuite.methods import LEADS
-from melodysuite.recording import Recording, analyser_identity
 
 if TYPE_CHECKING:
     from melodysuite.apps.transcription.result import Transcription
-    from melodysuite.notes import Note
+    from melodysuite.apps.transcription.score.sheet import Sheet
+    from melodysuite.melody import Melody
 
-VERSION = 1
+__all__ = ["SLOW_EDITS", "SavedSheet", "heard_state", "kept_state", "open_sheet", "result_version"]
 
-States = dict[str, Any]
-"""A state for each lead that has been corrected. The last is the lead that is shown."""
+SLOW_EDITS = frozenset({"lyrics", "align", "pin_line"})
+"""The edits that read the recording, and so take seconds."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class SavedSheet:
     """A library song's transcription as it was last saved. `open_sheet` gives it."""
 
@@ -39,61 +47,101 @@ class SavedSheet:
     document: dict[str, Any] | None = field(repr=False)
     """The corrections as JSON, for `restore`; None if the sheet is as it was heard."""
 
-    def edit(self, *changes: Mapping[str, Any]) -> SavedSheet:
-        """Make and save the corrections of `Transcription.edit`, or `{"op": "lead", "lead": "bass"}`.
+    def edit(self, *changes: Mapping[str, Any], speech_model: str | None = None) -> SavedSheet:
+        """Make and save the corrections of `Transcription.edit`, and those of `lead`, `reset` and `unreset`.
 
-        Each lead keeps its own corrections. A new title renames the song.
+        Each lead keeps its own corrections. A new title or artist renames the song.
 
         Raises:
             UsageError: An edit cannot be made. None of them is saved.
             CorrectionConflict: Someone else has saved since this sheet was opened.
         """
-        states, lead, transcription = _states_of(self.document), self.lead, self.transcription
-        title = None
+        from melodysuite.apps.transcription.editing import edits, state
+        from melodysuite.apps.transcription.editing.sound import Sound
+
+        document, lead, sheet = Document.read(self.document), self.lead, self.transcription._sheet
+        sounds: dict[str, Sound] = {}
         for change in changes:
             fields = Fields(change, "an edit")
-            if fields.text("op") == "lead":
-                lead = _checked_lead(fields.text("lead"))
+            op, renamings = fields.text("op"), document.renamings
+            if op in ("reset", "unreset"):
                 fields.refuse_others()
-                state = states.get(lead) or heard_state(self.library, self.song, lead)
-                transcription = _rebuilt(state)
+                document = Document() if op == "reset" else self._before_reset()
+                lead, sheet = _shown(self.library, self.song, document)
+                continue
+            if op == "lead":
+                lead = checked_lead(fields.text("lead"))
+                fields.refuse_others()
+                sheet = _rebuilt(document.states.get(lead) or heard_state(self.library, self.song, lead))
             else:
-                transcription = transcription.edit(change)
-                title = change["title"] if change["op"] == "title" else title
-            states.pop(lead, None)
-            states[lead] = transcription.to_state()
-        saved = self._save(states)
-        song = self.song if title is None else self.library.rename(self.song.id, title=title)
-        return _sheet(self.library, song, saved)
+                melody = partial(melody_with_rivals, self.library, self.song, lead)
+                sound = sounds.setdefault(lead, Sound(melody, partial(recording_of, self.song), speech_model))
+                sheet = edits.apply_edit(sheet, change, sound)
+            if op in NAMES:
+                old = document.names_after(Document.read(self.document)).get(op, getattr(self.song, op))
+                renamings += (Renaming(op, old or "", change[op]),)
+            others = {other: own for other, own in document.states.items() if other != lead}
+            document = Document(others | {lead: state.to_state(sheet)}, renamings)
+        return self._saved(document, sheet)
 
     def restore(self, document: Mapping[str, Any] | None) -> SavedSheet:
         """Go back to the `document` of an earlier sheet, or with None to what was heard, and save that.
+
+        A title or an artist that an edit has changed goes back too.
 
         Raises:
             UsageError: The document is damaged.
             CorrectionConflict: Someone else has saved since this sheet was opened.
         """
-        states = {lead: _rebuilt(state).to_state() for lead, state in _states_of(document).items()}
-        return _sheet(self.library, self.song, self._save(states))
+        return self._saved(_brought_up_to_date(Document.read(document)))
 
-    def _save(self, states: States) -> Corrections:
-        sheets = [{"lead": lead, "state": state} for lead, state in states.items()]
-        document = {"version": VERSION, "sheets": sheets} if sheets else None
-        return self.library.save_corrections(
-            self.song.id, document, self._corrected_melody(states), revision=self.revision
-        )
+    @property
+    def can_unreset(self) -> bool:
+        """Whether the sheet is as it was heard, and the library has the corrections that it had before."""
+        return self.document is None and bool(self.library.earlier_corrections(self.song.id))
 
-    def _corrected_melody(self, states: States) -> tuple[Note, ...] | None:
-        """None while the notes are those that were heard. No one hums the bass, so it never counts."""
+    def melody(self) -> Melody:
+        """The pitch track with its corrections. It needs no sound."""
+        return self.transcription.melody
 
-        def sung(state: Mapping[str, Any]) -> list[tuple[float, float, float]]:
-            return [(note["onset"], note["offset"], note["hz"]) for note in state["notes"]]
+    def pitch_lines(self, start: float, end: float) -> list[Melody]:
+        """The other lines that were heard in this stretch, as `Transcription.pitch_lines` gives them."""
+        from melodysuite.apps.transcription.editing.pitch_track import lines_as_melodies
 
-        melodies = [state for lead, state in states.items() if lead != "bass"]
-        if not melodies:
-            return None
-        heard = kept_state(self.library, self.song, "auto")
-        return None if heard and sung(melodies[-1]) == sung(heard) else _rebuilt(melodies[-1]).notes
+        return lines_as_melodies(melody_with_rivals(self.library, self.song, self.lead), start, end)
+
+    def __repr__(self) -> str:
+        how = "as heard" if self.document is None else f"corrected, revision {self.revision}"
+        return f"<SavedSheet of song {self.song.id}, {self.song.title[:60]!r}: {how}>"
+
+    def _repr_html_(self) -> str:
+        return self.transcription._repr_html_()
+
+    def _before_reset(self) -> Document:
+        if not self.can_unreset:
+            raise UsageError("there are no earlier corrections to bring back; nothing was thrown away")
+        return _in_present_times(self.library.earlier_corrections(self.song.id)[0])
+
+    def _saved(self, document: Document, shown: Sheet | None = None) -> SavedSheet:
+        """`shown` is the sheet of the document's last state, if that is at hand."""
+        library, song = self.library, self.song
+        # No one hums the bass, so it is never searched.
+        lead = next((lead for lead in reversed(document.states) if lead != "bass"), None)
+        notes = facts = None
+        if lead is not None:
+            sheet = shown if shown and lead == list(document.states)[-1] else _rebuilt(document.states[lead])
+            facts = facts_of(sheet)
+            if _sung(document.states[lead]) != _sung(kept_state(library, song, "auto")):
+                notes = tuple(item.note for item in sheet.notes if not item.unpitched)
+        with library.writing():
+            saved = library.save_corrections(
+                song.id, document.stored(), notes, revision=self.revision, facts=facts
+            )
+            for name, text in document.names_after(Document.read(self.document)).items():
+                # A name that is the file's own stays free to follow the file's tags.
+                song = library.rename(song.id, **{name: ""})
+                song = song if getattr(song, name) == text else library.rename(song.id, **{name: text})
+        return _sheet(library, song, saved)
 
 
 def open_sheet(library: Library, song: Song | int | str) -> SavedSheet:
@@ -122,67 +170,56 @@ def open_sheet(library: Library, song: Song | int | str) -> SavedSheet:
     return _sheet(library, song, library.corrections(song.id))
 
 
-def kept_state(library: Library, song: Song, lead: str) -> Any:
-    """What was heard for this lead, if this release has heard it; otherwise None."""
-    return library.kept_result(song.id, f"sheet-{lead}", version=result_version())
-
-
-def heard_state(
-    library: Library, song: Song, lead: str, recording: Recording | None = None, *, solo: bool = False
-) -> Any:
-    """What was heard for this lead, transcribing the song and keeping the result if need be."""
-    if state := kept_state(library, song, lead):
-        return state
-    from melodysuite.apps.transcription.pipeline import transcribe
-
-    if recording is None and (song.absent or not song.path.is_file()):
-        # The stored line will do while the drive is unplugged, but is not worth keeping.
-        lines = [library.bass(song.id)] if lead == "bass" else library.heard_lines(song.id)
-        if lines and lines[0]:
-            return transcribe(lines[0].melody().delayed(song.start)).to_state()
-    recording = recording or song.recording()
-    state = transcribe(recording, lead=lead, solo=solo, chords=not solo).to_state()
-    library.keep_result(song, f"sheet-{lead}", state, version=result_version())
-    return state
-
-
-def result_version() -> str:
-    """Names the release and the weights, which a kept result depends on."""
-    return f"{__version__}/{analyser_identity()}"
-
-
 def _sheet(library: Library, song: Song, corrections: Corrections) -> SavedSheet:
-    states = _states_of(corrections.document) or {"auto": heard_state(library, song, "auto")}
-    lead, state = states.popitem()
-    transcription = _titled(json.dumps(state), song.title)
-    return SavedSheet(library, song, lead, transcription, corrections.revision, corrections.document)
+    from melodysuite.apps.transcription.result import transcription_of
+    from melodysuite.apps.transcription.score.sheet import LONGEST_TITLE
+
+    document = _in_present_times(corrections)
+    lead, sheet = _shown(library, song, document)
+    sheet = replace(sheet, title=song.title[:LONGEST_TITLE], artist=(song.artist or "")[:LONGEST_TITLE])
+    if document.states and lead != "bass":
+        library.keep_facts(song, facts_of(sheet), corrected=True)
+    transcription = transcription_of(sheet, known_melody(library, song, lead), None)
+    stored = document.stored() if corrections.shift else corrections.document
+    return SavedSheet(library, song, lead, transcription, corrections.revision, stored)
+
+
+def _shown(library: Library, song: Song, document: Document) -> tuple[str, Sheet]:
+    *_, (lead, state) = (document.states or {"auto": heard_state(library, song, "auto")}).items()
+    return lead, _rebuilt(state)
+
+
+def _in_present_times(corrections: Corrections) -> Document:
+    """The library says how far the music has moved within its file since the corrections were saved."""
+    document = Document.read(corrections.document)
+    return _brought_up_to_date(document, corrections.shift) if corrections.shift else document
+
+
+def _brought_up_to_date(document: Document, seconds: float = 0.0) -> Document:
+    from melodysuite.apps.transcription.editing.retiming import retimed
+    from melodysuite.apps.transcription.editing.state import to_state
+
+    sheets = {lead: _rebuilt(state) for lead, state in document.states.items()}
+    states = {lead: to_state(retimed(sheet, seconds) if seconds else sheet) for lead, sheet in sheets.items()}
+    return replace(document, states=states)
+
+
+def _sung(state: Mapping[str, Any] | None) -> list[tuple[float, float, float]] | None:
+    return state and [(note["onset"], note["offset"], note["hz"]) for note in state["notes"]]  # type: ignore[return-value]
+
+
+def _rebuilt(state: object) -> Sheet:
+    try:
+        return _from_json(json.dumps(state))
+    except (TypeError, ValueError) as error:
+        if isinstance(error, UsageError):
+            raise
+        raise UsageError(f"corrections must be a JSON object ({error})") from None
 
 
 @lru_cache(maxsize=1)
-def _titled(state_json: str, title: str) -> Transcription:
+def _from_json(text: str) -> Sheet:
     """A sheet that is being corrected is opened again for its score, and again for the next correction."""
-    return _rebuilt(json.loads(state_json)).edit({"op": "title", "title": title})
+    from melodysuite.apps.transcription.editing import state
 
-
-def _rebuilt(state: Mapping[str, Any]) -> Transcription:
-    from melodysuite.apps.transcription.result import Transcription
-
-    return Transcription.from_state(state)
-
-
-def _states_of(document: Mapping[str, Any] | None) -> States:
-    if document is None:
-        return {}
-    fields = Fields(document, "the document of corrections")
-    if (version := fields.integer("version", 1)) > VERSION:
-        raise UsageError(
-            f"the corrections have format {version}, and this release reads {VERSION}; upgrade melodysuite"
-        )
-    leads = [_checked_lead(row.text("lead")) for row in fields.each("sheets")]
-    return {lead: row.get("state") for lead, row in zip(leads, document["sheets"], strict=True)}
-
-
-def _checked_lead(lead: str) -> str:
-    if lead not in LEADS:
-        raise UsageError(f"unknown lead {lead[:40]!r}; use one of {', '.join(LEADS)}")
-    return lead
+    return state.from_state(json.loads(text))

@@ -1,4 +1,5 @@
-import shutil
+import random
+from dataclasses import replace
 
 import pytest
 
@@ -35,16 +36,14 @@ def test_a_song_is_transcribed_once_whatever_is_corrected(library, monkeypatch):
 
 
 def test_corrections_outlast_a_new_analysis_and_are_in_a_backup(library, tmp_path):
-    sheet = open_sheet(library, 1).edit(UP)
-    shutil.copy(tmp_path / "2.mid", tmp_path / "1.mid")
+    heard = open_sheet(library, 1)
+    sheet = heard.edit(UP)
     assert library.add_analyses([analyse(tmp_path / "1.mid")]) == [1]
     backup_library(library, tmp_path / "copy.db")
     with Library(tmp_path / "copy.db") as copy:
         for each in (library, copy):
             assert open_sheet(each, 1).transcription.notes == sheet.transcription.notes
-    assert (
-        open_sheet(library, 1).restore(None).transcription.notes == open_sheet(library, 2).transcription.notes
-    )
+    assert open_sheet(library, 1).restore(None).transcription.notes == heard.transcription.notes
 
 
 def test_the_corrected_melody_is_the_one_that_is_searched(library):
@@ -90,3 +89,86 @@ def test_a_sheet_is_rebuilt_once_for_each_correction_and_never_stale(library, mo
     assert len(rebuilt) == 1
     library.rename(1, title="Another name")
     assert open_sheet(library, 1).transcription.layout()["title"] == "Another name"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_undo_and_redo_lead_through_every_sheet_with_its_names(library, seed):
+    def seen(sheet):
+        return sheet.song.title, sheet.song.artist, sheet.lead, sheet.transcription.to_musicxml()
+
+    choose, sheet = random.Random(seed), open_sheet(library, 1)
+    history = [(sheet.document, seen(sheet))]
+    for step in range(6):
+        names = [{"op": "title", "title": f"Title {step}"}, {"op": "artist", "artist": f"Artist {step}"}]
+        others = [UP, {"op": "tempo", "factor": 2 - 1.5 * (step % 2)}, {"op": "transpose", "semitones": step}]
+        sheet = sheet.edit(*choose.sample(names + others, choose.choice([1, 2])))
+        history.append((sheet.document, seen(sheet)))
+    for document, was in [*reversed(history), *choose.sample(history, 4)]:
+        sheet = sheet.restore(document)
+        assert seen(open_sheet(library, 1)) == was
+    sheet.restore(None)
+    assert not library.user_data([1])
+
+
+def test_undoing_a_note_leaves_a_name_that_was_given_elsewhere(library):
+    first = open_sheet(library, 1).edit({"op": "title", "title": "From the sheet"})
+    first.edit(UP)
+    library.rename(1, title="From the library")
+    assert open_sheet(library, 1).restore(first.document).song.title == "From the library"
+
+
+def test_going_back_to_what_was_heard_can_be_undone_after_a_reload(library):
+    heard = open_sheet(library, 1)
+    assert not heard.can_unreset
+    with pytest.raises(UsageError):
+        heard.edit({"op": "unreset"})
+    corrected = heard.edit(UP, {"op": "title", "title": "Mine"})
+    assert corrected.edit({"op": "reset"}).transcription.to_state() == heard.transcription.to_state()
+    with Library(library.path) as reloaded:
+        assert open_sheet(reloaded, 1).can_unreset
+        back = open_sheet(reloaded, 1).edit({"op": "unreset"})
+        assert back.transcription.to_state() == corrected.transcription.to_state() and not back.can_unreset
+
+
+@pytest.mark.parametrize("seconds", [3.0, -0.2, -5.0])
+def test_corrections_follow_music_that_has_moved_in_its_file(library, monkeypatch, seconds):
+    last = open_sheet(library, 1).transcription.layout()["notes"][-1]
+    before = open_sheet(library, 1).edit(
+        {"op": "syllable", "id": last["id"], "text": "end"},
+        {"op": "chord", "at": 0, "name": "Am"},
+        {"op": "pitch", "start": 4, "end": 6, "octaves": 1},
+    )
+    moved = replace(library.corrections(1), shift=seconds)
+    with monkeypatch.context() as patched:
+        patched.setattr(Library, "corrections", lambda *_: moved)
+        after = open_sheet(library, 1)
+    wanted = [note.offset + seconds for note in before.transcription.notes if note.offset + seconds > 0]
+    for sheet in (after, after.edit({"op": "chords", "show": True})):
+        result, layout = sheet.transcription, sheet.transcription.layout()
+        assert [note.offset for note in result.notes] == pytest.approx(wanted)
+        assert (layout["notes"][-1]["syllable"], layout["chords"][0]["name"]) == ("end", "Am")
+        assert layout["notes"][-1]["onset"] == pytest.approx(last["onset"] + seconds, abs=0.002)
+        assert layout["pitch_edits"][0]["end"] == pytest.approx(6 + seconds)
+        assert len(result.to_pretty_midi().instruments[0].notes) == len(wanted)
+
+
+def test_a_corrected_pitch_track_is_saved_and_searched(library):
+    notes = played(BIRTHDAY, tempo=140, jitter=0)
+    points = [
+        point for n in notes for point in ([n.onset, n.hz], [n.offset - 0.04, n.hz], [n.offset - 0.03, 0])
+    ]
+    open_sheet(library, 2).edit({"op": "pitch", "points": points})
+    melody = open_sheet(library, 2).transcription.melody
+    assert melody.hz_at([note.onset + 0.03 for note in notes]) == pytest.approx(
+        [n.hz for n in notes], abs=0.01
+    )
+    result = HumSearcher(library).search(melody_from_notes(notes))
+    assert result.found and result.matches[0].song.id == 2
+
+
+def test_the_library_lists_a_song_by_its_corrected_key_and_words(library):
+    open_sheet(library, 1).edit(
+        {"op": "key", "key": "F#m"}, {"op": "syllable", "id": 0, "text": "Hallelujah"}
+    )
+    facts = library.facts([1])[1]
+    assert (facts.key, facts.words) == ("F# minor", "Hallelujah")

@@ -113,6 +113,7 @@ LISTENING_EDITS: dict[str, Callable[[Sheet, Fields, Sound], Sheet]] = {
     "align": word_edits.align,
     "pin_line": word_edits.pin_line,
     "pitch": _correct_pitch,
+    "tonic": harmony_edits.set_tonic,
 }
 """Those that may have to read the recording, and so take seconds."""
 _EDITS: dict[str, Edit] = {

@@ -145,4 +145,4 @@ def _with_copy(
         )
         for item, new_id in zip(source, fresh, strict=True)
     ]
-    return with_placed(replace(without(sheet, replaced), next_id=fresh.stop), copies, push=1)
+    return with_placed(replace(without(sheet, replaced), next_id=fresh.stop), copies, push=True)

@@ -1,5 +1,6 @@
 """Corrections of notes. Other notes give way, and only one that is put right over another removes it."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from numbers import Integral
@@ -35,10 +36,10 @@ def move(sheet: Sheet, fields: Fields) -> Sheet:
     chosen = chosen_groups(sheet, ids)
     # All move by the same written distance, so that they keep their rhythm where the tempo wavers.
     first, last = sheet.pulse.seconds_at([chosen[0].start, chosen[-1].stop]) + seconds
-    sheet = reaching(_lifted(sheet, chosen), first, last)
+    gaps, sheet = _gaps(sheet, chosen), reaching(_lifted(sheet, chosen), first, last)
     distance = snapped(sheet, float(sheet.pulse.ticks_at(first))) - chosen[0].start
     placed = [Placed(own.group, *(edge + distance for edge in own.item.meant)) for own in chosen]
-    return _put_down(sheet, placed, distance)
+    return _put_down(sheet, placed, abs(distance), gaps)
 
 
 def shift_octave(sheet: Sheet, fields: Fields) -> Sheet:
@@ -59,10 +60,10 @@ def resize(sheet: Sheet, fields: Fields) -> Sheet:
     onset, offset = sheet.pulse.seconds_at([item.start, item.stop]).tolist()
     onset = fields.number("onset", 0) if fields.has("onset") else onset
     offset = fields.number("offset", 0) if fields.has("offset") else offset
-    sheet = reaching(_lifted(sheet, [own]), max(onset, 0), offset)
+    gaps, sheet = _gaps(sheet, [own]), reaching(_lifted(sheet, [own]), max(onset, 0), offset)
     start, stop = _snapped_span(sheet, onset, offset, (item.start, item.stop))
-    growth = max(min(start - item.start, 0), max(stop - item.stop, 0), key=abs)
-    return _put_down(sheet, [Placed(tuple(map(_vouched_for, own.group)), start, stop)], growth)
+    growth = max(item.start - start, stop - item.stop)
+    return _put_down(sheet, [Placed(tuple(map(_vouched_for, own.group)), start, stop)], growth, gaps)
 
 
 def split(sheet: Sheet, fields: Fields) -> Sheet:
@@ -103,7 +104,7 @@ def add(sheet: Sheet, fields: Fields) -> Sheet:
             stop = _sparing(sheet, start, stop)
     item = WrittenNote(sheet.next_id, Note(0, 1, _hz(sheet, midi), midi), start, stop, edited=True)
     sheet = replace(sheet, next_id=item.id + 1)
-    return with_placed(sheet, [Placed((item,), start, stop)], push=0 if fields.flag("replace") else 1)
+    return with_placed(sheet, [Placed((item,), start, stop)], push=not fields.flag("replace"))
 
 
 def delete(sheet: Sheet, fields: Fields) -> Sheet:
@@ -191,10 +192,16 @@ def _lifted(sheet: Sheet, chosen: Sequence[Placed]) -> Sheet:
     return with_placed(without(sheet, [item.id for item in displaced.notes]), groups_of(displaced.notes))
 
 
-def _put_down(sheet: Sheet, placed: Sequence[Placed], distance: float) -> Sheet:
-    """A nudge pushes along the notes in its way. What gave way is remembered, so that it can come back."""
-    is_nudge = abs(distance) <= max(sheet.pulse.meter.beat_ticks / 2, grid_step(sheet))
-    moved = with_placed(sheet, placed, push=0 if not is_nudge else -1 if distance < 0 else 1)
+def _gaps(sheet: Sheet, chosen: Sequence[Placed]) -> dict[int, int]:
+    """For each note, how many of the chosen ones come before it."""
+    starts = [own.start for own in chosen]
+    return {item.id: bisect_left(starts, item.start) for item in sheet.shown_notes}
+
+
+def _put_down(sheet: Sheet, placed: Sequence[Placed], distance: float, gaps: dict[int, int]) -> Sheet:
+    """A nudge keeps all notes in their order. What gave way is remembered, so that it can come back."""
+    is_nudge = distance <= max(sheet.pulse.meter.beat_ticks / 2, grid_step(sheet))
+    moved = with_placed(sheet, placed, push=is_nudge, gaps=gaps if is_nudge else None)
     now = set(moved.notes)
     gave_way = [item for own in groups_of(sheet.notes) if not now.issuperset(own.group) for item in own.group]
     by = tuple(own.item.id for own in placed)

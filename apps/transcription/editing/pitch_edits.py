@@ -62,7 +62,7 @@ def correct_pitch(sheet: Sheet, fields: Fields, sound: Sound) -> Sheet:
     sheet = replace(sheet, pitch_edits=tuple(edits))
     if ways == ["octaves"]:
         return _with_octaves(sheet, edit, before, fields.integer("octaves", -9, 9))
-    return _with_notes(sheet, edit, _notes_in(edit, sheet.tuning_cents))
+    return _with_notes(sheet, edit, _notes_in(edit, sheet))
 
 
 def _points(fields: Fields) -> np.ndarray:
@@ -80,7 +80,7 @@ def _drawn(points: np.ndarray, times: np.ndarray, old_hz: np.ndarray, hop: float
     return np.where((times > at[0] - hop / 2) & (times < at[-1] + hop / 2), line, old_hz)
 
 
-def _notes_in(edit: PitchEdit, tuning_cents: float) -> list[Note]:
+def _notes_in(edit: PitchEdit, sheet: Sheet) -> list[Note]:
     from melodysuite.apps.transcription.notes.evidence import note_evidence
     from melodysuite.apps.transcription.notes.features import describe_frames
     from melodysuite.apps.transcription.notes.segmentation import segment
@@ -93,7 +93,7 @@ def _notes_in(edit: PitchEdit, tuning_cents: float) -> list[Note]:
     for note in segment(frames, note_evidence(frames.features), accompanied=False).notes:
         onset, offset = max(note.onset + origin, edit.start), min(note.offset + origin, edit.end)
         # A short stretch cannot tell the tuning, and the song's is known.
-        midi = int(np.clip(round(float(hz_to_midi(note.hz)) - tuning_cents / 100), LOWEST_MIDI, HIGHEST_MIDI))
+        midi = int(np.clip(sheet.midi_of(note.hz), LOWEST_MIDI, HIGHEST_MIDI))
         if onset < offset:
             notes.append(Note(round(onset, 6), round(offset, 6), note.hz, midi))
     return notes
@@ -148,4 +148,4 @@ def _with_notes(sheet: Sheet, edit: PitchEdit, notes: Sequence[Note]) -> Sheet:
         start, stop = max(item.start, min(low, first)), min(item.stop, max(high, last))
         placed.append(Placed((item,), *((start, stop) if start < stop else (item.start, item.stop)), False))
     placed = [own for own in placed if own.item.shown]
-    return with_placed(replace(sheet, next_id=next_id + len(fresh)), placed, push=1)
+    return with_placed(replace(sheet, next_id=next_id + len(fresh)), placed, push=True)

@@ -1,15 +1,15 @@
 """Putting notes at new places among the others, which give way. A melody has one note at a time."""
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Iterable, Sequence
+from bisect import bisect_right
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from melodysuite.apps.transcription.score.meter import DEFAULT_GRID, WHOLE
 from melodysuite.apps.transcription.score.sheet import Sheet
-from melodysuite.apps.transcription.score.ticks import nearest_free_tick, writable_spans
+from melodysuite.apps.transcription.score.ticks import PLAIN_STEP, nearest_free_tick, writable_spans
 from melodysuite.apps.transcription.score.written import WrittenNote
 from melodysuite.errors import UsageError
 
@@ -86,19 +86,28 @@ def snapped(sheet: Sheet, tick: float, also_taken: Sequence[int] = (), *, after:
     )
 
 
-def with_placed(sheet: Sheet, placed: Sequence[Placed], *, push: Literal[-1, 0, 1] = 0) -> Sheet:
+def with_placed(
+    sheet: Sheet, placed: Sequence[Placed], *, push: bool = False, gaps: Mapping[int, int] | None = None
+) -> Sheet:
     """`placed` are in order, and not on the sheet. The notes that they overlap are shortened.
 
-    One that is wholly covered is pushed later or earlier, as `push` says, or else is removed.
+    One that is wholly covered is removed, or with `push` is moved aside. `gaps` says, by id, how many of the
+    placed notes must come before a note; by default it keeps the first stretch of its own that is free.
     """
-    others = groups_of(sheet.notes)
-    if push < 0:
-        kept = _mirrored(_giving_way(_mirrored(others), _mirrored(placed), grid_step(sheet)))
-    else:
-        kept = _giving_way(others, placed, grid_step(sheet) if push else 0)
+    starts, stops = [own.start for own in placed], [own.stop for own in placed]
+    by_gap: dict[int, list[Placed]] = {}
+    for other in groups_of(sheet.notes):
+        by_gap.setdefault((gaps or {}).get(other.item.id, _first_gap(other, starts, stops)), []).append(other)
+    lows, highs = [float(sheet.pulse.ticks_at(0)) // PLAIN_STEP * PLAIN_STEP, *stops], [*starts, np.inf]
+    step, kept = grid_step(sheet) if push else 0, []
+    for gap, others in by_gap.items():
+        low = min(lows[0], others[0].start) if gap == 0 else lows[gap]
+        later = _pushed_past(others, low, step)
+        kept += (fitted := _mirrored(_pushed_past(_mirrored(later), -highs[gap], step)))
+        if fitted and fitted[0].start < low:
+            bar = sheet.bar_at(low)
+            raise UsageError(f"bar {bar} has no room for the notes in the way; shorten or delete one first")
     every = sorted([*placed, *kept], key=lambda own: own.start)
-    if any(own.retimed for own in kept if sheet.pulse.seconds_at(own.start) < -_SHORTEST_SECONDS):
-        raise UsageError("the notes before would be pushed out of the recording; shorten or delete one first")
     weights = [1.0 if own.retimed else _STAYING_WEIGHT for own in every]
     spans = writable_spans([(own.start, own.stop) for own in every], sheet.pulse.meter, weights)
     if not spans:
@@ -118,21 +127,22 @@ def _mirrored(notes: Sequence[Placed]) -> list[Placed]:
     return [own._replace(start=-own.stop, stop=-own.start) for own in reversed(notes)]
 
 
-def _giving_way(others: Sequence[Placed], placed: Sequence[Placed], pushed_ticks: int) -> list[Placed]:
-    """Each keeps the first stretch of its own that is free. With `pushed_ticks`, none is left out."""
-    starts, stops = [own.start for own in placed], [own.stop for own in placed]
-    kept, free_from = [], -np.inf
-    for other in others:
-        start = max(other.start, free_from)
-        index = bisect_right(stops, start)
-        while index < len(placed) and starts[index] <= start:
-            start, index = stops[index], index + 1
-        covered = start >= other.stop
-        if covered and not pushed_ticks:
-            continue
-        stop = start + min(pushed_ticks, other.stop - other.start) if covered else other.stop
-        free_from = stop = min([stop, *starts[bisect_left(starts, start) :][:1]])
-        kept.append(other._replace(start=start, stop=stop, retimed=covered))
+def _first_gap(other: Placed, starts: Sequence[float], stops: Sequence[float]) -> int:
+    start, gap = other.start, bisect_right(stops, other.start)
+    while gap < len(starts) and starts[gap] <= start:
+        start, gap = stops[gap], gap + 1
+    return gap
+
+
+def _pushed_past(notes: Sequence[Placed], free_from: float, pushed_ticks: int) -> list[Placed]:
+    """One that ends by `free_from` moves on, or without `pushed_ticks` is left out."""
+    kept = []
+    for own in notes:
+        if own.stop > free_from:
+            kept.append(own._replace(start=max(own.start, free_from)))
+        elif pushed_ticks:
+            kept.append(Placed(own.group, free_from, free_from + min(pushed_ticks, own.stop - own.start)))
+        free_from = kept[-1].stop if kept else free_from
     return kept
 
 

@@ -20,11 +20,11 @@ _LINE_BREAK_SECONDS = 0.5
 
 
 def set_lyrics(sheet: Sheet, fields: Fields, sound: Sound) -> Sheet:
+    if not fields.has("text"):
+        return replace(sheet, words=())
     from melodysuite.apps.transcription.words.reading import read_lyrics
     from melodysuite.apps.transcription.words.setting import with_words
 
-    if not fields.has("text"):
-        return replace(sheet, words=())
     lyrics = read_lyrics(fields.text("text"))
     return with_words(sheet, lyrics, sound.voice)
 

@@ -4,9 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-# Further than this from every degree, a note is foreign to the scale.
-_ON_A_DEGREE_CENTS = 70
-_PLAIN_NAMES = ("1", "b2", "2", "b3", "3", "4", "#4", "5", "b6", "6", "b7", "7")
+from melodysuite.degrees import degree_name
 
 
 class Degree(NamedTuple):
@@ -22,15 +20,17 @@ class Scale:
     names: tuple[str, ...] = ()
     """Of the twelve semitones above the tonic, for notes that lie on no degree."""
 
-    def degree_at(self, hz: float) -> tuple[Degree, int]:
-        """The degree that this pitch stands for, and its octave, which is 0 from the tonic upwards."""
+    def degree_at(self, semitones: int, hz: float) -> tuple[Degree, int]:
+        """That of a note which is written so far above the tonic, and its octave, 0 from the tonic upwards.
+
+        The performed pitch only chooses between two degrees that are written alike.
+        """
+        octave, semitone = divmod(semitones, 12)
         cents = 1200 * math.log2(hz / self.tonic_hz)
-
-        def distance(degree: Degree) -> float:
-            return abs((cents - degree.cents + 600) % 1200 - 600)
-
-        degree = min(self.degrees, key=distance, default=None)
-        if degree is None or distance(degree) > _ON_A_DEGREE_CENTS:
-            semitone = round(cents / 100) % 12
-            degree = Degree((self.names or _PLAIN_NAMES)[semitone], 100.0 * semitone)
-        return degree, round((cents - degree.cents) / 1200)
+        name = self.names[semitone] if self.names else degree_name(semitone, "plain")
+        degree = min(
+            (own for own in self.degrees if round(own.cents / 100) % 12 == semitone),
+            key=lambda own: abs((cents - own.cents + 600) % 1200 - 600),
+            default=Degree(name, 100.0 * semitone),
+        )
+        return degree, octave

@@ -218,15 +218,18 @@ class Sheet:
 
     def degree_of(self, item: WrittenNote) -> tuple[Degree, int] | None:
         """With its octave above the tonic. None if the sheet has no tonic."""
-        return self.scale.degree_at(item.note.hz) if self.scale else None
+        if self.scale is None:
+            return None
+        return self.scale.degree_at(item.note.midi - self.midi_of(self.scale.tonic_hz), item.note.hz)
 
     def microtone(self, item: WrittenNote) -> float:
         """The cents by which the note's degree lies above its written pitch, if the tonic is in tune."""
-        if self.scale is None:
-            return 0.0
-        degree, _ = self.scale.degree_at(item.note.hz)
-        tonic = round(float(hz_to_midi(self.scale.tonic_hz)) - self.tuning_cents / 100)
-        return (degree.cents - 100 * (item.note.midi - tonic) + 600) % 1200 - 600
+        found = self.degree_of(item)
+        return found[0].cents - 100 * round(found[0].cents / 100) if found else 0.0
+
+    def midi_of(self, hz: float) -> int:
+        """The nearest semitone in the performance's tuning."""
+        return round(float(hz_to_midi(hz)) - self.tuning_cents / 100)
 
     @cached_property
     def syllable_places(self) -> tuple[Place, ...]:

@@ -1,7 +1,7 @@
 """Which syllable lies under which note. Only performed times decide, so counting anew changes nothing."""
 
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import compress, groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from melodysuite.sequence import cheapest_path
 _SHARING_SECONDS = 0.3
 _NOTES_TRIED_EACH_WAY = 3
 # A syllable this far from every note belongs to a phrase that the sheet does not have.
-_FURTHEST_SECONDS = 1.5
+_FURTHEST_SECONDS = 1.0
 # Times that are this close were set from one another.
 SAME_TIME_SECONDS = 1e-3
 # A note that starts in the last moments of a syllable is not sung to it.
@@ -71,8 +71,16 @@ def place_syllables(words: Sequence[Word], notes: Sequence[WrittenNote]) -> tupl
         np.select([before > now, before == now], [np.inf, _SHARING_SECONDS])
         for before, now in zip(tried[:-1, :, None], tried[1:], strict=True)
     )
-    chosen = tried[np.arange(len(near)), cheapest_path(costs, steps)]
-    return tuple(Place(*sung[row][:2], note) for row, note in zip(near, chosen.tolist(), strict=True))
+    taken = np.arange(len(near)), cheapest_path(costs, steps)
+    places = [Place(*sung[row][:2], note) for row, note in zip(near, tried[taken].tolist(), strict=True)]
+    # A line whose notes are gone does not crowd onto the notes of the lines around it.
+    on_note = (gaps[taken] <= _SHARING_SECONDS / 2).tolist()
+    lines = {place.note: words[place.word].line for place in compress(places, on_note)}
+    return tuple(
+        place
+        for place, is_on in zip(places, on_note, strict=True)
+        if is_on or lines.get(place.note, words[place.word].line) == words[place.word].line
+    )
 
 
 def underlay(
