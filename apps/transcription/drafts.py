@@ -8,6 +8,7 @@ from melodysuite.apps.transcription.doubts import tune_doubts
 from melodysuite.apps.transcription.form.repeats import Repeats
 from melodysuite.apps.transcription.harmony.band_chords import chord_tones, in_tune_with
 from melodysuite.apps.transcription.harmony.language_model import MelodyModel
+from melodysuite.apps.transcription.harmony.own_scale import in_own_scale
 from melodysuite.apps.transcription.harmony.rescoring import rescore
 from melodysuite.apps.transcription.notes.accompaniment import is_accompanied
 from melodysuite.apps.transcription.notes.attacks import at_mean_attacks
@@ -19,9 +20,11 @@ from melodysuite.apps.transcription.notes.segmentation import Segmentation, segm
 from melodysuite.apps.transcription.notes.syllables import as_syllables
 from melodysuite.apps.transcription.score.key import Key
 from melodysuite.apps.transcription.score.meter import Meter, Pulse
+from melodysuite.apps.transcription.score.scale import Scale
 from melodysuite.apps.transcription.score.sheet import Doubt
 from melodysuite.apps.transcription.timing.band_pulse import counted_for_reading, pulse_of
 from melodysuite.apps.transcription.timing.stated import exact_grid, stated_keys, stated_pulse
+from melodysuite.degrees import DEFAULT_NAMING
 from melodysuite.formats.note_files import read_notes
 from melodysuite.melody import Melody
 from melodysuite.notes import Note
@@ -41,6 +44,8 @@ class Options:
     meter: Meter | None = None
     tempo: float | None = None
     model: MelodyModel | None = None
+    tonic_hz: float | None = None
+    names: str = DEFAULT_NAMING
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,9 +60,21 @@ class Draft:
     grid: int | None = None
     tuning_cents: float = 0.0
     doubts: tuple[Doubt, ...] = ()
+    scale: Scale | None = None
 
 
 def draft_of(recording: Recording, melody: Melody, options: Options) -> Draft:
+    if options.tonic_hz is None:
+        return _in_semitones(recording, melody, options)
+    # The melody model knows only Western tunes, and would bend another scale to them.
+    draft = _in_semitones(recording, melody, replace(options, model=None))
+    exact = recording.kind in ("symbolic", "notes")
+    own = in_own_scale(draft.notes, melody, options.tonic_hz, options.names, exact=exact)
+    keys = ((0.0, own.key),)
+    return replace(draft, notes=own.notes, keys=keys, tuning_cents=own.tuning_cents, scale=own.scale)
+
+
+def _in_semitones(recording: Recording, melody: Melody, options: Options) -> Draft:
     if recording.score is not None:
         return _stated(recording, options)
     if recording.kind == "notes" and recording.path is not None:

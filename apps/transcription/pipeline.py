@@ -1,9 +1,13 @@
 """From a recording to its notes, beats and key."""
 
+import os
 from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from melodysuite.apps.transcription.doubts import bar_doubts
 from melodysuite.apps.transcription.drafts import Draft, Options, draft_of
+from melodysuite.apps.transcription.form.sections import with_sections
 from melodysuite.apps.transcription.harmony.band_chords import chord_changes
 from melodysuite.apps.transcription.harmony.key_changes import find_keys
 from melodysuite.apps.transcription.harmony.language_model import MelodyModel
@@ -14,9 +18,16 @@ from melodysuite.apps.transcription.score.meter import COMMON_METERS, Meter, che
 from melodysuite.apps.transcription.score.sheet import LONGEST_TITLE, Sheet, WrittenNote, check_transposition
 from melodysuite.apps.transcription.timing.quantising import quantise
 from melodysuite.apps.transcription.timing.solo_pulse import pulse_from_notes
+from melodysuite.degrees import DEFAULT_NAMING, check_naming, check_tonic
+from melodysuite.errors import UsageError
 from melodysuite.formats.outputs import stem_of
 from melodysuite.methods import DEFAULT_METHOD
 from melodysuite.recording import Recording, Source
+
+if TYPE_CHECKING:
+    from melodysuite.apps.transcription.words.reading import Lyrics
+
+FROM_TAGS = "tags"
 
 
 def transcribe(
@@ -35,8 +46,14 @@ def transcribe(
     clef: str | None = None,
     start: float | None = None,
     end: float | None = None,
+    lyrics: str | os.PathLike[str] | None = None,
+    speech_model: str | os.PathLike[str] | None = None,
+    title: str | None = None,
+    artist: str | None = None,
+    tonic_hz: float | None = None,
+    names: str = DEFAULT_NAMING,
 ) -> Transcription:
-    """The melody of a recording as notes, with its tempo, metre and key.
+    """The melody of a recording as notes, with its tempo, metre, key and sections.
 
     Args:
         source: Audio, or a pitch track. Notes in a MIDI file, a score or a table are taken as they are.
@@ -53,12 +70,20 @@ def transcribe(
         clef: Such as "treble" or "bass", in place of the one with the fewest ledger lines.
         start: Seconds. Only the part from here on is heard; times stay those of the file.
         end: Seconds. The part stops here.
+        lyrics: The words: a file of text or LRC, a karaoke chart or a score; "tags" for the recording's own;
+            or the text itself, if it has a line break. The words of a score come without being asked for.
+        speech_model: A folder or a name on Hugging Face, such as "openai/whisper-small", to place the words
+            better. It needs the extra `words`, and a name is fetched on first use.
+        title: For the heading, in place of the tags or the file's name.
+        artist: For the heading, in place of the tags.
+        tonic_hz: Write the notes as degrees of the melody's own scale above this tonic.
+        names: What those degrees are called: "hindustani", "carnatic" or "plain".
 
     Returns:
         A `Transcription`. It has no notes if no melody was heard.
 
     Raises:
-        InputError: The file cannot be read.
+        InputError: A file cannot be read, or holds the words of another song.
         UsageError: An option has a value that cannot work.
 
     Example:
@@ -70,20 +95,66 @@ def transcribe(
     """
     check_tempo(tempo)
     check_transposition(transpose)
+    check_naming(names)
+    if tonic_hz is not None:
+        check_tonic(tonic_hz)
     clef = None if clef is None else check_clef(clef)
     given_key = None if key is None else Key.parse(key)
     model = MelodyModel.default() if melody_model is True else melody_model or None
-    options = Options(lead, solo, None if meter is None else Meter.parse(meter), tempo, model)
+    options = Options(
+        lead, solo, None if meter is None else Meter.parse(meter), tempo, model, tonic_hz, names
+    )
     recording = Recording.of(source, sample_rate=sample_rate, start=start, end=end)
+    words = _lyrics_for(recording, lyrics, speech_model)
     melody = recording.melody(method=method, lead=lead, solo=solo)
 
-    title = recording.tags.title or (stem_of(recording.path) if recording.path else "Melody")
-    sheet = _sheet_of(draft_of(recording, melody, options), options, given_key, title, melody.duration)
-    sheet = replace(sheet, transpose=int(transpose), clef=clef, show_chords=chords)
-    return transcription_of(sheet.shifted(recording.start), melody.delayed(recording.start), recording)
+    draft = draft_of(recording, melody, options)
+    sheet = _sheet_of(draft, options, given_key, melody.duration)
+    if not sheet.sections:
+        sheet = with_sections(sheet, draft.rhythm)
+    named = stem_of(recording.path) if recording.path else "Melody"
+    sheet = replace(
+        sheet.shifted(recording.start),
+        title=_one_line((recording.tags.title or named) if title is None else title),
+        artist=_one_line((recording.tags.artist or "") if artist is None else artist),
+        transpose=int(transpose),
+        clef=clef,
+        show_chords=chords,
+    )
+    if words:
+        from melodysuite.apps.transcription.words.setting import with_words
+        from melodysuite.apps.transcription.words.voice import hear_voice
+
+        sheet = with_words(sheet, words, hear_voice(recording, speech_model) if recording.has_audio else None)
+    return transcription_of(sheet, melody.delayed(recording.start), recording)
 
 
-def _sheet_of(draft: Draft, options: Options, key: Key | None, title: str, seconds: float) -> Sheet:
+def _lyrics_for(
+    recording: Recording, lyrics: str | os.PathLike[str] | None, model: str | os.PathLike[str] | None
+) -> "Lyrics | None":
+    """Whatever is wrong with the words or the model comes out before the sound is analysed."""
+    if lyrics is None:
+        if model is not None:
+            raise UsageError("a speech model only places words that it is given; give the lyrics too")
+        return None
+    from melodysuite.apps.transcription.words.reading import lyrics_in_tags, read_lyrics
+    from melodysuite.apps.transcription.words.speech.model import speech_model
+
+    if lyrics == FROM_TAGS:
+        words = lyrics_in_tags(recording)
+    else:
+        is_text = isinstance(lyrics, str) and (not lyrics or "\n" in lyrics or "\r" in lyrics)
+        words = read_lyrics(lyrics if is_text else Path(lyrics))
+    if model is not None:
+        speech_model(model)
+    return words
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split())[:LONGEST_TITLE]
+
+
+def _sheet_of(draft: Draft, options: Options, key: Key | None, seconds: float) -> Sheet:
     notes, pulse, rhythm, free_time = draft.notes, draft.pulse, draft.rhythm, False
     if pulse is None:
         pulse, free_time = pulse_from_notes(
@@ -102,7 +173,7 @@ def _sheet_of(draft: Draft, options: Options, key: Key | None, title: str, secon
         knows = {"knows_tempo": options.tempo is not None, "knows_meter": options.meter is not None}
         doubts += bar_doubts(rhythm, **knows)
     return Sheet(
-        title=title[:LONGEST_TITLE],
+        title="",
         start=0.0,
         end=end,
         notes=quantise(
@@ -118,4 +189,5 @@ def _sheet_of(draft: Draft, options: Options, key: Key | None, title: str, secon
         tuning_cents=draft.tuning_cents,
         grid=draft.grid,
         doubts=doubts,
+        scale=draft.scale,
     )

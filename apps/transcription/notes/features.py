@@ -90,7 +90,7 @@ class Frames:
 
 def describe_frames(melody: Melody, audio: Audio | None) -> Frames:
     count = max(1, round(melody.duration / HOP) if audio is None else frame_count(audio, HOP))
-    pitch, voiced, confidence = _pitch_line(melody, count)
+    pitch, voiced, confidence = pitch_line(melody, count)
     features = np.zeros((count, COLUMNS), dtype=np.float32)
     features[:, :PITCH_COLUMNS] = _pitch_features(pitch, voiced, confidence)
     if audio is None or not len(audio.samples):
@@ -109,7 +109,8 @@ def describe_frames(melody: Melody, audio: Audio | None) -> Frames:
     return Frames(pitch, voiced, features, melody_db, total_db, melody.singing)
 
 
-def _pitch_line(melody: Melody, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def pitch_line(melody: Melody, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For `count` frames: the pitch as in `Frames`, whether it is voiced, and the confidence."""
     frames = np.arange(count)
     source = np.minimum(np.rint(frames * HOP / melody.hop).astype(int), len(melody.hz))
     hz, guess_hz, confidence = (

@@ -1,0 +1,110 @@
+"""The bar lines at which sections start. Scores are log odds."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from melodysuite.apps.transcription.form.beats import Beats
+from melodysuite.apps.transcription.score.sheet import Sheet
+
+# A section of a song lasts about this long, with this spread in its log, and often a multiple of four bars.
+_USUAL_SECONDS, _LENGTH_SPREAD, _LONGEST_SECONDS, _SQUARE_BONUS = 20.0, 0.55, 90.0, 0.5
+_SECTION_COST = 1.6
+_RETURN_WEIGHT, _CONTRAST_WEIGHT, _BREATH_WEIGHT = 1.5, 0.6, 0.6
+_STANZA_WEIGHT, _HEADING_WEIGHT, _KNOWN_WEIGHT, _MID_LINE_COST = 3.0, 6.0, 1.0, 1.5
+_CONTRAST_SECONDS = 7.0
+# A rest this long is an introduction or an interlude, and not part of a verse.
+LONG_REST_SECONDS, _LONG_REST_WEIGHT = 6.5, 6.0
+# A phrase that starts later in the bar than this is a pickup to the next.
+_PICKUP_FROM = 0.45
+
+
+def section_starts(sheet: Sheet, beats: Beats, origins: np.ndarray, first: int, stop: int) -> list[int]:
+    """The bars of the pulse, from `first` to before `stop`, which open a section."""
+    shared = _RETURN_WEIGHT * _jumps(origins)
+    # Wherever the same music comes, it is parted in the same places.
+    local = _CONTRAST_WEIGHT * _contrast(sheet, beats) + _BREATH_WEIGHT * _breaths(sheet)
+    shared += (np.bincount(origins, local[:-1]) / np.maximum(np.bincount(origins), 1))[origins]
+    scores = np.append(shared, 0) + _by_words(sheet) + _LONG_REST_WEIGHT * _long_rests(sheet) - _SECTION_COST
+    scores[[bar_of(sheet, section.start) for section in sheet.sections]] += _KNOWN_WEIGHT
+
+    times = sheet.pulse.times[sheet.pulse.downbeats]
+    best, came_from = np.zeros(stop + 1), np.zeros(stop + 1, dtype=int)
+    for end in range(first + 1, stop + 1):
+        starts = np.arange(
+            min(max(first, np.searchsorted(times, times[end] - _LONGEST_SECONDS)), end - 1), end
+        )
+        oddness = np.log((times[end] - times[starts]) / _USUAL_SECONDS) / _LENGTH_SPREAD
+        totals = (
+            best[starts]
+            + scores[starts] * (starts > first)
+            - oddness**2 / 2
+            + _SQUARE_BONUS * ((end - starts) % 4 == 0)
+        )
+        best[end], came_from[end] = totals.max(), starts[totals.argmax()]
+    found = [stop]
+    while found[-1] > first:
+        found.append(int(came_from[found[-1]]))
+    return found[:0:-1]
+
+
+def bar_of(sheet: Sheet, seconds: float) -> int:
+    """The bar that a phrase opens if it starts then."""
+    lines = sheet.pulse.times[sheet.pulse.downbeats]
+    return int(np.interp(seconds, lines, np.arange(len(lines))) + 1 - _PICKUP_FROM)
+
+
+def _jumps(origins: np.ndarray) -> np.ndarray:
+    """For each bar, how often a return starts with its music, or ends just before it."""
+    jumps = np.flatnonzero(np.diff(origins) != 1) + 1
+    votes = np.bincount(np.r_[origins[jumps], origins[jumps - 1] + 1], minlength=len(origins) + 1)
+    return np.sqrt(np.maximum(votes[origins], np.isin(np.arange(len(origins)), jumps)))
+
+
+def _contrast(sheet: Sheet, beats: Beats) -> np.ndarray:
+    """For each bar line, how the seconds after it differ from those before, in standard deviations."""
+    reach, lines = max(1, round(_CONTRAST_SECONDS * sheet.pulse.tempo / 60)), sheet.pulse.downbeats
+    contrast = np.zeros(len(lines))
+    for rows in (beats.tune.sum(axis=1), beats.chords, beats.sound):
+        totals = np.vstack([np.zeros(rows.shape[1]), rows.cumsum(axis=0)])
+        before, at, after = (totals[(lines + step).clip(0, len(rows))] for step in (-reach, 0, reach))
+        change = np.linalg.norm(after - 2 * at + before, axis=1)
+        contrast += (change - change.mean()) / (change.std() + 1e-6)
+    return contrast / (contrast.std() + 1e-6)
+
+
+def _breaths(sheet: Sheet) -> np.ndarray:
+    """For each bar line, the log of the longest time between two notes' starts that ends near it."""
+    seconds = np.zeros(len(sheet.pulse.downbeats))
+    for before, item in pairwise(sheet.notes):
+        bar = bar_of(sheet, item.note.onset)
+        seconds[bar] = max(seconds[bar], item.note.onset - before.note.onset)
+    return np.log(seconds.clip(0.3, 3)) - np.log(0.8)
+
+
+def _long_rests(sheet: Sheet) -> np.ndarray:
+    """True at the bar lines where the tune comes in after one, or stops for one."""
+    marks = np.zeros(len(sheet.pulse.downbeats), dtype=bool)
+    sung = [(w.start, w.end) for w in sheet.words if w.start is not None and w.end is not None]
+    spans = sung or [(item.note.onset, item.note.offset) for item in sheet.notes]
+    lines = sheet.pulse.times[sheet.pulse.downbeats]
+    for (last, end), (start, _) in pairwise([(-np.inf, sheet.start), *spans, (sheet.end, np.inf)]):
+        if start - end > LONG_REST_SECONDS:
+            marks[bar_of(sheet, start)] = True
+            marks[min(np.searchsorted(lines, last + 0.1), len(lines) - 1)] |= (
+                start - end > 2 * LONG_REST_SECONDS
+            )
+    return marks
+
+
+def _by_words(sheet: Sheet) -> np.ndarray:
+    scores = np.zeros(len(sheet.pulse.downbeats))
+    sung = [word for word in sheet.words if word.start is not None]
+    for before, word in zip([None, *sung], sung, strict=False):
+        bar = bar_of(sheet, word.start or 0)
+        if before is None or word.line != before.line:
+            opens = before is None or word.stanza != before.stanza
+            scores[bar] = max(scores[bar], _HEADING_WEIGHT if word.heading else _STANZA_WEIGHT * opens)
+        elif bar != bar_of(sheet, before.start or 0):
+            scores[bar] = -_MID_LINE_COST
+    return scores

@@ -1,0 +1,1 @@
+"""Lyrics: reading them, and finding where each syllable is sung."""

@@ -1,0 +1,135 @@
+"""Setting words to a sheet."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+
+from melodysuite.apps.transcription.form.sections import with_sections
+from melodysuite.apps.transcription.score.sheet import Doubt, Sheet
+from melodysuite.apps.transcription.score.words import Word
+from melodysuite.apps.transcription.timing.quantising import quantise
+from melodysuite.apps.transcription.words.alignment import Alignment, Anchor, align, renumbered
+from melodysuite.apps.transcription.words.chain import LONGEST_LINE
+from melodysuite.apps.transcription.words.evidence import evidence_of
+from melodysuite.apps.transcription.words.note_changes import fitted_together
+from melodysuite.apps.transcription.words.plausibility import check_fit, word_doubts
+from melodysuite.apps.transcription.words.reading import Lyrics
+from melodysuite.apps.transcription.words.voice import Voice
+from melodysuite.apps.transcription.words.weights import Weights, fitted_weights
+from melodysuite.errors import UsageError
+
+# Seconds before and after its stated time in which a word may start. A line of LRC is shown a little early.
+_STATED_LINE, _STATED_WORD = (0.4, 0.8), (0.1, 0.15)
+# Times that were made for another edition of the recording are all out by the same amount.
+_LEAST_SHIFT_SECONDS, _SAME_SHIFT_SECONDS, _LEAST_SHIFTED_SHARE, _FEWEST_SHIFTED = 0.7, 0.5, 0.7, 6
+
+
+def with_words(
+    sheet: Sheet, lyrics: Lyrics, voice: Voice | None = None, weights: Weights | None = None
+) -> Sheet:
+    """With these words in place of its own. Without a `voice`, only the notes say where they go.
+
+    Raises:
+        MelodySuiteError: Nothing is sung, or the words are plainly another song's.
+    """
+    weights = weights or fitted_weights()
+    if not sheet.notes and (voice is None or voice.singing.max(initial=0) < 0.5):
+        raise UsageError("no tune and no singing were heard, so the words have nowhere to go")
+    evidence = evidence_of(sheet, voice)
+    aligned = align(lyrics.words, evidence, voice, weights)
+    shift = _shift(lyrics, aligned) if voice else 0.0
+    doubts = check_fit(lyrics, aligned, weights)
+    if anchors := _stated_anchors(lyrics, shift, sheet):
+        aligned = align(lyrics.words, evidence, voice, weights, anchors, jumps=False)
+    if shift:
+        side = "later" if shift > 0 else "earlier"
+        doubts += (
+            Doubt(
+                "words", f"the words are sung {abs(shift):.1f} s {side} than their file says, and were moved"
+            ),
+        )
+    return _set(sheet, _in_singable_lines(aligned.words), voice, doubts)
+
+
+def realigned(sheet: Sheet, voice: Voice | None = None) -> Sheet:
+    """Its own words anew, in the order that they have. Those that are pinned keep their starts."""
+    if not sheet.words:
+        return sheet
+    pins = {at: word.start for at, word in enumerate(sheet.words) if word.pinned and word.start is not None}
+    anchors = {at: Anchor(start, start) for at, start in pins.items()}
+    # A copy that is not sung would be forgotten, and the user may have put it there.
+    words = [replace(word, again=False) for word in sheet.words]
+    aligned = align(words, evidence_of(sheet, voice), voice, fitted_weights(), anchors, jumps=False).words
+    kept = [replace(new, again=old.again) for new, old in zip(aligned, sheet.words, strict=True)]
+    return _with_pins(_set(sheet, kept, voice, ()), pins)
+
+
+def _set(sheet: Sheet, words: Sequence[Word], voice: Voice | None, doubts: tuple[Doubt, ...]) -> Sheet:
+    words, notes = fitted_together(words, sheet.notes, sheet.next_id, voice)
+    if [item.note for item in notes] != [item.note for item in sheet.notes]:
+        notes = list(quantise(notes, sheet.pulse, sheet.grid))
+    others = tuple(doubt for doubt in sheet.doubts if doubt.about != "words")
+    sheet = replace(
+        sheet,
+        words=words,
+        notes=tuple(notes),
+        next_id=max([sheet.next_id, *(item.id + 1 for item in notes)]),
+        doubts=others + doubts + word_doubts(words),
+    )
+    return sheet if any(section.edited for section in sheet.sections) else with_sections(sheet)
+
+
+def _with_pins(sheet: Sheet, pins: Mapping[int, float]) -> Sheet:
+    """A frame's rounding and a note's pull must not move a pin, however often the words are aligned."""
+    words = list(sheet.words)
+    for at, start in pins.items():
+        first, *others = words[at].syllables
+        earlier = max((each.start or 0 for word in words[:at] for each in word.syllables), default=0)
+        if first.end is not None and earlier <= start < first.end:
+            words[at] = replace(words[at], syllables=(replace(first, start=start), *others), doubtful=False)
+    return replace(sheet, words=tuple(words))
+
+
+def _shift(lyrics: Lyrics, aligned: Alignment) -> float:
+    written = [word for word in aligned.words if not word.again]
+    if len(lyrics.times) < _FEWEST_SHIFTED or len(written) != len(lyrics.words):
+        return 0.0
+    lags = np.array(
+        [start - time for at, time in lyrics.times.items() if (start := written[at].start) is not None]
+    )
+    shift = float(np.median(lags)) if len(lags) >= _FEWEST_SHIFTED else 0.0
+    agree = np.sum(np.abs(lags - shift) < _SAME_SHIFT_SECONDS) >= _LEAST_SHIFTED_SHARE * len(lags)
+    return shift if agree and abs(shift) > _LEAST_SHIFT_SECONDS else 0.0
+
+
+def _stated_anchors(lyrics: Lyrics, shift: float, sheet: Sheet) -> dict[int, Anchor]:
+    """Times outside the part that was heard say nothing of it."""
+    lines = {word.line for word in lyrics.words}
+    before, after = _STATED_WORD if len(lyrics.times) > len(lines) else _STATED_LINE
+    times = {at: time + shift for at, time in lyrics.times.items()}
+    return {
+        at: Anchor(t - before, t + after)
+        for at, t in times.items()
+        if sheet.start - after < t < sheet.end - after
+    }
+
+
+def _in_singable_lines(words: Sequence[Word]) -> tuple[Word, ...]:
+    """Lines that were run together are parted at their longest rests."""
+
+    def parted(line: list[Word]) -> list[list[Word]]:
+        if len(line) < 2 or sum(len(word.syllables) for word in line) <= LONGEST_LINE:
+            return [line]
+        starts = np.maximum.accumulate([word.start or 0 for word in line])
+        steps = starts[1:] - [word.syllables[-1].start or np.inf for word in line[:-1]]
+        # Among equal rests, that nearest the middle.
+        at = 1 + int(np.argmax((steps.clip(0) + 0.01) * np.hanning(len(steps) + 2)[1:-1] ** 0.25))
+        return parted(line[:at]) + parted(line[at:])
+
+    return renumbered(
+        [part for _, line in groupby(words, key=lambda w: w.line) for part in parted(list(line))]
+    )
