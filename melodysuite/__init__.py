@@ -10,8 +10,10 @@ from melodysuite.runtime.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from melodysuite.apps.covers import compare, find_covers
+    from melodysuite.apps.finding import find_phrase
     from melodysuite.apps.genre import classify_genre
     from melodysuite.apps.humming import hum
+    from melodysuite.apps.survey import survey_files
     from melodysuite.apps.tonic import find_scale, find_tonic
     from melodysuite.apps.transcription import transcribe
     from melodysuite.apps.vocals import vocals
@@ -49,12 +51,14 @@ __all__ = [
     "evaluate",
     "extract",
     "find_covers",
+    "find_phrase",
     "find_scale",
     "find_tonic",
     "hum",
     "pitch_salience",
     "plot_melody",
     "read_pitch_track",
+    "survey_files",
     "track_contours",
     "transcribe",
     "vocals",
@@ -70,6 +74,8 @@ __getattr__ = lazy_exports(
         "apps.covers": ["compare", "find_covers"],
         "apps.vocals": ["vocals"],
         "apps.tonic": ["find_scale", "find_tonic"],
+        "apps.survey": ["survey_files"],
+        "apps.finding": ["find_phrase"],
         "apps.genre": ["classify_genre"],
         "index": ["Library"],
         "audio": ["Audio"],

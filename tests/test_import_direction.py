@@ -65,7 +65,7 @@ def place(module):
         case ["melodysuite", "index", *_]:
             return 2, ""
         case ["melodysuite", "apps", name, *_]:
-            return {"derivers": 4, "web": 5, "cli": 6}.get(name, 3), name
+            return {"derivers": 4, "survey": 4, "web": 5, "cli": 6}.get(name, 3), name
         case ["melodysuite", name, *_]:
             return (CORE_LAYER[name], name) if name in CORE_LAYER else (CORE_LAYER["__init__"], "__init__")
         case ["training" | "benchmarks" | "support" | "apps" | "index" | "models" | "essentia" | "torch", *_]:

@@ -11,11 +11,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from melodysuite import notebook
 from melodysuite.runtime.jit import kernel
 from melodysuite.runtime.progress import advance
 from melodysuite.salience.settings import DEFAULT_RANGE
 
 BINS_PER_OCTAVE = 120
+
+_MOST_DRAWN_PEAKS = 50_000
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class PitchGrid:
         return self.min_hz * 2 ** (np.arange(self.bins) / self.bins_per_octave)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Salience:
     """The strongest pitches of each frame, strongest first. Frame `i` is centred on `i * hop` seconds.
 
@@ -50,6 +53,18 @@ class Salience:
     @property
     def times(self) -> np.ndarray:
         return np.arange(len(self.hz)) * self.hop
+
+    def __repr__(self) -> str:
+        return f"<Salience of {len(self.hz)} frames, {self.hz.shape[1]} pitches each>"
+
+    def _repr_html_(self) -> str:
+        figure, every = notebook.blank_figure((10, 2.8)), max(1, self.hz.size // _MOST_DRAWN_PEAKS)
+        rows, peaks = np.nonzero(self.hz[::every])
+        hz, strength = self.hz[::every][rows, peaks], self.strength[::every][rows, peaks]
+        axes = figure.subplots()
+        axes.scatter(rows * every * self.hop, hz, c=strength, s=1, cmap="Greys", vmin=0)
+        axes.set(xlabel="time (s)", ylabel="pitch (Hz)", yscale="log" if len(hz) else "linear")
+        return notebook.shown(repr(self)[1:-1], notebook.picture(figure))
 
     @classmethod
     def from_blocks(

@@ -9,7 +9,18 @@ import typer
 
 from melodysuite.apps.cli.main import build_app
 
-_APPLICATIONS = ("covers", "demo", "genre", "humming", "tonic", "transcription", "vocals", "web")
+_APPLICATIONS = (
+    "covers",
+    "demo",
+    "finding",
+    "genre",
+    "humming",
+    "survey",
+    "tonic",
+    "transcription",
+    "vocals",
+    "web",
+)
 PACKAGES = (
     *("melodysuite", "melodysuite.index", "melodysuite.symbolic"),
     *(f"melodysuite.apps.{name}" for name in _APPLICATIONS),
