@@ -1,6 +1,6 @@
 """`melodysuite evaluate`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -31,6 +31,9 @@ _ABBREVIATIONS = {
     "precision_with_offsets": "P+off",
     "recall_with_offsets": "R+off",
     "f_measure_with_offsets": "F+off",
+    "tonic_accuracy": "right",
+    "pitch_class_accuracy": "class",
+    "fifth_errors": "fifth",
 }
 _MOST_COLUMNS = 6  # With more measures than this, a terminal has no room for the files' names.
 
@@ -53,27 +56,38 @@ def evaluate(
     as_json: AsJson = False,
     jobs: Jobs = None,
 ) -> None:
-    """Score melodies or notes against a reference.
+    """Score melodies, notes or tonics against a reference.
 
     Pitch tracks get the MIREX measures and more; note files and MIDI get precision, recall and
-    F-measure. In folders, files are paired by name.
+    F-measure. Tonics are .tonic files or a table of file,tonic_hz. In folders, files are paired by name.
 
     \b
     melodysuite evaluate truth.f0.csv song.f0.csv
     melodysuite evaluate truth/ results/ --json
+    melodysuite evaluate tonics.csv concerts/
     """
+    from melodysuite.apps.tonic.scoring import evaluate_tonics, holds_tonics
     from melodysuite.evaluation import files as evaluation
-
-    folders = reference.is_dir() or estimate.is_dir()
-    if folders and (reference.is_file() or estimate.is_file()):
-        raise UsageError("REF and EST must be two files or two folders, not one of each")
-    pairs = evaluation.pair_files(reference, estimate) if folders else {estimate.absolute(): reference}
 
     def score(path: Path) -> "Evaluation":
         return evaluation.evaluate(pairs[path], path, onset_tolerance=onset_tolerance, any_octave=any_octave)
 
+    folders = reference.is_dir() or estimate.is_dir()
+    scored: Iterable[tuple[Path, Evaluation]]
+    if holds_tonics(reference):
+        with console.progress("Scoring") as update:
+            tonics, errors = evaluate_tonics(reference, estimate, jobs=batch.cores(jobs), progress=update)
+        for error in errors:
+            console.fail(error)
+        scored, folders = [(each.estimate or estimate, each) for each in tonics], folders or len(tonics) > 1
+    elif folders and (reference.is_file() or estimate.is_file()):
+        raise UsageError("REF and EST must be two files or two folders, not one of each")
+    else:
+        pairs = evaluation.pair_files(reference, estimate) if folders else {estimate.absolute(): reference}
+        scored = batch.run_each(list(pairs), score, jobs=jobs, label="Scoring")
+
     by_kind: dict[str, dict[Path, Evaluation]] = {}
-    for path, result in batch.run_each(list(pairs), score, jobs=jobs, label="Scoring"):
+    for path, result in scored:
         by_kind.setdefault(result.kind, {})[path] = result
         if as_json:
             console.print_json(result.to_dict())

@@ -5,6 +5,7 @@ from melodysuite.apps.tonic.candidates import TonicCandidate
 from melodysuite.apps.tonic.identify import find_tonic, melody_above_sa
 from melodysuite.apps.tonic.result import Tonic, plot_tonic
 from melodysuite.apps.tonic.scales import find_scale
+from melodysuite.apps.tonic.scoring import evaluate_tonics
 from melodysuite.scale import Degree, Scale
 from melodysuite.scale.result import plot_scales
 
@@ -14,6 +15,7 @@ __all__ = [
     "Tonic",
     "TonicCandidate",
     "TonicTraining",
+    "evaluate_tonics",
     "find_scale",
     "find_tonic",
     "melody_above_sa",

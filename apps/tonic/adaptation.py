@@ -14,13 +14,12 @@ import numpy as np
 
 from melodysuite.apps.tonic.candidates import MAX_HZ, MIN_HZ
 from melodysuite.apps.tonic.identify import evidence_of
+from melodysuite.apps.tonic.labels import labelled_hz, read_tonic_labels
 from melodysuite.apps.tonic.model import Case, TonicModel, shipped_model
 from melodysuite.errors import InputError, MelodySuiteWarning
-from melodysuite.formats.inputs import absolute, find_inputs
-from melodysuite.formats.labels import Labelled, read_labels
+from melodysuite.formats.inputs import absolute
+from melodysuite.formats.labels import Labelled
 from melodysuite.formats.outputs import refuse_to_overwrite
-from melodysuite.formats.tables import parse_number
-from melodysuite.formats.text import read_text
 from melodysuite.learning.choice import fit_choice
 from melodysuite.learning.folds import grouped_folds
 from melodysuite.recording import Recording
@@ -29,8 +28,6 @@ from melodysuite.runtime.threads import map_readable
 MIN_GROUPS = 4
 # How strongly the correction is held to the shipped model; a few recordings should not overturn it.
 _PENALTY = 3.0
-_LABEL = ("tonic_hz", "tonic", "sa", "hz", "label")
-_GROUP = ("artist", "singer", "recording", "group")
 
 
 @dataclass(frozen=True)
@@ -88,9 +85,9 @@ def train_tonic(
         >>> from melodysuite.apps.tonic import train_tonic
         >>> train_tonic("labels.csv", "mine.npz").accuracy  # doctest: +SKIP
     """
-    table, rows = _rows(absolute(labels))
+    table, rows = read_tonic_labels(absolute(labels))
     refuse_to_overwrite(output, [table, *(row.path for row in rows)])
-    tonics = [_tonic_hz(row, table) for row in rows]
+    tonics = [labelled_hz(row, table, MIN_HZ, MAX_HZ) for row in rows]
     labelled = list(zip(rows, tonics, strict=True))
     analysed, failures = map_readable(lambda pair: _example(*pair), labelled, jobs=jobs, progress=progress)
     examples = [example for _, example in analysed]
@@ -108,33 +105,6 @@ def train_tonic(
     return TonicTraining(
         absolute(output), count, hits / count, _hits(shipped_model(), examples) / count, tuple(failures)
     )
-
-
-def _rows(labels: Path) -> tuple[Path, list[Labelled]]:
-    if labels.is_dir():
-        if rows := [row for path in find_inputs([labels], kinds=["audio"]).files if (row := _sidecar(path))]:
-            return labels, rows
-        tables = [path for name in ("labels.csv", "index.csv") if (path := labels / name).is_file()]
-        if not tables:
-            raise InputError(labels, "holds no labels", "name a table with the header 'file,tonic_hz'")
-        labels = tables[0]
-    return labels, read_labels(labels, label=_LABEL, group=_GROUP)
-
-
-def _sidecar(path: Path) -> Labelled | None:
-    for beside in (path.with_suffix(".tonic"), path.with_suffix(".ctonic.txt")):
-        if beside.is_file():
-            return Labelled(path, read_text(beside, max_bytes=2**20).strip(), "", 0)
-    return None
-
-
-def _tonic_hz(row: Labelled, table: Path) -> float:
-    hz = parse_number(row.label.lower().removesuffix("hz"))
-    if hz is None or not MIN_HZ <= hz <= MAX_HZ:
-        where = f"line {row.line}" if row.line else row.path.name
-        remedy = f"give Hz from {MIN_HZ:g} to {MAX_HZ:g}"
-        raise InputError(table, f"{where}: {row.label[:40]!r} is not a usable tonic", remedy)
-    return hz
 
 
 def _example(row: Labelled, tonic_hz: float) -> _Example:

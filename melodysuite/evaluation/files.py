@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from melodysuite import notebook
 from melodysuite.errors import InputError, MelodySuiteWarning, UsageError
 from melodysuite.evaluation.measures import best_shift, mean_with_interval, score_melody, score_notes
 from melodysuite.formats.inputs import absolute, find_inputs, kind_of
@@ -24,16 +25,17 @@ Scorable: TypeAlias = "str | os.PathLike[str] | Melody | Sequence[Note]"
 
 # A shift that gains this much overall accuracy points at a convention, not at chance.
 _NOTABLE_GAIN = 0.03
+_HEADLINES = ("overall_accuracy", "f_measure", "tonic_accuracy")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Evaluation:
     """The scores of one estimate. The paths are None for what was not a file."""
 
     reference: Path | None
     estimate: Path | None
     kind: str
-    """Either "melody" or "notes", which decides the measures."""
+    """One of "melody", "notes" and "tonic", which decides the measures."""
     measures: dict[str, float]
     shift: float = 0.0
     """Seconds to add to the reference's times for a much better score; 0 if no shift gives one."""
@@ -46,6 +48,15 @@ class Evaluation:
             **self.measures,
             "shift": self.shift,
         }
+
+    def __repr__(self) -> str:
+        headline = next((name for name in _HEADLINES if name in self.measures), None)
+        return f"<Evaluation of {self.kind}" + (
+            f": {headline} {self.measures[headline]:.3f}>" if headline else ">"
+        )
+
+    def _repr_html_(self) -> str:
+        return notebook.shown(repr(self)[1:-1], notebook.table(("measure", "value"), self.measures.items()))
 
 
 def evaluate(
@@ -122,10 +133,14 @@ def pair_files(references: Path, estimates: Path) -> dict[Path, Path]:
         ("estimate", [ref for ref in refs if _song(ref) not in used]),
         ("reference", [est for est in ests if est not in pairs]),
     ):
-        if alone:
-            listed = ", ".join(path.name for path in alone[:5]) + ", ..." * (len(alone) > 5)
-            _warn(f"{len(alone)} left out for want of a matching {lacking}: {listed}")
+        warn_of_unpaired(alone, lacking)
     return {est: pairs[est] for est in ests if est in pairs}
+
+
+def warn_of_unpaired(files: Sequence[Path], lacking: str) -> None:
+    if files:
+        listed = ", ".join(path.name for path in files[:5]) + ", ..." * (len(files) > 5)
+        _warn(f"{len(files)} left out for want of a matching {lacking}: {listed}")
 
 
 def _load(side: Scorable) -> Melody | PitchSeries | list[Note]:

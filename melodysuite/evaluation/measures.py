@@ -28,6 +28,7 @@ _FULL_ORNAMENT_CENTS, _ORNAMENT_STEP = 400, 0.01
 _SHIFTS = np.arange(-150, 151) * 0.002
 _MAX_SHIFT_FRAMES = 20000
 _NOTES_AT_ONCE = 500
+_TONIC_TOLERANCE_CENTS = 25
 
 
 def score_melody(reference: Melody | PitchSeries, estimate: Melody | PitchSeries) -> dict[str, float]:
@@ -89,6 +90,20 @@ def score_notes(
         values = {"precision": precision, "recall": recall, "f_measure": f_measure(precision, recall)}
         scores |= {name + suffix: float(value) for name, value in values.items()}
     return scores
+
+
+def score_tonic(reference_hz: float, estimate_hz: float | None) -> dict[str, float]:
+    """Each is 1 or 0. A tonic is right within 25 cents, as in Salamon (2013, section 6.4)."""
+    cents = 1200 * np.log2(estimate_hz / reference_hz) if estimate_hz else np.nan
+
+    def is_near(interval: float) -> float:
+        return float(abs((cents - interval + 600) % 1200 - 600) <= _TONIC_TOLERANCE_CENTS)
+
+    return {
+        "tonic_accuracy": float(abs(cents) <= _TONIC_TOLERANCE_CENTS),
+        "pitch_class_accuracy": is_near(0),
+        "fifth_errors": is_near(702) + is_near(-702),
+    }
 
 
 def mean_with_interval(values: Sequence[float]) -> tuple[float, float, float]:
