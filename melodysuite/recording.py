@@ -164,6 +164,17 @@ class Recording:
             self._found.audio = self._decode(ANALYSIS_RATE)
         return self._found.audio
 
+    @property
+    def file_sample_rate(self) -> int:
+        """As another program would decode the file. Without one, the usual rate."""
+        from melodysuite.audio.containers import open_sound
+        from melodysuite.formats.sonic_visualiser import USUAL_SAMPLE_RATE
+
+        if self.path is None or not self.path.is_file() or not self.has_audio:
+            return USUAL_SAMPLE_RATE
+        with open_sound(self.path, self.track) as (_, stream):
+            return int(stream.rate or USUAL_SAMPLE_RATE)
+
     def excerpts(self, count: int, seconds: float) -> Audio:
         """Evenly spaced excerpts, end to end; a short recording whole. A long file is not decoded in full."""
         from melodysuite.audio.excerpts import cut_excerpts

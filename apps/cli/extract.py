@@ -26,7 +26,7 @@ from melodysuite.degrees import DEFAULT_NAMING
 from melodysuite.formats.inputs import SONIFICATION_SUFFIX
 from melodysuite.methods import DEFAULT_METHOD, SALIENCE_FUNCTIONS, Settings, check_method
 
-_SUFFIXES = {"csv": ".f0.csv", "jams": ".jams"}
+_SUFFIXES = {"csv": ".f0.csv", "jams": ".jams", "svl": ".svl"}
 
 
 def register(app: typer.Typer) -> None:
@@ -69,9 +69,9 @@ def extract(
         str | None,
         typer.Option(
             "--format",
-            metavar="csv|jams",
+            metavar="csv|jams|svl",
             callback=one_of(tuple(_SUFFIXES)),
-            help="Default: csv, unless -o ends in .jams.",
+            help="Default: csv, unless -o ends in .jams or .svl (Sonic Visualiser).",
         ),
     ] = None,
     guess: Annotated[
@@ -124,6 +124,7 @@ def extract(
             confidence=confidence,
             tonic_hz=tonic_hz,
             tags=tags,
+            sample_rate=recording.file_sample_rate,
         )
         audio = recording.audio if recording.has_audio and (picture or sound) else None
         if picture:

@@ -1,4 +1,4 @@
-"""Pitch-track files: `seconds,Hz` tables as people save them, JAMS, and Praat's objects."""
+"""Pitch-track files: `seconds,Hz` tables as people save them, JAMS, Praat's objects and SVL layers."""
 
 import io
 import json
@@ -18,6 +18,7 @@ from melodysuite.formats.outputs import atomic_output
 from melodysuite.formats.pitch_series import PitchSeries, hop_of
 from melodysuite.formats.plausibility import leaps_at_random, require_range
 from melodysuite.formats.praat import praat_class, rows_from_praat
+from melodysuite.formats.sonic_visualiser import USUAL_SAMPLE_RATE, is_svl, melody_to_svl, rows_from_svl
 from melodysuite.formats.tags import Tags
 from melodysuite.formats.text import read_text
 from melodysuite.melody import Melody
@@ -29,7 +30,7 @@ _PLAIN_ROW = re.compile(r"\d+\.\d+,-?\d+(\.\d+)?\n")
 
 
 def read_pitch_track(path: str | os.PathLike[str]) -> Melody:
-    """Read a table of seconds and pitch, JAMS, or a Praat Pitch or PitchTier.
+    """Read a table of seconds and pitch, JAMS, a Praat Pitch or PitchTier, or a Sonic Visualiser layer.
 
     A frame is unvoiced if its pitch is 0, negative, empty, NaN or left out, or if a `voiced` column says
     so. Where every frame has a pitch, as CREPE gives them, those of confidence under 0.5 are unvoiced.
@@ -78,15 +79,17 @@ def write_pitch_track(
     confidence: bool = False,
     tonic_hz: float | None = None,
     tags: Tags | None = None,
+    sample_rate: int = USUAL_SAMPLE_RATE,
 ) -> None:
-    """Write `seconds,Hz` with no header and 0 for no melody, or JAMS.
+    """Write `seconds,Hz` with no header and 0 for no melody, JAMS, or a Sonic Visualiser layer.
 
     Args:
-        format: "csv" or "jams"; by default JAMS if the name ends in `.jams`.
+        format: "csv", "jams" or "svl"; by default the one that the name ends in, or else CSV.
         guess: Give unvoiced frames their likeliest pitch, as negative Hz in CSV.
         confidence: Add a column from 0 to 1. JAMS always has it.
         tonic_hz: Add a last column of cents above this pitch, empty where there is no melody.
         tags: The title and artist, for JAMS.
+        sample_rate: That of the recording's file, for SVL, which counts time in its samples.
 
     Raises:
         InputError: The file cannot be written.
@@ -98,10 +101,14 @@ def write_pitch_track(
         >>> pathlib.Path("a.f0.csv").read_text().split()
         ['0.000,0', '0.010,220.000']
     """
-    if format not in (None, "csv", "jams"):
-        raise UsageError(f"unknown format {format!r}; use csv or jams")
+    if format not in (None, "csv", "jams", "svl"):
+        raise UsageError(f"unknown format {format!r}; use csv, jams or svl")
+    format = format or Path(path).suffix.lower().lstrip(".")
     with atomic_output(path) as scratch, scratch.open("w", encoding="ascii", newline="") as file:
-        if (format or Path(path).suffix.lower().lstrip(".")) == "jams":
+        if format == "svl":
+            file.write(melody_to_svl(melody, sample_rate))
+            return
+        if format == "jams":
             file.write(
                 json.dumps(melody_to_jams(melody, tags=tags or Tags(), guess=guess, tonic_hz=tonic_hz))
             )
@@ -127,6 +134,8 @@ def _read_rows(path: str | os.PathLike[str], doubts: list[str]) -> np.ndarray:
     text = read_text(path)
     if is_json(text):
         return rows_from_jams(text, path, doubts)
+    if is_svl(text):
+        return rows_from_svl(text, path)
     if praat_class(text):
         return rows_from_praat(text, path)
     if _PLAIN_ROW.match(text):  # Our own files: ten times as fast, in a tenth of the memory.

@@ -12,6 +12,7 @@ from melodysuite.formats.jams import is_json, jams_kind
 from melodysuite.formats.layouts import note_layout, parse_music_table
 from melodysuite.formats.plausibility import is_in_range
 from melodysuite.formats.praat import praat_class
+from melodysuite.formats.sonic_visualiser import is_svl
 from melodysuite.formats.text import as_text, read_bytes, read_text
 
 _HEAD_BYTES = 16384
@@ -24,6 +25,8 @@ def text_kind(path: str | os.PathLike[str]) -> Literal["pitch track", "notes"] |
     text = as_text(head) or ""
     if kind := praat_class(text):
         return "pitch track" if kind in ("Pitch", "PitchTier") else None
+    if is_svl(text):
+        return "pitch track" if 'units="Hz"' in text and "subtype" not in text else None
     try:
         if is_json(text):
             is_jams = '"annotations"' in text or '"file_metadata"' in text
