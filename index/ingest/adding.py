@@ -16,7 +16,7 @@ from melodysuite.index.db import folders, removal
 from melodysuite.index.db.errors import LibraryError
 from melodysuite.index.db.songs import Deriver
 from melodysuite.index.ingest.merging import merge, take_over_book
-from melodysuite.index.ingest.planning import DETECTED, Pending, settle_known
+from melodysuite.index.ingest.planning import DETECTED, Pending, pass_over_removed, settle_known
 from melodysuite.index.ingest.reading import Reading, Task
 from melodysuite.index.ingest.reports import AddReport, FileReport, Status, report_of
 from melodysuite.index.ingest.reuniting import Reunions
@@ -142,9 +142,13 @@ class Adding:
                             break
                         if isinstance(answer, InputError):
                             tell(FileReport(task.path, "failed", error=answer))
+                            continue
+                        report.analysed += bool(answer.analyses)
+                        file = self._store(pending[task.path], answer, warnings, reunions)
+                        if file.song_ids:
+                            tell(file)
                         else:
-                            report.analysed += bool(answer.analyses)
-                            tell(self._store(pending[task.path], answer, warnings, reunions))
+                            pass_over_removed(report, file.path)
         self._conclude(report, reunions, unsure_before)
         return report
 

@@ -26,7 +26,7 @@ def heard_facts(recording: Recording) -> Facts:
             _written_key(score.markings, score.melody_lines[0]),
             _written_tempo(score.markings, score.notes),
         )
-        words = getattr(score, "lyrics", None) or words
+        words = score.lyrics or words
     elif (
         recording.has_audio
         and recording.audio.duration >= _SHORTEST_SECONDS

@@ -17,7 +17,6 @@ from melodysuite.index.db.lines import Line
 from melodysuite.index.db.songs import Analysis, Part
 from melodysuite.index.ingest.pairing import Entry, pair
 from melodysuite.index.ingest.reading import Reading
-from melodysuite.index.ingest.rehoming import song_hummed
 
 
 @dataclass
@@ -135,6 +134,8 @@ def _was_never_split(song: KnownSong) -> bool:
 def _share_out(connection: Connection, whole: KnownSong, song_ids: Sequence[int], revision: int) -> None:
     """Give the hums of a file that has been split to its parts. One that fits none clearly stays."""
     if hums := line_rows.hums(connection, whole.id):
+        from melodysuite.index.search.melody.choosing import song_hummed  # It loads numba.
+
         melodies = {song: line for song in song_ids if (line := _melody(connection, song))}
         for hum in hums:
             if heir := song_hummed(hum, melodies):

@@ -28,8 +28,6 @@ from melodysuite.index.library import Library
 
 DETECTED = "auto"
 """As an encoding, this forgets the one that the user named before."""
-REMOVED = "removed file"
-"""What a sync calls the files that it passes over because the user removed their songs."""
 
 
 @dataclass(frozen=True)
@@ -65,8 +63,7 @@ def settle_known(
         file = matches.get(path) or known.get(path) or KnownFile(path, state, Layout(), [])
         removed = exclusions.get(path, []) if task.leaves_removed_out else []
         if not file.songs and any(looks_unchanged(state, then) for _, then in removed):
-            report.passed_over.setdefault(REMOVED, []).append(path)
-            report.total -= 1
+            pass_over_removed(report, path)
             continue
         current = (analysers[task.method], analysers[None])
         fresh = [song for song in file.songs if song.analyser in current and song.id not in incomplete]
@@ -91,6 +88,12 @@ def settle_known(
         )
         pending[path] = Pending(task, state, moved, is_known=bool(file.songs))
     return pending
+
+
+def pass_over_removed(report: AddReport, path: Path) -> None:
+    """A sync has come upon a file whose songs the user removed."""
+    report.passed_over.setdefault("removed file", []).append(path)
+    report.total -= 1
 
 
 def _record_moves(library: Library, matches: dict[Path, KnownFile], states: dict[Path, FileState]) -> None:

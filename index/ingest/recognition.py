@@ -20,7 +20,9 @@ from melodysuite.index.db.songs import Song
 
 # Recordings. The benchmark `python -m benchmarks.library_identity` shows what these leave on either side.
 _BLOCK_FRAMES = 30  # Three seconds: long enough to hold a change of note, and short enough to show an edit.
-_SAME_BLOCK = 0.7  # The correlation of two blocks' chroma, once each pitch class has lost its mean.
+# The correlation of two blocks' chroma, once each pitch class has lost its mean. A conversion gives 0.95,
+# but fast music that has moved by half a frame falls to 0.8.
+_SAME_BLOCK = 0.6
 _STEADY = 0.02  # A block whose chroma swings by less has nothing to correlate, and is compared as it is.
 _SAME_THROUGHOUT = 0.9  # The share of the blocks in common that must agree.
 _SAME_IN_PART = 0.25

@@ -21,9 +21,9 @@ from melodysuite.index.ingest.merging import Merged
 from melodysuite.index.ingest.recognition import compare
 from melodysuite.index.library import Library
 
-# How alike two signatures must be for a full comparison. A conversion scores above 0.98.
+# How alike two signatures must be for a full comparison. A conversion scores 0.95 or more.
 # The looser bound, which lets in excerpts and edits, is worth its cost only for the user's data.
-_LIKE_A_COPY, _LIKE_AN_EDIT = 0.95, 0.7
+_LIKE_A_COPY, LIKE_AN_EDIT = 0.9, 0.7
 _CANDIDATES = 3
 _BATCH = 500
 
@@ -180,6 +180,6 @@ class _Signatures:
         """The few most like a song, best first, with the cosine of each."""
         if self._ids:
             likeness = self._rows @ signatures.of_songs(connection, [song_id])[0]
-            close = np.flatnonzero(likeness >= _LIKE_AN_EDIT)
+            close = np.flatnonzero(likeness >= LIKE_AN_EDIT)
             for place in close[np.argsort(-likeness[close], kind="stable")].tolist()[:_CANDIDATES]:
                 yield self._ids[place], float(likeness[place])

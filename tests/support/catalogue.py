@@ -3,10 +3,13 @@
 import ctypes
 import os
 import pickle
+import shutil
+import sqlite3
 import subprocess
 import sys
 import time
 import wave
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +17,7 @@ import numpy as np
 from melodysuite import Melody
 from melodysuite.index import Analysis, Deriver, Library, Line, check_library
 from melodysuite.runtime.workers import WorkerPool, _attempt
+from support.media import encode
 
 
 def write_track(path, seed, seconds=4):
@@ -29,6 +33,55 @@ def write_tracks(folder, count, first_seed=0, **options):
     return [
         write_track(folder / f"song{n:03}.csv", n, **options) for n in range(first_seed, first_seed + count)
     ]
+
+
+def _pitches(seed, seconds):
+    """Four notes a second."""
+    return np.random.default_rng([seed, 1]).integers(55, 75, 400)[: seconds * 4]
+
+
+def write_performance(path, seed, *, seconds=8, silence=0.0, tag=0):
+    """A pitch track. A `tag` changes its bytes as an editor of tags would, and leaves the music alone."""
+    hz = 440 * 2 ** ((np.repeat(_pitches(seed, seconds), 5) - 69) / 12)
+    frames = enumerate([0] * round(silence / 0.05) + hz.tolist())
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(f"# Take {tag}\n" + "".join(f"{frame * 0.05:.2f},{one:.2f}\n" for frame, one in frames))
+    return path
+
+
+def write_recording(path, *seeds, silence=0.0, codec="pcm_s16le", tags=None, tracks=False, rate=16000):
+    """Six seconds of a tune for each seed. With `tracks`, a cue sheet makes each one a track."""
+    hz = 440 * 2 ** ((np.concatenate([np.repeat(_pitches(seed, 6), rate // 4) for seed in seeds]) - 69) / 12)
+    tone = sum(np.sin(2 * np.pi * k * np.cumsum(hz) / rate) / k for k in range(1, 6)) / 4
+    path.parent.mkdir(parents=True, exist_ok=True)
+    encode(path, np.pad(tone, (round(silence * rate), 0)).astype(np.float32), rate, codec, tags=tags)
+    if tracks:
+        write_sheet(path, {f"Track {seed}": 6 * place for place, seed in enumerate(seeds)})
+    return path
+
+
+def as_format_2(path):
+    """Turn a library into what the last release would have written, by filling its fixture's tables."""
+    older = Path(shutil.copy(Path(__file__).parents[1] / "fixtures" / "library-format-2.db", f"{path}.2"))
+    with closing(sqlite3.connect(older)) as raw, raw:
+        raw.execute("ATTACH ? AS newer", [str(path)])
+        for table in (
+            "changes",
+            "songs",
+            "lines",
+            "basses",
+            "chromas",
+            "derived",
+            "corrections",
+            "heard_lines",
+            "results",
+        ):
+            columns = ", ".join(row[1] for row in raw.execute(f"PRAGMA main.table_info({table})"))
+            raw.execute(f"DELETE FROM main.{table}")
+            raw.execute(f"INSERT INTO main.{table} SELECT {columns} FROM newer.{table}")
+        raw.execute("UPDATE main.songs SET path = replace(path, 'upload:', ?)", [f"{path}.songs{os.sep}"])
+        raw.execute("INSERT INTO main.songs_fts (songs_fts) VALUES ('rebuild')")
+    older.replace(path)
 
 
 def empty_library(path):
