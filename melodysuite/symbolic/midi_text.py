@@ -6,13 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from melodysuite.formats.encodings import as_utf8, code_page_of
+from melodysuite.formats.encodings import code_page_of
 from melodysuite.symbolic.annotations import Annotations, ChordSymbol, SectionMark, chord_in
 from melodysuite.symbolic.lyrics import Syllable, needs_no_space, plain
 from melodysuite.symbolic.midi_events import LYRIC, MARKER, TEXT, Track
 
 # Fewer text events than this are remarks, unless the file says that it is karaoke.
 _FEWEST_SYLLABLES = 16
+_EVIDENCE_BYTES = 20_000
 _LINE_BREAKS, _STANZA_BREAK = ("/", "\\", "\r", "\n"), "\\"
 
 Timed = tuple[float, str]
@@ -23,7 +24,8 @@ def read_text(tracks: Sequence[Track], clock: Callable[[np.ndarray], np.ndarray]
     whole = b"".join(
         text for track in tracks for _, kind, text in track.texts if kind in (TEXT, LYRIC, MARKER)
     )
-    encoding = "utf-8" if as_utf8(whole) is not None else code_page_of(whole[:20_000], path)[0]
+    is_utf8 = "\ufffd" not in whole.decode(errors="replace")
+    encoding = "utf-8" if is_utf8 else code_page_of(whole[:_EVIDENCE_BYTES], path)[0]
 
     def events(track: Track, kind: int) -> list[Timed]:
         found = [(tick, text) for tick, own, text in track.texts if own == kind]

@@ -139,7 +139,8 @@ def _syllables(placed: list[Placed], rows: list[Row]) -> Iterator[Syllable]:
             max(0, bisect_left(onsets, at + 2 * _SAME_PLACE_QUARTERS) - 1) for at in (start, last_mark)
         )
         while last_mark == start and (written.is_held or written.joins_next) and last + 1 < len(rows):
-            if onsets[last + 1] > limit or rows[last + 1][0] > rows[last][1] + _SAME_PLACE_QUARTERS:
+            rests = rows[last + 1][0] > rows[last][1] + _SAME_PLACE_QUARTERS
+            if onsets[last + 1] > limit or (rests and not (written.joins_next and limit < math.inf)):
                 break
             last += 1
         starts_line = before is not None and (before.ends_line or before.ends_stanza)

@@ -13,10 +13,12 @@ from hypothesis import strategies as st
 
 from melodysuite import UsageError
 from melodysuite.apps.transcription import transcribe
-from melodysuite.apps.transcription.notation.bars import _values, lay_out_bars
-from melodysuite.apps.transcription.notation.midi import program_number, to_midi
-from melodysuite.apps.transcription.notation.musicxml import to_musicxml
+from melodysuite.apps.transcription.notation.bars import lay_out_bars
+from melodysuite.apps.transcription.notation.formats import write
+from melodysuite.apps.transcription.notation.instruments import program_number
 from melodysuite.apps.transcription.notation.timeline import following_timeline
+from melodysuite.apps.transcription.notation.tones import Tone
+from melodysuite.apps.transcription.notation.values import VALUES, symbols_of
 from melodysuite.apps.transcription.score.key import Key, estimate_key
 from melodysuite.apps.transcription.score.meter import Meter, Pulse
 from melodysuite.apps.transcription.score.sheet import Sheet, WrittenNote
@@ -40,7 +42,9 @@ def performances(draw):
     places = np.r_[np.arange(random.integers(meter.beats)), np.arange(30)][:30] % meter.beats
     pulse = Pulse(meter, times, places).covering(notes[-1].offset if notes else 0)
     grid = draw(st.sampled_from([4, 8, 16, None, 32]))
-    written = quantise([WrittenNote(*numbered) for numbered in enumerate(notes)], pulse, grid)
+    written = quantise(
+        [WrittenNote(*numbered) for numbered in enumerate(notes)], pulse, grid, keep_to_grid=True
+    )
     return Sheet(
         "", 0, notes[-1].offset if notes else 0, written, len(notes), pulse, ((0, Key(0)),), grid=grid
     )
@@ -49,7 +53,7 @@ def performances(draw):
 @settings(max_examples=200, derandomize=True, deadline=None)
 @given(performances())
 def test_bars_are_full_and_nothing_is_finer_than_the_grid(sheet):
-    written, pulse, grid = sheet.shown_notes, sheet.pulse, sheet.grid or 16
+    written, pulse, grid = sheet.shown_notes, sheet.pulse, sheet.grid or 32
     assert all(a.start < a.stop <= b.start for a, b in pairwise(written))
     for bar in lay_out_bars(sheet):
         ticks = [symbol.ticks for symbol in bar.symbols]
@@ -58,22 +62,24 @@ def test_bars_are_full_and_nothing_is_finer_than_the_grid(sheet):
 
 
 @pytest.mark.parametrize("meter", [Meter.parse(text) for text in METERS[:-1]], ids=str)
-@pytest.mark.parametrize("grid", [4, 8, 16, 32])
-def test_every_span_of_a_bar_can_be_written(meter, grid):
-    beat, triplets = meter.beat_ticks, meter.triplet_ticks(grid)
-    bar, allowed = meter.beats * beat, {0, *meter.divisions(grid), *triplets}
-    for start, stop in combinations([tick for tick in range(bar + 1) if tick % beat in allowed], 2):
-        inner = {tick % beat in triplets for tick in (start, stop) if tick % beat}
-        if start // beat < stop // beat or len(inner) < 2:  # No beat mixes triplets with plain values.
-            for sounding in (True, False):
-                assert sum(_values(start, stop, bar, beat, sounding)) == stop - start
+@pytest.mark.parametrize("step", [3, 4])
+def test_every_span_of_a_bar_can_be_written(meter, step):
+    bar, note = range(meter.bar_ticks), WrittenNote(0, None)
+    for start, stop in combinations(range(0, len(bar) + 1, step), 2):
+        symbols = symbols_of([Tone(start, stop, note, frozenset({1}))], bar, bar, meter.beat_ticks)
+        assert [s.start for s in symbols[1:]] == [s.stop for s in symbols[:-1]]
+        assert (symbols[0].start, symbols[-1].stop) == (0, len(bar))
+        assert sum(s.ticks for s in symbols if s.note) == stop - start
+        assert all(VALUES[s.ticks].triplet == bool(s.triplet) for s in symbols)
 
 
 @settings(max_examples=40, derandomize=True, deadline=None)
 @given(performances(), st.integers(-7, 7), st.booleans(), st.text(max_size=8))
 def test_musicxml_reopens_with_the_same_notes(sheet, sharps, minor, title):
     written = sheet.shown_notes
-    xml = to_musicxml(replace(sheet, keys=((0, Key(sharps, minor)),), title=title, free_time=minor))
+    xml = write(
+        replace(sheet, keys=((0, Key(sharps, minor)),), title=title, free_time=minor), "musicxml"
+    ).decode()
     reopened = []
     part = music21.converter.parseData(xml, format="musicxml").parts[0]
     for note in part.flatten().notes:
@@ -86,14 +92,13 @@ def test_musicxml_reopens_with_the_same_notes(sheet, sharps, minor, title):
     ]
 
 
+@pytest.mark.filterwarnings("ignore:Tempo, Key or Time signature")
 @settings(max_examples=60, derandomize=True, deadline=None)
 @given(performances())
 def test_midi_lines_up_in_seconds_and_in_bars(sheet):
     notes, pulse = [item.note for item in sheet.notes], sheet.pulse
     timeline = following_timeline(pulse, notes[0].onset if notes else 0)
-    midi = pretty_midi.PrettyMIDI(
-        io.BytesIO(to_midi(sheet, program=0, quantised=False, bends=None, trim=False))
-    )
+    midi = pretty_midi.PrettyMIDI(io.BytesIO(write(sheet, "mid")))
     assert [n.start for track in midi.instruments for n in track.notes] == pytest.approx(
         [note.onset for note in notes], abs=0.005
     )

@@ -1,129 +1,219 @@
-"""Written notes to bars of note values, ties and rests that show where the beats are."""
+"""The bars of a score as they are written: their voices, chords, labels and signs."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from __future__ import annotations
 
-from melodysuite.apps.transcription.score.meter import EIGHTH, Meter
-from melodysuite.apps.transcription.score.sheet import Sheet, WrittenNote
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import groupby
+from typing import NamedTuple
 
-# From a dotted whole note to a 32nd, in ticks.
-_VALUES = (144, 96, 72, 48, 36, 24, 18, 12, 9, 6, 3)
-_THIRTY_SECOND = 3
+from melodysuite.apps.transcription.notation import verses
+from melodysuite.apps.transcription.notation.repeats import Stack, in_full
+from melodysuite.apps.transcription.notation.tones import Passes, Tone, Tune
+from melodysuite.apps.transcription.notation.values import Symbol, is_triplet_tick, symbols_of
+from melodysuite.apps.transcription.score.chords import Chord
+from melodysuite.apps.transcription.score.key import Key
+from melodysuite.apps.transcription.score.meter import Meter
+from melodysuite.apps.transcription.score.sheet import Sheet
+
+OPENING_SIGNS = frozenset({"open", "ending", "segno", "coda"})
 
 
-@dataclass(frozen=True)
-class Symbol:
-    """One note head or rest, from tick `start` of the pulse."""
+class Harmony(NamedTuple):
+    """The chord of the first pass, and those of passes that have another."""
 
     start: int
-    ticks: int
-    note: WrittenNote | None = None
-
-    @property
-    def tied_back(self) -> bool:
-        return self.note is not None and self.start > self.note.start
-
-    @property
-    def tied_on(self) -> bool:
-        return self.note is not None and self.start + self.ticks < self.note.stop
+    chord: Chord | None
+    others: tuple[tuple[Passes, Chord], ...] = ()
 
 
 @dataclass(frozen=True)
 class Bar:
+    """Its number and ticks are those of its first pass. `Stack` tells of its signs."""
+
     number: int
-    """From 1; a pickup is 0."""
     downbeat: int
+    start: int
+    stop: int
     meter: Meter
     beat: int
     """The ticks by which its values are grouped."""
-    symbols: tuple[Symbol, ...]
-
-    @property
-    def start(self) -> int:
-        """The downbeat, but for a pickup."""
-        return self.symbols[0].start
-
-    @property
-    def stop(self) -> int:
-        return self.downbeat + self.meter.bar_ticks
+    key: Key
+    tempo: float
+    tones: tuple[tuple[Tone, ...], ...]
+    """The large notes, and then each voice of small ones."""
+    harmonies: tuple[Harmony, ...] = ()
+    label: str = ""
+    passes: int = 1
+    signs: frozenset[str] = frozenset()
+    ending: tuple[int, ...] = ()
+    plays: int = 1
+    is_remainder: bool = False
+    """The bar began on the line before."""
+    resting_bars: int = 0
+    """It stands for this many bars of rest, if they have been `gathered`."""
 
     @property
     def id(self) -> str:
-        return f"m{self.number}"
+        return f"m{self.number}-{self.start - self.downbeat}" if self.is_remainder else f"m{self.number}"
+
+    @cached_property
+    def voices(self) -> tuple[tuple[Symbol, ...], ...]:
+        span, bar = range(self.start, self.stop), range(self.downbeat, self.downbeat + self.meter.bar_ticks)
+        inside = (
+            [tone for tone in own if tone.start < self.stop and tone.stop > self.start] for own in self.tones
+        )
+        return tuple(
+            symbols_of(own, span, bar, self.beat) for index, own in enumerate(inside) if own or not index
+        )
+
+    @property
+    def symbols(self) -> tuple[Symbol, ...]:
+        return self.voices[0]
+
+    @property
+    def is_whole(self) -> bool:
+        return self.stop - self.start == self.meter.bar_ticks
 
     @property
     def is_empty(self) -> bool:
-        return all(symbol.note is None for symbol in self.symbols)
+        return all(symbol.note is None for voice in self.voices for symbol in voice)
+
+    def parted(self, tick: int) -> tuple[Bar, Bar]:
+        """For the end of one line and the start of the next."""
+        before = tuple(each for each in self.harmonies if each.start < tick)
+        return (
+            replace(self, stop=tick, harmonies=before, signs=self.signs & OPENING_SIGNS),
+            replace(
+                self,
+                start=tick,
+                harmonies=self.harmonies[len(before) :],
+                signs=self.signs - OPENING_SIGNS,
+                label="",
+                is_remainder=True,
+            ),
+        )
 
 
-def lay_out_bars(sheet: Sheet) -> list[Bar]:
-    """From the bar of the first note, or chord if they are shown, to that of the last; one bar at least."""
-    written, pulse = sheet.shown_notes, sheet.pulse
-    spans = [(item.start, item.stop) for item in written]
-    triplet_ticks = {tick for span in spans for tick in span if tick % _THIRTY_SECOND}
-    spans += [(chord.start, chord.stop) for chord in sheet.shown_chords]
-    if not spans:
-        return [Bar(1, 0, pulse.meter, pulse.meter.beat_ticks, (Symbol(0, pulse.meter.bar_ticks),))]
-    opening, end = min(start for start, _ in spans), max(stop for _, stop in spans)
-    bars: list[Bar] = []
-    index = 0
-    for first, meter in pulse.bars():
-        last = first + meter.bar_ticks
-        if last <= opening or first >= end:
-            continue
-        # Triplets fill a beat of the pulse, which a file's own time signature may not share.
-        beat = meter.beat_ticks if triplet_ticks.isdisjoint(range(first, last)) else pulse.meter.beat_ticks
-        now = first if bars else first + _pickup_start(opening - first, beat)
-        number = bars[-1].number + 1 if bars else int(now == first)
-        symbols = []
-        while now < last:
-            note = written[index] if index < len(written) else None
-            sounding = note is not None and note.start <= now
-            stop = last if note is None else min(last, note.stop if sounding else note.start)
-            for ticks in _values(now - first, stop - first, last - first, beat, sounding):
-                symbols.append(Symbol(now, ticks, note if sounding else None))
-                now += ticks
-            index += note is not None and now == note.stop
-        bars.append(Bar(number, first, meter, beat, tuple(symbols)))
+def lay_out_bars(sheet: Sheet, stacks: Sequence[Stack] | None = None, *, leeway: int = 0) -> list[Bar]:
+    """Every bar in full, unless `stacks` says otherwise. `leeway` is as for `verses.stack`."""
+    tune, labels = Tune(sheet), {section.start: section.label for section in sheet.written_sections}
+    bars = []
+    for run in _runs(in_full(sheet) if stacks is None else stacks):
+        first, last = sheet.bars[run[0].bars[0]], sheet.bars[run[-1].bars[0]]
+        lags = [sheet.bars[index].downbeat - first.downbeat for index in run[0].bars]
+        passes = [
+            tune.between(first.start + lag, last.stop + lag, verse=verse, earlier_by=lag)
+            for verse, lag in enumerate(lags, 1)
+        ]
+        beat = sheet.pulse.meter.beat_ticks
+        if len(passes) > 1:
+            verses.share_words(passes, lambda tick: bisect_right(list(labels), tick), beat)
+        voices = verses.stack(passes, beat, leeway)
+        harmonies = list(_harmonies(sheet, first.start, last.stop, lags))
+        for stack in run:
+            number, downbeat, start, stop, meter = sheet.bars[stack.bars[0]]
+            tones = tuple(_within(voice, start, stop) for voice in voices)
+            edges = (tick for own in tones for tone in own for tick in (tone.start, tone.stop))
+            # Triplets fill a beat of the pulse, which a file's own time signature may not share.
+            has_triplets = any(is_triplet_tick(tick) and start < tick < stop for tick in edges)
+            chords = slice(
+                *(bisect_left(harmonies, tick, key=lambda each: each.start) for tick in (start, stop))
+            )
+            bars.append(
+                Bar(
+                    number,
+                    downbeat,
+                    start,
+                    stop,
+                    meter,
+                    beat if has_triplets else meter.beat_ticks,
+                    sheet.written_key_at(downbeat),
+                    sheet.tempo_marks[max(tick for tick in sheet.tempo_marks if tick <= downbeat)],
+                    tones,
+                    tuple(harmonies[chords]),
+                    labels.get(downbeat, ""),
+                    len(passes),
+                    frozenset(stack.signs),
+                    stack.ending,
+                    stack.plays,
+                )
+            )
     return bars
 
 
-def _pickup_start(first_note: int, beat: int) -> int:
-    """A first note in the bar's first beat follows a rest; a later one makes a pickup."""
-    if first_note < beat:
-        return 0
-    return first_note if first_note % EIGHTH == 0 else first_note // beat * beat
-
-
-def _values(start: int, stop: int, bar: int, beat: int, sounding: bool) -> Iterator[int]:
-    if not sounding and stop - start == bar:
-        yield bar
-        return
-    while start < stop:
-        in_beat = min(stop, (start // beat + 1) * beat) - start
-        if in_beat % _THIRTY_SECOND:  # Part of a triplet.
-            value = in_beat
+def long_rests(bars: Sequence[Bar]) -> dict[int, int]:
+    """The number of bars in each rest of several, by the index of its first."""
+    counts: dict[int, int] = {}
+    first = None
+    for index, bar in enumerate(bars):
+        before = bars[index - 1]
+        if not bar.is_empty or not bar.is_whole or any(each.start > bar.start for each in bar.harmonies):
+            first = None
+        elif (
+            first is None
+            or bar.harmonies
+            or bar.label
+            or bar.signs & OPENING_SIGNS
+            or before.signs - OPENING_SIGNS
+            or (bar.meter, bar.key, bar.tempo) != (before.meter, before.key, before.tempo)
+        ):
+            first = index
         else:
-            # Plain values go only as far as the beat in which a triplet ends the span.
-            end = stop // beat * beat if stop % _THIRTY_SECOND else stop
-            fitting = (v for v in _VALUES if v <= end - start)
-            value = next(v for v in fitting if _is_readable(start, v, end, bar, beat, sounding))
-        yield value
-        start += value
+            counts[first] = index - first + 1
+    return counts
 
 
-def _is_readable(start: int, value: int, stop: int, bar: int, beat: int, sounding: bool) -> bool:
-    end, compound = start + value, beat % 9 == 0
-    if start // beat == (end - 1) // beat:
-        # A dotted value must not leave a remainder finer than the rhythm itself.
-        if value % 9 == 0 and end != stop and end % beat:
-            return False
-        if compound and (start % EIGHTH or end % EIGHTH) and start // EIGHTH != (end - 1) // EIGHTH:
-            return sounding and value == 18 and start % EIGHTH == 0
-        return True
-    hides_middle = bar == 4 * beat and 0 < start < 2 * beat < end
-    if start % beat == 0 and end % beat == 0:
-        return not hides_middle or (sounding and start == beat)
-    on_half_beats = start % (beat // 2) == 0 and end % (beat // 2) == 0
-    syncopation = end == stop and value <= 1.5 * beat
-    return sounding and not compound and not hides_middle and on_half_beats and syncopation
+def gathered(bars: Sequence[Bar]) -> list[Bar]:
+    """With one bar for each long rest."""
+    counts, kept, index = long_rests(bars), [], 0
+    while index < len(bars):
+        first, last = bars[index], bars[index + counts.get(index, 1) - 1]
+        kept.append(
+            replace(
+                first, signs=first.signs | last.signs, plays=last.plays, resting_bars=counts.get(index, 0)
+            )
+        )
+        index += counts.get(index, 1)
+    return kept
+
+
+def _runs(stacks: Sequence[Stack]) -> Iterator[list[Stack]]:
+    """Stacks that every pass sings one after another, and into which nothing jumps."""
+    run: list[Stack] = []
+    for stack in stacks:
+        if run and (stack.signs & OPENING_SIGNS or stack.bars != [index + 1 for index in run[-1].bars]):
+            yield run
+            run = []
+        run.append(stack)
+    yield run
+
+
+def _within(tones: list[Tone], start: int, stop: int) -> tuple[Tone, ...]:
+    first = bisect_right(tones, start, key=lambda tone: tone.stop)
+    return tuple(tones[first : bisect_left(tones, stop, key=lambda tone: tone.start)])
+
+
+def _harmonies(sheet: Sheet, start: int, stop: int, lags: Sequence[int]) -> Iterator[Harmony]:
+    """One where the run starts, and one wherever any pass changes its chord."""
+    shown = sheet.shown_chords
+
+    def chord_at(tick: int) -> Chord | None:
+        index = bisect_right(shown, tick, key=lambda item: item.start) - 1
+        return sheet.written_chord(shown[index]) if index >= 0 and tick < shown[index].stop else None
+
+    for tick in sorted(
+        {start} | {item.start - lag for lag in lags for item in shown if start < item.start - lag < stop}
+    ):
+        first, *later = (chord_at(tick + lag) for lag in lags)
+        differing = sorted(
+            (str(chord), verse, chord) for verse, chord in enumerate(later, 2) if chord and chord != first
+        )
+        others = tuple(
+            (frozenset(verse for _, verse, _ in same), same[0][2])
+            for same in (list(group) for _, group in groupby(differing, key=lambda each: each[0]))
+        )
+        if first or others:
+            yield Harmony(tick, first, others)

@@ -1,51 +1,51 @@
 """A sheet engraved by Verovio, as one long SVG page or as pages of paper."""
 
-import re
+from collections.abc import Collection, Sequence
 from importlib.resources import files
 from typing import Any
-from unicodedata import east_asian_width
-from xml.etree.ElementTree import tostring
+from xml.etree.ElementTree import Element, fromstring, tostring
 
-from melodysuite.apps.transcription.notation.musicxml import score_element
+from melodysuite.apps.transcription.notation.bars import Bar, gathered
+from melodysuite.apps.transcription.notation.finishing import finish, groups, staff_span
+from melodysuite.apps.transcription.notation.folding import bars_for_print
+from melodysuite.apps.transcription.notation.heading import heading_of
+from melodysuite.apps.transcription.notation.instruments import part_for
+from melodysuite.apps.transcription.notation.lettering import Measurer, likely_width
+from melodysuite.apps.transcription.notation.line_breaks import in_lines, parted_at_phrases
 from melodysuite.apps.transcription.notation.options import Options
+from melodysuite.apps.transcription.notation.print_score import Overlay, PrintWriter
 from melodysuite.apps.transcription.score.sheet import Sheet
 from melodysuite.errors import MelodySuiteError, UsageError
 
-# Width and height in tenths of a millimetre.
+# Width and height in tenths of a millimetre, which are Verovio's units when a staff is 7.2 mm high.
 PAPERS = {"a4": (2100, 2970), "letter": (2159, 2794)}
-_MARGIN = 130
-# On paper, Verovio's units are shrunk by this much, which makes a staff 6.5 mm high.
-_PRINT_SCALE = 0.9
-_LONGEST_PAGE = 60000
+_MARGIN, _STAFF_MILLIMETRES = 115, 7.2
+# From that of a songbook to that of a hymn book, whose words are in 9 points. A smaller one must save a page.
+STAFF_SIZES = (6.5, 6.0, 5.6, 5.2)
+_MOST_PAGES_TO_SQUEEZE = 4
+_MOST_SPREAD = 0.2  # The share of a page by which its lines are drawn apart, if there is room.
+_OLDEST_VEROVIO = 6  # Earlier ones place their glyphs in a way that the PDF and the words cannot follow.
+_LONGEST_PAGE, _SCREEN_MARGIN, _SVG_UNITS = 60000, 50, 10
 _PIXELS_PER_UNIT = 0.45
 _NARROWEST_PIXELS, _WIDEST_PIXELS = 200, 10000
+# What opens each line, in Verovio's units.
+_CLEF_WIDTH, _ACCIDENTAL_WIDTH, _TIME_WIDTH = 75, 20, 50
 _OPTIONS = {
     "footer": "none",
+    "header": "encoded",
     "svgViewBox": True,
+    "svgAdditionalAttribute": ["verse@n"],
     "xmlIdSeed": 1,
     "smuflTextFont": "none",
-    "spacingSystem": 6,
+    "spacingSystem": 3,
+    "spacingStaff": 4,
+    "spacingLinear": 0.22,
+    "spacingNonLinear": 0.57,
+    "lyricSize": 4.8,
+    "lyricVerseCollapse": True,
+    "minLastJustification": 0.6,
     "multiRestStyle": "block",
 }
-# Verovio sets signs within text in a music font, which only browsers can embed. These are in ordinary fonts.
-_PLAIN_SIGNS = {
-    "\ueca3": "half note",
-    "\ueca5": "♩",
-    "\ueca7": "♪",
-    "\uecb7": ".",
-    "\uea64": "♭",
-    "\uea65": "♮",
-    "\uea66": "♯",
-}
-_MUSIC_TEXT = re.compile(r'<tspan font-family="Leipzig" font-size="(\d+)px">([^<]*)')
-_MUSIC_TEXT_SHRINK = 0.56
-# Verovio lifts the tempo over a chord symbol only if they would overlap in its own, narrower type.
-_ROOM_AFTER_TEMPO = "\N{NO-BREAK SPACE}" * 6
-# Marks for editors, hidden only by a style sheet that many viewers ignore.
-_PLACEHOLDER = re.compile(r'<g [^>]*class="[^"]*placeholder[^"]*">\s*<ellipse [^>]*>\s*</g>')
-_TITLE_SIZE = re.compile(r'(?s)(<title class="labelAttr">title</title>.*?font-size=")(\d+)')
-# A line holds this many letters, times their size in the SVG, for each unit of the page's width.
-_TITLE_FIT = 17
 
 
 def require_verovio() -> Any:
@@ -55,6 +55,10 @@ def require_verovio() -> Any:
         raise MelodySuiteError(
             "SVG and PDF need Verovio, which is not installed; run `pip install verovio`, or write MusicXML"
         ) from error
+    if int(verovio.toolkit(False).getVersion().partition(".")[0]) < _OLDEST_VEROVIO:
+        raise MelodySuiteError(
+            f"SVG and PDF need Verovio {_OLDEST_VEROVIO} or later; run `pip install -U verovio`"
+        )
     return verovio
 
 
@@ -65,50 +69,79 @@ def check_paper(paper: str) -> str:
 
 
 def write(sheet: Sheet, options: Options) -> str:
-    return to_svg(sheet, options.width)
+    """The whole score on one page. On a screen of a given width no bar is parted between two lines."""
+    width = options.width
+    if width is not None and not _NARROWEST_PIXELS <= width <= _WIDEST_PIXELS:
+        raise UsageError(f"width {width} is out of range; use {_NARROWEST_PIXELS} to {_WIDEST_PIXELS} pixels")
+    engraver = _Engraver(sheet, options, likely_width, parts_bars=width is None)
+    units = round(
+        PAPERS["a4"][0] * _STAFF_MILLIMETRES / STAFF_SIZES[1] if width is None else width / _PIXELS_PER_UNIT
+    )
+    if engraver.lay_out(units, _LONGEST_PAGE, _SCREEN_MARGIN, adjustPageHeight=True) > 1:
+        raise MelodySuiteError("the score is too long for one SVG page; write PDF or MusicXML instead")
+    return tostring(engraver.pages()[0], encoding="unicode")
+
+
+def paper_pages(sheet: Sheet, options: Options, measure: Measurer = likely_width) -> list[Element]:
+    """With the largest staff that takes the fewest pages."""
+    engraver, paper = _Engraver(sheet, options, measure, parts_bars=True), PAPERS[check_paper(options.paper)]
+
+    def lay_out(staff: float) -> int:
+        lengths = (round(length * _STAFF_MILLIMETRES / staff) for length in (*paper, _MARGIN))
+        return engraver.lay_out(*lengths, justifyVertically=True, justificationMaxVertical=_MOST_SPREAD)
+
+    pages = lay_out(STAFF_SIZES[0])
+    if 1 < pages <= _MOST_PAGES_TO_SQUEEZE:
+        fewest = lay_out(STAFF_SIZES[-1])
+        for staff in STAFF_SIZES[1:] if fewest < pages else STAFF_SIZES[:1]:
+            if lay_out(staff) <= fewest:
+                break
+    return engraver.pages()
+
+
+class _Engraver:
+    def __init__(self, sheet: Sheet, options: Options, measure: Measurer, *, parts_bars: bool) -> None:
+        verovio = require_verovio()
+        verovio.enableLog(verovio.LOG_OFF)
+        # Verovio's default font folder is set only for the thread that imported it.
+        self._toolkit = verovio.toolkit(False)
+        self._toolkit.setResourcePath(str(files("verovio") / "data"))
+        self._sheet, self._measure, bars = sheet, measure, gathered(bars_for_print(sheet, options))
+        self._heading = heading_of(sheet, bars, part_for(options.instrument, sheet.transpose))
+        self._pieces = parted_at_phrases(bars) if parts_bars else bars
+        self._overlay = Overlay()
+        self._opening = _CLEF_WIDTH + _ACCIDENTAL_WIDTH * max(abs(bar.key.sharps) for bar in bars)
+        self._widths = self._natural_widths()
+
+    def _natural_widths(self) -> list[float]:
+        """Of each piece on one endless line, without the clef and key."""
+        self._load(self._pieces, (), breaks="none")
+        bars = groups(fromstring(self._toolkit.renderToSVG(1)), "measure")
+        spans = {bar.get("id"): staff_span(bar) for bar in bars}
+        widths = [(right - left) / _SVG_UNITS for left, right in (spans[bar.id] for bar in self._pieces)]
+        return [max(widths[0] - self._opening, _TIME_WIDTH), *widths[1:]]
+
+    def lay_out(self, width: int, height: int, margin: int, **options: Any) -> int:
+        """Returns the number of pages."""
+        room = width - 2 * margin - self._opening
+        bars, line_starts = in_lines(self._pieces, [own / room for own in self._widths])
+        margins = {f"pageMargin{side}": margin for side in ("Top", "Bottom", "Left", "Right")}
+        # Where no line is said to end, Verovio would choose the breaks itself.
+        self._load(bars, line_starts, breaks="line", pageWidth=width, pageHeight=height, **margins, **options)
+        return self._toolkit.getPageCount()
+
+    def pages(self) -> list[Element]:
+        drawn = [self._toolkit.renderToSVG(number + 1) for number in range(self._toolkit.getPageCount())]
+        return finish(drawn, self._overlay, self._heading, self._measure)
+
+    def _load(self, bars: Sequence[Bar], line_starts: Collection[int], **options: Any) -> None:
+        writer = PrintWriter(self._sheet, bars, line_starts, self._measure, 3 + len(self._heading.remarks))
+        self._toolkit.resetOptions()
+        self._toolkit.setOptions({**_OPTIONS, **options})
+        if not self._toolkit.loadData(writer.text()):
+            raise MelodySuiteError("Verovio could not engrave the score; write MusicXML instead")
+        self._overlay = writer.overlay
 
 
 def to_svg(sheet: Sheet, width: int | None) -> str:
-    """The whole score on one page, with lines that suit `width` pixels."""
-    if width is not None and not _NARROWEST_PIXELS <= width <= _WIDEST_PIXELS:
-        raise UsageError(f"width {width} is out of range; use {_NARROWEST_PIXELS} to {_WIDEST_PIXELS} pixels")
-    units = PAPERS["a4"][0] if width is None else round(width / _PIXELS_PER_UNIT)
-    pages = _engraved(sheet, {"pageWidth": units, "pageHeight": _LONGEST_PAGE, "adjustPageHeight": True})
-    if len(pages) > 1:
-        raise MelodySuiteError("the score is too long for one SVG page; write PDF or MusicXML instead")
-    return pages[0]
-
-
-def paper_pages(sheet: Sheet, paper: str) -> list[str]:
-    width, height = (round(side / _PRINT_SCALE) for side in PAPERS[paper])
-    margins = {f"pageMargin{side}": _MARGIN for side in ("Top", "Bottom", "Left", "Right")}
-    return _engraved(sheet, {"pageWidth": width, "pageHeight": height, **margins})
-
-
-def _engraved(sheet: Sheet, page: dict[str, Any]) -> list[str]:
-    verovio = require_verovio()
-    verovio.enableLog(verovio.LOG_OFF)
-    # Verovio's default font folder is set only for the thread that imported it.
-    toolkit = verovio.toolkit(False)
-    toolkit.setResourcePath(str(files("verovio") / "data"))
-    toolkit.setOptions({**_OPTIONS, **page})
-    score = score_element(sheet)
-    for number in score.iter("per-minute"):
-        number.text = f"{number.text}{_ROOM_AFTER_TEMPO}"
-    if not toolkit.loadData(tostring(score, encoding="unicode")):
-        raise MelodySuiteError("Verovio could not engrave the score; write MusicXML instead")
-    pages = (toolkit.renderToSVG(number + 1) for number in range(toolkit.getPageCount()))
-    fitting = round(
-        _TITLE_FIT * page["pageWidth"] / max(1, sum(1 + (east_asian_width(c) == "W") for c in sheet.title))
-    )
-    return [_tidied(svg, fitting) for svg in pages]
-
-
-def _tidied(svg: str, largest_title: int) -> str:
-    svg = _TITLE_SIZE.sub(lambda match: f"{match[1]}{min(int(match[2]), largest_title)}", svg, count=1)
-    return _MUSIC_TEXT.sub(_in_plain_signs, _PLACEHOLDER.sub("", svg))
-
-
-def _in_plain_signs(match: re.Match[str]) -> str:
-    text = "".join(_PLAIN_SIGNS.get(sign, sign) for sign in match[2])
-    return f'<tspan font-size="{round(int(match[1]) * _MUSIC_TEXT_SHRINK)}px">{text}'
+    return write(sheet, Options(width=width))

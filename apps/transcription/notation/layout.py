@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from melodysuite.apps.transcription.notation.bars import lay_out_bars
+from melodysuite.apps.transcription.notation.heading import voice_range
 from melodysuite.apps.transcription.score.sheet import Sheet
 
 # A beat this little before the recording starts counts as its first.
@@ -50,13 +50,13 @@ def layout(sheet: Sheet) -> dict[str, Any]:
     ]
     bars = [
         {
-            "id": bar.id,
+            "id": f"m{bar.number}",
             "number": bar.number,
             "start": _seconds(sheet, bar.start),
             "end": _seconds(sheet, bar.stop),
             "meter": str(bar.meter),
         }
-        for bar in lay_out_bars(sheet)
+        for bar in sheet.bars
     ]
     return {
         "title": sheet.title,
@@ -64,6 +64,7 @@ def layout(sheet: Sheet) -> dict[str, Any]:
         "meter": str(sheet.meter),
         "key": str(sheet.key),
         "written_key": str(sheet.key.transposed(sheet.transpose)),
+        "range": voice_range(sheet),
         "grid": sheet.grid,
         "swing": sheet.pulse.swing,
         "transpose": sheet.transpose,

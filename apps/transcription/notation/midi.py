@@ -1,19 +1,18 @@
-"""Standard MIDI files: a conductor track, the melody, and the chords if they are shown.
+"""Standard MIDI files: a conductor track, the melody with its words, and the chords if they are shown.
 
 They are written with mido, on which pretty_midi is built: pretty_midi has no public way to set a tempo map.
 """
 
 import io
-import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from difflib import get_close_matches
+from typing import NamedTuple
 
 import mido
 import numpy as np
 
-from melodysuite.apps.transcription.notation.bars import lay_out_bars
+from melodysuite.apps.transcription.notation.instruments import program_number
 from melodysuite.apps.transcription.notation.options import Options
+from melodysuite.apps.transcription.notation.sung_lines import SungSyllable, sung_lines
 from melodysuite.apps.transcription.notation.timeline import (
     RESOLUTION,
     Timeline,
@@ -21,7 +20,6 @@ from melodysuite.apps.transcription.notation.timeline import (
     following_timeline,
 )
 from melodysuite.apps.transcription.score.sheet import Sheet
-from melodysuite.errors import UsageError
 from melodysuite.melody import Melody
 from melodysuite.notes import Note
 from melodysuite.units import hz_to_midi
@@ -30,44 +28,28 @@ _BEND_RANGE_SEMITONES = 2
 _BEND_STEP_SECONDS = 0.02
 _LONGEST_QUARTER_MICROSECONDS = 2**24 - 1
 _CHORD_CHANNEL, _CHORD_VELOCITY = 1, 56
+_LOOKALIKES = str.maketrans("@%/\\", "＠％／＼")
 
 Event = tuple[int, mido.Message | mido.MetaMessage]
 
 
-def program_number(instrument: str | int) -> int:
-    """A General MIDI program, from its number (0 to 127) or its name or a word of it."""
-    if re.fullmatch(r"[0-9]{1,3}", str(instrument)) and int(instrument) < 128:
-        return int(instrument)
-    from pretty_midi.constants import INSTRUMENT_MAP
-
-    names, wanted = [name.lower() for name in INSTRUMENT_MAP], str(instrument).lower().strip()
-    matches = [name for name in names if name == wanted]
-    matches += [name for name in names if f" {wanted} " in f" {name} "]
-    if wanted == "bass" or not matches:
-        matches = [name for name in names if name == f"acoustic {wanted}"]
-    if not matches:
-        example = next(iter(get_close_matches(wanted, names)), "flute")
-        raise UsageError(
-            f"unknown instrument {instrument!r}; use a General MIDI name such as {example!r}, or 0 to 127"
-        )
-    return names.index(matches[0])
+class Tracks(NamedTuple):
+    conductor: list[Event]
+    melody: list[Event]
+    chords: list[Event]
+    syllables: list[tuple[int, SungSyllable]]
 
 
 def write(sheet: Sheet, options: Options) -> bytes:
-    program = program_number(options.instrument)
-    return to_midi(
-        sheet, program=program, quantised=options.quantised, bends=options.bends, trim=options.trim
-    )
+    tracks = tracks_of(sheet, options)
+    lyrics = [(tick, text_event("lyrics", _lyric_text(each))) for tick, each in tracks.syllables]
+    return file_of([tracks.conductor, [*lyrics, *tracks.melody], tracks.chords])
 
 
-def to_midi(sheet: Sheet, *, program: int, quantised: bool, bends: Melody | None, trim: bool) -> bytes:
-    """Notes as performed, or as written; with pitch bends if `bends` gives the pitch curve."""
-    origin = max(0.0, float(sheet.pulse.seconds_at(lay_out_bars(sheet)[0].start))) if trim else 0.0
-    pulse = replace(
-        sheet.pulse,
-        times=sheet.pulse.times - origin,
-        signatures=tuple((time - origin, meter) for time, meter in sheet.pulse.signatures),
-    )
+def tracks_of(sheet: Sheet, options: Options) -> Tracks:
+    program, quantised = program_number(options.instrument), options.quantised
+    origin = max(0.0, float(sheet.pulse.seconds_at(sheet.bars[0].start))) if options.trim else 0.0
+    pulse = sheet.pulse.shifted(-origin)
     first_onset = sheet.notes[0].note.onset - origin if sheet.notes else 0.0
     if sheet.given_tempo is None:
         timeline = following_timeline(pulse, first_onset)
@@ -79,16 +61,49 @@ def to_midi(sheet: Sheet, *, program: int, quantised: bool, bends: Melody | None
     else:
         spans = np.array([(item.note.onset, item.note.offset) for item in sheet.notes]) - origin
 
-    tracks = [list(_melody_events(sheet, timeline.ticks_at(spans), program, quantised, bends))]
+    ticks = timeline.ticks_at(spans)
+    melody = list(_melody_events(sheet, ticks, program, quantised, options.bends))
+    struck = (tick for tick, message in melody if message.type == "note_on")
+    starts = dict(
+        zip((item.id for item in (sheet.shown_notes if quantised else sheet.notes)), struck, strict=True)
+    )
+    syllables = [(starts[each.notes[0].id], each) for line in sung_lines(sheet) for each in line]
+    chords = []
     if sheet.shown_chords:
         spans = pulse.seconds_at([(item.start, item.stop) for item in sheet.shown_chords])
-        tracks.append(list(_chord_events(sheet, timeline.ticks_at(spans))))
-    last_tick = max(events[-1][0] for events in tracks)
-    conductor = sorted(_conductor_events(sheet, timeline), key=lambda event: event[0])
-    tracks.insert(0, [event for event in conductor if event[0] <= last_tick])
+        chords = list(_chord_events(sheet, timeline.ticks_at(spans)))
+    last_tick = max(events[-1][0] for events in (melody, chords) if events)
+    conductor, keys = (
+        [event for event in events if event[0] <= last_tick]
+        for events in (_conductor_events(sheet, timeline), _key_events(sheet, timeline))
+    )
+    # MuseScore takes each staff's key from its own track.
+    return Tracks([*conductor, *keys], [*keys, *melody], chords and [*keys, *chords], syllables)
+
+
+def file_of(tracks: Sequence[Sequence[Event]]) -> bytes:
+    """Empty tracks are left out."""
     file = io.BytesIO()
-    mido.MidiFile(ticks_per_beat=RESOLUTION, tracks=list(map(_track, tracks))).save(file=file)
+    mido.MidiFile(ticks_per_beat=RESOLUTION, tracks=[_track(events) for events in tracks if events]).save(
+        file=file
+    )
     return file.getvalue()
+
+
+def text_event(kind: str, text: str) -> mido.MetaMessage:
+    """mido writes text as Latin-1, so this puts its UTF-8 bytes into the file."""
+    field = "name" if kind == "track_name" else "text"
+    return mido.MetaMessage(kind, **{field: text.encode(errors="replace").decode("latin-1")})
+
+
+def as_words(text: str) -> str:
+    """Players take a text that starts with one of a few signs for a header, a chord or a new line."""
+    return text[:1].translate(_LOOKALIKES) + text[1:]
+
+
+def _lyric_text(syllable: SungSyllable) -> str:
+    """A space ends a word, and a carriage return a line."""
+    return as_words(syllable.text) + ("\r" if syllable.ends_line else " " * syllable.ends_word)
 
 
 def _melody_events(
@@ -123,20 +138,28 @@ def _melody_events(
 def _chord_events(sheet: Sheet, spans: np.ndarray) -> Iterator[Event]:
     yield 0, mido.MetaMessage("track_name", name="Chords")
     for item, (start, stop) in zip(sheet.shown_chords, spans.tolist(), strict=True):
+        yield start, text_event("text", f"%{sheet.written_chord(item)}")
         for tick, kind in ((start, "note_on"), (stop, "note_off")):
             for pitch in sheet.written_chord(item).voicing:
                 yield tick, mido.Message(kind, channel=_CHORD_CHANNEL, note=pitch, velocity=_CHORD_VELOCITY)
 
 
-def _conductor_events(sheet: Sheet, timeline: Timeline) -> Iterator[Event]:
-    # mido writes text as Latin-1, so this puts the title's UTF-8 bytes into the file.
-    yield 0, mido.MetaMessage("track_name", name=sheet.title.encode(errors="replace").decode("latin-1"))
+def _key_events(sheet: Sheet, timeline: Timeline) -> Iterator[Event]:
     changes = list(sheet.key_changes)
     for tick, change in dict(
         zip(timeline.ticks_at(timeline.pulse.seconds_at(changes)).tolist(), changes, strict=True)
     ).items():
         key = sheet.written_key_at(change)
         yield tick, mido.MetaMessage("key_signature", key=key.tonic + "m" * key.minor)
+
+
+def _conductor_events(sheet: Sheet, timeline: Timeline) -> Iterator[Event]:
+    yield 0, text_event("track_name", sheet.title)
+    for section in sheet.written_sections:
+        yield (
+            int(timeline.ticks_at(timeline.pulse.seconds_at(section.start))),
+            text_event("marker", section.label),
+        )
     for tick, meter in timeline.signatures:
         # A MIDI clock is a 24th of a quarter note, as our tick is.
         signature = {"numerator": meter.numerator, "denominator": meter.denominator}
@@ -162,7 +185,7 @@ def _bend_events(note: Note, melody: Melody, start: int, stop: int) -> Iterator[
 
 def _track(events: Sequence[Event]) -> mido.MidiTrack:
     now, track = 0, mido.MidiTrack()
-    for tick, message in events:
-        message.time, now = tick - now, tick
-        track.append(message)
+    for tick, message in sorted(events, key=lambda event: (event[0], event[1].type != "track_name")):
+        track.append(message.copy(time=tick - now))
+        now = tick
     return track

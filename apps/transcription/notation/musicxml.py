@@ -1,219 +1,245 @@
 """A sheet as MusicXML. It is written directly: music21 is too slow to follow a user's corrections."""
 
-import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import groupby
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
+from statistics import fmean
+from xml.etree.ElementTree import Element, indent, tostring
 
-from melodysuite.apps.transcription.notation.bars import Bar, Symbol, lay_out_bars
-from melodysuite.apps.transcription.notation.beams import VALUES, beams
+from melodysuite.apps.transcription.notation import musicxml_signs as signs
+from melodysuite.apps.transcription.notation.bars import Bar, Harmony, long_rests
+from melodysuite.apps.transcription.notation.beams import beams
+from melodysuite.apps.transcription.notation.folding import bars_for_a_file
+from melodysuite.apps.transcription.notation.instruments import Part, part_for
+from melodysuite.apps.transcription.notation.musicxml_notes import (
+    add,
+    head_of,
+    listed,
+    needing_accidentals,
+    write_head,
+    write_lyric,
+    write_value,
+)
 from melodysuite.apps.transcription.notation.options import Options
-from melodysuite.apps.transcription.score.chords import QUALITIES, Chord
+from melodysuite.apps.transcription.notation.values import Symbol
 from melodysuite.apps.transcription.score.clefs import CLEFS, ottavas, staff_step
-from melodysuite.apps.transcription.score.key import Key, fifths_of, letter_and_alteration
 from melodysuite.apps.transcription.score.meter import QUARTER
 from melodysuite.apps.transcription.score.sheet import Sheet, WrittenNote
 
-_NOT_IN_XML = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _HEADER = (
     '<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE score-partwise PUBLIC '
     '"-//Recordare//DTD MusicXML 4.0 Partwise//EN" "http://www.musicxml.org/dtds/partwise.dtd">\n'
 )
 _OTTAVA = "direction/direction-type/octave-shift"
-_ACCIDENTALS = ("natural", "sharp", "flat")
 
 
 def write(sheet: Sheet, options: Options) -> str:
-    return to_musicxml(sheet)
-
-
-def to_musicxml(sheet: Sheet) -> str:
-    root = score_element(sheet)
+    root = score_element(sheet, options)
     indent(root)
     return _HEADER + tostring(root, encoding="unicode") + "\n"
 
 
-def score_element(sheet: Sheet) -> Element:
-    root = Element("score-partwise", version="4.0")
-    _add(root, "work/work-title", _NOT_IN_XML.sub(" ", sheet.title))
-    _add(root, "identification/encoding/software", "melodysuite")
-    _add(_add(root, "part-list/score-part", id="P1"), "part-name", "Melody", print_object="no")
-    _PartWriter(sheet).write(_add(root, "part", id="P1"))
-    return root
+def score_element(sheet: Sheet, options: Options | None = None) -> Element:
+    options = options or Options()
+    bars = bars_for_a_file(sheet, options)
+    # A section after bars of rest alone need not leave the rest of their line empty.
+    first_sung = next((index for index, bar in enumerate(bars) if not bar.is_empty and bar.is_whole), 0)
+    line_starts = {index for index, bar in enumerate(bars) if bar.label and index > first_sung}
+    return ScoreWriter(sheet, bars, line_starts, part_for(options.instrument, sheet.transpose)).score()
 
 
-def _add(parent: Element, path: str, text: object = None, /, **attributes: object) -> Element:
-    """A new element for each step of `path`. The last gets the text and the attributes."""
-    for tag in path.split("/"):
-        parent = SubElement(parent, tag)
-    parent.text = None if text is None else str(text)
-    parent.attrib = {name.replace("_", "-"): str(value) for name, value in attributes.items()}
-    return parent
-
-
-class _PartWriter:
-    def __init__(self, sheet: Sheet) -> None:
-        self._sheet, self._bars = sheet, lay_out_bars(sheet)
-        self._keys = [sheet.written_key_at(bar.downbeat) for bar in self._bars]
-        self._chords = {item.start: sheet.written_chord(item) for item in sheet.shown_chords}
+class ScoreWriter:
+    def __init__(
+        self, sheet: Sheet, bars: Sequence[Bar], line_starts: Collection[int], part: Part | None = None
+    ) -> None:
+        self._sheet, self._bars, self._line_starts, self._part = sheet, bars, line_starts, part
+        self._long_rests = long_rests(bars)
+        self._has_coda = any("coda" in bar.signs for bar in bars)
         self._heads: Counter[int] = Counter()
         self._ottava_starts: dict[int, int] = {}
         self._ottava_stops: set[int] = set()
-        for is_empty, bars in groupby(self._bars, key=lambda bar: bar.is_empty):
-            if not is_empty:
-                self._find_ottavas(list(dict.fromkeys(s.note for bar in bars for s in bar.symbols if s.note)))
+        # Small notes would fall under an ottava too, whatever their pitch.
+        for is_plain, own in groupby(
+            bars, key=lambda bar: not bar.is_empty and len(bar.voices) == 1 and bar.passes
+        ):
+            if is_plain:
+                self._find_ottavas([symbol for bar in own for symbol in bar.symbols if symbol.note])
 
-    def _find_ottavas(self, notes: Sequence[WrittenNote]) -> None:
-        spellings = (self._sheet.spellings[item.id] for item in notes)
-        steps = [staff_step(letter, octave) for letter, _, octave in spellings]
-        shifts = dict(zip(notes, ottavas(steps, CLEFS[self._sheet.written_clef]), strict=True))
-        for shift, same in groupby(notes, key=shifts.get):
+    def _find_ottavas(self, symbols: Sequence[Symbol]) -> None:
+        heads = {symbol.note: head_of(self._sheet, symbol.note) for symbol in symbols if symbol.note}
+        steps = [staff_step(head.letter, head.octave) for head in heads.values()]
+        shifts: dict[WrittenNote | None, int] = dict(
+            zip(heads, ottavas(steps, CLEFS[self._sheet.written_clef]), strict=True)
+        )
+        for shift, same in groupby(symbols, key=lambda symbol: shifts[symbol.note]):
             if shift and (run := list(same)):
                 self._ottava_starts[run[0].start] = shift
                 self._ottava_stops.add(run[-1].stop)
 
-    def write(self, part: Element) -> None:
-        long_rests = self._long_rests()
-        for index, bar in enumerate(self._bars):
-            measure = _add(part, "measure", number=bar.number, id=bar.id)
-            if bar.start > bar.downbeat:
-                measure.set("implicit", "yes")
-            self._attributes(measure, index, long_rests.get(index))
-            if index == 0:
-                self._tempo(measure)
-            self._symbols(measure, bar, self._keys[index])
-            if bar is self._bars[-1] or self._keys[index + 1].sharps != self._keys[index].sharps:
-                style = "light-heavy" if bar is self._bars[-1] else "light-light"
-                _add(_add(measure, "barline", location="right"), "bar-style", style)
+    def score(self) -> Element:
+        root = Element("score-partwise", version="4.0")
+        self._credit(root)
+        part = add(root, "part", id="P1")
+        for index in range(len(self._bars)):
+            self._measure(part, index)
+        return root
 
-    def _long_rests(self) -> dict[int, int]:
-        """The number of bars in each rest of several, by the index of its first."""
+    def _credit(self, root: Element) -> None:
+        add(root, "work/work-title", self._sheet.title)
+        identification = add(root, "identification")
+        if self._sheet.artist:
+            add(identification, "creator", self._sheet.artist, type="composer")
+        add(identification, "encoding/software", "melodysuite")
+        listing, part = add(root, "part-list/score-part", id="P1"), self._part
+        add(listing, "part-name", part.name if part else "Melody", print_object=None if part else "no")
+        if part:
+            instrument = add(listing, "score-instrument", id="P1-I1")
+            add(instrument, "instrument-name", part.name)
+            if part.sound:
+                add(instrument, "instrument-sound", part.sound)
+            add(add(listing, "midi-instrument", id="P1-I1"), "midi-program", part.program + 1)
 
-        def likeness(index: int) -> object:
-            bar = self._bars[index]
-            silent = bar.is_empty and not any(tick in self._chords for tick in range(bar.start, bar.stop))
-            return (bar.meter, self._keys[index]) if silent and bar.number else index
+    def _measure(self, part: Element, index: int) -> Element:
+        bar = self._bars[index]
+        measure = add(
+            part,
+            "measure",
+            number=bar.number,
+            id=bar.id,
+            implicit="yes" if bar.start > bar.downbeat else None,
+        )
+        if index in self._line_starts:
+            add(measure, "print", new_system="yes")
+        signs.write_left_bar_line(measure, bar)
+        self._attributes(measure, index)
+        signs.write_opening_marks(measure, bar)
+        if not index or bar.tempo != self._bars[index - 1].tempo:
+            signs.write_tempo(measure, self._sheet, bar.tempo, is_first=not index)
+        accidentals = needing_accidentals(self._sheet, bar)
+        for voice in range(len(bar.voices)):
+            if voice:
+                add(measure, "backup/duration", bar.stop - bar.start)
+            self._voice(measure, bar, voice, accidentals)
+        signs.write_closing_marks(measure, bar, has_coda=self._has_coda)
+        signs.write_right_bar_line(
+            measure, bar, self._bars[index + 1] if index + 1 < len(self._bars) else None
+        )
+        return measure
 
-        runs = (list(run) for _, run in groupby(range(len(self._bars)), key=likeness))
-        return {run[0]: len(run) for run in runs if len(run) > 1}
-
-    def _attributes(self, measure: Element, index: int, resting_bars: int | None) -> None:
-        attributes, key, meter = Element("attributes"), self._keys[index], self._bars[index].meter
+    def _attributes(self, measure: Element, index: int) -> None:
+        attributes, bar, before = Element("attributes"), self._bars[index], self._bars[index - 1]
         if index == 0:
-            _add(attributes, "divisions", QUARTER)
-        if index == 0 or key.sharps != self._keys[index - 1].sharps:
-            signature = _add(attributes, "key")
-            _add(signature, "fifths", key.sharps)
-            _add(signature, "mode", key.mode)
-        if index == 0 or meter != self._bars[index - 1].meter:
-            time = _add(attributes, "time")
-            _add(time, "beats", meter.numerator)
-            _add(time, "beat-type", meter.denominator)
+            add(attributes, "divisions", QUARTER)
+        if index == 0 or bar.key.sharps != before.key.sharps:
+            signature = add(attributes, "key")
+            add(signature, "fifths", bar.key.sharps)
+            add(signature, "mode", bar.key.mode)
+        if index == 0 or bar.meter != before.meter:
+            time = add(attributes, "time")
+            add(time, "beats", bar.meter.numerator)
+            add(time, "beat-type", bar.meter.denominator)
         if index == 0:
-            clef, element = CLEFS[self._sheet.written_clef], _add(attributes, "clef")
-            _add(element, "sign", clef.sign)
-            _add(element, "line", clef.line)
+            clef, element = CLEFS[self._sheet.written_clef], add(attributes, "clef")
+            add(element, "sign", clef.sign)
+            add(element, "line", clef.line)
             if clef.octaves:
-                _add(element, "clef-octave-change", clef.octaves)
-        if resting_bars:
-            _add(attributes, "measure-style/multiple-rest", resting_bars)
+                add(element, "clef-octave-change", clef.octaves)
+        if index == 0 and self._part and self._part.semitones:
+            (octaves, semitones), transpose = divmod(self._part.semitones, 12), add(attributes, "transpose")
+            add(transpose, "diatonic", -round(semitones * 7 / 12))
+            add(transpose, "chromatic", -semitones)
+            if octaves:
+                add(transpose, "octave-change", -octaves)
+        if index in self._long_rests:
+            add(attributes, "measure-style/multiple-rest", self._long_rests[index])
         if len(attributes):
             measure.append(attributes)
 
-    def _tempo(self, measure: Element) -> None:
-        sheet, direction = self._sheet, _add(measure, "direction", placement="above")
-        beat = sheet.meter.beat_ticks
-        quarters = sheet.tempo * sheet.meter.beat_ticks / QUARTER
-        if sheet.free_time or sheet.pulse.swing:
-            _add(direction, "direction-type/words", "freely" if sheet.free_time else "Swing")
-        metronome = _add(direction, "direction-type/metronome")
-        _add(metronome, "beat-unit", VALUES[beat].name)
-        if VALUES[beat].dotted:
-            _add(metronome, "beat-unit-dot")
-        _add(metronome, "per-minute", round(quarters * QUARTER / beat))
-        _add(direction, "sound", tempo=f"{quarters:.2f}")
-
-    def _symbols(self, measure: Element, bar: Bar, key: Key) -> None:
-        beamed = beams(bar)
-        alterations: dict[tuple[str, int], int] = {}
-        for symbol in bar.symbols:
-            for tick in range(symbol.start, symbol.start + symbol.ticks):
-                if tick in self._chords:
-                    _harmony(measure, self._chords[tick], tick - symbol.start)
-            if shift := self._ottava_starts.get(symbol.start):
+    def _voice(self, measure: Element, bar: Bar, voice: int, accidentals: set[tuple[int, int]]) -> None:
+        symbols = bar.voices[voice]
+        beamed, stem = beams(bar, symbols), _stem(bar, voice)
+        for symbol in symbols:
+            for harmony in () if voice else bar.harmonies:
+                if symbol.start <= harmony.start < symbol.stop:
+                    self._harmony(measure, harmony, harmony.start - symbol.start)
+            if not voice and (shift := self._ottava_starts.get(symbol.start)):
                 # MusicXML names the way in which the heads are moved: down, under 8va.
-                _add(measure, _OTTAVA, type="down" if shift > 0 else "up", size=8)
-            element, accidental = _add(measure, "note"), None
-            if symbol.note is not None:
-                letter, alteration, octave = self._head(element, symbol.note.id)
-                in_signature = (key.sharps - fifths_of(letter, "") + 5) // 7
-                if not symbol.tied_back and alterations.get((letter, octave), in_signature) != alteration:
-                    accidental, alterations[letter, octave] = _ACCIDENTALS[alteration], alteration
-            elif symbol.ticks == bar.meter.bar_ticks:
-                _add(element, "rest", measure="yes")
-                _add(element, "duration", symbol.ticks)
-                continue
-            else:
-                _add(element, "rest")
-            _rhythm(element, symbol, bar, accidental, beamed.get(symbol.start, ()))
-            if symbol.start + symbol.ticks in self._ottava_stops:
-                _add(measure, _OTTAVA, type="stop", size=8)
+                add(measure, _OTTAVA, type="down" if shift > 0 else "up", size=8)
+            self._note(
+                measure,
+                bar,
+                voice,
+                symbol,
+                (voice, symbol.start) in accidentals,
+                stem,
+                beamed.get(symbol.start, ()),
+            )
+            if not voice and symbol.stop in self._ottava_stops:
+                add(measure, _OTTAVA, type="stop", size=8)
 
-    def _head(self, element: Element, note_id: int) -> tuple[str, int, int]:
-        self._heads[note_id] += 1
-        count, (letter, alteration, octave) = self._heads[note_id], self._sheet.spellings[note_id]
-        element.set("id", f"n{note_id}" if count == 1 else f"n{note_id}-{count}")
-        pitch = _add(element, "pitch")
-        _add(pitch, "step", letter)
-        if alteration:
-            _add(pitch, "alter", alteration)
-        _add(pitch, "octave", max(octave, 0))
-        return letter, alteration, octave
+    def _harmony(self, measure: Element, harmony: Harmony, offset: int) -> None:
+        signs.write_harmony(measure, harmony, offset)
+
+    def _note(
+        self,
+        measure: Element,
+        bar: Bar,
+        voice: int,
+        symbol: Symbol,
+        is_altered: bool,
+        stem: str | None,
+        beamed: Sequence[str],
+    ) -> None:
+        """In the order that MusicXML lays down. Small notes are cues, which other programs do not play."""
+        item, tone, notations = symbol.note, symbol.tone, Element("notations")
+        head = head_of(self._sheet, item) if item else None
+        passes = listed(tone.passes) if tone and item and len(tone.passes) < bar.passes else None
+        note = add(measure, "note", time_only=passes, print_object="no" if voice and not tone else None)
+        fills_the_bar = not item and symbol.ticks == bar.meter.bar_ticks
+        if voice:
+            add(note, "cue")
+        if item and head:
+            self._heads[item.id] += 1
+            note.set("id", f"n{item.id}" + (f"-{count}" if (count := self._heads[item.id]) > 1 else ""))
+            write_head(note, head)
+        else:
+            add(note, "rest", measure="yes" if fills_the_bar else None)
+        add(note, "duration", symbol.ticks)
+        for kind, tied in (("stop", symbol.tied_back), ("start", symbol.tied_on)):
+            if tied and tone:
+                is_dashed = tied != tone.passes
+                if not voice:
+                    add(note, "tie", type=kind, time_only=listed(tied) if is_dashed else None)
+                add(notations, "tied", type=kind, line_type="dashed" if is_dashed else None)
+        if len(bar.voices) > 1:
+            add(note, "voice", voice + 1)
+        if not fills_the_bar:
+            write_value(
+                note, symbol, head.accidental if head and is_altered else None, notations, small=voice > 0
+            )
+        if item and stem:
+            add(note, "stem", stem)
+        if item and item.unpitched:
+            add(note, "notehead", "x")
+        for number, beam in enumerate(beamed, 1):
+            add(note, "beam", beam, number=number)
+        if len(notations):
+            note.append(notations)
+        self._words(note, bar, voice, symbol)
+
+    def _words(self, note: Element, bar: Bar, voice: int, symbol: Symbol) -> None:
+        for sung in symbol.sung:
+            write_lyric(note, sung, is_stacked=bar.passes > 1)
 
 
-def _rhythm(
-    element: Element, symbol: Symbol, bar: Bar, accidental: str | None, beamed: Sequence[str]
-) -> None:
-    """All of a note or rest that follows its pitch, in the order that MusicXML lays down."""
-    value, notations = VALUES[symbol.ticks], Element("notations")
-    _add(element, "duration", symbol.ticks)
-    for tie in ["stop"] * symbol.tied_back + ["start"] * symbol.tied_on:
-        _add(element, "tie", type=tie)
-        _add(notations, "tied", type=tie)
-    _add(element, "type", value.name)
-    if value.dotted:
-        _add(element, "dot")
-    if accidental:
-        _add(element, "accidental", accidental)
-    if value.triplet:
-        beat, place = bar.beat, symbol.start - bar.downbeat
-        ratio = _add(element, "time-modification")
-        _add(ratio, "actual-notes", 3)
-        _add(ratio, "normal-notes", 2)
-        _add(ratio, "normal-type", VALUES[beat // 3].name)
-        if place % beat == 0:
-            _add(notations, "tuplet", type="start")
-        elif (place + symbol.ticks) % beat == 0:
-            _add(notations, "tuplet", type="stop")
-    for number, beam in enumerate(beamed, 1):
-        _add(element, "beam", beam, number=number)
-    if len(notations):
-        element.append(notations)
-
-
-def _harmony(measure: Element, chord: Chord, offset: int) -> None:
-    harmony = _add(measure, "harmony")
-
-    def pitch(tag: str, fifths: int) -> None:
-        (letter, alteration), element = letter_and_alteration(fifths), _add(harmony, tag)
-        _add(element, f"{tag}-step", letter)
-        if alteration:
-            _add(element, f"{tag}-alter", alteration)
-
-    pitch("root", chord.root)
-    _add(harmony, "kind", QUALITIES[chord.suffix].musicxml, text=chord.suffix)
-    if chord.bass is not None:
-        pitch("bass", chord.bass)
-    if offset:
-        _add(harmony, "offset", offset)
+def _stem(bar: Bar, voice: int) -> str | None:
+    """In a bar with small notes, those that lie higher than the large ones have their stems up."""
+    if len(bar.voices) == 1:
+        return None
+    above = [
+        small.note.note.midi - large.note.note.midi
+        for small in bar.voices[1]
+        for large in bar.symbols
+        if small.note and large.note and small.start < large.stop and large.start < small.stop
+    ]
+    return "up" if (voice > 0) == (fmean(above or [0]) >= 0) else "down"

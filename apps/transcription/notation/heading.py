@@ -1,0 +1,70 @@
+"""What stands at the top of a printed sheet."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from melodysuite.apps.transcription.notation.bars import Bar
+from melodysuite.apps.transcription.notation.instruments import Part
+from melodysuite.apps.transcription.score.meter import EIGHTH, QUARTER
+from melodysuite.apps.transcription.score.sheet import Sheet
+from melodysuite.units import hz_to_midi, note_name
+
+# Ordinary fonts have no sign for a half note.
+_BEAT_SIGNS = {EIGHTH: "♪", QUARTER: "♩", 3 * EIGHTH: "♩.", 2 * QUARTER: "half note"}
+
+
+class Heading(NamedTuple):
+    title: str
+    artist: str
+    tempo: str
+    voice: str
+    """Who sings or plays, and in what range."""
+    remarks: tuple[str, ...]
+    """How to read what is unusual on the page, a line each."""
+
+
+def heading_of(sheet: Sheet, bars: Sequence[Bar], part: Part | None) -> Heading:
+    limits = voice_range(sheet)
+    span = limits and "Range: {}–{}".format(*(name.replace("#", "♯").replace("b", "♭") for name in limits))
+    voice = ".  ".join(filter(None, (part and part.name, span)))
+    remarks = (" ".join(_legend(bars)), scale_remark(sheet))
+    return Heading(
+        sheet.title, sheet.artist, _tempo(sheet, bars[0].tempo), voice, tuple(filter(None, remarks))
+    )
+
+
+def voice_range(sheet: Sheet) -> list[str] | None:
+    """The lowest and the highest note, spelt as they are written."""
+    if sheet.voice_range is None:
+        return None
+    spellings = {sheet.written_pitch(item): sheet.spellings[item.id] for item in sheet.shown_notes}
+    limits = (spellings[midi] for midi in sheet.voice_range)
+    return [f"{letter}{('', '#', 'b')[alteration]}{octave}" for letter, alteration, octave in limits]
+
+
+def scale_remark(sheet: Sheet) -> str:
+    if sheet.scale is None:
+        return ""
+    tonic = note_name(round(float(hz_to_midi(sheet.scale.tonic_hz)) - sheet.tuning_cents / 100))
+    degrees = ", ".join(f"{degree.name} {degree.cents:.0f}" for degree in sheet.scale.degrees)
+    return f"Tonic {tonic} ({sheet.scale.tonic_hz:.1f} Hz)." + f" Degrees in cents: {degrees}." * bool(
+        degrees
+    )
+
+
+def _tempo(sheet: Sheet, tempo: float) -> str:
+    manner = "Freely " if sheet.free_time else "Swing " if sheet.pulse.swing else ""
+    return f"{manner}{_BEAT_SIGNS[sheet.meter.beat_ticks]} = {tempo:.0f}"
+
+
+def _legend(bars: Sequence[Bar]) -> list[str]:
+    with_small = [bar.passes for bar in bars if len(bar.voices) > 1]
+    tones = [tone for bar in bars for voice in bar.tones for tone in voice]
+    legend = []
+    if with_small:
+        legend.append("Small notes: second time" + (", or as numbered." if max(with_small) > 2 else "."))
+    if any(tied and tied != tone.passes for tone in tones for tied in (tone.tied_on, tone.tied_back)):
+        legend.append("Dashed ties: follow the words.")
+    if any(sung.doubtful and sung.shown for tone in tones for sung in tone.sung):
+        legend.append("Words in italics may be out of place.")
+    return legend
