@@ -8,7 +8,7 @@ import pytest
 from melodysuite import Melody, Note, Recording
 from melodysuite.apps.transcription import transcribe
 from melodysuite.apps.transcription.harmony.key_changes import find_keys
-from melodysuite.apps.transcription.notation.engraving import to_svg
+from melodysuite.apps.transcription.notation.formats import write
 from melodysuite.apps.transcription.score.chords import Chord
 from melodysuite.apps.transcription.score.meter import Meter, Pulse
 from melodysuite.apps.transcription.score.sheet import WrittenNote
@@ -192,7 +192,7 @@ def test_the_tempo_mark_keeps_clear_of_the_first_chord(pickup):
         chords=((4 * 60 / 129, Chord.parse("Bb")),),
         show_chords=True,
     )
-    page = ElementTree.fromstring(to_svg(sheet, None))
+    page = ElementTree.fromstring(write(sheet, "svg"))
     tempo, chord = (page.find(f".//*[@class='{kind}']/{{*}}text") for kind in ("tempo", "harm"))
     letter = max(int(span.get("font-size", "0px")[:-2]) for span in tempo.iter())
     right, above = (int(chord.get(axis)) - int(tempo.get(axis)) for axis in "xy")
