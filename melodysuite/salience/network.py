@@ -13,7 +13,7 @@ from melodysuite.audio.spool import Spool
 from melodysuite.models import shipped
 from melodysuite.runtime.progress import report
 from melodysuite.salience.base import Salience
-from melodysuite.salience.network_layout import ENCODER, HEADS
+from melodysuite.salience.network_layout import CUES, ENCODER, HEADS
 from melodysuite.salience.network_pass import TIMBRE_FRAMES, TIMBRE_UNITS, answers
 from melodysuite.salience.network_peaks import COLUMNS, peaks_by_head
 from melodysuite.spectrum import condensed, log_spectra
@@ -33,9 +33,9 @@ class HeadSalience(Salience):
 class Hearing:
     """The network's answers, every `log_spectra.HOP` seconds. Those of a long recording lie on disk."""
 
-    def __init__(self, rows: Audio, timbre: Audio, spectra: condensed.Condensed) -> None:
+    def __init__(self, rows: Audio, timbre: Audio, spectra: condensed.Condensed, cues: Audio) -> None:
         self.spectra = spectra
-        self._rows, self._timbre = rows, timbre
+        self._rows, self._timbre, self._cues = rows, timbre, cues
         self.frames = len(rows.samples) // COLUMNS
 
     def heads(self, first: int = 0, stop: int | None = None) -> Mapping[str, HeadSalience]:
@@ -52,6 +52,14 @@ class Hearing:
         blocks = (block[COLUMNS - 1 :: COLUMNS].copy() for block in self._rows.blocks(4096 * COLUMNS))
         return np.concatenate([np.zeros(0, dtype=np.float32), *blocks])
 
+    def cues(self) -> Mapping[str, np.ndarray]:
+        """The probabilities that a "syllable" starts, and that the lead is "sung" and "accompanied".
+
+        Each has shape (frames,). The result is empty for graphs that were trained without them.
+        """
+        values = self._cues.padded(0, len(self._cues.samples)).reshape(-1, len(CUES))
+        return dict(zip(CUES, values.T, strict=True)) if len(values) else {}
+
     def timbre(self, start: float, end: float) -> np.ndarray:
         """The hidden units' maxima and means over pitch between two times. Shape (rows, 2, TIMBRE_UNITS)."""
         width, seconds = 2 * TIMBRE_UNITS, TIMBRE_FRAMES * log_spectra.HOP
@@ -65,11 +73,12 @@ Listen = Callable[[tuple[float, float]], Hearing]
 def hear(audio: Audio, pitch_range: tuple[float, float] = PITCH_RANGE, weights: Path = SHIPPED) -> Hearing:
     """One pass answers for every lead. `weights` is the graphs' folder."""
     frames, done = log_spectra.frame_count(audio), 0
-    peaks, spectra, timbre = (Spool(1, held_share=0.25) for _ in range(3))
+    peaks, spectra, timbre, cues = (Spool(1, held_share=0.25) for _ in range(4))
     for answer in answers(audio, pitch_range, weights):
         peaks.append(answer.peaks[: frames - done].ravel())
         spectra.append(answer.spectra)
         timbre.append(answer.timbre.ravel())
+        cues.append(answer.cues[: frames - done].ravel())
         done += len(answer.peaks)
         report("Listening", min(done / frames, 1))
-    return Hearing(peaks.finish(), timbre.finish(), condensed.Condensed(spectra.finish()))
+    return Hearing(peaks.finish(), timbre.finish(), condensed.Condensed(spectra.finish()), cues.finish())

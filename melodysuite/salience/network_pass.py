@@ -13,6 +13,7 @@ from threading import Semaphore
 import numpy as np
 
 from melodysuite.audio import Audio
+from melodysuite.learning.logits import sigmoid
 from melodysuite.models import onnx_session
 from melodysuite.runtime.threads import allowed_cores, map_in_threads
 from melodysuite.salience.network_layout import (
@@ -49,6 +50,8 @@ class Answer:
     spectra: np.ndarray
     """Condensed."""
     timbre: np.ndarray
+    cues: np.ndarray
+    """Probabilities of shape (frames, CUES), or with no columns if the graphs give none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,9 +126,13 @@ def _decode(segment: _Segment, pitch_range: tuple[float, float], weights: Path) 
         around = {
             name: _cut(values, block.encoded, segment.origin, STRIDE) for name, values in context.items()
         }
-        logits = _run(DECODER, weights, block.maps | around)
-        pitch, rest = (_cut(logits[name], block.own, block.encoded[0], 1)[0] for name in DECODER.outputs)
-        decoded.append(Answer(peak_rows(pitch, rest, pitch_range), block.spectra, _timbre_rows(block)))
+        logits = {
+            name: _cut(values, block.own, block.encoded[0], 1)[0]
+            for name, values in _run(DECODER, weights, block.maps | around).items()
+        }
+        peaks = peak_rows(logits["pitch"], logits["rest"], pitch_range)
+        cues = sigmoid(logits["cues"][..., 0].T) if "cues" in logits else peaks[:, :0]
+        decoded.append(Answer(peaks, block.spectra, _timbre_rows(block), cues))
     return decoded
 
 
@@ -148,5 +155,6 @@ def _cut(values: np.ndarray, span: Span, origin: int, stride: int) -> np.ndarray
 
 def _run(stage: Stage, weights: Path, maps: Maps) -> Maps:
     inputs = {name: np.ascontiguousarray(maps[name]) for name in stage.inputs}
-    outputs = onnx_session(weights / stage.file).run(list(stage.outputs), inputs)
-    return dict(zip(stage.outputs, outputs, strict=True))
+    session = onnx_session(weights / stage.file)
+    names = [output.name for output in session.get_outputs()]
+    return dict(zip(names, session.run(names, inputs), strict=True))
