@@ -9,7 +9,7 @@ import typer
 
 from melodysuite.apps.cli import batch, console
 from melodysuite.apps.cli.naming import OutputNames
-from melodysuite.apps.cli.options import AsJson, End, Inputs, Jobs, Method, OutDir, Start
+from melodysuite.apps.cli.options import AsJson, End, Inputs, Jobs, Method, OutDir, Start, Track
 from melodysuite.apps.cli.train import train_group
 from melodysuite.methods import DEFAULT_METHOD
 
@@ -36,6 +36,7 @@ def vocals(
     plot: Annotated[bool, typer.Option("--plot", help="Draw <stem>.vocals.png.")] = False,
     start: Start = None,
     end: End = None,
+    track: Track = None,
     out_dir: OutDir = None,
     as_json: AsJson = False,
     jobs: Jobs = None,
@@ -55,12 +56,14 @@ def vocals(
     names = OutputNames(files, out_dir=out_dir)
 
     def work(path: Path) -> VocalsResult:
-        recording = Recording(path, start=start, end=end)
+        recording = Recording(path, start=start, end=end, track=track)
         result = application.vocals(recording, method=method, model=model, tonic_hz=tonic)
         if labels:
             application.write_audacity_labels(names.main(path, ".vocals.txt"), result)
         if plot:
-            application.plot_vocals(names.main(path, ".vocals.png"), result, audio=recording.audio)
+            application.plot_vocals(
+                names.main(path, ".vocals.png"), result, audio=recording.audio, tonic_hz=tonic
+            )
         return result
 
     for path, result in batch.run_each(files, work, jobs=jobs):

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from melodysuite import notebook
 from melodysuite.apps.vocals.phrases import CONTOUR_RULES, NETWORK_RULES, by_frame, phrases, without_echoes
 from melodysuite.contours.features import ContourPoints
 from melodysuite.contours.vocal_model import VocalModel, vocal_probabilities
@@ -19,6 +20,9 @@ from melodysuite.melody import Contour
 from melodysuite.methods import DEFAULT_METHOD, Settings, melodia
 from melodysuite.recording import Recording, Source
 from melodysuite.units import SINGERS_RANGE
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +33,7 @@ class VocalContour:
     vocal_probability: float
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class VocalsResult:
     """What `vocals` found. Times are seconds of the file."""
 
@@ -41,6 +45,22 @@ class VocalsResult:
     """Every candidate contour, in order of its start."""
     start: float = 0.0
     """Where the part that was heard begins. It ends at `duration`."""
+
+    def __repr__(self) -> str:
+        return f"<VocalsResult{f' of {self.file.name}' if self.file else ''}: {self._summary()}>"
+
+    def _repr_html_(self) -> str:
+        return notebook.shown(self._summary(), notebook.table(("start", "end"), self.segments))
+
+    def _summary(self) -> str:
+        sung, count = sum(end - start for start, end in self.segments), len(self.segments)
+        return f"{count} sung phrase{'s' * (count != 1)}, {sung:.1f} of {self.duration - self.start:.1f} s"
+
+    def to_dataframe(self, *, contours: bool = False) -> DataFrame:
+        """A row for each phrase or, with `contours`, for each contour. It needs pandas."""
+        if contours:
+            return notebook.dataframe(self.to_dict()["contours"], ("start", "end", "hz", "vocal_probability"))
+        return notebook.dataframe(self.segments, ("start", "end"))
 
     def to_dict(self) -> dict[str, Any]:
         return {

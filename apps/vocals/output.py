@@ -1,7 +1,9 @@
 """The sung phrases as an Audacity label track and as a plot."""
 
+from __future__ import annotations
+
 import os
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,9 +16,14 @@ from melodysuite.plots.melody import (
     draw_contours,
     draw_spectrogram,
     figure,
+    figure_of,
     pitch_axis,
     time_axis,
 )
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 def write_audacity_labels(path: str | os.PathLike[str], result: VocalsResult) -> None:
@@ -25,12 +32,22 @@ def write_audacity_labels(path: str | os.PathLike[str], result: VocalsResult) ->
         scratch.write_text("".join(f"{start:.6f}\t{end:.6f}\tvocal\n" for start, end in result.segments))
 
 
-def plot_vocals(path: str | os.PathLike[str], result: VocalsResult, *, audio: Audio | None = None) -> None:
-    """Sung and other contours, with the phrases shaded; over a spectrogram, given the `audio`."""
+def plot_vocals(
+    path: str | os.PathLike[str] | None,
+    result: VocalsResult,
+    *,
+    audio: Audio | None = None,
+    tonic_hz: float | None = None,
+    ax: Axes | None = None,
+) -> Figure:
+    """Sung and other contours, with the phrases shaded; over a spectrogram, given the `audio`.
+
+    With `tonic_hz` the pitch axis is in svaras. The figure is saved to `path` unless that is None.
+    """
     sung = [item.contour for item in result.contours if item.vocal_probability >= VOCAL_FROM]
     others = [item.contour for item in result.contours if item.vocal_probability < VOCAL_FROM]
     size = (float(np.clip((result.duration - result.start) / 6, 14, 28)), 5.5)
-    with figure(path, title=result.file.name if result.file else "", size=size) as (axes,):
+    with figure(path, ax=ax, title=result.file.name if result.file else "", size=size) as (axes,):
         if audio is not None:
             draw_spectrogram(axes, audio, start=result.start)
         spans = [(start, end - start) for start, end in result.segments]
@@ -38,6 +55,7 @@ def plot_vocals(path: str | os.PathLike[str], result: VocalsResult, *, audio: Au
         axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), label="sung phrase", **shade)
         draw_contours(axes, others, label="not vocal")
         draw_contours(axes, sung, label="vocal", color=MELODY_COLOUR, linewidth=1.6)
-        pitch_axis(axes, 55, 1760)
+        pitch_axis(axes, 55, 1760, tonic_hz)
         time_axis(axes, result.start, result.duration)
         axes.legend(loc="upper right")
+    return figure_of(axes)

@@ -55,3 +55,8 @@ def by_frame(contours: Iterable[Contour], probabilities: np.ndarray, frames: int
         span = highest[round(contour.start / HOP) : round(contour.end / HOP)]
         np.maximum(span, probability, out=span)
     return highest
+
+
+def network_phrases(singing: np.ndarray, duration: float) -> tuple[tuple[float, float], ...]:
+    """From `Hearing.singing`."""
+    return phrases(without_echoes(singing), duration, NETWORK_RULES)

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from melodysuite import Contour, Melody, extract
+from melodysuite import Contour, Melody, extract, notebook
 from melodysuite.apps.demo import performers
-from melodysuite.apps.vocals import vocals
+from melodysuite.apps.vocals import plot_vocals, vocals
 from melodysuite.apps.vocals.detection import untracked
 from melodysuite.apps.vocals.phrases import NETWORK_RULES, by_frame, phrases, without_echoes
 from melodysuite.audio import Audio
@@ -138,3 +138,15 @@ def test_a_part_keeps_the_times_of_the_file(song):
 def test_a_line_is_listed_once():
     others = [line(40, 30, 225), line(40, 30, 330), line(50, 30)]
     assert untracked(others, [line(0, 50)]).tolist() == [False, True, True]
+
+
+def test_a_result_shows_itself_in_a_notebook(song):
+    result = vocals(song, sample_rate=RATE)
+    assert repr(result).startswith("<VocalsResult: 1 sung phrase, ")
+    assert f"{result.segments[0][0]:.3f}" in result._repr_html_()
+    figure = notebook.blank_figure((6, 3))
+    assert plot_vocals(None, result, tonic_hz=220, ax=figure.subplots()) is figure
+    assert "Sa  220" in [label.get_text() for label in figure.axes[0].get_yticklabels()]
+    pytest.importorskip("pandas")
+    assert result.to_dataframe().to_numpy().tolist() == [list(result.segments[0])]
+    assert len(result.to_dataframe(contours=True)) == len(result.contours)
