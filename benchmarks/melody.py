@@ -20,6 +20,7 @@ from melodysuite import Audio, Melody, MelodySuiteWarning
 from melodysuite.evaluation.measures import MIREX_MEASURES, mean_with_interval, score_melody
 from melodysuite.formats.pitch_series import PitchSeries
 from melodysuite.methods import LEADS, METHODS, Settings, run_method, sample_rate_for, two_estimator
+from training.engine.cache import Cache
 from training.synthesis import melody_sets
 from training.synthesis.melody_sets import Excerpt
 
@@ -43,11 +44,8 @@ OTHER_SETS: dict[str, Callable[[Path], list[Excerpt]]] = {
 
 
 def essentia(excerpt: Excerpt) -> Melody:
-    stored = melody_sets.CACHE / f"{excerpt.name}.essentia.npy"
-    if not stored.exists():
-        stored.parent.mkdir(parents=True, exist_ok=True)
-        np.save(stored, peer.essentia_melody(excerpt.audio(peer.RATE).samples, guess=True))
-    return Melody.from_hz(np.load(stored), hop=peer.HOP)
+    hz = Cache(melody_sets.CACHE)(peer.essentia_melody, excerpt.audio(peer.RATE).samples, guess=True)
+    return Melody.from_hz(hz, hop=peer.HOP)
 
 
 def extract(method: str, audio_at: Callable[[int], Audio], settings: Settings) -> Melody:

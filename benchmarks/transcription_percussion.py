@@ -1,30 +1,28 @@
 """Notes with a metronome or drums added, over the notes without:
 python -m benchmarks.transcription_percussion DATA
 
-The leads are real and the percussion is made up, 6 dB under the lead.
+The leads are real and the percussion is made up. The `clicks` have the lead's own peak. The `metronome` and
+the `drums` have an energy 6 dB under the lead's, which makes the metronome's peak several times as high.
 """
 
-from collections.abc import Callable
-from functools import partial
+import argparse
 from pathlib import Path
 
 import numpy as np
 
 from melodysuite.apps.transcription import transcribe
-from melodysuite.audio import ANALYSIS_RATE, Audio
+from melodysuite.audio import ANALYSIS_RATE
 from training.datasets.corpus import read_index
-from training.engine.analysis_cache import CachedSound, data_and_cache
 from training.synthesis.bands import play_drums
 from training.synthesis.made_stems import metronome
 from training.synthesis.parts import mix_at
 from training.synthesis.real_stems import TRAINING_CHORALES, VALIDATION_CHORALES
+from training.synthesis.stems import read_samples
 
 _LEAD_DB = 6
 _SSVD_STEP = 6
 _FAIR_RATIOS = (0.9, 1.1)
-
-Percussion = Callable[[np.random.Generator], np.ndarray]
-_PERCUSSION: dict[str, Percussion] = {"metronome": metronome, "drums": play_drums}
+_KINDS = ("clicks", "metronome", "drums")
 
 
 def leads(data: Path) -> dict[str, list[str]]:
@@ -37,28 +35,29 @@ def leads(data: Path) -> dict[str, list[str]]:
     }
 
 
-def _added(lead: CachedSound, percussion: Percussion, seed: int) -> Audio:
-    samples = lead.audio.samples
-    loop = np.resize(percussion(np.random.default_rng(seed)), len(samples))
-    return Audio(mix_at(samples, loop, _LEAD_DB), ANALYSIS_RATE)
+def _added(lead: np.ndarray, kind: str, seed: int) -> np.ndarray:
+    percussion = play_drums if kind == "drums" else metronome
+    loop = np.resize(percussion(np.random.default_rng(seed)), len(lead))
+    if kind == "clicks":
+        return (lead / np.abs(lead).max() + loop / np.abs(loop).max()) / 2
+    return mix_at(lead, loop, _LEAD_DB)
 
 
-def _note_counts(sounds: list[CachedSound]) -> np.ndarray:
-    return np.array([len(transcribe(sound.recording()).notes) for sound in sounds])
+def _note_counts(sounds: list[np.ndarray]) -> np.ndarray:
+    return np.array([len(transcribe(sound, sample_rate=ANALYSIS_RATE).notes) for sound in sounds])
 
 
 def main() -> None:
-    options = data_and_cache(__doc__).parse_args()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--added", nargs="+", choices=_KINDS, default=_KINDS)
+    options = parser.parse_args()
     print(f"{'leads':8}{'added':12}{'ratio':>8}{'lowest':>8}{'highest':>8}  clips within a tenth")
     for name, files in leads(options.data).items():
-        alone = [CachedSound.of_file(options.cache, options.data, file) for file in files]
+        alone = [read_samples(options.data / file) for file in files]
         without = _note_counts(alone)
-        for kind, percussion in _PERCUSSION.items():
-            mixes = [
-                CachedSound(options.cache, f"{lead.name}-{kind}", partial(_added, lead, percussion, seed))
-                for seed, lead in enumerate(alone)
-            ]
-            ratios = _note_counts(mixes) / without
+        for kind in options.added:
+            ratios = _note_counts([_added(lead, kind, seed) for seed, lead in enumerate(alone)]) / without
             figures = "".join(f"{ratio:8.2f}" for ratio in (ratios.mean(), ratios.min(), ratios.max()))
             fair = np.sum(ratios == ratios.clip(*_FAIR_RATIOS))
             print(f"{name:8}{kind:12}{figures}  {fair} of {len(ratios)}", flush=True)

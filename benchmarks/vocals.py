@@ -21,8 +21,10 @@ from melodysuite.formats.tables import read_table
 from melodysuite.melody import Melody
 from melodysuite.spectrum.log_spectra import HOP
 from training.datasets.corpus import read_index
-from training.models.melody_net.material import DEFAULT_WORK
-from training.models.vocals.recipe import training_examples
+from training.engine.cache import Cache
+from training.engine.command import DEFAULT_WORK
+from training.models.melody_net.material import Material
+from training.models.vocals.recipe import Options, training_examples
 from training.synthesis import melody_sets
 
 _HOP = 0.01
@@ -41,7 +43,8 @@ def contours(data: Path, work: Path | None) -> None:
     print(f"as `vocals` lists them: {len(listed)} contours, {balanced_accuracy(shares >= 0.5, claims):.3f}")
     test, model, guesses = Examples.join(parts), VocalModel.load(), {}
     if work:
-        train = training_examples(data, work)
+        cache = Cache(work / "cache")
+        train = training_examples(Material(data, cache), cache.using("melody_net"), Options())
         for name, columns in (
             ("timbre", slice(TIMBRE_FEATURES)),
             ("pitch and salience", slice(TIMBRE_FEATURES, None)),

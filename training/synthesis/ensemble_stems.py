@@ -9,6 +9,7 @@ import pretty_midi
 
 from melodysuite.units import hz_to_midi
 from training.datasets.corpus import read_index
+from training.datasets.pop909 import song_file
 from training.datasets.rwc_tunes import named_tune
 from training.synthesis import bands, singers
 from training.synthesis.ensembles import ENSEMBLES, score_for
@@ -55,11 +56,11 @@ _BASS_PROGRAMS, _CHOIR_PROGRAMS, _STRINGS = range(32, 40), (52, 53, 54, 85, 91),
 _SONGS_PER_VALIDATION_SONG = 10
 
 
-def pop_ensembles(data: Path, songs: range, seed: int) -> Pools:
+def pop_ensembles(data: Path, songs: list[int], seed: int) -> Pools:
     pools: Pools = defaultdict(list)
     for number in songs:
         rng = np.random.default_rng([seed, number, 1])
-        song = pretty_midi.PrettyMIDI(str(data / "pop909" / f"{number:03}.mid"))
+        song = pretty_midi.PrettyMIDI(str(song_file(data, number)))
         passage = cut_passage(rng, song, np.exp(rng.uniform(np.log(0.7), np.log(2.2))))
         _add_ensemble(rng, passage, _POP_SHARES, pools, as_written=False)
     return dict(pools)

@@ -10,18 +10,19 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import istft, stft
 
 from melodysuite.audio import ANALYSIS_RATE
+from training.datasets.pop909 import song_file
 from training.synthesis import bands, singers
 from training.synthesis.expression import Line, wander
 from training.synthesis.passages import FRAMES, SECONDS, Passage, cut_passage, onsets_of
 from training.synthesis.stems import LABEL_SAMPLES, Labels, Pools, Stem, singing_around, through_codec
 
 
-def made_stems(data: Path, songs: range, donors: list[Stem], seed: int) -> Pools:
+def made_stems(data: Path, songs: list[int], donors: list[Stem], seed: int) -> Pools:
     """A few passages from each of these POP909 songs. `donors` lend their vowels and phrasing."""
     pools: Pools = defaultdict(list)
     for number in songs:
         rng = np.random.default_rng([seed, number])
-        song = pretty_midi.PrettyMIDI(str(data / "pop909" / f"{number:03}.mid"))
+        song = pretty_midi.PrettyMIDI(str(song_file(data, number)))
         _add_played(rng, song, pools)
         _add_sung(rng, song, donors[rng.integers(len(donors))], pools)
         donor = donors[rng.integers(len(donors))]

@@ -15,6 +15,8 @@ from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.audio.decode import load_audio
 from melodysuite.spectrum.stft import resampled
 from training.datasets.corpus import read_index
+from training.datasets.pop909 import song_file
+from training.engine.cache import Cache
 from training.synthesis import arrangements
 from training.synthesis.ensemble_stems import whole_band
 from training.synthesis.parts import mix_at
@@ -47,13 +49,14 @@ def adc2004(data: Path, *, sung: bool | None = None) -> list[Excerpt]:
     return [_recorded(data / "adc2004", row["f0"], [row["audio"]]) for row in rows]
 
 
-def mir1k(data: Path, split: str, decibels: float) -> list[Excerpt]:
+def mir1k_rows(data: Path, split: str) -> list[dict[str, str]]:
     """Test songs whose backing a training singer has too are left out."""
-    rows = [
-        row
-        for row in read_index(data, "mir1k", split=split)
-        if not Path(row["lead"]).name.startswith(_SHARED_BACKINGS)
-    ]
+    rows = read_index(data, "mir1k", split=split)
+    return [row for row in rows if not Path(row["lead"]).name.startswith(_SHARED_BACKINGS)]
+
+
+def mir1k(data: Path, split: str, decibels: float) -> list[Excerpt]:
+    rows = mir1k_rows(data, split)
     return [_recorded(data / "mir1k", row["f0"], [row["lead"], row["backing"]], decibels) for row in rows]
 
 
@@ -77,18 +80,21 @@ def rwc_basses(data: Path) -> list[Excerpt]:
     """A passage from each test song of RWC that has one bass part, as its arranger wrote it."""
     excerpts = []
     for number, row in enumerate(read_index(data, "rwc", split="test")):
-        stored = CACHE / f"rwc-bass-{number:02}.npz"
-        if not stored.exists():
-            song, rng = pretty_midi.PrettyMIDI(str(data / "rwc" / row["midi"])), np.random.default_rng(number)
-            band = whole_band(rng, song.instruments, Cut(song.get_end_time() / 2, 1), tune=None)
-            samples = resampled(Audio(band.samples / np.float32(2**15), ANALYSIS_RATE), _RENDER_RATE).samples
-            CACHE.mkdir(parents=True, exist_ok=True)
-            np.savez(stored, samples=samples, bass_hz=band.bass.hz if band.bass else [])
-        if len(hz := np.load(stored)["bass_hz"]):
-            excerpts.append(
-                Excerpt(stored.stem, partial(_stored_audio, stored), np.arange(len(hz)) * LABEL_HOP, hz)
-            )
+        samples, hz = Cache(CACHE)(_whole_song_passage, data / "rwc" / row["midi"], number)
+        if len(hz):
+            audio = partial(resampled, Audio(samples, _RENDER_RATE))
+            excerpts.append(Excerpt(f"rwc-bass-{number:02}", audio, np.arange(len(hz)) * LABEL_HOP, hz))
     return excerpts
+
+
+def _whole_song_passage(midi: Path, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    """The sound, and the pitch of its bass, which is empty if there is not just one."""
+    song = pretty_midi.PrettyMIDI(str(midi))
+    band = whole_band(
+        np.random.default_rng(seed), song.instruments, Cut(song.get_end_time() / 2, 1), tune=None
+    )
+    samples = resampled(Audio(band.samples / np.float32(2**15), ANALYSIS_RATE), _RENDER_RATE).samples
+    return samples, band.bass.hz if band.bass else np.zeros(0)
 
 
 def musicdelta(data: Path, decibels: float, *, sung_only: bool = False) -> list[Excerpt]:
@@ -113,14 +119,13 @@ def rendered(data: Path, style: str, split: str, *, line: str = "melody_hz") -> 
     """POP909 played by a `band` or an `orchestra`. The sound is kept in `CACHE`."""
     excerpts = []
     for number in _SONGS[split]:
-        stored = CACHE / f"{style}-{number:03}.npz"
-        if not stored.exists():
-            performance = getattr(arrangements, style)(data / "pop909" / f"{number:03}.mid", _RENDER_RATE)
-            CACHE.mkdir(parents=True, exist_ok=True)
-            np.savez(stored, **vars(performance))
-        hz = np.load(stored)[line]
-        times = np.arange(len(hz)) * arrangements.HOP
-        excerpts.append(Excerpt(stored.stem, partial(_stored_audio, stored), times, hz))
+        if (song := song_file(data, number)).exists():
+            performance = partial(Cache(CACHE), getattr(arrangements, style), song, _RENDER_RATE)
+            hz = getattr(performance(), line)
+            times = np.arange(len(hz)) * arrangements.HOP
+            excerpts.append(
+                Excerpt(f"{style}-{number:03}", partial(_performed_audio, performance), times, hz)
+            )
     return excerpts
 
 
@@ -128,8 +133,8 @@ def _file_audio(path: Path, sample_rate: int) -> Audio:
     return load_audio(path, sample_rate=sample_rate)
 
 
-def _stored_audio(path: Path, sample_rate: int) -> Audio:
-    return resampled(Audio(np.load(path)["samples"], _RENDER_RATE), sample_rate)
+def _performed_audio(performance: Callable[[], arrangements.Performance], sample_rate: int) -> Audio:
+    return resampled(Audio(performance().samples, _RENDER_RATE), sample_rate)
 
 
 def _recorded(folder: Path, truth: str, stems: list[str], decibels: float | None = None) -> Excerpt:

@@ -7,6 +7,7 @@ import numpy as np
 
 from training.datasets.corpus import read_index
 from training.synthesis.stems import (
+    LABEL_HOP,
     LABEL_SAMPLES,
     Labels,
     Pools,
@@ -15,6 +16,7 @@ from training.synthesis.stems import (
     read_onsets,
     read_samples,
 )
+from training.synthesis.syllables import syllable_track
 
 VALIDATION_SINGERS = ("heycat", "fdps")
 VALIDATION_SONGS = ("beatles", "britpop", "grunge", "zeppelin")
@@ -23,6 +25,7 @@ VALIDATION_CHORALES = ("04",)
 # The test singers of MIR-1K sing to the backings of these songs.
 _SHARED_WITH_TEST = ("stool_3_", "Kenshin_5_", "leon_2_", "fdps_5_")
 _DRONES_PER_VALIDATION_DRONE = 4
+_CLIPS_PER_VALIDATION_CLIP = 6
 _PAUSE_LABELS = 300
 
 
@@ -42,7 +45,7 @@ def real_stems(data: Path, *, validation: bool) -> Pools:
         if validation:
             bands = [lead.backing for lead in pools["band voice"] + pools["band instrument"]]
             pools["player in a band"] += [
-                _with_pauses(part, band) for part in (violin, *others) for band in bands
+                with_pauses(part, band) for part in (violin, *others) for band in bands
             ]
     pools["drone"] = [Stem.of(read_samples(path)) for path in drones(data, validation=validation)]
     if not validation:
@@ -52,8 +55,22 @@ def real_stems(data: Path, *, validation: bool) -> Pools:
     return dict(pools)
 
 
-def _with_pauses(part: Stem, band: Stem | None) -> Stem:
-    """A chorale's part hardly rests, so the band is left alone before it and after it."""
+def sight_singing(data: Path, *, validation: bool) -> list[Stem]:
+    """Of SSVD's training split, with no pitch yet. Each of its notes is sung on a syllable of its own."""
+    stems = []
+    for number, row in enumerate(read_index(data, "ssvd", split="train")):
+        if (number % _CLIPS_PER_VALIDATION_CLIP == 1) == validation:
+            samples, onsets = (
+                read_samples(data / "ssvd" / row["audio"]),
+                read_onsets(data / "ssvd" / row["notes"]),
+            )
+            stems.append(Stem.of(samples, onsets=onsets))
+            stems[-1].syllables = syllable_track(len(samples) // LABEL_SAMPLES + 1, onsets / LABEL_HOP)
+    return stems
+
+
+def with_pauses(part: Stem, band: Stem | None) -> Stem:
+    """A classical part hardly rests, so the band is left alone before it and after it."""
     assert part.hz is not None
     samples = np.pad(part.samples, _PAUSE_LABELS * LABEL_SAMPLES)
     return Stem(samples, np.pad(part.hz, _PAUSE_LABELS), band and Stem(band.samples))

@@ -42,6 +42,19 @@ class Stem:
     """1, 0 or NaN on the label grid, where it does not follow from `hz`: in a whisper, or in a whole song."""
     bass: Labels | None = None
     """The bass line of a backing or a whole song; None if it is not known."""
+    syllables: np.ndarray | None = None
+    """The nearness of a syllable's start on the label grid, from 0 to 1, or NaN."""
+
+    def part(self, first: int, stop: int) -> Stem:
+        """The lead between two label frames, with its labels but without its backing."""
+        frames, samples = slice(first, stop), self.samples[first * LABEL_SAMPLES : stop * LABEL_SAMPLES - 1]
+        count = len(samples) // LABEL_SAMPLES + 1
+        hz, singing, syllables = (
+            None if track is None else np.pad(track[frames], (0, count))[:count]
+            for track in (self.hz, self.singing, self.syllables)
+        )
+        onsets = None if self.onsets is None else self.onsets - first * LABEL_HOP
+        return Stem(samples, hz, onsets=onsets, singing=singing, syllables=syllables)
 
     @classmethod
     def of(

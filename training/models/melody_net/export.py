@@ -21,7 +21,14 @@ def export_network(network: torch.nn.Module, folder: Path) -> None:
 
 
 def import_network(network: MelodyNet, folder: Path) -> None:
-    """The graphs keep the names of their weights, so training can go on from them."""
+    """The graphs keep the names of their weights, so training can go on from them.
+
+    `network` may have more layers or units than the graphs. It then starts by giving the same answers.
+    """
     for stage in STAGES:
-        weights, module = weights_of(folder / stage.file), getattr(network, stage.name)
-        module.load_state_dict({name: torch.tensor(weights[name]) for name in module.state_dict()})
+        stored = weights_of(folder / stage.file)
+        for name, weights in getattr(network, stage.name).state_dict().items():
+            if name in stored:
+                known = torch.tensor(stored[name])
+                weights[: len(known)] = 0  # The old units do not listen to the new ones yet.
+                weights[tuple(slice(size) for size in known.shape)] = known

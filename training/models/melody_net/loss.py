@@ -5,21 +5,21 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from melodysuite.salience.network_layout import HEADS, LOWEST_PITCH_MIDI, PITCH_BINS
+from melodysuite.salience.network_layout import CUES, HEADS, LOWEST_PITCH_MIDI, PITCH_BINS
 from melodysuite.spectrum.log_spectra import BINS_PER_OCTAVE
 from melodysuite.units import hz_to_midi
 from training.models.melody_net.targets import Targets
 
-WEIGHTS = dict(zip((*HEADS, "onset", "singing"), (1.0, 1.0, 0.4, 0.5, 2.5, 0.7), strict=True))
+WEIGHTS = dict(
+    zip((*HEADS, "onset", "singing", *CUES), (1.0, 1.0, 0.4, 0.5, 2.5, 1.0, 2.0, 0.3, 0.15), strict=True)
+)
 _TARGET_WIDTH_BINS = 0.6
 _LINES_WITH_ONSETS = [HEADS.index("auto"), HEADS.index("bass")]
 
 
-def losses(pitch: Tensor, rest: Tensor, targets: list[Targets]) -> Tensor:
+def losses(pitch: Tensor, rest: Tensor, cues: Tensor, targets: list[Targets]) -> Tensor:
     """One value for each of `WEIGHTS`."""
-    hz, onsets, singing = (
-        np.stack([getattr(t, name) for t in targets]) for name in ("hz", "onsets", "singing")
-    )
+    hz, onsets, singing, wanted_cues = (np.stack(values) for values in zip(*targets, strict=True))
     position = np.nan_to_num((hz_to_midi(hz) - LOWEST_PITCH_MIDI) * BINS_PER_OCTAVE / 12, nan=-9)
     in_range = (position > -0.5) & (position < PITCH_BINS - 0.5)
     bins = np.clip(np.rint(position)[..., None] + np.arange(-2, 3), 0, PITCH_BINS - 1)
@@ -36,9 +36,9 @@ def losses(pitch: Tensor, rest: Tensor, targets: list[Targets]) -> Tensor:
     # A note start is asked for only along the line that it belongs to.
     along_lines = pitch[:, -1:].expand(-1, 2, -1, -1).gather(-1, near[:, _LINES_WITH_ONSETS, :, 1:4])
     wanted = np.where(in_range[:, _LINES_WITH_ONSETS], onsets, np.nan)[..., None].repeat(3, axis=-1)
-    return torch.cat(
-        [by_head, torch.stack([_binary(along_lines, wanted), _binary(rest[:, -1, :, 0], singing)])]
-    )
+    others = [_binary(along_lines, wanted), _binary(rest[:, -1, :, 0], singing)]
+    others += [_binary(cues[:, cue, :, 0], wanted_cues[:, cue]) for cue in range(len(CUES))]
+    return torch.cat([by_head, torch.stack(others)])
 
 
 def _binary(logits: Tensor, wanted: np.ndarray) -> Tensor:

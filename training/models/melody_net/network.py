@@ -8,6 +8,7 @@ from torch.nn import functional
 
 from melodysuite.salience.network_layout import (
     COARSE_UNITS,
+    CUES,
     HEADS,
     LOWEST_PITCH_MIDI,
     MIDDLE_UNITS,
@@ -15,7 +16,8 @@ from melodysuite.salience.network_layout import (
 )
 from melodysuite.spectrum.log_spectra import BINS_PER_OCTAVE, CHANNELS, LOWEST_MIDI, SPECTRUM_BINS
 
-_PARTIALS, _STACK, _SKIP, _FINE, _CONTEXT, _REST, _NEIGHBOURS = 8, 32, 16, 24, 96, 48, 8
+_PARTIALS, _STACK, _SKIP, _FINE, _REST, _NEIGHBOURS = 8, 32, 16, 24, 48, 8
+CONTEXT_UNITS = 96
 _MIDDLE, _COARSE = MIDDLE_UNITS, COARSE_UNITS
 # The network sees these multiples of a pitch, and the four octaves above each: so every harmonic up to the
 # tenth, and places between them. On a logarithmic axis, the octaves are one dilated convolution.
@@ -90,7 +92,7 @@ class Encoder(nn.Module):
 class Context(nn.Module):
     """Weighs each line against the others, and against the seconds around. Only this part reaches far."""
 
-    def __init__(self) -> None:
+    def __init__(self, units: int) -> None:
         super().__init__()
         # The second block compares each pitch with the octaves above and below it.
         steps = ((1, 1), (2, 6), (4, 1), (8, 2))
@@ -98,11 +100,11 @@ class Context(nn.Module):
         self.rivals = nn.Conv2d(_COARSE, _COARSE, 1)
         self.to_neighbours = nn.Conv2d(_COARSE, _NEIGHBOURS, 1)
         self.from_neighbours = nn.Conv2d(2 * _NEIGHBOURS, _COARSE, 1)
-        self.gather = nn.Conv2d(2 * _COARSE, _CONTEXT, 1)
-        self.context = nn.ModuleList(_over_time(_CONTEXT, _CONTEXT, step) for step in (1, 3, 9, 14))
-        self.spread = nn.Conv2d(_CONTEXT, _COARSE, 1)
+        self.gather = nn.Conv2d(2 * _COARSE, units, 1)
+        self.context = nn.ModuleList(_over_time(units, units, step) for step in (1, 3, 9, 14))
+        self.spread = nn.Conv2d(units, _COARSE, 1)
         self.from_coarse = nn.Conv2d(_COARSE, _MIDDLE, 1)
-        self.rest_context = nn.Conv2d(_CONTEXT, _REST, 1)
+        self.rest_context = nn.Conv2d(units, _REST, 1)
 
     def forward(self, coarse: Tensor) -> tuple[Tensor, Tensor]:
         coarse = (coarse + self.coarse[0](coarse)).relu_()
@@ -125,8 +127,8 @@ class Context(nn.Module):
 
 
 class Decoder(nn.Module):
-    """Logits of each head's pitches and of note starts, (batch, heads + 1, frames, PITCH_BINS); and of
-    each head's rest and of singing, (batch, heads + 1, frames, 1)."""
+    """Logits of each head's pitches and of note starts, (batch, heads + 1, frames, PITCH_BINS); of each
+    head's rest and of singing, (batch, heads + 1, frames, 1); and of the cues, (batch, cues, frames, 1)."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -137,24 +139,32 @@ class Decoder(nn.Module):
         self.source = nn.Conv2d(_MIDDLE, len(HEADS) + 1, 1)
         self.rest_detail = _over_time(_FINE, _REST)
         self.rest = _over_time(_REST, len(HEADS) + 1)
+        self.cue_detail = _over_time(_FINE, _REST)
+        self.cue_middle = _over_time(_MIDDLE, _REST)
+        self.cue_context = nn.Conv2d(_REST, _REST, 1)
+        self.cues = _over_time(_REST, len(CUES))
         nn.init.kaiming_normal_(self.fine.weight)
+        # A new output must not pull a trained network about before it has learned anything itself.
+        nn.init.zeros_(self.cues.weight)
 
-    def forward(self, skip: Tensor, middle: Tensor, coarse: Tensor, context: Tensor) -> tuple[Tensor, Tensor]:
+    def forward(self, skip: Tensor, middle: Tensor, coarse: Tensor, context: Tensor) -> tuple[Tensor, ...]:
         middle = (middle + _doubled(coarse)).relu_()
+        brisk = functional.interpolate(self.cue_middle(_strongest(middle)), scale_factor=(2.0, 1.0))
         middle = (middle + self.middle_up(middle)).relu_()
         fine = self.fine(_with_halved(skip, self.from_middle(middle))).relu_()
-        slow = functional.interpolate(context, scale_factor=(4.0, 1.0))
-        rest = self.rest((slow + self.rest_detail(_strongest(fine))).relu_())
-        return self.pitch(fine) + _doubled(self.source(middle)), rest
+        slow, detail = functional.interpolate(context, scale_factor=(4.0, 1.0)), _strongest(fine)
+        rest = self.rest((slow + self.rest_detail(detail)).relu_())
+        cues = self.cues((self.cue_context(slow) + brisk + self.cue_detail(detail)).relu_())
+        return self.pitch(fine) + _doubled(self.source(middle)), rest, cues
 
 
 class MelodyNet(nn.Module):
     """Takes spectra of shape (batch, CHANNELS, frames, SPECTRUM_BINS), with a multiple of 4 frames."""
 
-    def __init__(self) -> None:
+    def __init__(self, context_units: int = CONTEXT_UNITS) -> None:
         super().__init__()
-        self.encoder, self.context, self.decoder = Encoder(), Context(), Decoder()
+        self.encoder, self.context, self.decoder = Encoder(), Context(context_units), Decoder()
 
-    def forward(self, spectra: Tensor) -> tuple[Tensor, Tensor]:
+    def forward(self, spectra: Tensor) -> tuple[Tensor, ...]:
         skip, middle, coarse = self.encoder(spectra)
         return self.decoder(skip, middle, *self.context(coarse))

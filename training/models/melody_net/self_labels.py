@@ -2,29 +2,38 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
+from scipy.signal import find_peaks
 
-from melodysuite.apps.transcription import transcribe
-from melodysuite.audio import ANALYSIS_RATE
+from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.melody import Melody, true_runs
 from melodysuite.methods import Settings, bass, learned
 from melodysuite.recording import Recording
 from melodysuite.salience.network import hear
 from melodysuite.units import hz_to_midi
-from training.datasets.corpus import orchestral_music, read_index
-from training.synthesis.stems import Labels, Pools, Stem, read_onsets, read_samples, singing_around
+from training.datasets.corpus import read_index
+from training.synthesis.game_music import cuts_of
+from training.synthesis.real_stems import sight_singing
+from training.synthesis.stems import LABEL_HOP, Labels, Pools, Stem, read_samples, singing_around
+from training.synthesis.syllables import syllable_track, vowel_starts
+
+Graphs = Sequence[Path]
+"""The files of one network. A cache knows them by their contents."""
+Starts = tuple[np.ndarray, np.ndarray | None]
+"""As `Stem.onsets` and `Stem.syllables`."""
 
 _SURE_CONTOUR, _SURE_REST = 0.55, 0.15
 # Shares of a clip's frames.
 _ENOUGH_MELODY, _NO_SINGER, _NO_DOUBT_OF_IT = 0.2, 0.05, 0.2
 # A line that two teachers both follow needs less probability: in each frame, and on the mean.
 _AGREED_FRAME, _AGREED_CONTOUR, _SHORTEST_AGREED_FRAMES = 0.2, 0.42, 8
-_CUT_SECONDS, _CUTS_OF_A_PIECE = 24, 4
+_CUTS_OF_A_PIECE = 4
+_LIKELY_ONSET, _SHORTEST_NOTE_FRAMES = 0.3, 8
 
 
 @dataclass
@@ -34,71 +43,84 @@ class SongLabels:
     bass: np.ndarray | None = None
 
 
-def songs(data: Path) -> list[Stem]:
+def songs(data: Path, orchestral: list[Path]) -> list[Stem]:
     """Produced music. Its genre labels are not read."""
     files = [data / "genre" / row["audio"] for row in read_index(data, "genre")]
     beats = read_index(data, "beats", split="train")
     files += [data / "beats" / row["audio"] for row in beats if row["source"] != "gtzan"]
-    return [Stem.of(read_samples(path)) for path in files] + _orchestral_cuts()
+    cuts = [cut for piece in orchestral for cut in cuts_of(piece, _CUTS_OF_A_PIECE)]
+    return [Stem.of(read_samples(path)) for path in files] + cuts
 
 
-def _orchestral_cuts() -> list[Stem]:
-    size, cuts = _CUT_SECONDS * ANALYSIS_RATE, []
-    for piece in orchestral_music():
-        samples = Recording(
-            piece, start=_CUT_SECONDS, end=(_CUTS_OF_A_PIECE + 1) * _CUT_SECONDS
-        ).audio.samples
-        cuts += [Stem.of(samples[stop - size : stop]) for stop in range(size, len(samples) + 1, size)]
-    return cuts
-
-
-def solo_voices(data: Path) -> Pools:
+def solo_voices(data: Path, teacher: Graphs) -> Pools:
     """Unaccompanied singing and humming, with model-labelled pitch. Only the sight-singing has true notes."""
-    sung: list[tuple[Path, np.ndarray | None]] = [
-        (data / "voices" / row["audio"], None) for row in read_index(data, "voices")
-    ]
-    sung += [
-        (data / "ssvd" / row["audio"], read_onsets(data / "ssvd" / row["notes"]))
-        for row in read_index(data, "ssvd", split="train")
-    ]
+    sung = [Stem.of(read_samples(data / "voices" / row["audio"])) for row in read_index(data, "voices")]
     hummed = [
-        (data / name / row["query"], None)
+        Stem.of(read_samples(data / name / row["query"]))
         for name in ("ioacas", "mirqbsh")
         for row in read_index(data, name, split="train")[::3]
     ]
-    pools: Pools = defaultdict(list)
-    for pool, files in (("solo voice", sung), ("humming voice", hummed)):
-        for path, onsets in files:
-            stem = Stem.of(read_samples(path))
-            recording = _recording(stem)
-            stem.hz = _sure_labels(recording.melody(solo=True))
-            stem.onsets = _note_starts(recording) if onsets is None else onsets
-            pools[pool].append(stem)
-    return dict(pools)
+    pools = {"solo voice": sung + sight_singing(data, validation=False), "humming voice": hummed}
+    for stem in pools["solo voice"] + hummed:
+        melody = _lead(stem, teacher)
+        stem.hz = _sure_labels(melody)
+        if stem.onsets is None:
+            stem.onsets, stem.syllables = _starts(stem, melody, sung=True)
+    return pools
 
 
-def note_starts(stems: list[Stem]) -> list[np.ndarray]:
-    """What transcription finds in leads that are alone, for the network to find in mixtures."""
-    return [_note_starts(_recording(stem)) for stem in stems]
+def starts_in(leads: list[Stem], teacher: Graphs, *, sung: bool) -> list[Starts]:
+    """What is plain in leads that are alone, for the network to find in mixtures."""
+    return [_starts(lead, _lead(lead, teacher), sung=sung) for lead in leads]
 
 
-def label_songs(stems: list[Stem], teachers: Sequence[Path]) -> list[SongLabels]:
+def with_starts(leads: list[Stem], starts: list[Starts]) -> list[Stem]:
+    return [
+        replace(lead, onsets=onsets, syllables=syllables)
+        for lead, (onsets, syllables) in zip(leads, starts, strict=True)
+    ]
+
+
+def _starts(stem: Stem, melody: Melody, *, sung: bool) -> Starts:
+    """A sure syllable starts a note too, even on a repeated pitch, where the teacher often misses it."""
+    assert melody.onsets is not None and stem.hz is not None
+    likely = melody.onsets * maximum_filter1d(melody.voiced, _SHORTEST_NOTE_FRAMES)
+    notes, _ = find_peaks(likely, height=_LIKELY_ONSET, distance=_SHORTEST_NOTE_FRAMES)
+    if not sung:
+        return notes * LABEL_HOP, None
+    sure, doubtful = vowel_starts(stem.samples, stem.hz)
+    missed = sure[np.abs(sure[:, None] - notes).min(axis=1, initial=len(likely)) > _SHORTEST_NOTE_FRAMES]
+    # A note with no rise in level is a slur, or a syllable with a soft consonant.
+    track = syllable_track(len(stem.hz), sure, np.append(doubtful, notes))
+    return np.sort(np.append(notes, missed)) * LABEL_HOP, track
+
+
+def label_songs(stems: list[Stem], teachers: Sequence[Graphs]) -> list[SongLabels]:
     """The last teacher labels all. The one before it is asked too, where nobody sings."""
     labels = []
     for stem in stems:
-        audio = _recording(stem).audio
-        listen = cache(partial(hear, audio, weights=teachers[-1]))
+        audio = _audio(stem)
+        listen = cache(partial(hear, audio, weights=teachers[-1][0].parent))
         sung, led, low = (
             learned.extract(audio, settings, listen)
             for settings in (Settings("voice"), Settings(solo=True), Settings("bass"))
         )
-        found = SongLabels(_sure_labels(sung), _sure_labels(led), _agreed_bass(low, bass.bass_line(audio)))
-        if len(teachers) > 1 and np.mean(found.sung > 0) <= _ENOUGH_MELODY:
-            earlier = learned.extract(audio, Settings(solo=True), partial(hear, audio, weights=teachers[-2]))
-            agreed = _agreed_lead(led, earlier)
-            found.led = np.where(agreed > 0, agreed, found.led)
-        labels.append(found)
+        voice = _sure_labels(sung)
+        lead = _played_line(stem, led, teachers[:-1] if np.mean(voice > 0) <= _ENOUGH_MELODY else ())
+        labels.append(SongLabels(voice, lead, _agreed_bass(low, bass.bass_line(audio))))
     return labels
+
+
+def played_lines(stems: list[Stem], teachers: Sequence[Graphs]) -> list[np.ndarray]:
+    return [_played_line(stem, _lead(stem, teachers[-1]), teachers[:-1]) for stem in stems]
+
+
+def _played_line(stem: Stem, led: Melody, earlier: Sequence[Graphs]) -> np.ndarray:
+    sure = _sure_labels(led)
+    if not earlier:
+        return sure
+    agreed = _agreed_lead(led, _lead(stem, earlier[-1]))
+    return np.where(agreed > 0, agreed, sure)
 
 
 def _agreed_lead(one: Melody, other: Melody) -> np.ndarray:
@@ -137,12 +159,25 @@ def song_pools(stems: list[Stem], labels: list[SongLabels]) -> Pools:
     return dict(pools)
 
 
-def _recording(stem: Stem) -> Recording:
-    return Recording(stem.samples, sample_rate=ANALYSIS_RATE)
+def game_pools(stems: list[Stem], lines: list[np.ndarray]) -> Pools:
+    """Nobody sings in these, whatever the teacher took their lead for."""
+    return {
+        "game backing": [Stem(stem.samples, may_have_lead=True) for stem in stems],
+        "game song": [
+            Stem(stem.samples, np.where(hz > 0, hz, np.nan))
+            for stem, hz in zip(stems, lines, strict=True)
+            if np.mean(hz > 0) > _ENOUGH_MELODY
+        ],
+    }
 
 
-def _note_starts(recording: Recording) -> np.ndarray:
-    return np.array([note.onset for note in transcribe(recording, solo=True, melody_model=False).notes])
+def _audio(stem: Stem) -> Audio:
+    return Recording(stem.samples, sample_rate=ANALYSIS_RATE).audio
+
+
+def _lead(stem: Stem, teacher: Graphs) -> Melody:
+    audio = _audio(stem)
+    return learned.extract(audio, Settings(solo=True), partial(hear, audio, weights=teacher[0].parent))
 
 
 def _sure_labels(melody: Melody) -> np.ndarray:

@@ -1,6 +1,7 @@
 """What the network should answer for a mixture, from the labels of the stems in it."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
@@ -12,6 +13,7 @@ from training.synthesis.stems import LABEL_SAMPLES, Labels, Stem, singing_around
 FRAMES = 256
 # Frames before the crop, which fill the reverberation and take its wrap-around.
 RUN_IN = 64
+SIZE = (FRAMES + RUN_IN) * HOP_SAMPLES
 _ONSET_SPREAD_SECONDS = 0.022
 _BASS_CEILING_HZ = 200
 # A played note rings on after its written end, and listeners differ on where it stops.
@@ -54,14 +56,19 @@ class Placed:
         padded, rows = self._rows(self.stem.singing)
         return padded[np.rint(rows).astype(int)]
 
+    def syllables(self) -> np.ndarray:
+        if self.stem.syllables is None:
+            return np.where(self.singing() == 0, 0, np.nan)
+        padded, rows = self._rows(self.stem.syllables)
+        return np.interp(rows, np.arange(len(padded)), padded)
+
     def _rows(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         padded = np.pad(values, (1, 2))
         centres = self.positions[RUN_IN * HOP_SAMPLES :: HOP_SAMPLES]
         return padded, np.clip(centres / LABEL_SAMPLES + 1, 0, len(padded) - 2)
 
 
-@dataclass
-class Targets:
+class Targets(NamedTuple):
     """NaN is not scored."""
 
     hz: np.ndarray
@@ -69,6 +76,8 @@ class Targets:
     onsets: np.ndarray
     """Shape (2, FRAMES), for the lead and for the bass."""
     singing: np.ndarray
+    cues: np.ndarray
+    """Shape (CUES, FRAMES)."""
 
 
 def targets_of(lead: Placed | None, backing: Placed | None) -> Targets:
@@ -76,7 +85,8 @@ def targets_of(lead: Placed | None, backing: Placed | None) -> Targets:
     if lead is None:
         unsure = _UNKNOWN if other_lead else _NONE
         bass, bass_onsets = _bass_of(backing)
-        return Targets(np.stack([unsure, _NONE, unsure, bass]), np.stack([_UNKNOWN, bass_onsets]), _NONE)
+        lines, cues = np.stack([unsure, _NONE, unsure, bass]), np.stack([_NONE, _UNKNOWN, _UNKNOWN])
+        return Targets(lines, np.stack([_UNKNOWN, bass_onsets]), _NONE, cues)
 
     assert lead.stem.hz is not None
     hz, onsets = lead.line(Labels(lead.stem.hz, lead.stem.onsets))
@@ -89,10 +99,12 @@ def targets_of(lead: Placed | None, backing: Placed | None) -> Targets:
         anyone = np.where(ringing & (hz == 0), np.nan, anyone)
     if is_sung:
         voice, instrument, singing = hz, _UNKNOWN if other_lead else _NONE, lead.singing()
+        syllables, sung = lead.syllables(), np.where(hz > 0, 1, np.nan)
     elif lead.pool in ("whistle", "doubtful song"):
-        voice = instrument = singing = _UNKNOWN
+        voice = instrument = singing = syllables = sung = _UNKNOWN
     else:
         voice, instrument, singing = _NONE, anyone, _NONE
+        syllables, sung = _NONE, np.where(hz > 0, 0, np.nan)
 
     bass = bass_onsets = _UNKNOWN
     if lead.pool == "low instrument":
@@ -101,7 +113,18 @@ def targets_of(lead: Placed | None, backing: Placed | None) -> Targets:
         bass, bass_onsets = (bass, bass_onsets) if backing else _bass_of(lead)
     elif is_sung or not ((hz > 0) & (hz < _BASS_CEILING_HZ)).any():
         bass, bass_onsets = _bass_of(backing)
-    return Targets(np.stack([anyone, voice, instrument, bass]), np.stack([onsets, bass_onsets]), singing)
+    cues = np.stack([syllables, sung, np.where(hz > 0, _accompanied(lead, backing), np.nan)])
+    return Targets(
+        np.stack([anyone, voice, instrument, bass]), np.stack([onsets, bass_onsets]), singing, cues
+    )
+
+
+def _accompanied(lead: Placed, backing: Placed | None) -> float:
+    """Drums alone leave it open, and so does an unlabelled recording, which may be of one player."""
+    if lead.pool == "sung song" or (backing and backing.pool not in ("drums", "noise")):
+        return 1
+    may_be_several = lead.pool.endswith(("song", "section", "choir voice"))
+    return np.nan if may_be_several or (backing and backing.pool == "drums") else 0
 
 
 def spliced(before: Targets, after: Targets, frame: int) -> Targets:
@@ -112,11 +135,7 @@ def spliced(before: Targets, after: Targets, frame: int) -> Targets:
         values[..., frame - 2 : frame + 4] = np.nan
         return values
 
-    return Targets(
-        joined(before.hz, after.hz),
-        joined(before.onsets, after.onsets),
-        joined(before.singing, after.singing),
-    )
+    return Targets(*map(joined, before, after))
 
 
 def _bass_of(placed: Placed | None) -> tuple[np.ndarray, np.ndarray]:

@@ -1,89 +1,93 @@
-"""Scores on singers, songs and passages that are not trained on. Every setting is chosen by these."""
+"""Scores on the validation clips. Every round and setting is chosen by these. Higher is better for each."""
 
 from collections import defaultdict
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
+from scipy.signal import find_peaks
 
-from melodysuite.audio import ANALYSIS_RATE, Audio
-from melodysuite.evaluation.measures import score_melody
+from melodysuite.apps.vocals.phrases import network_phrases
 from melodysuite.melody import Melody
 from melodysuite.methods import Settings, learned
-from melodysuite.salience.network import hear
-from training.synthesis.stems import LABEL_HOP, Pools, Stem
+from melodysuite.salience.network import Hearing, hear
+from melodysuite.spectrum import log_spectra
+from melodysuite.units import hz_to_midi
+from training.models.melody_net.validation_clips import Clip
+from training.synthesis.stems import LABEL_HOP, singing_around
 
-_DECIBELS = {
-    "karaoke voice": (0, -5),
-    "band voice": (0, -5),
-    "section": (-3,),
-    "chorale instrument": (-4,),
-    "player in a band": (-3,),
-}
-_MOST_CLIPS = 24
-_MEASURES = {
-    "overall": "overall_accuracy",
-    "raw pitch": "raw_pitch_accuracy",
-    "raw chroma": "raw_chroma_accuracy",
-}
+_LIKELY_START, _SHORTEST_NOTE_SECONDS, _START_TOLERANCE_SECONDS = 0.3, 0.08, 0.06
+_CLIPS_PER_QUICK_CLIP = 5
 
 
-@dataclass
-class Clip:
-    group: str
-    audio: Audio
-    reference: Melody
-    lead: str = "auto"
-
-
-def mix(lead: Stem, backing: Stem, decibels: float) -> Audio:
-    """The lead at `decibels` over the backing, by their energy."""
-    front = lead.samples.astype(np.float32)
-    back = np.resize(backing.samples, len(front)).astype(np.float32)
-    return Audio(front / front.std() * np.float32(10 ** (decibels / 20)) + back / back.std(), ANALYSIS_RATE)
-
-
-def validation_clips(pools: Pools) -> list[Clip]:
-    clips = []
-    for name, stems in pools.items():
-        accompanied = [stem for stem in stems if stem.backing]
-        for stem in accompanied[:: max(len(accompanied) // _MOST_CLIPS, 1)]:
-            assert stem.backing is not None and stem.hz is not None
-            for decibels in _DECIBELS.get(name, (0,)):
-                audio = mix(stem, stem.backing, decibels)
-                clips.append(Clip(f"{name} {decibels} dB", audio, Melody.from_hz(stem.hz, hop=LABEL_HOP)))
-            if stem.backing.bass:
-                clips.append(
-                    Clip(
-                        f"bass under {name}",
-                        audio,
-                        Melody.from_hz(stem.backing.bass.hz, hop=LABEL_HOP),
-                        "bass",
-                    )
-                )
-    for stem in pools.get("drone", []):
-        audio = Audio(stem.samples[: 10 * ANALYSIS_RATE].astype(np.float32), ANALYSIS_RATE)
-        clips.append(
-            Clip(
-                "drone alone",
-                audio,
-                Melody.from_hz(np.zeros(round(audio.duration / LABEL_HOP)), hop=LABEL_HOP),
-            )
-        )
-    return clips
-
-
-def report(weights: Path, clips: list[Clip]) -> str:
-    scores = defaultdict(list)
+def scores(weights: Path, clips: list[Clip]) -> dict[str, float]:
+    """Each measure of each group, as the mean of its clips, after the mean of all groups' `overall`."""
+    rows = defaultdict(list)
     for clip in clips:
-        measures = score_melody(
-            clip.reference,
-            learned.extract(clip.audio, Settings(clip.lead), partial(hear, clip.audio, weights=weights)),
+        for name, value in measures(weights, clip):
+            rows[name].append(value)
+    means = {name: float(np.mean(values)) for name, values in rows.items()}
+    overall = [value for name, value in means.items() if name.endswith(": overall")]
+    return {"mean overall accuracy": float(np.mean(overall)), **means}
+
+
+def scores_while_training(
+    clips: list[Clip], export: Callable[[Any, Path], None], network: Any
+) -> Mapping[str, float]:
+    """A rough look at a few clips: the mean of each measure over all groups."""
+    with TemporaryDirectory() as folder:
+        export(network, Path(folder))
+        found = scores(Path(folder), clips[::_CLIPS_PER_QUICK_CLIP])
+    by_measure = defaultdict(list)
+    for name, value in found.items():
+        by_measure[name.rpartition(": ")[2]].append(value)
+    return {name: float(np.mean(values)) for name, values in by_measure.items() if name != "overall"}
+
+
+def measures(weights: Path, clip: Clip) -> Iterator[tuple[str, float]]:
+    """Frames whose label is unknown do not count."""
+    audio, truth = clip.audio, clip.mix.hz
+    hearing = hear(audio, weights=weights)
+    if clip.lead == "auto":
+        yield _singing(clip, hearing)
+    if truth is None:
+        return
+    melody = learned.extract(audio, Settings(clip.lead), lambda _: hearing)
+    found = melody.hz_at(np.arange(len(truth)) * LABEL_HOP)
+    right = np.where(truth == 0, found == 0, np.abs(hz_to_midi(found) - hz_to_midi(truth)) < 0.5)
+    yield f"{clip.group}: overall", right[np.isfinite(truth)].mean()
+    if (truth > 0).any():
+        yield f"{clip.group}: right pitch", right[truth > 0].mean()
+    if clip.group == "sight-singing":
+        yield from _starts(clip, melody, hearing.cues())
+    if (cues := hearing.cues()) and clip.lead == "auto" and (truth > 0).any():
+        frames = (
+            (np.flatnonzero(truth > 0) * LABEL_HOP / log_spectra.HOP).astype(int).clip(0, hearing.frames - 1)
         )
-        scores[clip.group].append([measures[key] for key in _MEASURES.values()])
-    return "\n".join(
-        f"{group:34}{len(rows):3} clips"
-        + "".join(f"  {name} {mean:.3f}" for name, mean in zip(_MEASURES, np.mean(rows, axis=0), strict=True))
-        for group, rows in scores.items()
-    )
+        lead, setting = "singers" if clip.sung else "players", "in a band" if clip.accompanied else "alone"
+        yield f"{lead}: told apart", np.mean((cues["sung"][frames] > 0.5) == clip.sung)
+        yield f"{setting}: told apart", np.mean((cues["accompanied"][frames] > 0.5) == clip.accompanied)
+
+
+def _singing(clip: Clip, hearing: Hearing) -> tuple[str, float]:
+    """The share of the voice that lies in the phrases of `vocals`, or of other music that does not."""
+    times = np.arange(0, clip.audio.duration, LABEL_HOP)
+    edges = np.ravel(network_phrases(hearing.singing(), clip.audio.duration))
+    in_a_phrase = np.searchsorted(edges, times) % 2 == 1
+    if not clip.sung or clip.mix.hz is None:
+        return f"{clip.group}: not called singing", float(1 - in_a_phrase.mean())
+    singing = singing_around(clip.mix.hz) if clip.mix.singing is None else clip.mix.singing
+    return f"{clip.group}: singing found", float(in_a_phrase[singing[: len(times)] == 1].mean())
+
+
+def _starts(clip: Clip, melody: Melody, cues: Mapping[str, np.ndarray]) -> Iterator[tuple[str, float]]:
+    assert clip.mix.onsets is not None and melody.onsets is not None
+    curves = {"note": (melody.onsets * (melody.confidence > _LIKELY_START), melody.hop)}
+    if cues:
+        curves["syllable"] = cues["syllable"], log_spectra.HOP
+    for name, (curve, hop) in curves.items():
+        peaks = find_peaks(curve, height=_LIKELY_START, distance=_SHORTEST_NOTE_SECONDS / hop)[0] * hop
+        near = np.abs(peaks[:, None] - clip.mix.onsets) <= _START_TOLERANCE_SECONDS
+        yield f"{clip.group}: F-measure of {name} starts", 2 * near.any(axis=0).sum() / sum(near.shape)

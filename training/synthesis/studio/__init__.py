@@ -1,0 +1,1 @@
+"""What a studio does to a voice today: pitch correction, vocoders, doubling, harmonies and compression."""
