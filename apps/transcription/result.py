@@ -1,53 +1,40 @@
-"""A finished transcription: the forms that it can be written in, and how it is corrected."""
+"""A finished transcription: what it says, and how it is corrected."""
 
 from __future__ import annotations
 
-import io
 import os
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from melodysuite import notebook
 from melodysuite.apps.transcription.editing import describing, edits, state
-from melodysuite.apps.transcription.editing.pitch_track import corrected_melody, lines_as_melodies
+from melodysuite.apps.transcription.editing.pitch_track import as_melody, corrected_melody
 from melodysuite.apps.transcription.editing.sound import Sound
-from melodysuite.apps.transcription.notation import formats, layout
-from melodysuite.apps.transcription.notation.options import Options
-from melodysuite.apps.transcription.notation.piano_roll import plot_piano_roll
+from melodysuite.apps.transcription.notation import layout
+from melodysuite.apps.transcription.result_files import Files
 from melodysuite.apps.transcription.score import passages
-from melodysuite.apps.transcription.score.meter import parse_grid
 from melodysuite.apps.transcription.score.sections import Section
 from melodysuite.apps.transcription.score.sheet import Sheet
 from melodysuite.apps.transcription.score.words import Word
 from melodysuite.apps.transcription.score.written import WrittenNote
-from melodysuite.apps.transcription.timing.quantising import requantised, with_grid
-from melodysuite.audio.synthesis import write_sonification
-from melodysuite.errors import MelodySuiteError, MelodySuiteWarning, UsageError
-from melodysuite.formats.note_files import write_notes
-from melodysuite.formats.outputs import atomic_output, refuse_to_overwrite
+from melodysuite.apps.transcription.timing.quantising import requantised
+from melodysuite.errors import MelodySuiteError, UsageError
 from melodysuite.melody import Melody
 from melodysuite.notes import Note, melody_from_notes
 from melodysuite.recording import Recording
-from melodysuite.units import midi_to_hz
 
 if TYPE_CHECKING:
-    from music21.stream import Score
     from pandas import DataFrame
-    from pretty_midi import PrettyMIDI
 
 _NOTEBOOK_PIXELS = 900
 _NOTE_COLUMNS = ("onset", "offset", "hz", "midi", "velocity", "confidence", "syllable", "unpitched")
-# The silence that parts two notes in a sonification, so that a repeated note is heard as two.
-_ARTICULATION_SECONDS = 0.03
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Transcription:
+class Transcription(Files):
     """What `transcribe` returns. It never changes: `edit` gives a new one. Times are seconds of the file.
 
     A `grid` is the shortest note value: 4, 8, 16 or 32, or "auto" for the transcription's own.
@@ -187,8 +174,8 @@ class Transcription:
         return self._with(passages.between(self._sheet, start, end))
 
     def pitch_lines(self, start: float, end: float) -> list[Melody]:
-        """The other lines that were heard in this stretch, strongest first. The edit `pitch` takes one."""
-        return lines_as_melodies(self._sound().melody, start, end)
+        """The other lines that were heard in this stretch, likeliest first. The edit `pitch` takes one."""
+        return list(map(as_melody, self._sound().lines(start, end)))
 
     def layout(self) -> dict[str, Any]:
         """The written notes, bars, chords, words and sections in seconds, with their ids in the score."""
@@ -242,147 +229,6 @@ class Transcription:
         rows = describing.note_rows(self._sheet)
         return notebook.dataframe(rows, None if rows else _NOTE_COLUMNS)
 
-    def to_bytes(
-        self,
-        format: str,
-        *,
-        grid: int | str | None = None,
-        pitch_bends: bool = False,
-        instrument: str | int = 0,
-        paper: str = "a4",
-        trim: bool = False,
-        repeats: bool | None = None,
-        width: int | None = None,
-        audio: str | None = None,
-    ) -> bytes:
-        """The file that `save` writes, in any format but "csv"."""
-        if (format := formats.format_of(None, format)) == "csv":
-            raise UsageError("a table of notes is written only to a file; use `save` or `to_dataframe`")
-        options = Options(
-            repeats=self._sheet.repeats if repeats is None else repeats,
-            instrument=instrument,
-            quantised=grid is not None,
-            bends=self.melody if pitch_bends else None,
-            trim=trim,
-            paper=paper,
-            width=width,
-            audio=audio or (self._path and self._path.name),
-        )
-        return formats.write(self._on(grid), format, options)
-
-    def to_midi(
-        self,
-        *,
-        grid: int | str | None = None,
-        pitch_bends: bool = False,
-        instrument: str | int = 0,
-        trim: bool = False,
-    ) -> bytes:
-        """A MIDI file, with the notes as performed unless there is a `grid`.
-
-        With `trim` it starts at its first bar, and not at the start of the recording.
-        """
-        return self.to_bytes("mid", grid=grid, pitch_bends=pitch_bends, instrument=instrument, trim=trim)
-
-    def to_pretty_midi(self, **options: Any) -> PrettyMIDI:
-        """The file that `to_midi` gives with these options, as an object of pretty_midi."""
-        from pretty_midi import PrettyMIDI
-
-        return PrettyMIDI(io.BytesIO(self.to_midi(**options)))
-
-    def to_musicxml(
-        self, *, grid: int | str | None = None, repeats: bool | None = None, instrument: str | int = 0
-    ) -> str:
-        """The score."""
-        return self.to_bytes("musicxml", grid=grid, repeats=repeats, instrument=instrument).decode()
-
-    def to_music21(self, *, grid: int | str | None = None) -> Score:
-        """The score, written in full, as a stream of music21."""
-        from xml.etree.ElementTree import fromstring
-
-        from music21.musicxml.xmlToM21 import MusicXMLImporter
-
-        return MusicXMLImporter().xmlRootToScore(
-            fromstring(self.to_bytes("musicxml", grid=grid, repeats=False))
-        )
-
-    def to_svg(
-        self,
-        *,
-        grid: int | str | None = None,
-        width: int | None = None,
-        repeats: bool | None = None,
-        instrument: str | int = 0,
-    ) -> str:
-        """The engraved score as one long page, whose lines suit `width` pixels. Needs Verovio."""
-        return self.to_bytes("svg", grid=grid, width=width, repeats=repeats, instrument=instrument).decode()
-
-    def to_pdf(
-        self,
-        *,
-        grid: int | str | None = None,
-        paper: str = "a4",
-        repeats: bool | None = None,
-        instrument: str | int = 0,
-    ) -> bytes:
-        """The engraved score on "a4" or "letter" pages. Needs Verovio."""
-        return self.to_bytes("pdf", grid=grid, paper=paper, repeats=repeats, instrument=instrument)
-
-    def save(
-        self,
-        path: str | os.PathLike[str],
-        *,
-        format: str | None = None,
-        grid: int | str | None = None,
-        pitch_bends: bool = False,
-        instrument: str | int = 0,
-        paper: str = "a4",
-        trim: bool = False,
-        repeats: bool | None = None,
-        audio: str | None = None,
-    ) -> None:
-        """Write any format of `transcribe --format`, by default the one that the suffix names.
-
-        With `repeats`, a section that comes again is written once. `audio` is the file that a karaoke chart
-        plays, as a path from the chart's folder; by default it is the recording.
-        """
-        format, path = formats.format_of(Path(path), format), self._not_the_input(path)
-        if format == "csv":
-            write_notes(path, self.notes)
-            return
-        content = self.to_bytes(
-            format,
-            grid=grid,
-            pitch_bends=pitch_bends,
-            instrument=instrument,
-            paper=paper,
-            trim=trim,
-            repeats=repeats,
-            audio=audio or self._recording_from(path),
-        )
-        with atomic_output(path) as scratch:
-            scratch.write_bytes(content)
-
-    def plot(self, path: str | os.PathLike[str]) -> None:
-        """Draw a piano roll over the pitch curve, as PNG, SVG or PDF."""
-        plot_piano_roll(self._not_the_input(path), self._sheet, self.melody)
-
-    def sonify(self, path: str | os.PathLike[str]) -> None:
-        """Write a WAV of the notes in the performance's key and tuning, with the recording on the left."""
-        recording = self._recording
-        start = recording.start if recording else 0.0
-        played = [
-            replace(
-                note,
-                hz=float(midi_to_hz(note.midi + self.tuning_cents / 100)),
-                onset=note.onset - start,
-                offset=max(note.offset - _ARTICULATION_SECONDS, (note.onset + note.offset) / 2) - start,
-            )
-            for note in (item.note for item in self._sheet.notes)
-        ]
-        original = recording.audio if recording and recording.has_audio else None
-        write_sonification(self._not_the_input(path), melody_from_notes(played), original)
-
     def __repr__(self) -> str:
         words = f", {len(self.words)} words" if self.words else ""
         facts = f"{len(self.notes)} notes{words}, {self.key}, {self.meter} at {self.tempo:.0f}"
@@ -396,37 +242,16 @@ class Transcription:
             body = notebook.table(_NOTE_COLUMNS, ([row[name] for name in _NOTE_COLUMNS] for row in rows))
         return notebook.shown(repr(self)[1:-1], body, *map(notebook.paragraph, self.doubts))
 
-    @property
-    def _path(self) -> Path | None:
-        return self._recording.path if self._recording else None
-
-    def _recording_from(self, path: Path) -> str | None:
-        try:
-            return self._path and Path(os.path.relpath(self._path, path.absolute().parent)).as_posix()
-        except ValueError:  # On Windows, no path leads from one drive to another.
-            return None
-
     def _with(self, sheet: Sheet) -> Transcription:
         return replace(self, notes=_notes_of(sheet), free_time=sheet.free_time, _sheet=sheet)
 
     def _sound(self, speech_model: str | None = None) -> Sound:
         def heard() -> Melody | None:
-            recording = self._recording
-            return self._heard or (recording and recording.melody().delayed(recording.start))
+            if self._heard is not None or self._recording is None:
+                return self._heard
+            return self._recording.melody().delayed(self._recording.start)
 
         return Sound(heard, lambda: self._recording, speech_model)
-
-    def _on(self, grid: int | str | None) -> Sheet:
-        if grid in (None, "auto"):
-            return self._sheet
-        sheet = with_grid(self._sheet, parse_grid(str(grid)))
-        if hidden := describing.hidden_by_grid(sheet):
-            warnings.warn(hidden, MelodySuiteWarning, stacklevel=4)
-        return sheet
-
-    def _not_the_input(self, path: str | os.PathLike[str]) -> Path:
-        refuse_to_overwrite(path, filter(None, [self._path]))
-        return Path(path)
 
 
 def transcription_of(sheet: Sheet, heard: Melody | None, recording: Recording | None) -> Transcription:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from melodysuite.apps.transcription.editing.document import NAMES, Document, Renaming, checked_lead
@@ -15,14 +15,14 @@ from melodysuite.apps.transcription.saved_hearing import (
     heard_state,
     kept_state,
     known_melody,
-    melody_with_rivals,
-    recording_of,
     result_version,
+    sound_of,
 )
 from melodysuite.errors import UsageError
 from melodysuite.index import Corrections, Library, Song
 
 if TYPE_CHECKING:
+    from melodysuite.apps.transcription.editing.sound import Sound
     from melodysuite.apps.transcription.result import Transcription
     from melodysuite.apps.transcription.score.sheet import Sheet
     from melodysuite.melody import Melody
@@ -57,32 +57,33 @@ class SavedSheet:
             CorrectionConflict: Someone else has saved since this sheet was opened.
         """
         from melodysuite.apps.transcription.editing import edits, state
-        from melodysuite.apps.transcription.editing.sound import Sound
 
-        document, lead, sheet = Document.read(self.document), self.lead, self.transcription._sheet
+        present = document = Document.read(self.document)
+        lead, sheet = self.lead, self.transcription._sheet
+        edited: dict[str, Sheet] = {}
         sounds: dict[str, Sound] = {}
         for change in changes:
             fields = Fields(change, "an edit")
-            op, renamings = fields.text("op"), document.renamings
-            if op in ("reset", "unreset"):
+            if (op := fields.text("op")) in ("reset", "unreset"):
                 fields.refuse_others()
-                document = Document() if op == "reset" else self._before_reset()
+                document, edited = Document() if op == "reset" else self._before_reset(), {}
                 lead, sheet = _shown(self.library, self.song, document)
                 continue
             if op == "lead":
                 lead = checked_lead(fields.text("lead"))
                 fields.refuse_others()
-                sheet = _rebuilt(document.states.get(lead) or heard_state(self.library, self.song, lead))
+                sheet = edited.get(lead) or _sheet_of_lead(self.library, self.song, document, lead)
             else:
-                melody = partial(melody_with_rivals, self.library, self.song, lead)
-                sound = sounds.setdefault(lead, Sound(melody, partial(recording_of, self.song), speech_model))
+                sound = sounds.setdefault(lead, sound_of(self.library, self.song, lead, speech_model))
                 sheet = edits.apply_edit(sheet, change, sound)
             if op in NAMES:
-                old = document.names_after(Document.read(self.document)).get(op, getattr(self.song, op))
-                renamings += (Renaming(op, old or "", change[op]),)
-            others = {other: own for other, own in document.states.items() if other != lead}
-            document = Document(others | {lead: state.to_state(sheet)}, renamings)
-        return self._saved(document, sheet)
+                old = document.names_after(present).get(op, getattr(self.song, op) or "")
+                document = replace(document, renamings=(*document.renamings, Renaming(op, old, change[op])))
+            edited.pop(lead, None)
+            edited[lead] = sheet
+        states = {other: own for other, own in document.states.items() if other not in edited}
+        states |= {other: state.to_state(own) for other, own in edited.items()}
+        return self._saved(replace(document, states=states), sheet)
 
     def restore(self, document: Mapping[str, Any] | None) -> SavedSheet:
         """Go back to the `document` of an earlier sheet, or with None to what was heard, and save that.
@@ -106,9 +107,9 @@ class SavedSheet:
 
     def pitch_lines(self, start: float, end: float) -> list[Melody]:
         """The other lines that were heard in this stretch, as `Transcription.pitch_lines` gives them."""
-        from melodysuite.apps.transcription.editing.pitch_track import lines_as_melodies
+        from melodysuite.apps.transcription.editing.pitch_track import as_melody
 
-        return lines_as_melodies(melody_with_rivals(self.library, self.song, self.lead), start, end)
+        return list(map(as_melody, sound_of(self.library, self.song, self.lead).lines(start, end)))
 
     def __repr__(self) -> str:
         how = "as heard" if self.document is None else f"corrected, revision {self.revision}"
@@ -185,8 +186,12 @@ def _sheet(library: Library, song: Song, corrections: Corrections) -> SavedSheet
 
 
 def _shown(library: Library, song: Song, document: Document) -> tuple[str, Sheet]:
-    *_, (lead, state) = (document.states or {"auto": heard_state(library, song, "auto")}).items()
-    return lead, _rebuilt(state)
+    lead = next(reversed(document.states), "auto")
+    return lead, _sheet_of_lead(library, song, document, lead)
+
+
+def _sheet_of_lead(library: Library, song: Song, document: Document, lead: str) -> Sheet:
+    return _rebuilt(document.states[lead] if lead in document.states else heard_state(library, song, lead))
 
 
 def _in_present_times(corrections: Corrections) -> Document:
@@ -204,17 +209,17 @@ def _brought_up_to_date(document: Document, seconds: float = 0.0) -> Document:
     return replace(document, states=states)
 
 
-def _sung(state: Mapping[str, Any] | None) -> list[tuple[float, float, float]] | None:
-    return state and [(note["onset"], note["offset"], note["hz"]) for note in state["notes"]]  # type: ignore[return-value]
+def _sung(state: Mapping[str, Any] | None) -> list[tuple[object, ...]] | None:
+    fields = ("onset", "offset", "hz", "unpitched")
+    return None if state is None else [tuple(map(note.get, fields)) for note in state["notes"]]
 
 
 def _rebuilt(state: object) -> Sheet:
     try:
-        return _from_json(json.dumps(state))
+        text = json.dumps(state)
     except (TypeError, ValueError) as error:
-        if isinstance(error, UsageError):
-            raise
         raise UsageError(f"corrections must be a JSON object ({error})") from None
+    return _from_json(text)
 
 
 @lru_cache(maxsize=1)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from melodysuite.melody import Contour, Melody
 from melodysuite.recording import Recording, analyser_identity
 
 if TYPE_CHECKING:
+    from melodysuite.apps.transcription.editing.sound import Sound
     from melodysuite.apps.transcription.score.sheet import Sheet
 
 
@@ -36,7 +37,7 @@ def heard_state(
         return state
     from melodysuite.apps.transcription.pipeline import transcribe
 
-    recording = recording or recording_of(song)
+    recording = recording or _recording_of(song)
     if recording is None and (line := _stored_line(library, song, lead)):
         # The stored line will do while the drive is unplugged, but is not worth keeping.
         return transcribe(line).to_state()
@@ -58,7 +59,15 @@ def facts_of(sheet: Sheet) -> Facts:
     return Facts(key=str(sheet.key), tempo=sheet.tempo, words=lyrics_text(sheet.words) or None)
 
 
-def recording_of(song: Song) -> Recording | None:
+def sound_of(library: Library, song: Song, lead: str, speech_model: str | None = None) -> Sound:
+    from melodysuite.apps.transcription.editing.sound import Sound
+
+    return Sound(
+        partial(_melody_with_rivals, library, song, lead), partial(_recording_of, song), speech_model
+    )
+
+
+def _recording_of(song: Song) -> Recording | None:
     return None if song.absent or not song.path.is_file() else song.recording()
 
 
@@ -68,11 +77,11 @@ def known_melody(library: Library, song: Song, lead: str) -> Melody | None:
     return kept or (_stored_line(library, song, lead) if lead in ("auto", "bass") else None)
 
 
-def melody_with_rivals(library: Library, song: Song, lead: str) -> Melody | None:
+def _melody_with_rivals(library: Library, song: Song, lead: str) -> Melody | None:
     """The recording is heard again if this release has not kept the other lines."""
     if kept := _kept_melody(library, song, lead):
         return kept
-    if song.kind != "audio" or (recording := recording_of(song)) is None:
+    if song.kind != "audio" or (recording := _recording_of(song)) is None:
         return known_melody(library, song, lead)
     melody = recording.melody(lead=lead).delayed(recording.start)
     _keep_melody(library, song, lead, melody)

@@ -4,10 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import soundfile
 from editing.sheets import reopened, song, syllables
 
-from melodysuite import Melody, UsageError, read_pitch_track, write_pitch_track
+from melodysuite import Melody, Recording, UsageError, read_pitch_track
 from melodysuite.apps.transcription import Transcription
+from melodysuite.apps.transcription.result import transcription_of
 from melodysuite.units import hz_to_midi, midi_to_hz
 
 START, END = (round(song().notes[10].onset, 2), round(song().notes[13].offset, 2))
@@ -57,7 +59,7 @@ def test_a_stretch_is_corrected_and_taken_back(heard, way, notes, pitch, tmp_pat
     assert [word.text for word in corrected.words] == [word.text for word in heard.words]
     assert corrected.melody.hz_at(START - 1) == heard.melody.hz_at(START - 1) > 0
     for name in ("track.csv", "track.jams"):
-        write_pitch_track(tmp_path / name, reopened(corrected).melody)
+        reopened(corrected).save_pitch_track(tmp_path / name)
         hz = read_pitch_track(tmp_path / name).hz_at(END - 0.5)
         assert hz == pytest.approx(midi_to_hz(pitch) if pitch else 0, abs=0.5)
     back = corrected.edit(STRETCH | {"heard": True})
@@ -101,3 +103,15 @@ def test_a_tonic_names_the_notes_by_their_degrees(heard):
         "degree"
     ] == "G2"
     assert above.notes == heard.notes and "tonic_hz" not in above.edit({"op": "tonic"}).to_dict()
+
+
+def test_a_line_that_only_the_sound_has_is_offered_and_exported(tmp_path):
+    seconds = np.arange(3 * 48000) / 48000
+    tone = sum(np.sin(2 * np.pi * 196 * harmonic * seconds) / harmonic for harmonic in range(1, 6))
+    soundfile.write(tmp_path / "a.wav", tone / 4, 48000)
+    wrong = transcription_of(
+        song()._sheet, Melody.from_hz([440] * 300, hop=0.01), Recording(tmp_path / "a.wav")
+    )
+    wrong.edit({"op": "pitch", "start": 1, "end": 2, "line": 0}).save_pitch_track(tmp_path / "a.svl")
+    assert read_pitch_track(tmp_path / "a.svl").hz_at([0.5, 1.5]) == pytest.approx([440, 196], abs=1)
+    assert 'sampleRate="48000"' in (tmp_path / "a.svl").read_text()

@@ -50,13 +50,12 @@ def _keeps_its_bars(before: Sheet, after: Sheet) -> bool:
     """A passage that is counted anew, or outgrown, is a song of its own."""
     if (cut := before.passage) is None:
         return True
-    inside = all(cut.start <= i.start and i.stop <= cut.stop for i in (*after.notes, *after.written_chords))
-    return (
-        inside
-        and np.array_equal(after.pulse.times, before.pulse.times)
-        and after.pulse.bars() == before.pulse.bars()
-        and after.given_tempo == before.given_tempo
+    spans = [(i.start, i.stop) for i in after.notes] + [(i.start, i.stop) for i in after.written_chords]
+    same_pulse = (
+        np.array_equal(after.pulse.times, before.pulse.times) and after.pulse.bars() == before.pulse.bars()
     )
+    same_count = same_pulse and after.given_tempo == before.given_tempo
+    return same_count and all(cut.start <= start and stop <= cut.stop for start, stop in spans)
 
 
 def _set_chord(sheet: Sheet, fields: Fields) -> Sheet:

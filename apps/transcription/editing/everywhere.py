@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import pairwise
+from itertools import count, pairwise
 
 import numpy as np
 
@@ -23,20 +23,13 @@ _NO_NOTE = -1
 
 def everywhere(before: Sheet, after: Sheet) -> Sheet:
     """`after`, with each stretch in which it differs from `before` corrected in the repeats as well."""
-    returns, corrected = _Returns(before), after
     old, new = before.notes_by_id, after.notes_by_id
     if [(i.id, i.start, i.stop) for i in before.notes] == [(i.id, i.start, i.stop) for i in after.notes]:
-        corrected = _with_pitches(
-            after, [item for item in after.shown_notes if item != old[item.id]], returns
-        )
-    else:
-        changed = [item for item in before.shown_notes if _written(item) != _written(new.get(item.id))]
-        changed += [item for item in after.shown_notes if _written(item) != _written(old.get(item.id))]
-        for start, stop in _merged((item.start, item.stop) for item in changed):
-            source = [item for item in after.shown_notes if start <= item.start < stop]
-            for lag, semitones in returns.of(start, stop):
-                corrected = _with_copy(corrected, source, start + lag, stop + lag, lag, semitones)
-    return corrected
+        corrected = [item for item in after.shown_notes if item != old[item.id]]
+        return _with_pitches(after, corrected, _Returns(before))
+    changed = [item for item in before.shown_notes if _written(item) != _written(new.get(item.id))]
+    changed += [item for item in after.shown_notes if _written(item) != _written(old.get(item.id))]
+    return _with_copies(after, _merged((item.start, item.stop) for item in changed), _Returns(before))
 
 
 def chords_everywhere(before: Sheet, after: Sheet) -> Sheet:
@@ -69,10 +62,12 @@ class _Returns:
     def of(self, start: int, stop: int) -> list[tuple[int, int]]:
         """How many ticks later each return is, and how many semitones higher."""
         found = []
-        for lag in self._lags(start):
+        for lag in sorted(self._lags(start)):
             if abs(lag) >= stop - start and start + lag >= 0 and stop + lag <= len(self._pitches):
-                keys = (self._sheet.key_at(tick).tonic_class for tick in (start + lag, start))
-                steps = {0, (np.subtract(*keys).item() + 6) % 12 - 6}
+                key_change = (
+                    self._sheet.key_at(start + lag).tonic_class - self._sheet.key_at(start).tonic_class
+                )
+                steps = {0, (key_change + 6) % 12 - 6}
                 agreement, semitones = max((self._agreement(start, stop, lag, step), step) for step in steps)
                 found += [(lag, semitones)] * (agreement >= _LEAST_AGREEMENT)
         return found
@@ -130,19 +125,24 @@ def _with_pitches(sheet: Sheet, corrected: list[WrittenNote], returns: _Returns)
     return replace(sheet, notes=tuple(notes.values()))
 
 
-def _with_copy(
-    sheet: Sheet, source: list[WrittenNote], start: int, stop: int, lag: int, semitones: int
-) -> Sheet:
+def _with_copies(sheet: Sheet, stretches: list[tuple[int, int]], returns: _Returns) -> Sheet:
     """The copies take over the ids of the notes that they replace, and so their syllables."""
-    replaced = [item.id for item in sheet.shown_notes if start < (item.start + item.stop) / 2 < stop]
-    fresh = range(sheet.next_id, sheet.next_id + len(source))
-    by_start = {sheet.notes_by_id[own].start: own for own in replaced}
-    copies = [
-        Placed(
-            (replace(transposed(sheet, item, semitones), id=by_start.get(item.start + lag, new_id)),),
-            item.start + lag,
-            item.stop + lag,
-        )
-        for item, new_id in zip(source, fresh, strict=True)
-    ]
-    return with_placed(replace(without(sheet, replaced), next_id=fresh.stop), copies, push=True)
+    is_corrected = np.zeros(len(sheet.pulse.times) * sheet.pulse.meter.beat_ticks, dtype=bool)
+    for start, stop in stretches:
+        is_corrected[start:stop] = True
+    was_corrected, copies, new_ids = is_corrected.copy(), [], count(sheet.next_id)
+    ids = {item.start: item.id for item in sheet.shown_notes if not is_corrected[item.start]}
+    for start, stop in stretches:
+        source = [item for item in sheet.shown_notes if start <= item.start < stop]
+        for lag, semitones in returns.of(start, stop):
+            if is_corrected[start + lag : stop + lag].any():
+                continue
+            is_corrected[start + lag : stop + lag] = True
+            for item in source:
+                own_id = ids[item.start + lag] if item.start + lag in ids else next(new_ids)
+                copy = replace(transposed(sheet, item, semitones), id=own_id)
+                copies.append(Placed((copy,), item.start + lag, item.stop + lag))
+    is_copy = is_corrected & ~was_corrected
+    gone = {item.id for item in sheet.shown_notes if is_copy[(item.start + item.stop) // 2]}
+    others = replace(without(sheet, gone | {own.item.id for own in copies}), next_id=next(new_ids))
+    return with_placed(others, sorted(copies, key=lambda own: own.start), push=True)

@@ -38,7 +38,7 @@ def move(sheet: Sheet, fields: Fields) -> Sheet:
     first, last = sheet.pulse.seconds_at([chosen[0].start, chosen[-1].stop]) + seconds
     gaps, sheet = _gaps(sheet, chosen), reaching(_lifted(sheet, chosen), first, last)
     distance = snapped(sheet, float(sheet.pulse.ticks_at(first))) - chosen[0].start
-    placed = [Placed(own.group, *(edge + distance for edge in own.item.meant)) for own in chosen]
+    placed = [Placed(own.group, own.item.meant[0] + distance, own.item.meant[1] + distance) for own in chosen]
     return _put_down(sheet, placed, abs(distance), gaps)
 
 

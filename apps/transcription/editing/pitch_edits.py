@@ -7,7 +7,7 @@ import numpy as np
 
 from melodysuite.apps.transcription.editing.fields import Fields
 from melodysuite.apps.transcription.editing.note_edits import HIGHEST_MIDI, LOWEST_MIDI, transposed
-from melodysuite.apps.transcription.editing.pitch_track import corrected_melody, frames_of, other_lines
+from melodysuite.apps.transcription.editing.pitch_track import as_melody, corrected_melody, frames_of
 from melodysuite.apps.transcription.editing.placing import Placed, snapped, with_placed, without
 from melodysuite.apps.transcription.editing.sound import Sound
 from melodysuite.apps.transcription.score.sheet import Sheet
@@ -46,10 +46,10 @@ def correct_pitch(sheet: Sheet, fields: Fields, sound: Sound) -> Sheet:
     elif ways == ["octaves"]:
         hz = before.hz_at(times) * 2.0 ** fields.integer("octaves", -9, 9)
     elif ways == ["line"]:
-        lines = other_lines(heard, max(start, sheet.start), min(end, sheet.end))
+        lines = sound.lines(start, end)
         if (index := fields.integer("line")) >= len(lines):
             raise UsageError("no such line was heard in that stretch; choose another, or draw it")
-        hz[: len(lines[index].hz)] = lines[index].hz
+        hz = as_melody(lines[index]).hz_at(times)
     elif ways == ["heard"]:
         if sound.melody is None:
             raise UsageError("what was heard there is not known without the recording; draw it instead")
@@ -141,7 +141,8 @@ def _with_notes(sheet: Sheet, edit: PitchEdit, notes: Sequence[Note]) -> Sheet:
     sheet = with_placed(without(sheet, gone), parts)
     fresh = [WrittenNote(next_id + index, note, edited=True) for index, note in enumerate(notes)]
     low = max([0, *(item.stop for item in sheet.shown_notes if item.note.onset < edit.start)])
-    high = min([np.inf, *(item.start for item in sheet.shown_notes if item.note.offset > edit.end)])
+    last_tick = (len(sheet.pulse.times) - 1) * sheet.pulse.meter.beat_ticks
+    high = min([last_tick, *(item.start for item in sheet.shown_notes if item.note.offset > edit.end)])
     placed = []
     for item in quantise(fresh, sheet.pulse, sheet.grid):
         # The notes around keep their written lengths wherever that leaves the new one some room.

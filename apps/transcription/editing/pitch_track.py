@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from melodysuite.apps.transcription.score.stretches import PitchEdit
-from melodysuite.errors import UsageError
 from melodysuite.melody import Contour, Melody, true_runs
 from melodysuite.units import hz_to_midi
 
@@ -58,31 +57,21 @@ def _parts(contour: Contour, keep: np.ndarray) -> list[Contour]:
     ]
 
 
-def other_lines(heard: Melody, start: float, end: float) -> list[Contour]:
-    """Lines over this stretch that differ from the heard melody and from each other, strongest first.
+def other_lines(heard: Melody, start: float, end: float, more: Sequence[Contour] = ()) -> list[Contour]:
+    """Lines over this stretch that differ from the heard melody and from each other, likeliest first.
 
-    Each has 0 Hz where it is silent. Rival contours that do not overlap are strung into one line. The
-    method's best guess through the frames that it took for silent is a line too.
+    Each has 0 Hz where it is silent. First come the method's own rivals and its best guess through the
+    frames that it took for silent, and then the lines of the `more` contours.
     """
     frames = frames_of(heard, start, min(end, heard.duration))
-    count = frames.stop - frames.start
-    if count <= 0:
+    if frames.stop <= frames.start:
         return []
-    melody = heard.hz[frames]
-    lines: list[np.ndarray] = []
-    pieces = [
-        _within(contour, frames)
-        for contour in heard.candidates
-        if contour.end > start and contour.start < end
+    melody, times = heard.hz[frames], heard.times[frames]
+    lines = [
+        *_strung(heard.candidates, times, melody, heard.hop),
+        np.array([heard.guess_hz[frames], heard.confidence[frames]]),
+        *_strung(more, times, melody, heard.hop),
     ]
-    for piece in sorted(pieces, key=lambda piece: -piece[1].sum()):
-        if _differs(piece[0], melody, heard.hop):
-            free = next((line for line in lines if not (line[0] * piece[0]).any()), None)
-            if free is None:
-                lines.append(piece)
-            else:
-                free += piece
-    lines.append(np.array([heard.guess_hz[frames], heard.confidence[frames]]))
     distinct: list[np.ndarray] = []
     for line in lines:
         if all(_differs(line[0], other, heard.hop) for other in (melody, *(own[0] for own in distinct))):
@@ -90,19 +79,32 @@ def other_lines(heard: Melody, start: float, end: float) -> list[Contour]:
     return [Contour(frames.start, heard.hop, hz, strength) for hz, strength in distinct[:_MOST_LINES]]
 
 
-def lines_as_melodies(heard: Melody | None, start: float, end: float) -> list[Melody]:
-    """`other_lines` in the time of the file, silent outside the stretch."""
-    if not 0 <= start < end:
-        raise UsageError(f"the stretch from {start:g} to {end:g} s is empty; give an end after the start")
-    return [
-        Melody.from_hz(line.hz, hop=line.hop, confidence=line.salience.clip(0, 1)).delayed(line.start)
-        for line in (other_lines(heard, start, end) if heard else ())
+def as_melody(line: Contour) -> Melody:
+    """In the time of the file, and silent outside its stretch."""
+    return Melody.from_hz(line.hz, hop=line.hop).delayed(line.start)
+
+
+def _strung(
+    contours: Sequence[Contour], times: np.ndarray, melody: np.ndarray, hop: float
+) -> list[np.ndarray]:
+    """Contours that do not overlap are strung into one line, the strongest first."""
+    pieces = [
+        _at(contour, times) for contour in contours if contour.end > times[0] and contour.start <= times[-1]
     ]
+    lines: list[np.ndarray] = []
+    for piece in sorted(pieces, key=lambda piece: -piece[1].sum()):
+        if not _differs(piece[0], melody, hop):
+            continue
+        if (free := next((line for line in lines if not (line[0] * piece[0]).any()), None)) is None:
+            lines.append(piece)
+        else:
+            free += piece
+    return lines
 
 
-def _within(contour: Contour, frames: slice) -> np.ndarray:
-    """Its Hz and salience in these frames, shape (2, frames)."""
-    own = np.arange(frames.start, frames.stop) - contour.first_frame
+def _at(contour: Contour, times: np.ndarray) -> np.ndarray:
+    """Its Hz and salience, shape (2, times)."""
+    own = np.rint(times / contour.hop).astype(int) - contour.first_frame
     inside = (own >= 0) & (own < len(contour.hz))
     return np.array([contour.hz, contour.salience])[:, own.clip(0, len(contour.hz) - 1)] * inside
 

@@ -45,7 +45,7 @@ def set_section(sheet: Sheet, fields: Fields) -> Sheet:
 def add_section(sheet: Sheet, fields: Fields) -> Sheet:
     """It runs to the end of the section that it parts, or else to the next."""
     lines, label = _bar_lines(sheet), _label(fields)
-    bar = np.searchsorted(lines[:-1], fields.number("at") + _ROUNDING_SECONDS) - 1
+    bar = int(np.searchsorted(lines[:-1], fields.number("at") + _ROUNDING_SECONDS)) - 1
     start = float(lines[max(bar, 0)])
     earlier = [own for own in sheet.sections if _bar_line(sheet, own.start) <= start]
     later = sheet.sections[len(earlier) :]

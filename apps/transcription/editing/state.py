@@ -137,12 +137,12 @@ def _from_version_1(sheet: Sheet) -> Sheet:
 
 def _with_hidden_shown(sheet: Sheet) -> Sheet:
     """The other notes stay where the user has seen them, as far as there is room."""
-    shown, spans = sheet.shown_notes, []
-    for own in groups_of(sheet.notes):
-        edges = np.linspace(own.start, own.stop, len(own.group) + 1)
-        spans += pairwise(edges.tolist())
-    if not shown:
+    if not sheet.shown_notes:
         return requantised(sheet)
+    groups = groups_of(sheet.notes)
+    spans = [
+        span for own in groups for span in pairwise(np.linspace(own.start, own.stop, len(own.group) + 1))
+    ]
     ticks = writable_spans(spans, sheet.pulse.meter)
     notes = (
         replace(item, start=start, stop=stop) for item, (start, stop) in zip(sheet.notes, ticks, strict=True)

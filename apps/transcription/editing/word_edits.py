@@ -126,6 +126,8 @@ def _with_word(sheet: Sheet, index: int, text: str) -> Sheet:
 def _spans_for(sheet: Sheet, index: int, count: int) -> list[Span]:
     """Times for a word's new syllables: its own if they are as many, else one of its notes for each."""
     old = sheet.words[index]
+    if old.start is None:
+        return [(None, None)] * count
     if count == len(old.syllables):
         return [(syllable.start, syllable.end) for syllable in old.syllables]
     own = [sheet.notes[place.note].id for place in sheet.syllable_places if place.word == index]

@@ -82,6 +82,27 @@ def requantised(sheet: Sheet) -> Sheet:
     )
 
 
+def with_other_notes(sheet: Sheet, notes: Sequence[WrittenNote]) -> Sheet:
+    """Those that the sheet has already keep their written places, as far as the new ones leave room."""
+    fresh = requantised(replace(sheet, notes=tuple(notes), displaced=None))
+    if fresh.hidden_notes or sheet.hidden_notes:
+        return fresh
+    had = {(item.id, item.note) for item in sheet.notes}
+    kept = [(item.id, item.note) in had for item in notes]
+    wanted = np.array(
+        [
+            sheet.notes_by_id[item.id].meant if old else item.meant
+            for item, old in zip(fresh.notes, kept, strict=True)
+        ]
+    ).reshape(-1, 2)
+    wanted[:-1, 1] = np.minimum(wanted[:-1, 1], wanted[1:, 0])
+    spans = writable_spans(wanted, sheet.pulse.meter, np.where(kept, _PINNED_WEIGHT, 1))
+    written = (
+        replace(item, start=start, stop=stop) for item, (start, stop) in zip(fresh.notes, spans, strict=True)
+    )
+    return replace(fresh, notes=tuple(written), pulse=sheet.pulse.reaching(spans[-1][1] if spans else 0))
+
+
 def with_grid(sheet: Sheet, grid: int | None) -> Sheet:
     """A grid that a user chooses, or None for one that follows the notes."""
     chosen = replace(sheet, grid=grid, grid_chosen=grid is not None)
