@@ -19,8 +19,8 @@ import numpy as np
 
 from melodysuite.index import Library, Song, analyse
 from melodysuite.index.db import signatures
+from melodysuite.index.ingest.candidates import LIKE_AN_EDIT
 from melodysuite.index.ingest.recognition import compare
-from melodysuite.index.ingest.reuniting import LIKE_AN_EDIT
 
 SECONDS = 30
 # By name: the suffix, FFmpeg's options, and how much later the music comes, or None if it is not the same.
@@ -97,9 +97,9 @@ def measure(data: Path, name: str, scratch: Path) -> None:
 def verdicts_on(library: Library, cases: list[tuple[Song, Song, float | None]]) -> str:
     verdicts: Counter[str] = Counter()
     errors, cosines = [], []
-    with library.writing() as connection:
+    with library.snapshot() as connection:
         for old, new, offset in cases:
-            cosines.append(float(np.dot(*signatures.of_songs(connection, [old.id, new.id]))))
+            cosines.append(float(np.dot(*signatures.select(connection, [old.id, new.id])[1])))
             found = compare(connection, old, new)
             verdicts[found.verdict if cosines[-1] >= LIKE_AN_EDIT else "different"] += 1
             if offset is not None and found.verdict == "same":

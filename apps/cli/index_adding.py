@@ -152,6 +152,9 @@ def _forget_folder(library: Library, folder: Path, as_json: bool) -> None:
 
 
 def _finish(library: Library, report: AddReport, pool: WorkerPool) -> None:
+    from melodysuite.apps.derivers import update_corrected_facts
+
+    update_corrected_facts(library)
     if report.analysed:
         _prepare_searches(library, pool)
     summarise(library, report)

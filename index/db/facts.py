@@ -111,6 +111,13 @@ def lacking(connection: Connection) -> set[int]:
     return {song_id for (song_id,) in connection.execute(sql)}
 
 
+def uncorrected(connection: Connection) -> list[int]:
+    """The songs whose corrections an older release saved, so that their facts do not follow them yet."""
+    corrected = "SELECT song_id FROM corrections WHERE document IS NOT NULL"
+    rows = connection.execute(f"{corrected} EXCEPT SELECT song_id FROM facts WHERE corrected")
+    return [song_id for (song_id,) in rows]
+
+
 def genres(connection: Connection, ids: Iterable[int] | None = None) -> dict[int, SongGenre]:
     ids = None if ids is None else list(ids)
     odds = select_values(connection, "genre-odds", ids=ids)

@@ -5,13 +5,13 @@ and silence at either end hardly change that. It is made from the stored chroma,
 so a song has one even if its file was lost before the library was migrated.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from sqlite3 import Connection
 
 import numpy as np
 
 from melodysuite.index.db import line_rows
-from melodysuite.index.db.columns import AMONG, ids_to_sql
+from melodysuite.index.db.columns import among
 from melodysuite.index.db.lines import PackedChroma
 
 HOP = 0.1
@@ -34,7 +34,7 @@ def pitch_classes(connection: Connection, song_id: int) -> np.ndarray:
     return np.zeros((0, 12))
 
 
-def work_out(connection: Connection, song_id: int) -> bytes:
+def work_out(connection: Connection, song_id: int) -> None:
     frames = pitch_classes(connection, song_id)
     frames = frames[frames.any(axis=1)]
     signature = np.zeros(_SIZE)
@@ -47,15 +47,20 @@ def work_out(connection: Connection, song_id: int) -> bytes:
     connection.execute(
         "INSERT OR REPLACE INTO signatures SELECT id, ? FROM songs WHERE id = ?", [data, song_id]
     )
-    return data
 
 
-def of_songs(connection: Connection, ids: Sequence[int]) -> np.ndarray:
-    """A row of length 1 for each song, or of zeros for silence. Those that are lacking are stored too."""
-    sql = f"SELECT song_id, data FROM signatures WHERE song_id {AMONG} AND length(data) = {_SIZE}"
-    stored = dict(connection.execute(sql, ids_to_sql(ids)).fetchall())
-    data = b"".join(stored.get(song_id) or work_out(connection, song_id) for song_id in ids)
-    return _unit(np.frombuffer(data, np.int8).reshape(-1, _SIZE).astype(np.float32))
+def lacking(connection: Connection) -> list[int]:
+    sql = f"SELECT id FROM songs EXCEPT SELECT song_id FROM signatures WHERE length(data) = {_SIZE}"
+    return [song_id for (song_id,) in connection.execute(sql)]
+
+
+def select(connection: Connection, ids: Iterable[int] | None = None) -> tuple[np.ndarray, np.ndarray]:
+    """The ids of the songs that have one, and for each a row of length 1, or of zeros for silence."""
+    condition, parameters = among("song_id", ids)
+    sql = f"SELECT song_id, CAST(data AS BLOB) FROM signatures WHERE length(data) = {_SIZE} AND {condition}"
+    found = dict(connection.execute(sql, parameters).fetchall())
+    rows = np.frombuffer(b"".join(found.values()), np.int8).reshape(-1, _SIZE)
+    return np.array(list(found), np.int64), _unit(rows.astype(np.float32))
 
 
 def _rows_every_hop(count: int, hop: float) -> np.ndarray:

@@ -91,7 +91,7 @@ def add_files(
             with library.writing(checked=True) as connection:
                 folders.remember(connection, new_folders, options)
     asked = Task(Path(), method, tuple(derivers), time_limit, encoding, track)
-    return adding.run([replace(asked, path=own_copy(library, file)) for file in found.files], found)
+    return adding.run([replace(asked, path=own_copy(library, file)) for file in found.files], found, named)
 
 
 @dataclass(frozen=True)
@@ -109,8 +109,10 @@ class Adding:
         if self.jobs is not None and not self.jobs > 0:
             raise UsageError("the number of jobs must be above 0")
 
-    def run(self, tasks: Sequence[Task], found: FoundInputs) -> AddReport:
-        """Of `found`, the errors and what was passed over go into the report."""
+    def run(
+        self, tasks: Sequence[Task], found: FoundInputs, named: Iterable[str | os.PathLike[str]] = ()
+    ) -> AddReport:
+        """`found` has the errors and what was passed over, and `named` the folders that it came from."""
         report = AddReport(len(tasks) + len(found.errors), passed_over=found.passed_over)
 
         def tell(file: FileReport) -> None:
@@ -149,7 +151,13 @@ class Adding:
                             tell(file)
                         else:
                             pass_over_removed(report, file.path)
-        self._conclude(report, reunions, unsure_before)
+        if not report.cancelled:
+            seen = (song_id for file in report.files for song_id in file.song_ids)
+            lost = reunions.lost_songs(seen, [Path(os.path.realpath(path)) for path in named])
+            self._renumber(report, reunions.settle(lost))
+        changed = {file.path for file in report.files if file.status in ("updated", "moved")}
+        report.kept_absent = [song for song in reunions.forget_absent() if song.path in changed]
+        report.unsure = [(a, b) for a, b in self.library.unsure() if (a.id, b.id) not in unsure_before]
         return report
 
     def _store(
@@ -182,13 +190,10 @@ class Adding:
             path, status, {old_ids.get(new, new): part for new, part in merged.parts.items()}, warnings
         )
 
-    def _conclude(self, report: AddReport, reunions: Reunions, unsure_before: set[tuple[int, int]]) -> None:
-        old_ids = {} if report.cancelled else reunions.settle()
+    def _renumber(self, report: AddReport, old_ids: dict[int, int]) -> None:
+        """Some songs that have been reported have since turned out to be older ones."""
         for place, file in enumerate(report.files):
             if old_ids.keys() & file.song_ids:
                 ids = [old_ids.get(song_id, song_id) for song_id in file.song_ids]
                 report.files[place] = replace(file, song_id=ids[0], song_ids=ids)
         report.followed = self.library.songs(old_ids.values())
-        changed = {file.path for file in report.files if file.status in ("updated", "moved")}
-        report.kept_absent = [song for song in reunions.forget_absent() if song.path in changed]
-        report.unsure = [(a, b) for a, b in self.library.unsure() if (a.id, b.id) not in unsure_before]

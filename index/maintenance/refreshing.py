@@ -56,7 +56,7 @@ def sync_library(
         path = Path(os.path.realpath(own_copy(library, file)))
         tasks.setdefault(path, Task(path, method_of(method), tuple(derivers), None, encoding, audio_track))
     wanted = [replace(task, leaves_removed_out=True) for task in tasks.values()]
-    return Adding(library, jobs, scheduler, progress, cancelled, _pool).run(wanted, found)
+    return Adding(library, jobs, scheduler, progress, cancelled, _pool).run(wanted, found, outermost)
 
 
 def refresh_library(

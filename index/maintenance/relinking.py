@@ -87,7 +87,7 @@ def restore_songs(library: Library, song_ids: Iterable[int]) -> list[Song]:
         connection.next_revision()
         for song_id in ids:
             removal.put_back(connection, song_id)
-    survivors = Reunions(library).settle(ids)
+    survivors = Reunions(library).settle([song.id for song in library.songs(ids) if song.missing])
     return library.songs(survivors.get(song_id, song_id) for song_id in ids)
 
 

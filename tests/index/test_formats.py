@@ -14,12 +14,17 @@ import pytest
 
 from melodysuite.index import (
     Corrections,
+    Facts,
     Library,
     LibraryError,
+    SongGenre,
+    UserData,
     add_files,
     backup_library,
+    check_library,
     describe_library,
     list_songs,
+    restore_songs,
 )
 from melodysuite.index.db import connections, database
 from melodysuite.index.db.files import read_file_state
@@ -82,6 +87,55 @@ def test_a_library_of_format_2_is_read_whole(tmp_path):
         assert [hum.song_id for hum in library.hums()] == [4] and library.kept_result(1, "score") == b"<svg/>"
         assert [entry.song.id for entry in list_songs(library, "zoe")] == [5]
     assert len(paths_in(library.path)) == 2
+
+
+@pytest.mark.parametrize("writable", [True, False])
+def test_a_library_of_format_3_is_read_whole(tmp_path, monkeypatch, writable):
+    shutil.copytree(FIXTURES / "library-format-3.db.songs", tmp_path / "3.db.songs")
+    monkeypatch.setattr(database, "can_write", lambda path: writable)
+    with Library(shutil.copy(FIXTURES / "library-format-3.db", tmp_path / "3.db")) as library:
+        assert [song.title for song in library.songs()] == [
+            "Tune 0",
+            "Tune 2",
+            "Long take",
+            "Sung",
+            "short",
+            "take",
+        ]
+        assert library.corrections(5) == Corrections(4, {"n": 2}, shift=3.0)
+        assert library.earlier_corrections(5) == [Corrections(1, {"n": 1}, shift=3.0)]
+        assert library.lines_of(5)[0].midi()[420] == 69
+        assert library.facts()[5] == Facts("A minor", 90, 69, 69, "Com certeza", "Fado")
+        assert library.genres() == {1: SongGenre("Reel", "user"), 5: SongGenre("Fado", "tag")}
+        assert [folder.name for folder in library.folders()] == ["music"]
+        assert library.song(8).uploaded and not library.song(8).missing
+        assert [(entry.song.title, entry.user_data) for entry in library.removed()] == [
+            ("Tune 1", UserData(hums=1, decisions=1))
+        ]
+        assert library.decisions() == {(1, 3): False} and check_library(library).ok
+        if writable:
+            assert restore_songs(library, [2])[0].part == "2" and len(library.hums(2)) == 1
+            assert library.decisions() == {(1, 3): False, (1, 2): True}
+
+
+def test_a_read_only_library_of_format_2_reads_as_its_migration_does(tmp_path, monkeypatch):
+    def everything(path):
+        with Library(path) as library:
+            songs = [(entry.to_dict(), library.corrections(entry.song.id)) for entry in list_songs(library)]
+            rest = (
+                library.user_data(),
+                library.removed(),
+                library.unsure(),
+                library.decisions(),
+                library.folders(),
+            )
+            return songs, rest, library.stamp, [(line.id, line.data) for line in library.lines()]
+
+    source = FIXTURES / "library-second-release.db"
+    migrated, locked = (Path(shutil.copy(source, tmp_path / name)) for name in ("a.db", "b.db"))
+    monkeypatch.setattr(database, "can_write", lambda path: path != locked)
+    assert everything(locked) == everything(migrated) and locked.read_bytes() == source.read_bytes()
+    assert dump(migrated)[-1] == (3,)
 
 
 def test_a_book_and_an_image_of_format_1_are_split_by_the_next_add(old, tmp_path, in_process):

@@ -7,7 +7,7 @@ import pytest
 
 from melodysuite import InputError, Note, Recording, find_covers
 from melodysuite.index import add_files, check_library
-from support.catalogue import HUM, write_image, write_sheet
+from support.catalogue import HUM, write_image, write_recording, write_sheet
 
 THREE = {"First": 0, "Second": 1, "Third": 2}
 
@@ -42,6 +42,17 @@ def test_each_track_is_heard_and_played_by_itself_and_moves_with_its_image(libra
     assert library.recognise(moved / image.name) == []
     assert add_files(library, moved).counts == {"updated": 1} and line_ids(library) == before
     assert tracks(library) == {"Second": (1, 0), "First": (2, 1), "Last": (3, 2)}
+
+
+def test_a_song_before_the_first_track_is_a_song_too(library, tmp_path):
+    image = write_recording(tmp_path / "disc.wav", 0, 1, 2)
+    write_sheet(image, {"First": 12, "Second": 15})
+    add_files(library, image)
+    assert [(song.part, song.start, song.end) for song in library.songs()][:2] == [
+        ("0", 0, 12),
+        ("1", 12, 15),
+    ]
+    assert library.find(f"{image}#0").recording().audio.duration == pytest.approx(12)
 
 
 def test_a_track_is_named_by_its_number_or_title_and_is_no_cover_of_itself(library, image):

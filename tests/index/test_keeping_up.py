@@ -3,7 +3,9 @@
 import csv
 import io
 import shutil
+from pathlib import Path
 
+import av
 import numpy as np
 import pytest
 from hypothesis import example, given, settings
@@ -13,6 +15,7 @@ from melodysuite import Note
 from melodysuite.formats.playlists import PlaylistEntry, csv_text, m3u_text
 from melodysuite.index import Facts, Library, add_files, describe_library, list_songs, sync_library
 from support.catalogue import as_format_2, ready_made, tune, write_book, write_performance, write_recording
+from support.sound import sing
 
 
 def titles(library, *words, **options):
@@ -59,6 +62,32 @@ def test_a_sync_keeps_each_files_options_and_gives_new_files_their_folders(libra
     add_files(library, write(tmp_path / "music" / "a.abc", "Ой").parent, encoding="koi8-r")
     write(tmp_path / "music" / "b.abc", "Эх")
     assert sync_library(library).counts == {"unchanged": 1, "added": 1} and titles(library) == ["Ой", "Эх"]
+
+
+def test_a_videos_audio_track_is_remembered_until_another_is_chosen(library, index, tmp_path):
+    with av.open(str(video := tmp_path / "concert.mkv"), "w") as container:
+        streams = [container.add_stream("flac", rate=16000, layout="mono") for _ in "ab"]
+        for stream, midi in zip(streams, (57, 64), strict=True):
+            frame = av.AudioFrame.from_ndarray(
+                sing([(midi, 1.0)], rate=16000)[None].astype("f"), "flt", "mono"
+            )
+            frame.sample_rate, frame.pts = 16000, 0
+            container.mux(stream.encode(frame) + stream.encode(None))
+    for words, status, midi in (
+        (("add", video, "--track", 2), "added", 64),
+        (("add", video), "unchanged", 64),
+        (("sync",), "unchanged", 64),
+        (("add", video, "--track", 1), "updated", 57),
+    ):
+        assert index(*words, "--json").json[0]["status"] == status
+        assert np.nanmedian(library.lines_of(1)[0].midi()) == pytest.approx(midi, abs=0.5)
+    assert library.song(1).recording().track == 1
+
+
+def test_lists_follow_an_older_releases_corrections_after_a_sync(index, tmp_path):
+    shutil.copy(Path(__file__).parents[1] / "fixtures" / "library-second-release.db", tmp_path / "songs.db")
+    index("sync")
+    assert any(song["key"] and song["tempo"] for song in index("list", "--corrected", "--json").json)
 
 
 def test_written_music_gives_its_key_tempo_range_and_words(library, tmp_path):

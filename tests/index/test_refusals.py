@@ -13,7 +13,7 @@ from melodysuite.index import Library, check_library, describe_library, list_son
 from support.catalogue import write_track
 from support.cli import melodysuite
 
-FIXTURE = Path(__file__).parents[1] / "fixtures" / "library-format-2.db"
+FIXTURE = Path(__file__).parents[1] / "fixtures" / "library-format-3.db"
 
 
 def run_sql(path, script):
@@ -65,7 +65,7 @@ def test_it_is_refused_untouched_by_every_command(tmp_path, spoil, reason):
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_damage_that_an_add_would_not_read_still_stops_it(tmp_path, version):
     index = Path(shutil.copy(FIXTURE.with_name(f"library-format-{version}.db"), tmp_path))
     with closing(sqlite3.connect(index)) as connection:
@@ -90,8 +90,7 @@ def test_check_finds_a_damaged_analysis(tmp_path):
 
 @pytest.mark.parametrize("seed", [9, 10, 13])
 def test_any_changed_bytes_give_a_result_or_one_line(tmp_path, seed):
-    Library(migrated := Path(shutil.copy(FIXTURE, tmp_path))).close()
-    sound, random = migrated.read_bytes(), Random(seed)
+    sound, random = FIXTURE.read_bytes(), Random(seed)
     in_use = [place for place, byte in enumerate(sound) if byte]
     song, index = write_track(tmp_path / "a.csv", 0), tmp_path / "songs.db"
     for _ in range(40):
