@@ -29,6 +29,8 @@ from melodysuite.recording import Recording
 from melodysuite.units import midi_to_hz
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
     from music21.stream import Score
     from pretty_midi import PrettyMIDI
 
@@ -91,7 +93,11 @@ class Files:
         """The file that `to_midi` gives with these options, as an object of pretty_midi."""
         from pretty_midi import PrettyMIDI
 
-        return PrettyMIDI(io.BytesIO(self.to_midi(**options)))
+        content = self.to_midi(**options)
+        with warnings.catch_warnings():
+            # Each track repeats the first one's key, because MuseScore looks for it there.
+            warnings.filterwarnings("ignore", "Tempo, Key or Time signature", RuntimeWarning)
+            return PrettyMIDI(io.BytesIO(content))
 
     def to_musicxml(
         self, *, grid: int | str | None = None, repeats: bool | None = None, instrument: str | int = 0
@@ -172,9 +178,11 @@ class Files:
         tags = Tags(self._sheet.title, self._sheet.artist)
         write_pitch_track(self._not_the_input(path), self.melody, format=format, tags=tags, sample_rate=rate)
 
-    def plot(self, path: str | os.PathLike[str]) -> None:
-        """Draw a piano roll over the pitch curve, as PNG, SVG or PDF."""
-        plot_piano_roll(self._not_the_input(path), self._sheet, self.melody)
+    def plot(self, path: str | os.PathLike[str] | None = None, *, ax: Axes | None = None) -> Figure:
+        """A piano roll over the pitch curve. It is drawn in `ax`, and saved as PNG, SVG or PDF, if given."""
+        return plot_piano_roll(
+            None if path is None else self._not_the_input(path), self._sheet, self.melody, ax
+        )
 
     def sonify(self, path: str | os.PathLike[str]) -> None:
         """Write a WAV of the notes in the performance's key and tuning, with the recording on the left."""

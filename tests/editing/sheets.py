@@ -33,7 +33,7 @@ CHORUS = [
     *[(76, 6, "so"), (74, 6, "_"), (73, 6, "_"), (71, 6, "_"), (72, 120, "high"), (None, 48, "/")],
 ]
 FORM = [("A", VERSE), ("B", CHORUS), ("A", VERSE), ("B", CHORUS)]
-CHORDS = {"A": {0: "C", 3: "G7", 4: "F", 8: "Dm7/A", 11: "G7b9", 12: "C"}, "B": {0: "Am", 4: "N.C.", 8: "C"}}
+CHORDS = {"A": {0: "C", 3: "G7", 4: "F", 8: "Dm7/A", 11: "G7b9", 12: "C"}, "B": {0: "Am", 4: "N.C.", 8: "Em"}}
 INTRO_BEATS, SECTION_BEATS = 8, 16
 
 
