@@ -121,7 +121,7 @@ def _print_table(listed: Sequence[ListedSong], *, about_music: bool) -> None:
 
 
 def _genre(entry: ListedSong) -> str | None:
-    return entry.genre and str(entry.genre)
+    return str(entry.genre) if entry.genre else None
 
 
 def _file_name(entry: ListedSong) -> str:

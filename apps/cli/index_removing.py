@@ -122,7 +122,8 @@ def restore(
 
 
 def _named(library: Library, names: Sequence[str]) -> list[RemovedSong]:
-    entries, chosen = library.removed(), {}
+    entries = library.removed()
+    chosen: dict[int, RemovedSong] = {}
     for name in names:
         place = os.path.realpath(name)
         matches = [entry for entry in entries if name == str(entry.song.id)] or [

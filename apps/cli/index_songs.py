@@ -102,7 +102,9 @@ def relink(
     from melodysuite.index import Library, relink_song
 
     with Library(index) as library:
-        song = library.find(name)
+        # Where other music has taken a song's file name, it is the old song that needs a file.
+        displaced = [song for song in library.songs_at(name) if song.absent]
+        song = displaced[0] if len(displaced) == 1 else library.find(name)
         is_id = file.isdecimal() and not os.path.lexists(file)
         if apart:
             library.keep_apart(song.id, library.find(file).id)

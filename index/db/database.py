@@ -14,7 +14,10 @@ from melodysuite.index.db import schema
 from melodysuite.index.db.connections import Connection, checkpoint, connect, connect_tracelessly, traces_of
 from melodysuite.index.db.errors import (
     CHOOSE_ANOTHER,
+    READING_ATTEMPTS,
     LibraryError,
+    Overtaken,
+    again_if_overtaken,
     code_of,
     damaged,
     explained,
@@ -25,16 +28,11 @@ from melodysuite.index.db.files import is_blank
 from melodysuite.index.db.paths import StoredPaths, uploads_beside
 from melodysuite.index.db.systems import can_write, is_on_network
 
-_READING_ATTEMPTS = 5
 # What SQLite answers when it cannot make the log and its shared index, which even a reader needs.
 _NO_ROOM = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN)
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
-
-
-class Overtaken(LibraryError):
-    """A reader that cannot take locks found that the file had changed under it."""
 
 
 class Database:
@@ -52,6 +50,7 @@ class Database:
         except OSError as error:
             raise inaccessible(path, error.strerror or error) from error
 
+    @again_if_overtaken
     def read(
         self,
         query: Callable[Concatenate[Connection, Arguments], Result],
@@ -59,9 +58,6 @@ class Database:
         **options: Arguments.kwargs,
     ) -> Result:
         """What a function finds in one state of the library."""
-        for _ in range(_READING_ATTEMPTS - 1):
-            with suppress(Overtaken), self.reading() as connection:
-                return query(connection, *arguments, **options)
         with self.reading() as connection:
             return query(connection, *arguments, **options)
 
@@ -129,7 +125,7 @@ class Database:
         if not self.path.is_file():
             raise LibraryError(self.path, "is not a file", CHOOSE_ANOTHER)
         self._writable = can_write(self.path)
-        for attempts_left in reversed(range(_READING_ATTEMPTS)):
+        for attempts_left in reversed(range(READING_ATTEMPTS)):
             traces = traces_of(self.path)
             try:
                 with closing(connect_tracelessly(self.path, writable=self._writable)) as connection:

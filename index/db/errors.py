@@ -1,17 +1,40 @@
 """SQLite's errors in the user's words."""
 
 import sqlite3
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import wraps
 from pathlib import Path
+from typing import ParamSpec, TypeVar
 
 from melodysuite.errors import InputError
 
 CHOOSE_ANOTHER = "name another file with --index"
+READING_ATTEMPTS = 5
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
 class LibraryError(InputError):
     """The library itself cannot be read or written, as opposed to one song's file."""
+
+
+class Overtaken(LibraryError):
+    """A reader that cannot take locks found that the file had changed under it."""
+
+
+def again_if_overtaken(read: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """For a function that only reads. While the writer's log is there, the next attempt can take locks."""
+
+    @wraps(read)
+    def persist(*arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
+        for _ in range(READING_ATTEMPTS - 1):
+            with suppress(Overtaken):
+                return read(*arguments, **options)
+        return read(*arguments, **options)
+
+    return persist
 
 
 @contextmanager

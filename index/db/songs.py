@@ -225,7 +225,8 @@ class Deriver:
     """A value that an application wants kept with each song.
 
     `derive` runs in the worker that analyses the file, so it must be a module-level function. It may
-    return None. Raise `version` whenever it would answer differently.
+    return None. The analysis that it is given has the `values` of the derivers before it. Raise `version`
+    whenever it would answer differently.
     """
 
     name: str

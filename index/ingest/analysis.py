@@ -9,7 +9,7 @@ from pathlib import Path
 
 from melodysuite.errors import MelodySuiteError, MelodySuiteWarning
 from melodysuite.index.db.lines import Line, PackedChroma
-from melodysuite.index.db.songs import Analysis, Deriver
+from melodysuite.index.db.songs import Analysis, Deriver, Value
 from melodysuite.index.ingest.describing import heard_facts
 from melodysuite.methods import DEFAULT_METHOD, METHODS
 from melodysuite.recording import Recording, Source, analyser_identity
@@ -87,10 +87,12 @@ def analyse(
         analyser=analyser_name(method if recording.has_audio else None),
         facts=heard_facts(recording),
     )
-    values = {}
+    values: dict[tuple[str, int], Value] = {}
     for deriver in derivers:
         try:
-            values[deriver.name, deriver.version] = deriver.derive(recording, analysis)
+            values[deriver.name, deriver.version] = deriver.derive(
+                recording, replace(analysis, values=values)
+            )
         except Exception as error:  # The song is worth having without this value.
             why = error if isinstance(error, MelodySuiteError) else f"{error!r}; this is no fault of the file"
             message = f"{analysis.path}: its {deriver.name} could not be worked out ({why})"

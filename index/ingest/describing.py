@@ -14,6 +14,10 @@ from melodysuite.symbolic.markings import Markings
 
 # Under this, a sound has too few beats to give a tempo, or the network is guessing at them.
 _SHORTEST_SECONDS, _LEAST_BEAT_CERTAINTY = 5, 0.3
+# What rippers and taggers write where they know no genre. It must not hide the guess, or be trained on.
+_NO_GENRE = re.compile(
+    r"\W*(\d*|other|misc|miscellaneous|none|genre|default|unknown( genre)?)\W*", re.IGNORECASE
+)
 _LRC_MARKS = re.compile(r"[\[<]\d+:\d+([.:]\d+)?[\]>]|^\[[a-z#]+:.*\]\s*$", re.MULTILINE)
 
 
@@ -36,7 +40,8 @@ def heard_facts(recording: Recording) -> Facts:
         key = KEYS[rhythm.key_probabilities().argmax()]
         tempo = rhythm.tempo if rhythm.beat_certainty >= _LEAST_BEAT_CERTAINTY else None
     words = words and "\n".join(filter(None, map(str.strip, _LRC_MARKS.sub("", words).splitlines())))
-    return Facts(key and str(key), tempo or None, words=words or None, genre=tags.genre)
+    genre = None if _NO_GENRE.fullmatch(tags.genre or "") else tags.genre
+    return Facts(str(key) if key else None, tempo or None, words=words or None, genre=genre)
 
 
 def _written_key(markings: Markings, melody: tuple[Note, ...]) -> Key | None:

@@ -102,11 +102,11 @@ def compare_sounds(
     offset, same_melody = _align_melodies(old_line, new_line, _best_lag(old, new) * HOP)
     rows = np.arange(len(old))
     moved = np.column_stack([np.interp(rows + offset / HOP, np.arange(len(new)), row, 0, 0) for row in new.T])
-    both = old.any(axis=1) & moved.any(axis=1)
+    both = np.flatnonzero(old.any(axis=1) & moved.any(axis=1))
     agrees = _blocks_agree(old[both], moved[both])
     if agrees.sum() < _SAME_IN_PART * min(sounding):
         return Likeness("different")
-    is_covered = both.sum() >= (_COVERED_IN_PLACE if in_place else _COVERED) * max(sounding)
+    is_covered = len(both) >= (_COVERED_IN_PLACE if in_place else _COVERED) * max(sounding)
     is_same = is_covered and agrees.mean() >= _SAME_THROUGHOUT and same_melody >= _SAME_MELODY
     return Likeness("same" if is_same else "unsure", offset if abs(offset) > _UNMOVED_SECONDS else 0.0)
 
@@ -120,7 +120,7 @@ def _best_lag(old: np.ndarray, new: np.ndarray) -> int:
     """In frames. A chorus matches its repeats too, but the true lag adds up the most music."""
 
     def swings(frames: np.ndarray) -> np.ndarray:
-        sounding = frames.any(axis=1, keepdims=True)
+        sounding = frames.max(axis=1, keepdims=True) > 0
         # Some of the mean stays, so that a steady sound is lined up by its start and end.
         return (frames - 0.9 * frames[sounding[:, 0]].mean(axis=0)) * sounding
 

@@ -14,11 +14,12 @@ from melodysuite.formats.inputs import find_inputs
 from melodysuite.index.db import removal, storage
 from melodysuite.index.db.errors import LibraryError
 from melodysuite.index.db.files import KnownFile, glance, read_file_state
-from melodysuite.index.db.songs import Deriver
+from melodysuite.index.db.songs import Analysis, Deriver, Song
 from melodysuite.index.ingest.adding import Adding, Progress
 from melodysuite.index.ingest.analysis import method_of
 from melodysuite.index.ingest.reading import Task
 from melodysuite.index.ingest.reports import AddReport, FileReport
+from melodysuite.index.ingest.reuniting import Reunions
 from melodysuite.index.ingest.upload_copies import earlier_uploads, keep_upload
 from melodysuite.index.library import Library
 from melodysuite.runtime.workers import WorkerPool
@@ -93,6 +94,14 @@ def add_uploads(
         replace(one, song_id=last[one.path].song_id, song_ids=last[one.path].song_ids) for one in report.files
     ]
     return replace(done, total=report.total, files=files)
+
+
+def store_upload(library: Library, analysis: Analysis) -> Song:
+    """Add an upload that the caller has analysed. It may turn out to be a song that had lost its file."""
+    (song_id,) = library.add_analyses([analysis])
+    reunions = Reunions(library)
+    survivors = reunions.settle(reunions.lost_songs([song_id], []))
+    return library.songs([survivors.get(song_id, song_id)])[0]
 
 
 def _task_for(library: Library, source: Path, known: Sequence[KnownFile]) -> Task:

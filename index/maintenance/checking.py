@@ -11,7 +11,7 @@ from melodysuite.errors import InputError, MelodySuiteError
 from melodysuite.formats.album_images import CueSheets
 from melodysuite.index.db import catalogue, corrections, facts, removal, storage
 from melodysuite.index.db.connections import Connection
-from melodysuite.index.db.errors import LibraryError
+from melodysuite.index.db.errors import LibraryError, Overtaken, again_if_overtaken
 from melodysuite.index.db.files import has_changed, sheet_digest
 from melodysuite.index.db.lines import inflate
 from melodysuite.index.db.values import decode_value
@@ -69,6 +69,7 @@ class CheckReport:
         return {"ok": self.ok, "songs": self.songs, "problems": self.problems, **files, **songs}
 
 
+@again_if_overtaken
 def describe_library(library: Library) -> LibraryInfo:
     """Count what a library holds.
 
@@ -103,6 +104,7 @@ def describe_library(library: Library) -> LibraryInfo:
         )
 
 
+@again_if_overtaken
 def check_library(library: Library) -> CheckReport:
     """Read every page and every analysis, and look for every song's file.
 
@@ -119,6 +121,8 @@ def check_library(library: Library) -> CheckReport:
     try:
         with library.snapshot() as connection:
             files, songs, unsure = storage.known_files(connection), library.songs(), library.unsure()
+    except Overtaken:
+        raise
     except LibraryError as error:
         return CheckReport(0, problems or [error.cause], [], [])
     missing, changed = [], []
@@ -143,6 +147,8 @@ def damage_in(library: Library) -> list[str]:
             if connection.execute("PRAGMA foreign_key_check").fetchall():
                 return ["damaged: it holds analyses of songs that are not in it"]
             return list(_unreadable_songs(connection))
+    except Overtaken:
+        raise
     except LibraryError as error:
         return [error.cause]
 

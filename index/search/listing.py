@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from melodysuite import notebook
 from melodysuite.errors import UsageError
 from melodysuite.formats.playlists import csv_text
+from melodysuite.index.db.errors import again_if_overtaken
 from melodysuite.index.db.facts import SongGenre
 from melodysuite.index.db.songs import KINDS, SORT_ORDERS, Facts, Song
 from melodysuite.index.db.systems import spelling
@@ -112,6 +113,7 @@ _SORT_KEYS: dict[str, Callable[[ListedSong], Any]] = {
 }
 
 
+@again_if_overtaken
 def list_songs(
     library: Library,
     search: str = "",

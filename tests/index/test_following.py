@@ -212,6 +212,14 @@ def test_two_corrected_copies_stay_two_and_relinking_loses_neither(library, tmp_
     assert restored.absent and library.corrections(restored.id).document == {"music": 2}
 
 
+def test_a_files_name_means_the_song_that_lost_it_when_relinking(library, index, tmp_path):
+    add_files(library, path := write_performance(tmp_path / "a.csv", 0))
+    make_ones_own(library, 1)
+    assert "index relink 1 FILE" in index("add", write_performance(path, 1)).err
+    index("relink", path, path)
+    assert [(song.id, song.missing) for song in library.songs()] == [(1, False)]
+
+
 def test_a_relink_that_cannot_work_changes_nothing(library, shortened, index, tmp_path):
     book = write_book(tmp_path / "book.abc", [tune(0), tune(1)])
     for file, code, reason in (

@@ -15,6 +15,7 @@ from melodysuite import Note
 from melodysuite.formats.playlists import PlaylistEntry, csv_text, m3u_text
 from melodysuite.index import Facts, Library, add_files, describe_library, list_songs, sync_library
 from support.catalogue import as_format_2, ready_made, tune, write_book, write_performance, write_recording
+from support.media import encode
 from support.sound import sing
 
 
@@ -114,6 +115,12 @@ def test_a_recording_gives_its_tags_and_an_older_librarys_gets_them_by_a_refresh
             facts.words == "Uma casa\nportuguesa" and facts.key and 54 <= facts.lowest < facts.highest <= 75
         )
         assert str(library.genres()[1]) == "Fado" and describe_library(library).outdated == 0
+
+
+@pytest.mark.parametrize("tag", ["Other", "<unknown>", "(255)"])
+def test_a_tag_that_names_no_genre_is_left_out(library, tmp_path, tag):
+    add_files(library, encode(tmp_path / "a.flac", np.zeros(1600), 16000, "flac", tags={"genre": tag}))
+    assert len(library) == 1 and library.genres() == {}
 
 
 @pytest.fixture

@@ -6,8 +6,18 @@ from pathlib import Path
 import pytest
 
 from melodysuite.formats.folders import passed_over_by_name
-from melodysuite.index import Library, add_files, add_uploads, backup_library, list_songs, restore_songs
+from melodysuite.index import (
+    Library,
+    add_files,
+    add_uploads,
+    analyse,
+    backup_library,
+    list_songs,
+    restore_songs,
+)
 from melodysuite.index.db import database
+from melodysuite.index.ingest.upload_copies import keep_upload
+from melodysuite.index.ingest.uploads import store_upload
 from support.catalogue import HUM, as_format_2, tune, write_book, write_image, write_performance, write_sheet
 
 
@@ -95,6 +105,17 @@ def test_a_copy_is_deleted_only_once_its_song_cannot_come_back(library, tmp_path
     library.remove([2])
     library.forget_removed([2])
     assert list(library.uploads_folder.iterdir()) == []
+
+
+def test_an_upload_gives_a_lost_song_its_file_however_it_is_analysed(library, tmp_path):
+    add_files(library, files := [write_performance(tmp_path / f"{n}.csv", n) for n in range(2)], jobs=1)
+    for song_id, file in enumerate(files, 1):
+        library.add_hum(song_id, HUM)
+        file.unlink()
+    first, second = (write_performance(tmp_path / f"new {n}.csv", n, tag=1) for n in range(2))
+    assert add_uploads(library, first).files[0].song_id == 1
+    assert store_upload(library, analyse(keep_upload(library, second))).id == 2
+    assert [song.uploaded for song in library.songs()] == [True, True]
 
 
 def test_uploads_sort_by_their_names(library, tmp_path):
