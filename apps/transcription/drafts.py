@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from melodysuite.apps.transcription.doubts import tune_doubts
+from melodysuite.apps.transcription.doubts import left_out_doubts, tune_doubts
 from melodysuite.apps.transcription.form.repeats import Repeats
 from melodysuite.apps.transcription.harmony.band_chords import chord_tones, in_tune_with
 from melodysuite.apps.transcription.harmony.language_model import MelodyModel
@@ -61,6 +61,8 @@ class Draft:
     tuning_cents: float = 0.0
     doubts: tuple[Doubt, ...] = ()
     scale: Scale | None = None
+    timbre: np.ndarray | None = None
+    """As `Frames.timbre`, if the tune is sung."""
 
 
 def draft_of(recording: Recording, melody: Melody, options: Options) -> Draft:
@@ -93,7 +95,8 @@ def _heard(recording: Recording, melody: Melody, options: Options) -> Draft:
     alone = options.solo or not recording.has_audio
     frames = describe_frames(melody, recording.audio if recording.has_audio else None)
     heard = find_notes(frames, None if alone else recording)
-    heard = without_leaks(heard) if options.lead in ("auto", "voice") else heard
+    kept = without_leaks(heard) if options.lead in ("auto", "voice") else heard
+    doubts, heard = left_out_doubts(heard, kept, recording.start), kept
     rhythm = recording.rhythm() if not alone and (heard.accompanied or not heard.spans) else None
     pulse = repeats = None
     if rhythm:
@@ -111,7 +114,9 @@ def _heard(recording: Recording, melody: Melody, options: Options) -> Draft:
         notes = rescore(heard, options.model, twins=twins, chord_tones=tones)
         notes = in_one_register(notes, may_be_doubled=heard.accompanied & ~heard.sung)
     cents = 100 * float(np.median(heard.tuning)) if notes else 0.0
-    return Draft(notes, pulse, rhythm, repeats, tuning_cents=cents, doubts=tune_doubts(heard, options.lead))
+    timbre = frames.timbre if notes and heard.sung.mean() > 0.5 else None
+    doubts = tune_doubts(heard, options.lead) + doubts
+    return Draft(notes, pulse, rhythm, repeats, tuning_cents=cents, doubts=doubts, timbre=timbre)
 
 
 def _stated(recording: Recording, options: Options) -> Draft:

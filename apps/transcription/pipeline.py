@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING
 
 from melodysuite.apps.transcription.doubts import bar_doubts
 from melodysuite.apps.transcription.drafts import Draft, Options, draft_of
+from melodysuite.apps.transcription.form.agreement import written_alike
 from melodysuite.apps.transcription.form.sections import with_sections
 from melodysuite.apps.transcription.harmony.band_chords import chord_changes
 from melodysuite.apps.transcription.harmony.key_changes import find_keys
 from melodysuite.apps.transcription.harmony.language_model import MelodyModel
+from melodysuite.apps.transcription.notation.stated_text import with_stated_text
 from melodysuite.apps.transcription.result import Transcription, transcription_of
 from melodysuite.apps.transcription.score.clefs import check_clef
 from melodysuite.apps.transcription.score.key import Key
@@ -110,13 +112,15 @@ def transcribe(
 
     draft = draft_of(recording, melody, options)
     sheet = _sheet_of(draft, options, given_key, melody.duration)
+    if recording.score is not None:
+        sheet = with_stated_text(sheet, recording.score)
     if not sheet.sections:
         sheet = with_sections(sheet, draft.rhythm)
     named = stem_of(recording.path) if recording.path else "Melody"
     sheet = replace(
         sheet.shifted(recording.start),
         title=_one_line((recording.tags.title or named) if title is None else title),
-        artist=_one_line((recording.tags.artist or "") if artist is None else artist),
+        artist=_one_line((recording.tags.artist or sheet.artist) if artist is None else artist),
         transpose=int(transpose),
         clef=clef,
         show_chords=chords,
@@ -172,13 +176,11 @@ def _sheet_of(draft: Draft, options: Options, key: Key | None, seconds: float) -
     if notes and not free_time and (rhythm or not draft.pulse):
         knows = {"knows_tempo": options.tempo is not None, "knows_meter": options.meter is not None}
         doubts += bar_doubts(rhythm, **knows)
-    return Sheet(
+    sheet = Sheet(
         title="",
         start=0.0,
         end=end,
-        notes=quantise(
-            [WrittenNote(*numbered) for numbered in enumerate(notes)], pulse, draft.grid, draft.repeats
-        ),
+        notes=tuple(WrittenNote(*numbered) for numbered in enumerate(notes)),
         next_id=len(notes),
         pulse=pulse,
         keys=keys,
@@ -191,3 +193,6 @@ def _sheet_of(draft: Draft, options: Options, key: Key | None, seconds: float) -
         doubts=doubts,
         scale=draft.scale,
     )
+    if rhythm and draft.pulse and notes:
+        sheet = written_alike(sheet, rhythm, draft.timbre, pitches=bool(options.model and not draft.scale))
+    return replace(sheet, notes=quantise(sheet.notes, pulse, draft.grid, draft.repeats))

@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -13,8 +14,8 @@ from melodysuite.apps.transcription.notes.octaves import in_one_register
 from melodysuite.apps.transcription.notes.segmentation import segment
 from melodysuite.apps.transcription.notes.tuning import drifting_tuning
 from melodysuite.audio import Audio
-from melodysuite.learning.model_files import fitted_on, network_identity
 from melodysuite.models import shipped
+from melodysuite.models.loader import weights_identity
 from melodysuite.units import hz_to_midi, midi_to_hz
 from support import band
 from support.sound import RATE, TUNE, pitch_per_sample, sing, voice
@@ -133,8 +134,9 @@ def test_a_tune_keeps_its_own_octave_leaps():
     assert list(in_one_register(notes, np.ones(len(notes), bool))) == notes
 
 
-def test_the_note_network_says_what_it_was_fitted_on():
-    assert len(fitted_on(shipped(evidence.GRAPH))) == len(network_identity())
+def test_the_note_network_was_fitted_on_the_melody_network_in_use():
+    record = json.loads(shipped(evidence.GRAPH).with_suffix(".json").read_text(encoding="utf-8"))
+    assert record["needs"]["melody_net"] == weights_identity("melody_net")
 
 
 @pytest.mark.parametrize(("confidence", "notes"), [(0.45, 3), (0.1, 2)])

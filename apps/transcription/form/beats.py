@@ -7,6 +7,7 @@ from zlib import crc32
 
 import numpy as np
 
+from melodysuite.apps.transcription.score.meter import Pulse
 from melodysuite.apps.transcription.score.sheet import Sheet
 from melodysuite.rhythm.analysis import Rhythm
 from melodysuite.spectrum.condensed import ROW_SECONDS
@@ -45,17 +46,32 @@ class Beats(NamedTuple):
 
 
 def describe_beats(sheet: Sheet, rhythm: Rhythm | None) -> Beats:
-    """`rhythm` is the recording's, if that is at hand, and its times count from the sheet's start."""
-    times = sheet.pulse.times
+    """`rhythm` is the recording's, if that is at hand, and the sheet's times are then the recording's too."""
     if rhythm is None:
-        chords, sound = _written_chords(sheet), np.zeros((len(times) - 1, 0))
+        chords, sound = _written_chords(sheet), np.zeros((len(sheet.pulse.times) - 1, 0))
     else:
-        rows = (times - sheet.start) / ROW_SECONDS
-        chords, sound = (
-            _means(each, rows) for each in (rhythm.chord_tones, rhythm.texture(0, sheet.end - sheet.start))
-        )
+        chords = chord_tones(rhythm, sheet.pulse)
+        sound = _means(rhythm.texture(0, sheet.end), sheet.pulse.times / ROW_SECONDS)
         sound = (sound - sound.mean(axis=0)) / (sound.std(axis=0) + 1e-6)
     return Beats(_tune(sheet), _unit(chords - chords.mean(axis=0)), _unit(sound), _words(sheet))
+
+
+def vowels(timbre: np.ndarray, hop: float, beats: Beats, pulse: Pulse) -> np.ndarray:
+    """What stands in for the words where nobody gave them: the course of the lead's `timbre` in each beat."""
+    edges = pulse.times_at(np.arange(len(beats.tune) * _CELLS_PER_BEAT + 1) / _CELLS_PER_BEAT)
+    cells, pitches = _means(timbre, edges / hop), beats.tune.reshape(-1, 13)[:, :12]
+    sung = pitches.any(axis=1, keepdims=True)
+    # Much of the timbre comes with the pitch, and would make any two verses alike.
+    cells = (cells - pitches @ np.linalg.lstsq(pitches, cells * sung, rcond=None)[0]) * sung
+    return (
+        _unit((cells / (cells.std(axis=0) + 1e-6)).reshape(len(beats.tune), -1))
+        * np.sqrt(beats.sung)[:, None]
+    )
+
+
+def chord_tones(rhythm: Rhythm, pulse: Pulse) -> np.ndarray:
+    """For each beat, the probability that each pitch class is in its chord."""
+    return _means(rhythm.chord_tones, pulse.times / ROW_SECONDS)
 
 
 def _tune(sheet: Sheet) -> np.ndarray:

@@ -1,5 +1,6 @@
 """The bar lines at which sections start. Scores are log odds."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -26,7 +27,7 @@ def section_starts(sheet: Sheet, beats: Beats, origins: np.ndarray, first: int, 
     local = _CONTRAST_WEIGHT * _contrast(sheet, beats) + _BREATH_WEIGHT * _breaths(sheet)
     shared += (np.bincount(origins, local[:-1]) / np.maximum(np.bincount(origins), 1))[origins]
     scores = np.append(shared, 0) + _by_words(sheet) + _LONG_REST_WEIGHT * _long_rests(sheet) - _SECTION_COST
-    scores[[bar_of(sheet, section.start) for section in sheet.sections]] += _KNOWN_WEIGHT
+    scores[bars_opened(sheet, [section.start for section in sheet.sections])] += _KNOWN_WEIGHT
 
     times = sheet.pulse.times[sheet.pulse.downbeats]
     best, came_from = np.zeros(stop + 1), np.zeros(stop + 1, dtype=int)
@@ -48,10 +49,12 @@ def section_starts(sheet: Sheet, beats: Beats, origins: np.ndarray, first: int, 
     return found[:0:-1]
 
 
-def bar_of(sheet: Sheet, seconds: float) -> int:
-    """The bar that a phrase opens if it starts then."""
+def bars_opened(sheet: Sheet, starts: Sequence[float | None]) -> np.ndarray:
+    """The bar that a phrase opens if it starts at each of these times."""
     lines = sheet.pulse.times[sheet.pulse.downbeats]
-    return int(np.interp(seconds, lines, np.arange(len(lines))) + 1 - _PICKUP_FROM)
+    return (np.interp(np.array(starts, dtype=float), lines, np.arange(len(lines))) + 1 - _PICKUP_FROM).astype(
+        int
+    )
 
 
 def _jumps(origins: np.ndarray) -> np.ndarray:
@@ -76,9 +79,8 @@ def _contrast(sheet: Sheet, beats: Beats) -> np.ndarray:
 def _breaths(sheet: Sheet) -> np.ndarray:
     """For each bar line, the log of the longest time between two notes' starts that ends near it."""
     seconds = np.zeros(len(sheet.pulse.downbeats))
-    for before, item in pairwise(sheet.notes):
-        bar = bar_of(sheet, item.note.onset)
-        seconds[bar] = max(seconds[bar], item.note.onset - before.note.onset)
+    onsets = [item.note.onset for item in sheet.notes]
+    np.maximum.at(seconds, bars_opened(sheet, onsets[1:]), np.diff(onsets))
     return np.log(seconds.clip(0.3, 3)) - np.log(0.8)
 
 
@@ -90,7 +92,7 @@ def _long_rests(sheet: Sheet) -> np.ndarray:
     lines = sheet.pulse.times[sheet.pulse.downbeats]
     for (last, end), (start, _) in pairwise([(-np.inf, sheet.start), *spans, (sheet.end, np.inf)]):
         if start - end > LONG_REST_SECONDS:
-            marks[bar_of(sheet, start)] = True
+            marks[bars_opened(sheet, [start])] = True
             marks[min(np.searchsorted(lines, last + 0.1), len(lines) - 1)] |= (
                 start - end > 2 * LONG_REST_SECONDS
             )
@@ -100,11 +102,11 @@ def _long_rests(sheet: Sheet) -> np.ndarray:
 def _by_words(sheet: Sheet) -> np.ndarray:
     scores = np.zeros(len(sheet.pulse.downbeats))
     sung = [word for word in sheet.words if word.start is not None]
-    for before, word in zip([None, *sung], sung, strict=False):
-        bar = bar_of(sheet, word.start or 0)
+    bars = bars_opened(sheet, [word.start for word in sung]).tolist()
+    for before, bar_before, word, bar in zip([None, *sung], [-1, *bars], sung, bars, strict=False):
         if before is None or word.line != before.line:
             opens = before is None or word.stanza != before.stanza
             scores[bar] = max(scores[bar], _HEADING_WEIGHT if word.heading else _STANZA_WEIGHT * opens)
-        elif bar != bar_of(sheet, before.start or 0):
+        elif bar != bar_before:
             scores[bar] = -_MID_LINE_COST
     return scores

@@ -1,6 +1,6 @@
-"""Which bars bring earlier music back. The song is read as a compressor would: each bar is new, or a copy."""
+"""Which beats bring earlier music back. The song is read as by a compressor: each part is new, or a copy."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,74 +9,51 @@ from melodysuite.apps.transcription.score.meter import Pulse
 from melodysuite.sequence import best_runs
 from melodysuite.spectrum.smoothing import box_filter
 
-# Music that comes back sooner is a phrase repeated within its section.
-NEAREST_SECONDS = 11.0
 _FURTHEST_BEATS, _MOST_LAGS, _BLOCK_BEATS = 1000, 48, 512
+
+# Music that comes back sooner is a phrase repeated within its section.
+_NEAREST_SECONDS = 11.0
 # The tune counts most, because a song may have one round of chords throughout.
 _TUNE, _CHORDS, _SOUND, _WORDS = 0.6, 0.25, 0.15, 0.4
 # A copy is more alike than this, and gains enough over it, in seconds, to pay for its start and its end.
 _LEAST_LIKENESS, _CHANGE_COST = 0.42, 0.8
 # A last chorus is often a semitone or a tone higher.
 _KEY_CHANGES, _KEY_CHANGE_COST = (1, 2), 0.1
-_SMOOTHING_SECONDS = 8.0
+_PHRASE_SECONDS = 8.0
 
 
-class Return(NamedTuple):
-    """The bars from `first` to before `stop` repeat what came `lag` beats earlier."""
-
-    first: int
-    stop: int
-    lag: int
-
-
-def find_returns(beats: Beats, pulse: Pulse) -> list[Return]:
-    """Bars are counted from the first of the pulse."""
+def first_hearings(beats: Beats, pulse: Pulse) -> np.ndarray:
+    """For each beat, that in which its music was first heard. Returns start and end at bar lines."""
     bar_lines, period = pulse.downbeats, 60 / pulse.tempo
-    lags = np.arange(round(NEAREST_SECONDS / period), min(len(beats.chords), _FURTHEST_BEATS))
-    if not len(lags) or len(bar_lines) < 2:
-        return []
-    width = max(1, round(_SMOOTHING_SECONDS / period / pulse.meter.beats))
-    gains = None
-    for semitones in (0, *_KEY_CHANGES):
-        by_beat = (
-            _likeness(beats, lags, semitones)[: bar_lines[-1]]
-            - _LEAST_LIKENESS
-            - _KEY_CHANGE_COST * bool(semitones)
-        )
-        by_bar = period * np.add.reduceat(by_beat, bar_lines[:-1])
-        gains = by_bar if gains is None else np.where(box_filter(by_bar - gains, width) > 0, by_bar, gains)
-    assert gains is not None
-    smooth = box_filter(gains, width)
-    worth = np.bincount(smooth.argmax(axis=1), smooth.max(axis=1).clip(0), len(lags))
-    tried = [column for column in np.argsort(-worth)[:_MOST_LAGS] if worth[column] > 0]
-    runs = best_runs(np.column_stack([np.zeros(len(gains)), gains[:, tried]]), _CHANGE_COST)
-    return [Return(first, stop, int(lags[tried[choice - 1]])) for first, stop, choice in runs if choice]
-
-
-def origins(returns: list[Return], pulse: Pulse) -> np.ndarray:
-    """For each bar, the bar in which its music was first heard."""
-    bar_lines = pulse.downbeats
-    found = np.arange(len(bar_lines) - 1)
-    for first, stop, lag in returns:
-        for bar in range(first, stop):
-            source = int(np.interp(bar_lines[bar] - lag, bar_lines, np.arange(len(bar_lines))) + 0.49)
-            found[bar] = found[source]
-    return found
-
-
-def _likeness(beats: Beats, lags: np.ndarray, semitones: int) -> np.ndarray:
-    """Shape (beats, lags): how like each beat is the one so many earlier, if that were so much higher."""
+    lags = lags_from(_NEAREST_SECONDS, pulse)
+    width = max(1, round(_PHRASE_SECONDS / period / pulse.meter.beats))
     weights = np.array([_TUNE, _CHORDS * beats.chords.any(), _SOUND * beats.sound.any()])
-    roots = np.sqrt([*weights / weights.sum(), _WORDS]).astype(np.float32)
-    now, before = (
-        np.hstack(
-            [
-                root * rows
-                for root, rows in zip(roots, (*beats.music(shift), beats.sound, beats.words), strict=True)
-            ]
+    scales = np.sqrt([*weights / weights.sum(), _WORDS]).astype(np.float32)
+
+    def rows(semitones: int) -> np.ndarray:
+        parts = (*beats.music(semitones), beats.sound, beats.words)
+        return np.hstack([scale * part for scale, part in zip(scales, parts, strict=True)])
+
+    def gains_by_bar(semitones: int) -> np.ndarray:
+        gains = (
+            likeness(rows(0), rows(semitones), lags) - _LEAST_LIKENESS - _KEY_CHANGE_COST * bool(semitones)
         )
-        for shift in (0, semitones)
-    )
+        return period * np.add.reduceat(gains[: bar_lines[-1]], bar_lines[:-1])
+
+    gains = gains_by_bar(0)
+    for higher in map(gains_by_bar, _KEY_CHANGES):
+        gains = np.where(box_filter(higher - gains, width) > 0, higher, gains)
+    return copied_from(gains, lags, bar_lines, width, _CHANGE_COST)
+
+
+def lags_from(seconds: float, pulse: Pulse) -> np.ndarray:
+    """In beats. There is at least one."""
+    nearest = max(1, round(seconds * pulse.tempo / 60))
+    return np.arange(nearest, max(nearest + 1, min(len(pulse.times), _FURTHEST_BEATS)))
+
+
+def likeness(now: np.ndarray, before: np.ndarray, lags: np.ndarray) -> np.ndarray:
+    """Shape (beats, lags): the product of each row with the one so many earlier, or -1 if there is none."""
     result = np.empty((len(now), len(lags)), np.float32)
     for first in range(0, len(now), _BLOCK_BEATS):
         rows, start = np.arange(first, min(first + _BLOCK_BEATS, len(now))), max(first - lags[-1], 0)
@@ -85,3 +62,27 @@ def _likeness(beats: Beats, lags: np.ndarray, semitones: int) -> np.ndarray:
             earlier >= 0, np.take_along_axis(products, (earlier - start).clip(0), axis=1), -1
         )
     return result
+
+
+def copied_from(
+    gains: np.ndarray, lags: np.ndarray, edges: Sequence[int] | np.ndarray, width: int, cost: float
+) -> np.ndarray:
+    """For each beat, the first that it is a copy of, by way of any others.
+
+    `gains` has a row for each stretch between two `edges`. The lags that do best over `width` rows are tried.
+    """
+    smooth = box_filter(gains, width)
+    worth = np.bincount(smooth.argmax(axis=1), smooth.max(axis=1).clip(0), len(lags))
+    tried = [column for column in np.argsort(-worth)[:_MOST_LAGS] if worth[column] > 0]
+    origins = np.arange(edges[-1])
+    for first, stop, choice in best_runs(np.column_stack([np.zeros(len(gains)), gains[:, tried]]), cost):
+        lag = lags[tried[choice - 1]] if choice else 0
+        for beat in range(max(edges[first], lag), edges[stop]):
+            origins[beat] = origins[beat - lag]
+    return origins
+
+
+def first_bars(origins: np.ndarray, pulse: Pulse) -> np.ndarray:
+    """`first_hearings` by the bar. A return that is half a bar out goes to the earlier bar."""
+    lines = pulse.downbeats
+    return (np.interp(origins[lines[:-1]], lines, np.arange(len(lines))) + 0.49).astype(int)

@@ -12,8 +12,8 @@ from string import ascii_uppercase
 import numpy as np
 
 from melodysuite.apps.transcription.form.beats import describe_beats
-from melodysuite.apps.transcription.form.boundaries import bar_of, section_starts
-from melodysuite.apps.transcription.form.returns import find_returns, origins
+from melodysuite.apps.transcription.form.boundaries import bars_opened, section_starts
+from melodysuite.apps.transcription.form.returns import first_bars, first_hearings
 from melodysuite.apps.transcription.score.sections import Section
 from melodysuite.apps.transcription.score.sheet import Sheet
 from melodysuite.apps.transcription.score.words import Word
@@ -44,15 +44,14 @@ def with_sections(sheet: Sheet, rhythm: Rhythm | None = None) -> Sheet:
     if not sheet.notes:
         return replace(sheet, sections=())
     pulse, beats = sheet.pulse, describe_beats(sheet, rhythm)
-    lines, sources = pulse.times[pulse.downbeats], origins(find_returns(beats, pulse), pulse)
+    lines, sources = pulse.times[pulse.downbeats], first_bars(first_hearings(beats, pulse), pulse)
     downbeats = pulse.downbeats * pulse.meter.beat_ticks
     first, stop = np.searchsorted(downbeats, [sheet.song_bars[0].downbeat, sheet.song_bars[-1].stop]).tolist()
     parts = [_Part(*bars) for bars in pairwise([*section_starts(sheet, beats, sources, first, stop), stop])]
-    opened = [(bar_of(sheet, word.start), word) for word in sheet.words if word.start is not None]
+    sung = [word for word in sheet.words if word.sung]
+    opened = bars_opened(sheet, [word.start for word in sung]).clip(first, stop - 1)
     for part in parts:
-        part.words = [
-            word for bar, word in opened if part.first <= min(max(bar, first), stop - 1) < part.stop
-        ]
+        part.words = sung[slice(*np.searchsorted(opened, [part.first, part.stop]))]
         if (
             beats.sung[pulse.downbeats[part.first] : pulse.downbeats[part.stop]].mean() < _LEAST_SUNG_SHARE
             and len(parts) > 1

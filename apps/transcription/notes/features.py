@@ -28,7 +28,7 @@ _GROUPS = (
     [3.5, 4.5, 5.5],
     [7.5, 9.5],
 )
-_HARMONIC_GROUPS = 7
+_HARMONIC_GROUPS, _HISS_BANDS = 7, 7
 # The same is read at the pitch of earlier and later frames: a note often sounds before it is tracked.
 _NEIGHBOUR_GROUPS = ([1], [2, 3], [4, 5, 6, 7], [1.5, 2.5, 4.5])
 _NEIGHBOUR_FRAMES = (-10, -4, 4, 10)
@@ -62,8 +62,7 @@ class Frames:
     """Shape (frames, COLUMNS). All but the first PITCH_COLUMNS are 0 when there is no sound."""
     melody_db: np.ndarray
     total_db: np.ndarray
-    singing: np.ndarray | None = None
-    """As `Melody.singing`."""
+    melody: Melody
 
     @property
     def has_sound(self) -> bool:
@@ -72,6 +71,13 @@ class Frames:
     @property
     def confidence(self) -> np.ndarray:
         return self.features[:, CONFIDENCE_COLUMN]
+
+    @property
+    def timbre(self) -> np.ndarray:
+        """The balance of the lead's harmonics, and that of the bands in which consonants hiss."""
+        levels = self.features[:, LEVEL_COLUMNS]
+        parts = levels[:, :_HARMONIC_GROUPS], levels[:, -_HISS_BANDS:]
+        return np.hstack([part - part.mean(axis=1, keepdims=True) for part in parts])
 
     @cached_property
     def articulation_db(self) -> np.ndarray:
@@ -94,7 +100,7 @@ def describe_frames(melody: Melody, audio: Audio | None) -> Frames:
     features = np.zeros((count, COLUMNS), dtype=np.float32)
     features[:, :PITCH_COLUMNS] = _pitch_features(pitch, voiced, confidence)
     if audio is None or not len(audio.samples):
-        return Frames(pitch, voiced, features, np.zeros(count), np.zeros(count))
+        return Frames(pitch, voiced, features, np.zeros(count), np.zeros(count), melody)
 
     power, flux = _sound_along(midi_to_hz(pitch), audio)
     melody_db = 10 * np.log10(power[:, :_HARMONIC_GROUPS].sum(axis=1) + 1e-20)
@@ -106,7 +112,7 @@ def describe_frames(melody: Melody, audio: Audio | None) -> Frames:
     features[:, _FLUX_COLUMNS] = 3 * flux
     if melody.onsets is not None:
         features[:, LEAD_ONSET_COLUMNS] = np.column_stack([np.ones(count), 2 * np.sqrt(melody.onsets)])
-    return Frames(pitch, voiced, features, melody_db, total_db, melody.singing)
+    return Frames(pitch, voiced, features, melody_db, total_db, melody)
 
 
 def pitch_line(melody: Melody, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -25,14 +25,14 @@ def without_leaks(heard: Segmentation) -> Segmentation:
     """In a song, what the band plays while the singer rests is dropped. Played music is left whole."""
     if not heard.accompanied or len(heard.spans) < _FEWEST_NOTES:
         return heard
-    singing = heard.frames.singing
-    return _without_scraps(heard if singing is None else _as_sung(heard, singing))
+    # Without the network, the answer for one note is that of its whole passage, and too coarse.
+    return _without_scraps(heard if heard.frames.melody.singing is None else _as_sung(heard))
 
 
-def _as_sung(heard: Segmentation, singing: np.ndarray) -> Segmentation:
+def _as_sung(heard: Segmentation) -> Segmentation:
     starts, stops = np.array(heard.spans)[:, :2].T
     seconds = np.minimum((stops - starts) * HOP, _LONGEST_EVIDENCE_SECONDS)
-    probabilities = np.array([singing[span.start : span.stop].mean() for span in heard.spans])
+    probabilities = heard.singing
     if np.average(probabilities > _SURELY_SUNG, weights=seconds) < _LEAST_SURELY_SUNG_SHARE:
         return heard
     at_rest = (starts[1:] - stops[:-1]) * HOP > _PHRASE_GAP_SECONDS

@@ -13,6 +13,7 @@ import numpy as np
 from melodysuite.apps.transcription.notes.evidence import BELL_FRAMES, Evidence
 from melodysuite.apps.transcription.notes.features import KNOWN_RANGE, Frames, around
 from melodysuite.apps.transcription.notes.tuning import drifting_tuning
+from melodysuite.contours.singing import SUNG_FROM, sung_probabilities
 from melodysuite.melody import true_runs
 from melodysuite.notes import Note
 from melodysuite.spectrum.smoothing import sliding_mean, sliding_sum
@@ -33,7 +34,8 @@ _MOST_BOUNDARIES_IN_A_NOTE = 40
 _LONGEST_PIECE_FRAMES = 100
 _REPEATED_NOTE_ONSET = 0.35
 _FAINTEST_ATTACK_DB, _FAINTEST_SYLLABLE_DB = 3.0, 1.3
-_VOICE_NOTES, _WIDEST_SLIDE, _LEAST_SUNG_SLIDE = 41, 0.3, 0.1
+# A singer's note may fade into the band, so the notes around it count too.
+_PASSAGE_NOTES = 41
 TOUCHING_FRAMES = 2
 _TUNING_NOTE_SECONDS, _MOST_TUNING_WEIGHT = 0.25, 1.5
 _VOICED_SHARE, _SURE_OF_PITCH, _LIKELY_MELODY = 0.1, 0.6, 0.3
@@ -94,10 +96,14 @@ class Segmentation:
         return np.rint(self.pitches - self.tuning).astype(int)
 
     @cached_property
+    def singing(self) -> np.ndarray:
+        """For each note, the probability that it is sung."""
+        return sung_probabilities(self.frames.melody, np.reshape(self.spans, (-1, 4))[:, :2] * HOP)
+
+    @cached_property
     def sung(self) -> np.ndarray:
-        """For each note, whether those around it slide in pitch, as only a voice's do."""
-        slides = np.array([_slide(self.frames.pitch[span.start + 2 : span.stop - 2]) for span in self.spans])
-        return sliding_mean(slides.clip(0, _WIDEST_SLIDE), _VOICE_NOTES) > _LEAST_SUNG_SLIDE
+        """For each note, whether its passage is sung."""
+        return sliding_mean(self.singing, _PASSAGE_NOTES) >= SUNG_FROM
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:
@@ -245,12 +251,6 @@ def _pitch_of(pitch: np.ndarray, on_pitch: np.ndarray) -> float:
 def quantile(values: np.ndarray, share: float) -> float:
     """As numpy's, which takes ten times as long over the few frames of a note."""
     return float(np.interp(share * (len(values) - 1), np.arange(len(values)), np.sort(values)))
-
-
-def _slide(pitch: np.ndarray) -> float:
-    """Semitones between the halves of a note."""
-    half = (len(pitch) + 1) // 2
-    return abs(quantile(pitch[:half], 0.5) - quantile(pitch[half:], 0.5)) if len(pitch) > 1 else 0.0
 
 
 def _consolidated(heard: Segmentation, onset: np.ndarray) -> list[Span]:

@@ -68,6 +68,12 @@ def align(
     return Alignment(_in_order_of_the_text(words, _sung_lines(words, chain, path, evidence)), score, evidence)
 
 
+def best_score(words: Sequence[Word], evidence: Evidence, weights: Weights) -> float:
+    """The `score` that `align` would give."""
+    chain = chain_of(words, weights)
+    return best_path(*evidence.scores(chain.states, weights), chain.moves, _limits(chain, evidence, {}))[1]
+
+
 def _limits(chain: Chain, evidence: Evidence, anchors: Mapping[int, Anchor]) -> np.ndarray:
     limits = np.tile([0, len(chain.states) - 1], (len(evidence.singing), 1))
     for word, anchor in anchors.items():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -20,6 +21,8 @@ from melodysuite.learning.logits import log_softmax, sigmoid, softmax
 _SUREST = 4.0
 # The share of frames in which a sound is taken to be anything at all: a misreading, or a cymbal.
 _STRAY_SHARE = 0.1
+# A rare sound may seem a hundred times likelier than usual for a moment, but no text earns that for long.
+_CLEAREST = 8
 # A vowel starts within about this of its note.
 _ONSET_SECONDS = 0.05
 # Without a sound the notes are all there is, and nearly every one has a syllable.
@@ -57,14 +60,15 @@ class Evidence:
         presence = sigmoid(self.singing)
         trust = weights.sounds * presence / (1 + weights.sustain * self.age)
         sounds = {
-            choices: trust * self.fit(choices) for choices in {choices for _, choices in kinds if choices}
+            choices: trust * (self.fit(choices) - weights.baseline)
+            for choices in {choices for _, choices in kinds if choices}
         }
         sung, resting = weights.silence * np.minimum(self.singing, 0), -weights.wordless * presence**2
         starts = sung + weights.onset * (1 if self.sounds is not None else _WRITTEN_ONSET_GAIN) * (
             self.onsets - 0.5
         )
         by_role = {
-            Role.BETWEEN_LINES: resting,
+            Role.BETWEEN_LINES: resting + weights.unwritten * trust * self.clarity,
             Role.BETWEEN_WORDS: resting - weights.rest,
             Role.SOUND: sung,
             Role.SYLLABLE_START: starts,
@@ -73,6 +77,11 @@ class Evidence:
         scores = np.column_stack([by_role[role] + sounds.get(choices, 0) for role, choices in kinds])
         return scores, np.array([kinds[state.role, state.choices] for state in states])
 
+    @cached_property
+    def clarity(self) -> np.ndarray:
+        """About what the right sound earns in each frame: much where one stands out, and else 0."""
+        return np.log(1 if self.sounds is None else self.sounds.max(axis=1).clip(1, _CLEAREST))
+
     def fit(self, choices: str) -> np.ndarray:
         """For each frame, the log likelihood of one of these sounds, against that of any."""
         if self.sounds is None:
@@ -80,7 +89,7 @@ class Evidence:
         return np.log(_STRAY_SHARE + (1 - _STRAY_SHARE) * self.sounds @ shares_of(choices))
 
 
-def evidence_of(sheet: Sheet, voice: Voice | None) -> Evidence:
+def evidence_of(sheet: Sheet, voice: Voice | None, weights: Weights) -> Evidence:
     start = voice.start if voice else sheet.start
     times = start + HOP * (
         np.arange(len(voice.singing) if voice else int((sheet.end - start) / HOP) + 2) + 0.25
@@ -100,7 +109,8 @@ def evidence_of(sheet: Sheet, voice: Voice | None) -> Evidence:
     age = np.where(in_note, times - onsets[latest], 0)
     if voice is None:
         return Evidence(start, np.where(in_note, _SUREST, -_SUREST), nearness, pauses, age)
-    odds = (_log_odds(voice.singing) + _log_odds(1 - voice.sounds[:, SILENCE])) / 2
+    first, second = _log_odds(voice.singing), _log_odds(1 - voice.sounds[:, SILENCE])
+    odds = first + (second - first) * np.where(second > first, weights.second_opinion, 0.5)
     # If the singing is not taken for a voice, as with a vocoder, the notes must say where it is.
     if in_note.any() and np.median(odds[in_note]) < 0:
         odds = np.maximum(odds, np.where(in_note, _SUREST / 2, -_SUREST))

@@ -1,14 +1,18 @@
 """What the words say of the notes: each syllable has a note of its own, and a scoop is part of its note."""
 
 from bisect import bisect_right
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import count, islice
 
 import numpy as np
 
+from melodysuite.apps.transcription.form.agreement import with_the_same_pitches
+from melodysuite.apps.transcription.score.sheet import Sheet
 from melodysuite.apps.transcription.score.words import Word
 from melodysuite.apps.transcription.score.written import WrittenNote
+from melodysuite.apps.transcription.words.rap import with_rap
+from melodysuite.apps.transcription.words.refrains import in_one_rhythm
 from melodysuite.apps.transcription.words.voice import HOP, Voice
 from melodysuite.notes import Note
 from melodysuite.units import hz_to_midi, midi_to_hz
@@ -16,46 +20,62 @@ from melodysuite.units import hz_to_midi, midi_to_hz
 # Seconds. A syllable and a note that are each other's nearest belong together, up to this far apart.
 _SAME_START = 0.2
 _SHORTEST_NOTE, _TOUCHING, _LONGEST_SCOOP = 0.09, 0.03, 0.15
-_WIDEST_SCOOP_SEMITONES = 4
-# The usual pitch of a tune is known from this many seconds around. A new note lies within its octave.
-_REGISTER_SECONDS = 8.0
+_WIDEST_SCOOP_SEMITONES, _ANOTHER_PITCH_SEMITONES = 4, 1.5
+# A tune seldom strays this far from the middle of its notes nearby, and the tracker often slips by an octave.
+_NEARBY_SECONDS, _REGISTER_SEMITONES, _MIDDLE_C = 8.0, 9, 60
 _LEAST_SINGING, _NEW_NOTE_CONFIDENCE = 0.5, 0.3
-# Speech glides through its vowels, and song holds them. A line is rapped if less than this share of its
-# frames keep within a third of a semitone for 80 ms.
-_LEAST_HELD_SHARE, _HELD_SEMITONES, _HELD_SECONDS = 0.15, 1 / 3, 0.08
-# Nobody raps slowly, or for only a few syllables.
-_SLOWEST_RAP_SECONDS, _FEWEST_RAPPED_SYLLABLES = 0.3, 6
 
 
 def fitted_together(
-    words: Sequence[Word], notes: Sequence[WrittenNote], next_id: int, voice: Voice | None
+    words: Sequence[Word], sheet: Sheet, voice: Voice | None, settled: Collection[int] = ()
 ) -> tuple[tuple[Word, ...], list[WrittenNote]]:
     """Syllables move to their notes' starts. With a `voice`, notes are split, joined and added to suit them.
 
-    New notes have ids from `next_id` on, and are not quantised. A user's notes stay as they are.
+    The notes must be quantised again. A user's notes stay as they are, and so do the `settled` lines.
     """
-    sung = [(word, each) for word in words for each in word.syllables if each.start is not None]
+    sung = [(word, each) for word in words if word.sung for each in word.syllables]
     starts, ends = np.array([(each.start, each.end) for _, each in sung], dtype=float).reshape(-1, 2).T
-    starts = _snapped(starts, np.array([item.note.onset for item in notes]))
-    ends = np.minimum(np.maximum(ends, starts + HOP), np.append(starts[1:], np.inf))
-    changed = list(notes)
-    if voice is not None:
-        for (word, _), start, end in zip(sung, starts.tolist(), ends.tolist(), strict=True):
-            changed = _with_a_note_at(start, end, changed, next_id, voice, is_sure=not word.doubtful)
-            next_id = max(next_id, *(item.id + 1 for item in changed), 0)
-        sure = [(a, b) for (word, _), a, b in zip(sung, starts, ends, strict=True) if not word.doubtful]
-        changed = _joined_within(dict(sure), set(starts.tolist()), changed)
-    spans = iter(zip(starts.tolist(), ends.tolist(), strict=True))
-    timed = tuple(word.timed(next(spans) for _ in word.syllables) if word.sung else word for word in words)
-    return timed, changed if voice is None else _with_rap(timed, changed, voice)
+    notes, onsets = list(sheet.notes), np.array([item.note.onset for item in sheet.notes])
+    stay, given = np.array([word.line in settled for word, _ in sung], dtype=bool), starts
+    starts = np.where(stay, given, _snapped(starts, onsets, _SAME_START))
+    if voice is None or not sung:
+        return _with_times(words, starts, ends), notes
+    starts, origins = in_one_rhythm(words, starts, np.isin(starts, onsets), sheet.pulse)
+    starts = np.where(stay, given, _snapped(starts, onsets, _SHORTEST_NOTE))
+    timed, new_ids = _with_times(words, starts, ends), count(sheet.next_id)
+    spans = [
+        (word, each.start or 0.0, each.end or 0.0)
+        for word in timed
+        if word.sung and word.line not in settled
+        for each in word.syllables
+    ]
+    for word, start, end in spans:
+        notes = _with_a_note_at(start, end, notes, new_ids, voice, is_sure=not word.doubtful)
+    sure = {start: end for word, start, end in spans if not word.doubtful}
+    notes = _joined_within(sure, {*starts.tolist()}, notes)
+    performed, tuning = [item.note for item in notes], sheet.tuning_cents / 100
+    agreed = with_the_same_pitches(performed, origins, sheet.pulse, tuning, same_words=True)
+    # The heard notes have had their vote, unless the user asked for their pitches as they are.
+    notes = [
+        replace(item, note=note) if item.id >= sheet.next_id else item
+        for item, note in zip(notes, agreed, strict=True)
+    ]
+    return timed, with_rap(timed, notes, voice)
 
 
-def _snapped(starts: np.ndarray, onsets: np.ndarray) -> np.ndarray:
+def _with_times(words: Sequence[Word], starts: np.ndarray, ends: np.ndarray) -> tuple[Word, ...]:
+    starts = np.maximum.accumulate(starts)
+    ends = np.minimum(np.maximum(ends, starts + HOP).round(3), np.append(starts[1:], np.inf)[: len(starts)])
+    spans = zip(starts.tolist(), ends.tolist(), strict=True)
+    return tuple(word.timed(islice(spans, len(word.syllables))) if word.sung else word for word in words)
+
+
+def _snapped(starts: np.ndarray, onsets: np.ndarray, reach: float) -> np.ndarray:
     if not len(onsets) or not len(starts):
         return starts
     note = _nearest(starts, onsets)
     mutual = _nearest(onsets, starts)[note] == np.arange(len(starts))
-    return np.where(mutual & (np.abs(onsets[note] - starts) < _SAME_START), onsets[note], starts)
+    return np.where(mutual & (np.abs(onsets[note] - starts) < reach), onsets[note], starts)
 
 
 def _nearest(times: np.ndarray, among: np.ndarray) -> np.ndarray:
@@ -67,7 +87,7 @@ def _is_free(item: WrittenNote) -> bool:
 
 
 def _with_a_note_at(
-    start: float, end: float, notes: list[WrittenNote], new_id: int, voice: Voice, *, is_sure: bool
+    start: float, end: float, notes: list[WrittenNote], new_ids: Iterator[int], voice: Voice, *, is_sure: bool
 ) -> list[WrittenNote]:
     after = bisect_right(notes, start, key=lambda item: item.note.onset)
     before = notes[after - 1] if after else None
@@ -77,7 +97,8 @@ def _with_a_note_at(
     if before and before.note.offset - start >= _SHORTEST_NOTE:
         if not (is_sure and _is_free(before)):
             return notes
-        halves = _until(before, start), replace(before, id=new_id, note=replace(before.note, onset=start))
+        later = replace(before, id=next(new_ids), note=replace(before.note, onset=start))
+        halves = (_at_its_own_pitch(half, voice, notes) for half in (_until(before, start), later))
         return [*notes[: after - 1], *halves, *notes[after:]]
     frames = slice(int((start - voice.start) / HOP), int((end - voice.start) / HOP) + 1)
     stop = min(max(end, start + _SHORTEST_NOTE), room)
@@ -88,36 +109,35 @@ def _with_a_note_at(
         if not _is_free(before):
             return notes
         kept[-1] = _until(before, start)
-    return [*kept, WrittenNote(new_id, _heard_between(start, stop, voice, notes)), *notes[after:]]
+    return [*kept, WrittenNote(next(new_ids), _heard_between(start, stop, voice, notes)), *notes[after:]]
 
 
 def _until(item: WrittenNote, offset: float) -> WrittenNote:
     return replace(item, note=replace(item.note, offset=offset))
 
 
-def _pitches(start: float, stop: float, voice: Voice) -> np.ndarray:
-    """The melody's best guesses as MIDI numbers, and NaN where it has none."""
-    first, last = (max(round((time - voice.start) / voice.melody.hop), 0) for time in (start, stop))
-    return hz_to_midi(voice.melody.guess_hz[first:last])
+def _at_its_own_pitch(item: WrittenNote, voice: Voice, notes: Sequence[WrittenNote]) -> WrittenNote:
+    """Half of a note keeps the pitch of the whole, unless it plainly has another."""
+    own = _heard_between(item.note.onset, item.note.offset, voice, notes)
+    differs = abs(hz_to_midi(own.hz) - hz_to_midi(item.note.hz)) > _ANOTHER_PITCH_SEMITONES
+    return replace(item, note=replace(item.note, hz=own.hz, midi=own.midi)) if differs else item
 
 
 def _heard_between(start: float, stop: float, voice: Voice, notes: Sequence[WrittenNote]) -> Note:
-    """A pitch that the tune does not use nearby is more likely a slide, or the band's."""
-    guesses = _pitches(start, stop, voice)
-    guesses = guesses[np.isfinite(guesses)]
-    nearby = [item.note for item in notes if abs(item.note.onset - start) < _REGISTER_SECONDS]
-    pitch = (
-        float(np.median(guesses))
-        if len(guesses)
-        else min(nearby, key=lambda n: abs(n.onset - start)).midi
-        if nearby
-        else 60.0
+    """In the tune's register, and at a pitch that it uses nearby if one is close."""
+    first, last = (
+        bisect_right(notes, start + side * _NEARBY_SECONDS, key=lambda i: i.note.onset) for side in (-1, 1)
     )
+    used = np.array([item.note.midi for item in notes[first:last]])
+    guesses = voice.pitches(start, stop)
+    known = guesses[np.isfinite(guesses)]
+    pitch = float(np.median(known if len(known) else used if len(used) else [_MIDDLE_C]))
     midi = round(pitch)
-    if nearby:
-        pitch -= 12 * int((pitch - np.median([note.midi for note in nearby])) / 12 * 4 / 3)
-        like = min(nearby, key=lambda note: abs(float(hz_to_midi(note.hz)) - pitch))
-        midi = like.midi if abs(like.midi - pitch) < 2 else round(pitch)
+    if len(used):
+        away = pitch - np.median(used)
+        pitch -= 12 * round(away / 12) * (abs(away) > _REGISTER_SEMITONES)
+        nearest = int(used[np.abs(used - pitch).argmin()])
+        midi = nearest if abs(nearest - pitch) < _ANOTHER_PITCH_SEMITONES else round(pitch)
     return Note(start, round(stop, 3), float(midi_to_hz(pitch)), midi, confidence=_NEW_NOTE_CONFIDENCE)
 
 
@@ -146,28 +166,3 @@ def _joined_within(
                 continue
         joined.append(item)
     return joined
-
-
-def held_share(line: Sequence[Word], voice: Voice) -> float:
-    pitches = np.concatenate([_pitches(word.start or 0, word.end or 0, voice) for word in line])
-    reach = round(_HELD_SECONDS / voice.melody.hop)
-    if len(pitches) <= reach:
-        return 1.0
-    windows = np.lib.stride_tricks.sliding_window_view(pitches, reach)
-    return float(np.mean(np.ptp(windows, axis=1) < _HELD_SEMITONES))
-
-
-def _with_rap(words: Sequence[Word], notes: Sequence[WrittenNote], voice: Voice) -> list[WrittenNote]:
-    rapped = []
-    for _, same_line in groupby((word for word in words if word.sung), key=lambda word: word.line):
-        line = list(same_line)
-        starts = [each.start or 0 for word in line for each in word.syllables]
-        is_quick = (
-            len(starts) >= _FEWEST_RAPPED_SYLLABLES and np.median(np.diff(starts)) < _SLOWEST_RAP_SECONDS
-        )
-        if is_quick and held_share(line, voice) < _LEAST_HELD_SHARE:
-            rapped.append((starts[0], line[-1].end or 0))
-    return [
-        replace(item, unpitched=any(a <= item.note.onset < b for a, b in rapped)) if _is_free(item) else item
-        for item in notes
-    ]

@@ -6,7 +6,7 @@ from itertools import groupby
 
 from melodysuite.apps.transcription.score.sheet import Doubt
 from melodysuite.apps.transcription.score.words import Word, line_text
-from melodysuite.apps.transcription.words.alignment import Alignment, align
+from melodysuite.apps.transcription.words.alignment import Alignment, best_score
 from melodysuite.apps.transcription.words.reading import Lyrics
 from melodysuite.apps.transcription.words.weights import Weights
 
@@ -22,7 +22,7 @@ def margin(words: Sequence[Word], aligned: Alignment, weights: Weights) -> float
     last = words[-1]
     backwards = [replace(w, line=last.line - w.line, stanza=last.stanza - w.stanza) for w in reversed(words)]
     sung = sum(len(word.syllables) for word in aligned.words if word.sung)
-    return (aligned.score - align(backwards, aligned.evidence, None, weights).score) / max(sung, 1)
+    return (aligned.score - best_score(backwards, aligned.evidence, weights)) / max(sung, 1)
 
 
 def check_fit(lyrics: Lyrics, aligned: Alignment, weights: Weights) -> tuple[Doubt, ...]:

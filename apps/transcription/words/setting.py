@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 
@@ -11,7 +11,7 @@ import numpy as np
 from melodysuite.apps.transcription.form.sections import with_sections
 from melodysuite.apps.transcription.score.sheet import Doubt, Sheet
 from melodysuite.apps.transcription.score.words import Word
-from melodysuite.apps.transcription.timing.quantising import quantise
+from melodysuite.apps.transcription.timing.quantising import with_other_notes
 from melodysuite.apps.transcription.words.alignment import Alignment, Anchor, align, renumbered
 from melodysuite.apps.transcription.words.chain import LONGEST_LINE
 from melodysuite.apps.transcription.words.evidence import evidence_of
@@ -24,6 +24,8 @@ from melodysuite.errors import UsageError
 
 # Seconds before and after its stated time in which a word may start. A line of LRC is shown a little early.
 _STATED_LINE, _STATED_WORD = (0.4, 0.8), (0.1, 0.15)
+# A line whose words all come out this near to where they were is left as it is, and so are its notes.
+_SAME_PLACE_SECONDS = 0.3
 # Times that were made for another edition of the recording are all out by the same amount.
 _LEAST_SHIFT_SECONDS, _SAME_SHIFT_SECONDS, _LEAST_SHIFTED_SHARE, _FEWEST_SHIFTED = 0.7, 0.5, 0.7, 6
 
@@ -39,7 +41,7 @@ def with_words(
     weights = weights or fitted_weights()
     if not sheet.notes and (voice is None or voice.singing.max(initial=0) < 0.5):
         raise UsageError("no tune and no singing were heard, so the words have nowhere to go")
-    evidence = evidence_of(sheet, voice)
+    evidence = evidence_of(sheet, voice, weights)
     aligned = align(lyrics.words, evidence, voice, weights)
     shift = _shift(lyrics, aligned) if voice else 0.0
     doubts = check_fit(lyrics, aligned, weights)
@@ -63,20 +65,39 @@ def realigned(sheet: Sheet, voice: Voice | None = None) -> Sheet:
     anchors = {at: Anchor(start, start) for at, start in pins.items()}
     # A copy that is not sung would be forgotten, and the user may have put it there.
     words = [replace(word, again=False) for word in sheet.words]
-    aligned = align(words, evidence_of(sheet, voice), voice, fitted_weights(), anchors, jumps=False).words
-    kept = [replace(new, again=old.again) for new, old in zip(aligned, sheet.words, strict=True)]
-    return _with_pins(_set(sheet, kept, voice, ()), pins)
+    weights = fitted_weights()
+    aligned = align(words, evidence_of(sheet, voice, weights), voice, weights, anchors, jumps=False).words
+    settled = {old.line for old in sheet.words} - {
+        old.line for old, new in zip(sheet.words, aligned, strict=True) if _moved(old, new)
+    }
+    kept = [
+        old if old.line in settled else replace(old, syllables=new.syllables, doubtful=new.doubtful)
+        for old, new in zip(sheet.words, aligned, strict=True)
+    ]
+    return _with_pins(_set(sheet, kept, voice, (), settled), pins)
 
 
-def _set(sheet: Sheet, words: Sequence[Word], voice: Voice | None, doubts: tuple[Doubt, ...]) -> Sheet:
-    words, notes = fitted_together(words, sheet.notes, sheet.next_id, voice)
-    if [item.note for item in notes] != [item.note for item in sheet.notes]:
-        notes = list(quantise(notes, sheet.pulse, sheet.grid))
+def _moved(old: Word, new: Word) -> bool:
+    if old.start is None or new.start is None:
+        return old.sung != new.sung
+    # A line that has just been pinned has a start, but no length.
+    return abs(old.start - new.start) > _SAME_PLACE_SECONDS or old.end == old.start
+
+
+def _set(
+    sheet: Sheet,
+    words: Sequence[Word],
+    voice: Voice | None,
+    doubts: tuple[Doubt, ...],
+    settled: Collection[int] = (),
+) -> Sheet:
+    words, notes = fitted_together(words, sheet, voice, settled)
+    if tuple(notes) != sheet.notes:
+        sheet = with_other_notes(sheet, notes)
     others = tuple(doubt for doubt in sheet.doubts if doubt.about != "words")
     sheet = replace(
         sheet,
         words=words,
-        notes=tuple(notes),
         next_id=max([sheet.next_id, *(item.id + 1 for item in notes)]),
         doubts=others + doubts + word_doubts(words),
     )

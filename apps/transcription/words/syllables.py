@@ -48,7 +48,7 @@ _ENGLISH_REPAIRS = [
         # A mute e, before an ending or within a compound: makes, lonely, something.
         (rf"(?<={_V}{_C}?)(-|)(?=(?:[bdfklmnprtvy]|th)e(?:s|'s|'d|'ll|'ve)\b)", ""),
         (rf"(?<={_V})(-|)(?={_C}e-|?(?:ly|ful|less|ment|ness|thing|times?|wh|one|bo|how|day|fore|town))", ""),
-        (rf"(?<={_V}{_C}?{_C}?)(-|)(?=[b-df-hj-np-sv-xz]{{0,2}}(?<![td])ed\b)(?<!{_C}-|(?=[lr]))", ""),
+        (rf"(?<={_V}{_C}?{_C}?)(-|)(?=[b-df-hj-np-sv-xz]{{0,2}}(?<![td])ed\b)(?!{_C}red)", ""),
         # Two vowels that are two syllables: going, quiet, radio, couldn't.
         (rf"(?<={_V})()(?=in[g']\W*s?$)(?<!\b{_C}*[aou](?=in'))", _BREAK),
         (r"(?<=(?:qu|d|[^ct]l|r)i)()(?=et|[ao](?:n|ns|l|r)?\b|ous)(?<!-|li|lli)", _BREAK),

@@ -15,7 +15,7 @@ MOST_LEAPS_IN = 250
 """Into any one state, so that a byte can say which was taken."""
 # For each frame that a path spends outside the states which are allowed then. It is finite, so that there
 # is a path even when the limits contradict each other.
-_STRAYING_COST = 30.0
+_STRAYING_COST = np.float32(30)
 
 
 class Moves(NamedTuple):
@@ -51,8 +51,8 @@ def best_path(
         scores,
         columns.astype(np.uint32),
         steps,
-        targets,
-        sources,
+        targets.astype(np.uint32),
+        sources.astype(np.uint32),
         costs,
         codes,
         limits.astype(np.int64),
@@ -88,16 +88,16 @@ def _advance(
     states = len(columns)
     for frame in range(len(scores)):
         before, now, code = totals[frame % 2], totals[1 - frame % 2, LONGEST_STEP:], taken[frame]
+        # Written out like this, the loop is compiled to vector instructions.
+        back0, back1, back2, back3, back4 = before[4:], before[3:], before[2:], before[1:], before
         for state in range(states):
-            now[state], code[state] = -np.inf, 0
-        for length in range(LONGEST_STEP + 1):
-            shifted, step = before[LONGEST_STEP - length :], steps[length]
-            for state in range(states):
-                total = shifted[state] - step[state]
-                code[state] = length if total > now[state] else code[state]
-                now[state] = max(total, now[state])
+            by0, by1 = back0[state] - steps[0, state], back1[state] - steps[1, state]
+            by2, by3 = back2[state] - steps[2, state], back3[state] - steps[3, state]
+            best = max(max(by0, by1), max(by2, by3), back4[state] - steps[4, state])
+            now[state] = best
+            code[state] = (by0 < best) * (1 + (by1 < best) * (1 + (by2 < best) * (1 + (by3 < best))))
         for leap in range(len(targets)):
-            total = before[LONGEST_STEP + sources[leap]] - costs[leap]
+            total = back0[sources[leap]] - costs[leap]
             if total > now[targets[leap]]:
                 now[targets[leap]], code[targets[leap]] = total, codes[leap]
         earned = scores[frame]

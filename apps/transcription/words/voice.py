@@ -18,10 +18,11 @@ from melodysuite.melody import Melody
 from melodysuite.recording import Recording
 from melodysuite.spectrum import log_spectra
 from melodysuite.spectrum.smoothing import sliding_max, sliding_mean
+from melodysuite.units import hz_to_midi
 
 HOP = 2 * log_spectra.HOP
 """40 ms, which is about as short as a consonant is."""
-# Frames of 20 ms. A model listens wherever, within half a second, a voice is at all likely.
+# Frames of 20 ms. A model listens wherever, within half a second, there is a tune or maybe a voice.
 _LEAST_SINGING, _SINGING_FRAMES, _MARGIN_FRAMES = 0.2, 10, 25
 
 
@@ -41,16 +42,16 @@ class Voice:
     letters: np.ndarray | None = None
     """The probabilities of `SOUNDS` by a speech model that spells. Silence stands for no new letter."""
 
+    def pitches(self, start: float, end: float) -> np.ndarray:
+        """The melody's best guesses between two times of the file, as MIDI numbers; NaN where it has none."""
+        first, stop = (max(round((time - self.start) / self.melody.hop), 0) for time in (start, end))
+        return hz_to_midi(self.melody.guess_hz[first:stop])
+
 
 def hear_voice(recording: Recording, model: str | os.PathLike[str] | None = None) -> Voice:
     """`model` names a speech model."""
-    melody = recording.melody()
-    singing = recording.hearing().singing()
-    pitch, voiced, _ = (row[::2] for row in pitch_line(melody, 2 * len(singing)))
-    likely = (
-        sliding_mean(np.maximum(singing, _LEAST_SINGING * 1.1 * voiced), _SINGING_FRAMES) > _LEAST_SINGING
-    )
-    wanted = sliding_max(likely.astype(float), _MARGIN_FRAMES) > 0
+    melody, singing = recording.melody(), recording.hearing().singing()
+    pitch, wanted = pitch_line(melody, 2 * len(singing))[0][::2], worth_hearing(recording)
     sounds = sound_probabilities(recording.audio, pitch, wanted)
     voice = Voice(recording.start, _halved(singing), _halved(sounds), melody)
     return (
@@ -58,6 +59,14 @@ def hear_voice(recording: Recording, model: str | os.PathLike[str] | None = None
         if model is None or not wanted.any()
         else with_speech(voice, speech_model(model).hear(recording.audio, wanted))
     )
+
+
+def worth_hearing(recording: Recording) -> np.ndarray:
+    """For each frame of 20 ms, whether there is a voice or a tune near it."""
+    singing = recording.hearing().singing()
+    voiced = pitch_line(recording.melody(), 2 * len(singing))[1][::2]
+    likely = np.maximum(sliding_mean(singing, _SINGING_FRAMES) > _LEAST_SINGING, voiced)
+    return sliding_max(likely.astype(float), _MARGIN_FRAMES) > 0
 
 
 def with_speech(voice: Voice, speech: Speech) -> Voice:

@@ -15,6 +15,8 @@ class Weights(NamedTuple):
 
     sounds: float = 0.6
     """Of the speech sounds' log likelihoods in a frame. Frames are far from independent."""
+    baseline: float = 0.2
+    """What a frame's sound must earn to speak for words at all. Some path suits even a guitar a little."""
     sustain: float = 1.0
     """How fast that falls within a note, whose later frames say little that is new."""
     onset: float = 2.0
@@ -25,6 +27,10 @@ class Weights(NamedTuple):
     """The cost of a frame of words where nobody sings, for each unit of the log odds."""
     wordless: float = 0.4
     """The cost of a frame of sure singing that has no word."""
+    unwritten: float = 0.3
+    """The share of what the right words would earn that singing gets which the text does not have."""
+    second_opinion: float = 0.3
+    """How far the model of speech sounds may overrule the melody network, where that hears no singing."""
     rest: float = 0.1
     """The cost of a frame of rest within a line."""
     lingering: float = 0.4
