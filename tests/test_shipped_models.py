@@ -1,11 +1,8 @@
-import sys
 from pathlib import Path
 
 import pytest
 
 from melodysuite.models.loader import PACKAGED, SUFFIXES, is_file_of
-
-sys.path.append(str(Path(__file__).parents[1]))
 from training.engine.recipe import all_recipes
 from training.engine.records import Record, why_stale
 

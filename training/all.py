@@ -35,6 +35,15 @@ def build_all(
         raise TrainingError(f"Not built: {', '.join(failed)}. Mend the cause and run this command again.")
 
 
+def print_needs(output: Path) -> None:
+    for name, recipe in all_recipes().items():
+        print(f"{name} needs {', '.join(recipe.needs) or 'no other model'}")
+        if recipe.teachers:
+            print(f"  Its teachers are {', '.join(recipe.teachers)}.")
+        if reason := why_stale(name, recipe.needs, output):
+            print(f"  It is stale, because {reason}.")
+
+
 def main() -> None:
     parser = building_parser(__doc__, "training.all")
     parser.add_argument("--stale", action="store_true", help="only models whose needs have changed")
@@ -46,9 +55,13 @@ def main() -> None:
         metavar="NAME",
         help="leave these as they are",
     )
+    parser.add_argument("--list", action="store_true", help="only say what each needs, and which are stale")
     arguments = parser.parse_args()
     with plain_errors():
         output = output_of(arguments)
+        if arguments.list:
+            print_needs(output)
+            return
         build_all(runner_of(arguments), output, only_stale=arguments.stale, without=arguments.without)
 
 

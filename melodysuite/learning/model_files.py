@@ -18,12 +18,12 @@ _RELEASED_MELODY_NETWORKS = {"fc43826816": "61d35b1690"}
 
 
 def network_identity() -> str:
-    """A digest of the melody and rhythm networks' weights, on which most other models stand."""
+    """A digest of the melody and rhythm networks' weights. A library keeps what both of them hear."""
     return weights_identity("melody_net", "rhythm_net")
 
 
 def fitted_on(path: str | os.PathLike[str]) -> str | None:
-    """The `network_identity` at the time when a model was written; None if it does not say."""
+    """A digest of the melody network beside which a model was written; None if it does not say."""
     if Path(path).suffix == ".onnx":
         return onnx_session(Path(path)).get_modelmeta().custom_metadata_map.get(FITTED_ON)
     with np.load(path, allow_pickle=False) as arrays:
@@ -33,7 +33,7 @@ def fitted_on(path: str | os.PathLike[str]) -> str | None:
 def fits_melody_network(path: str | os.PathLike[str]) -> bool:
     """Whether a model was written beside the melody network in use, whose hidden units it may read."""
     stamp = fitted_on(path) or ""
-    return _RELEASED_MELODY_NETWORKS.get(stamp, stamp) in (weights_identity("melody_net"), network_identity())
+    return _RELEASED_MELODY_NETWORKS.get(stamp, stamp) == weights_identity("melody_net")
 
 
 def read_model(
@@ -54,4 +54,6 @@ def write_model(
     path: str | os.PathLike[str], arrays: Mapping[str, ArrayLike], *, kind: str, version: int
 ) -> None:
     with atomic_output(path) as scratch:
-        save_arrays(scratch, {**arrays, FITTED_ON: network_identity()}, kind=kind, version=version)
+        save_arrays(
+            scratch, {**arrays, FITTED_ON: weights_identity("melody_net")}, kind=kind, version=version
+        )

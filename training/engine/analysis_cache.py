@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import argparse
-import pickle
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,14 +12,15 @@ import numpy as np
 
 from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.audio.decode import load_audio
-from melodysuite.formats.outputs import atomic_output
 from melodysuite.melody import Melody
 from melodysuite.methods import DEFAULT_METHOD
+from melodysuite.models.loader import weights_identity
 from melodysuite.recording import Recording, analyser_identity
 from melodysuite.spectrum.chroma import Chroma, chroma_from_audio
+from training.engine.cache import Key, stored
 
 Value = TypeVar("Value")
-DEFAULT_CACHE = Path("build/analysis-cache")
+DEFAULT_CACHE = Path("build/cache")
 MELODY_EDITION = f"{DEFAULT_METHOD}-{analyser_identity()}"
 
 
@@ -32,38 +32,35 @@ def data_and_cache(description: str | None) -> argparse.ArgumentParser:
 
 
 def remembered(path: Path, make: Callable[[], Value]) -> Value:
-    """The value kept at `path`, made first if need be. It is a pickle: use only a folder that you trust."""
-    if path.exists():
-        return pickle.loads(path.read_bytes())
-    value = make()
-    with atomic_output(path) as scratch:
-        scratch.write_bytes(pickle.dumps(value))
-    return value
+    """The value kept at `path`, made first if need be. Unlike `Cache`, it notices no change."""
+    return stored(path, make)
 
 
 class CachedSound:
-    """A sound under a unique `name`. Its lines are kept by the weights that heard them."""
+    """A sound, known by the function that makes it and that function's arguments. `name` is only a label."""
 
     def __init__(self, folder: Path, name: str, make: Callable[[], Audio]) -> None:
         self._folder, self.name, self._make = folder, name, make
+        # Now, since making the sound may advance a random generator that `make` holds.
+        self.cache_key = Key(make, cache_folder=folder)
 
     @classmethod
     def of_file(cls, folder: Path, data: Path, name: str) -> CachedSound:
-        return cls(folder, name, lambda: load_audio(data / name))
+        return cls(folder, name, partial(load_audio, data / name))
 
     def middle(self, seconds: int) -> CachedSound:
-        def cut() -> Audio:
-            start = max(0, (len(self.audio.samples) - seconds * ANALYSIS_RATE) // 2)
-            return Audio(self.audio.samples[start : start + seconds * ANALYSIS_RATE], ANALYSIS_RATE)
+        return CachedSound(self._folder, f"{self.name}-middle{seconds}", partial(_middle, self, seconds))
 
-        return CachedSound(self._folder, f"{self.name}-middle{seconds}", cut)
-
-    def kept(self, kind: str, make: Callable[[], Value]) -> Value:
-        return remembered(self._folder / kind / f"{self.name}.pickle", make)
+    def kept(self, kind: str, make: Callable[[], Value], *, models: Sequence[str] = ()) -> Value:
+        """Something worked out of the sound. If `Recording` works it out, name the `models` it uses."""
+        analyser = [Recording, *map(weights_identity, models)] if models else []
+        key = Key(self, make, analyser, cache_folder=self._folder)
+        return stored(key.place(self._folder / kind, ".pickle"), make)
 
     @cached_property
     def audio(self) -> Audio:
-        halves = self.kept("audio", lambda: self._make().samples.astype(np.float16))
+        file = self.cache_key.place(self._folder / "audio", ".pickle")
+        halves = stored(file, lambda: self._make().samples.astype(np.float16))
         return Audio(halves.astype(np.float32), ANALYSIS_RATE)
 
     @cached_property
@@ -72,17 +69,30 @@ class CachedSound:
         return Recording(self.audio)
 
     def melody(self) -> Melody:
-        return self.kept(MELODY_EDITION, lambda: self.analysed.melody())
+        return self.kept("melody", partial(_line, self, "melody"), models=["melody_net"])
 
     def bass(self) -> Melody:
-        return self.kept(f"bass-{MELODY_EDITION}", lambda: self.analysed.bass())
+        return self.kept("bass", partial(_line, self, "bass"), models=["melody_net"])
 
     def chroma(self) -> Chroma:
-        return self.kept("chroma", lambda: chroma_from_audio(self.audio))
+        return self.kept("chroma", partial(_chroma, self))
 
     def recording(self) -> Recording:
         """For code that takes a `Recording` and asks it only for its sound and its default melody."""
         return _WithCachedMelody(self)
+
+
+def _middle(sound: CachedSound, seconds: int) -> Audio:
+    start = max(0, (len(sound.audio.samples) - seconds * ANALYSIS_RATE) // 2)
+    return Audio(sound.audio.samples[start : start + seconds * ANALYSIS_RATE], ANALYSIS_RATE)
+
+
+def _line(sound: CachedSound, which: str) -> Melody:
+    return sound.analysed.melody() if which == "melody" else sound.analysed.bass()
+
+
+def _chroma(sound: CachedSound) -> Chroma:
+    return chroma_from_audio(sound.audio)
 
 
 class _WithCachedMelody(Recording):

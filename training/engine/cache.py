@@ -35,7 +35,9 @@ _KEY_LENGTH = 16
 class Key:
     """Digests of some values, and of the code of the functions and classes among them."""
 
-    def __init__(self, *values: object) -> None:
+    def __init__(self, *values: object, cache_folder: Path | None = None) -> None:
+        """The `cache_folder` does not count if it is among the values, since it changes with each result."""
+        self._cache_folder = cache_folder
         self._inputs, self._code = hashlib.sha256(), set[str]()
         self._open: list[int] = []
         self._add(values)
@@ -70,7 +72,10 @@ class Key:
             self._inputs.update(np.ascontiguousarray(value).reshape(-1).view(np.uint8).data)
             return str(value.dtype), value.shape
         if isinstance(value, Path):
-            return [contents_digest(value)]
+            return () if value == self._cache_folder else [contents_digest(value)]
+        if isinstance(own := getattr(value, "cache_key", None), Key):
+            self._code.add(own.code)
+            return [own.inputs]
         if isinstance(value, np.random.Generator):
             return [value.bit_generator.state]
         if isinstance(value, partial):
@@ -166,7 +171,7 @@ class Cache:
         self, make: Callable[Arguments, Value], /, *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> Value:
         call = partial(make, *args, **kwargs)
-        key = Key(call, [weights_identity(model) for model in sorted(self.models)])
+        key = Key(call, [weights_identity(model) for model in sorted(self.models)], cache_folder=self.folder)
         name = getattr(call.func, "__name__", "call").strip("<>_")
         return stored(key.place(self.folder / name, ".pickle"), call)
 

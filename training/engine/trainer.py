@@ -112,7 +112,7 @@ class Trainer:
         while self.step < last:
             terms = losses(network, np.random.default_rng([self.seed, self.step]))
             rate = self.options["rate_scale"] * float(np.interp(self.step, turns, _LEARNING_RATES))
-            self._descend(terms @ torch.tensor(list(weights.values())), rate)
+            self._descend(terms @ terms.new_tensor(list(weights.values())), rate)
             recent.append(terms.detach().numpy())
             self.step += 1
             due = self.step % every == 0 or self.step == last
