@@ -35,8 +35,8 @@ def _from_gtzan(download: Download, name: str) -> _Clip:
     genre, number = name[:-2], f"{int(name[-2:]):05}"
     beats = load_beats(str(download.file(f"gtzan_{genre}_{number}.beats")))
     places = [""] * len(beats.times) if beats.positions is None else beats.positions.astype(int).tolist()
-    # The classical clips have no key.
-    key = "" if genre == "classical" else _key(download.file(f"{genre}.{number}.lerch.txt"))
+    download.file("*.lerch.txt")  # Some clips have no key, but if none has, the keys were not downloaded.
+    key = "".join(map(_key, download.all(f"{genre}.{number}.lerch.txt")[:1]))
     return download.sound(f"{genre}.{number}"), list(zip(beats.times.round(3), places, strict=True)), key
 
 

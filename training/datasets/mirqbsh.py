@@ -32,7 +32,7 @@ def lay_out(download: Download, layout: Layout) -> Iterator[Row]:
                 yield {
                     "query": layout.sound(f"{name}.opus", decoded(folder / f"{song}.wav")),
                     "f0": layout.pitch(f"{name}.f0.csv", times, labelled_hz(pitch)),
-                    "song": f"midi/{song}.mid",
+                    "song": layout.copy(f"midi/{song}.mid", download.file(f"midiFile/{song}.mid")),
                     "singer": singer,
                     "split": item["split"],
                 }
