@@ -102,3 +102,21 @@ def test_sections_are_renamed_moved_added_and_removed():
 def test_an_impossible_edit_is_refused(edit):
     with pytest.raises(UsageError):
         song().edit(edit)
+
+
+LYRICS = "Twinkle little star how I wonder\nwhat you are\nUp above the world\nso high\n\n" * 2
+
+
+def test_pasted_words_are_aligned_and_a_pinned_line_starts_at_its_pin():
+    pasted = reopened(song().edit({"op": "lyrics"}, {"op": "lyrics", "text": LYRICS}))
+    assert texts(pasted) == LYRICS.split() and pasted.words[0].start == song().words[0].start
+    at = song().notes[11].onset
+    pinned = reopened(pasted.edit({"op": "pin_line", "line": 1, "at": at}, {"op": "align"}))
+    assert (pinned.words[6].start, pinned.words[6].pinned) == (at, True) and texts(pinned) == texts(pasted)
+    assert not pinned.edit({"op": "pin_line", "line": 1}).words[6].pinned
+
+
+@pytest.mark.parametrize("text", ["", " \n", "%PDF-1.4\n\x00", "la " * 400_000], ids=len)
+def test_bad_lyrics_are_refused(text):
+    with pytest.raises(UsageError):
+        song().edit({"op": "lyrics", "text": text})

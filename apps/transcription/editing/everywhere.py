@@ -112,13 +112,16 @@ def _with_pitches(sheet: Sheet, corrected: list[WrittenNote], returns: _Returns)
     """The note at the same place gets the same pitch. It keeps its rhythm, which other words may need."""
     notes, own_ids = dict(sheet.notes_by_id), {item.id for item in corrected}
     starts, stops = np.array([(item.start, item.stop) for item in sheet.shown_notes]).reshape(-1, 2).T
+    answered: set[int] = set()
     for item in corrected:
-        for lag, semitones in returns.of(item.start, item.stop):
+        # Of two corrected notes at the same place in their sections, the first speaks for the repeats.
+        for lag, semitones in () if item.id in answered else returns.of(item.start, item.stop):
             overlaps = np.minimum(stops, item.stop + lag) - np.maximum(starts, item.start + lag)
             near = np.abs(starts - item.start - lag) <= SIXTEENTH
             mostly_inside = 2 * overlaps > stops - starts
             nearest = (overlaps == overlaps.max()) & (overlaps > 0) & near
             for twin in (sheet.shown_notes[at] for at in np.flatnonzero(mostly_inside | nearest)):
+                answered.add(twin.id)
                 if twin.id not in own_ids:
                     moved = transposed(sheet, twin, item.note.midi + semitones - twin.note.midi)
                     notes[twin.id] = replace(moved, unpitched=item.unpitched)

@@ -33,7 +33,7 @@ def set_tempo(sheet: Sheet, fields: Fields) -> Sheet:
     taps, given = [], None
     if fields.has("factor"):
         factor = fields.number("factor", 0.25, 4)
-        tempo, given = sheet.pulse.tempo * factor, sheet.given_tempo and sheet.given_tempo * factor
+        tempo, given = sheet.counted_tempo * factor, sheet.given_tempo and sheet.given_tempo * factor
     elif fields.has("taps"):
         taps = sorted(fields.numbers("taps"))
         tempo = _tapped_tempo(taps)
@@ -41,7 +41,7 @@ def set_tempo(sheet: Sheet, fields: Fields) -> Sheet:
         tempo = given = fields.number("bpm", SLOWEST_TEMPO, FASTEST_TEMPO)
     check_tempo(tempo)
     check_tempo(given)
-    meter, misfits = sheet.pulse.meter, np.abs(np.log(np.array(_RATIOS, float) * sheet.pulse.tempo / tempo))
+    meter, misfits = sheet.pulse.meter, np.abs(np.log(np.array(_RATIOS, float) * sheet.counted_tempo / tempo))
     if misfits.min() < _TEMPO_TOLERANCE:
         pulse = _recounted(sheet, meter, _RATIOS[misfits.argmin()], taps)
     elif taps:
@@ -66,8 +66,8 @@ def set_meter(sheet: Sheet, fields: Fields) -> Sheet:
     if sheet.pulse_from_notes:
         pulse, _ = pulse_from_notes([item.note for item in sheet.notes], (meter,), sheet.given_tempo)
         return replace(with_pulse(sheet, pulse), pulse_from_notes=True)
-    ratio = meter.beats_for_one_of(old, sheet.pulse.tempo)
-    if not SLOWEST_TEMPO <= sheet.tempo * ratio <= FASTEST_TEMPO:
+    ratio = meter.beats_for_one_of(old, sheet.counted_tempo)
+    if not SLOWEST_TEMPO <= sheet.counted_tempo * ratio <= FASTEST_TEMPO:
         ratio = Fraction(1)
     given = sheet.given_tempo and sheet.given_tempo * ratio
     return with_pulse(replace(sheet, given_tempo=given), _recounted(sheet, meter, ratio, []))

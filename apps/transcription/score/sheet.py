@@ -112,7 +112,12 @@ class Sheet:
         """That of most of the music, in beats of `meter`."""
         if self.passage and self.passage.tempos:
             return self.passage.tempos[0][1]
-        return self._in_written_beats(max(self._steady_stretches, key=lambda stretch: stretch[2])[1])
+        return self._in_written_beats(self.counted_tempo)
+
+    @property
+    def counted_tempo(self) -> float:
+        """`tempo` in beats of the pulse, which a file's own time signature may not share."""
+        return max(self._steady_stretches, key=lambda stretch: stretch[2])[1]
 
     @cached_property
     def tempo_marks(self) -> dict[int, float]:
