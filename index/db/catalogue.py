@@ -18,7 +18,7 @@ from melodysuite.index.db.songs import Song
 from melodysuite.index.db.systems import is_respelt
 from melodysuite.index.db.words import folded
 
-_LONGEST_ID = 17
+_LONGEST_ID = 17  # Digits. A longer number may not fit an SQLite integer, and is taken for a title.
 
 
 def default_library_path() -> Path:

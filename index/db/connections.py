@@ -13,7 +13,7 @@ from melodysuite.index.db.errors import LibraryError
 from melodysuite.index.db.paths import StoredPaths
 from melodysuite.index.db.systems import sqlite_uri
 
-_WAIT_FOR_WRITER_SECONDS = 120
+_WAIT_FOR_WRITER_SECONDS = 120  # Longer than the slowest write, which is the migration of a large library.
 _COARSEST_FILE_TIME_SECONDS = 2  # That of FAT.
 _SETTINGS = """
 PRAGMA foreign_keys = ON;

@@ -9,6 +9,7 @@ import string
 import unicodedata
 
 _SPACED_LETTER = "[a-zа-яα-ω]"  # Of the scripts that put spaces between words, once folded.
+# In a shorter word, one typo makes too many other words. A Chinese or Japanese character says more.
 _SHORTEST_WITH_TYPO = 4
 _SHORTEST_WITH_TYPO_IN_WIDE_SCRIPT = 3
 
@@ -21,13 +22,15 @@ _PLAIN_LETTERS = str.maketrans(
 )
 # SQLite's `ascii` tokenizer splits at ASCII punctuation only, so the full-width forms stay in a token.
 _FULL_WIDTH = str.maketrans({mark: chr(ord(mark) - ord("!") + ord("！")) for mark in string.punctuation})
+# Lyrics are long, so only the characters that may need it are looked up.
+_NOT_ASCII, _NOT_PLAINLY_A_WORD = re.compile("[^\\0-\\x7f]"), re.compile(r"[^\w ]|_")
 
 
 def folded(text: str) -> str:
     """In lower case, without accents, and with katakana as hiragana."""
     if not text.isascii():
         apart = unicodedata.normalize("NFKD", text.encode(errors="replace").decode()).casefold()
-        text = unicodedata.normalize("NFC", "".join(c for c in apart if not unicodedata.combining(c)))
+        text = unicodedata.normalize("NFC", _NOT_ASCII.sub(_unless_accent, apart))
     return text.lower().translate(_PLAIN_LETTERS)
 
 
@@ -37,7 +40,9 @@ def in_counting_order(number: str | None) -> list[int]:
 
 
 def without_punctuation(text: str) -> str:
-    return "".join(" " if unicodedata.category(char)[0] in "PSC" else char for char in text)
+    return _NOT_PLAINLY_A_WORD.sub(
+        lambda char: " " if unicodedata.category(char[0])[0] in "PSC" else char[0], text
+    )
 
 
 def bigrams(text: str) -> str:
@@ -90,6 +95,10 @@ def forgiving_pattern(word: str) -> re.Pattern[str]:
         ]
     # Inside longer words, nearly anything is one typo away.
     return re.compile(f"{re.escape(word)}|(?<!{_SPACED_LETTER})(?:{'|'.join(variants)})(?!{_SPACED_LETTER})")
+
+
+def _unless_accent(char: re.Match[str]) -> str:
+    return "" if unicodedata.combining(char[0]) else char[0]
 
 
 def _may_have_typo(word: str) -> bool:

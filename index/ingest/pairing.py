@@ -21,6 +21,8 @@ from melodysuite.index.ingest.recognition import figures
 # The share of their figures that two tunes have in common: to be one tune, and to be one if namesakes.
 _SAME_TUNE, _SAME_TUNE_BY_TITLE = 0.6, 0.2
 _SAME_TRACK = 0.5  # The share of the longer of two spans that both cover.
+# Among the pairs that pass, a common title counts half as much as the music, and a number breaks ties.
+_TITLE_WEIGHT, _NUMBER_WEIGHT = 0.5, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +99,7 @@ def _likeness(song: Entry, part: Entry, common_titles: set[str]) -> float:
     shared = 2 * len(song.figures & part.figures) / max(len(song.figures) + len(part.figures), 1)
     unreadable = namesakes and same_number and part.line is None
     if sole_namesakes or unreadable or shared >= (_SAME_TUNE_BY_TITLE if namesakes else _SAME_TUNE):
-        return shared + namesakes / 2 + same_number / 10
+        return shared + _TITLE_WEIGHT * namesakes + _NUMBER_WEIGHT * same_number
     return 0.0
 
 

@@ -19,6 +19,7 @@ from melodysuite.runtime.workers import restart_clock
 if TYPE_CHECKING:
     from melodysuite.recording import Recording
 
+# The limits are there to end a decoder that hangs, so they are many times what a slow, busy machine needs.
 _READING_SECONDS = 120
 _READING_SECONDS_PER_MB = 2
 _ANALYSIS_SECONDS = 300

@@ -30,6 +30,8 @@ _SAME_IN_PART = 0.25
 _COVERED, _COVERED_IN_PLACE = 0.8, 0.5
 # Another singer on the same backing leaves most of the chroma alone, but not the melody.
 _SAME_PITCH_SEMITONES, _SAME_MELODY = 0.25, 0.6
+_LEAST_MELODY = 0.1  # With a smaller share of voiced frames in both, the chroma decides alone.
+_MEAN_REMOVED = 0.9  # The rest stays, so that a steady sound is lined up by its start and its end.
 _SHORTEST_FRAMES = 20  # Under two seconds, unrelated sounds agree too easily.
 _UNMOVED_SECONDS = 0.025  # Encoders pad by this much, and notes are not placed more finely.
 
@@ -121,8 +123,7 @@ def _best_lag(old: np.ndarray, new: np.ndarray) -> int:
 
     def swings(frames: np.ndarray) -> np.ndarray:
         sounding = frames.max(axis=1, keepdims=True) > 0
-        # Some of the mean stays, so that a steady sound is lined up by its start and end.
-        return (frames - 0.9 * frames[sounding[:, 0]].mean(axis=0)) * sounding
+        return (frames - _MEAN_REMOVED * frames[sounding[:, 0]].mean(axis=0)) * sounding
 
     size = 1 << (len(old) + len(new)).bit_length()
     spectra = [np.fft.rfft(swings(frames), size, axis=0) for frames in (old, new)]
@@ -146,8 +147,7 @@ def _align_melodies(old: Line, new: Line, near: float) -> tuple[float, float]:
         apart = np.abs((first - second + 6) % 12 - 6)
         voiced = min(np.isfinite(first).sum(), np.isfinite(second).sum())
         closeness = np.nansum(np.maximum(1 - apart, 0))
-        # With next to no melody in either, the chroma decides alone.
-        has_melody = max(np.isfinite(first).sum(), np.isfinite(second).sum()) > len(first) / 10
+        has_melody = max(np.isfinite(first).sum(), np.isfinite(second).sum()) > _LEAST_MELODY * len(first)
         share = (apart < _SAME_PITCH_SEMITONES).sum() / max(voiced, 1) if has_melody else 1.0
         fits.append((closeness, lag * FINEST_HOP, float(share)))
     return max(fits, key=lambda fit: fit[0])[1:]

@@ -17,7 +17,7 @@ from melodysuite.runtime.threads import available_cores
 from melodysuite.runtime.workers import WorkerError, WorkerPool
 
 _CONNECT_SECONDS = 15
-_QUEUED_PER_WORKER = 2
+_QUEUED_PER_WORKER = 2  # One in hand and one waiting, so that none is idle while its result is stored.
 _RECOUNT_SECONDS = 5  # Workers may join a cluster at any time.
 _CANCEL_SECONDS = 0.2  # Someone is waiting to see that it has stopped.
 

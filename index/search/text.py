@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from melodysuite.index.db import catalogue, facts, words
 from melodysuite.index.db.columns import AMONG, ids_to_sql, searched_text
@@ -79,7 +79,7 @@ def _sung(
         wanted = [pattern for _, pattern in patterns if not pattern.search(names)]
         if wanted and all(pattern.search(text) for pattern in wanted):
             lines = (facts.select(connection, [song.id])[song.id].words or "").splitlines()
-            for passage in (*lines, *map(" / ".join, pairwise(lines))):
+            for passage in chain(lines, map(" / ".join, pairwise(lines))):
                 sung = without_punctuation(folded(passage))
                 if all(pattern.search(sung) for pattern in wanted):
                     found[song] = passage
