@@ -117,3 +117,12 @@ def test_a_section_that_only_shares_the_label_is_left_alone():
     renamed = song().edit({"op": "section", "section": 1, "label": "A"})
     moved = written(renamed.edit({"op": "octave", "ids": [0], "octaves": 1, "everywhere": True}))
     assert [own for own, was in written(song()).items() if moved[own] != was] == [0, AGAIN]
+
+
+def test_syllables_that_share_a_note_part_when_it_is_split_and_end_when_it_ends():
+    shared = song().edit({"op": "word", "word": 0, "text": "Twin-kle-ing"})
+    assert syllables(shared)[1] == "kleing"
+    split = shared.edit({"op": "split", "id": 1, "at": NOTES[1]["onset"] + SIXTEENTH})
+    assert list(syllables(split).values())[:4] == ["Twin", "kle", "ing", "lit"]
+    shorter = song().edit({"op": "resize", "id": 9, "offset": NOTES[9]["onset"] + SIXTEENTH})
+    assert shorter.words[5].end == shorter.notes[9].offset

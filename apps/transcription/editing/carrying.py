@@ -1,18 +1,20 @@
 """Syllables stay under their notes when the notes are corrected."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from melodysuite.apps.transcription.score.sheet import Sheet
 from melodysuite.apps.transcription.score.words import Word
 from melodysuite.apps.transcription.score.written import WrittenNote
 
-Key = tuple[int, int]
+SyllableKey = tuple[int, int]
 """A word's index, and a syllable's within it."""
 Span = tuple[float | None, float | None]
 
 
-def with_times(words: Sequence[Word], spans: Mapping[Key, Span]) -> tuple[Word, ...]:
+def with_times(words: Sequence[Word], spans: Mapping[SyllableKey, Span]) -> tuple[Word, ...]:
     """These syllables get these times. The others are moved only as far as keeps them all in order."""
     every = {
         (number, index): spans.get((number, index), (syllable.start, syllable.end))
@@ -44,40 +46,44 @@ def carried(before: Sheet, after: Sheet) -> Sheet:
     """A syllable whose note has gone keeps its time, so it joins a neighbour until a note is put there."""
     if not before.words or [item.note for item in before.notes] == [item.note for item in after.notes]:
         return after
-    now = {item.id: item for item in after.notes}
+    now, spans = after.notes_by_id, dict[SyllableKey, Span]()
     owners = {key: item for key, item in _owners(before).items() if item.id in now}
+    new_notes = [item for item in after.notes if item.id not in before.notes_by_id]
     # Notes that have changed places leave the words in their order.
     targets = dict(zip(owners, sorted((now[item.id] for item in owners.values()), key=_onset), strict=True))
-    spans: dict[Key, Span] = {}
-    for key, old in owners.items():
-        new, syllable = targets[key], before.words[key[0]].syllables[key[1]]
-        held = _held(before, old)
-        last = max([new, *(now[item.id] for item in held if item.id in now and new.id == old.id)], key=_onset)
-        # A note that was split goes on under the same syllable.
-        end_moved = last.note.offset != held[-1].note.offset and new.note.onset != old.note.onset
-        if new.note.onset != old.note.onset or last.note.offset > held[-1].note.offset:
-            spans[key] = (
-                new.note.onset,
-                last.note.offset if end_moved else max(last.note.offset, syllable.end or 0),
-            )
+    for _, sharing in groupby(owners, key=lambda key: owners[key].id):
+        first, *others = sharing
+        held, new = _held(before, owners[first]), targets[first]
+        # The pieces of a note that was split go on under its syllable, or take those that shared it.
+        pieces = _starting_within(new_notes, held[0].note.onset, held[0].note.offset)
+        for key, piece in zip(others, pieces + pieces[-1:] * len(others), strict=False):
+            targets[key] = piece
+        melisma = [now[item.id] for item in held if item.id in now] if new.id == held[0].id else []
+        melisma += _starting_within(new_notes, held[0].note.onset, held[-1].note.offset)
+        end = max(item.note.offset for item in (new, *melisma))
+        if (new.note.onset, end) != (held[0].note.onset, held[-1].note.offset) or (others and pieces):
+            spans |= {key: (targets[key].note.onset, end) for key in (first, *others)}
     while True:
         sheet = replace(after, words=with_times(before.words, spans))
         lying = {place[:2]: sheet.notes[place.note].id for place in sheet.syllable_places}
         astray = [key for key, item in targets.items() if lying.get(key) != item.id and key not in spans]
         if not astray:
             return sheet
-        spans |= {
-            key: (targets[key].note.onset, before.words[key[0]].syllables[key[1]].end) for key in astray
-        }
+        for word, index in astray:
+            spans[word, index] = targets[word, index].note.onset, before.words[word].syllables[index].end
+
+
+def _starting_within(notes: Sequence[WrittenNote], start: float, end: float) -> list[WrittenNote]:
+    return list(notes[bisect_right(notes, start, key=_onset) : bisect_left(notes, end, key=_onset)])
 
 
 def _onset(item: WrittenNote) -> float:
     return item.note.onset
 
 
-def _owners(sheet: Sheet) -> dict[Key, WrittenNote]:
+def _owners(sheet: Sheet) -> dict[SyllableKey, WrittenNote]:
     """Each note's own syllable: of several that share it, those that start nearest to it."""
-    by_note: dict[int, list[tuple[float, Key]]] = {}
+    by_note: dict[int, list[tuple[float, SyllableKey]]] = {}
     for word, index, note in sheet.syllable_places:
         distance = abs((sheet.words[word].syllables[index].start or 0) - sheet.notes[note].note.onset)
         by_note.setdefault(note, []).append((distance, (word, index)))

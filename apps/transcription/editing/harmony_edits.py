@@ -7,15 +7,13 @@ from melodysuite.apps.transcription.editing.fields import Fields
 from melodysuite.apps.transcription.editing.pitch_track import corrected_melody
 from melodysuite.apps.transcription.editing.sound import Sound
 from melodysuite.apps.transcription.score.chords import Chord
-from melodysuite.apps.transcription.score.sheet import Sheet
+from melodysuite.apps.transcription.score.sheet import ROUNDING_SECONDS, Sheet
 from melodysuite.apps.transcription.score.written import WrittenChord, WrittenNote, changes_of
 from melodysuite.degrees import DEFAULT_NAMING, HIGHEST_TONIC_HZ, LOWEST_TONIC_HZ, check_naming
 from melodysuite.keys import Key
 from melodysuite.notes import melody_from_notes
 from melodysuite.units import hz_to_midi
 
-# Times that come back from a layout have been rounded to milliseconds.
-_ROUNDING_SECONDS = 0.002
 # Notes that are all this near their semitones come from a score, and no singer.
 _AS_WRITTEN_SEMITONES = 0.01
 
@@ -25,7 +23,7 @@ def set_key(sheet: Sheet, fields: Fields) -> Sheet:
     if not fields.has("at"):
         return replace(sheet, keys=((sheet.start, key),))
     bar_lines = sheet.pulse.times[sheet.pulse.downbeats]
-    at = float(bar_lines[bar_lines <= fields.number("at", 0, sheet.end) + _ROUNDING_SECONDS][-1])
+    at = float(bar_lines[bar_lines <= fields.number("at", 0, sheet.end) + ROUNDING_SECONDS][-1])
     changes = {float(sheet.pulse.seconds_at(tick)): own for tick, own in sheet.key_changes.items()}
     return replace(sheet, keys=tuple(sorted((changes | {at: key}).items(), key=lambda change: change[0])))
 

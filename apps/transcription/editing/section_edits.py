@@ -7,12 +7,10 @@ import numpy as np
 
 from melodysuite.apps.transcription.editing.fields import Fields
 from melodysuite.apps.transcription.score.sections import Section
-from melodysuite.apps.transcription.score.sheet import Sheet
+from melodysuite.apps.transcription.score.sheet import ROUNDING_SECONDS, Sheet
 from melodysuite.errors import UsageError
 
 _LONGEST_LABEL = 40
-# Times that come back from a layout have been rounded to milliseconds.
-_ROUNDING_SECONDS = 0.002
 
 
 def set_section(sheet: Sheet, fields: Fields) -> Sheet:
@@ -45,7 +43,7 @@ def set_section(sheet: Sheet, fields: Fields) -> Sheet:
 def add_section(sheet: Sheet, fields: Fields) -> Sheet:
     """It runs to the end of the section that it parts, or else to the next."""
     lines, label = _bar_lines(sheet), _label(fields)
-    bar = int(np.searchsorted(lines[:-1], fields.number("at") + _ROUNDING_SECONDS)) - 1
+    bar = int(np.searchsorted(lines[:-1], fields.number("at") + ROUNDING_SECONDS)) - 1
     start = float(lines[max(bar, 0)])
     earlier = [own for own in sheet.sections if _bar_line(sheet, own.start) <= start]
     later = sheet.sections[len(earlier) :]
@@ -72,7 +70,7 @@ def _with(sheet: Sheet, sections: Iterable[Section]) -> Sheet:
 
 
 def _meet(one: float, other: float) -> bool:
-    return abs(one - other) < _ROUNDING_SECONDS
+    return abs(one - other) < ROUNDING_SECONDS
 
 
 def _index(sheet: Sheet, fields: Fields) -> int:

@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from melodysuite.apps.transcription.editing.carrying import Key, Span, with_times
+from melodysuite.apps.transcription.editing.carrying import Span, SyllableKey, with_times
 from melodysuite.apps.transcription.editing.fields import Fields
 from melodysuite.apps.transcription.editing.placing import chosen_groups
 from melodysuite.apps.transcription.editing.sound import Sound
@@ -54,7 +54,7 @@ def pin_line(sheet: Sheet, fields: Fields, sound: Sound) -> Sheet:
 def shift_line(sheet: Sheet, fields: Fields) -> Sheet:
     """Each syllable goes to the note so many further on. Other lines share their notes if need be."""
     line, steps = _line(sheet, fields), fields.integer("notes", -100, 100)
-    notes, spans = sheet.shown_notes, dict[Key, Span]()
+    notes, spans = sheet.shown_notes, dict[SyllableKey, Span]()
     starts = [item.start for item in notes]
     places = [place for place in sheet.syllable_places if place.word in line]
     if not places:
@@ -73,12 +73,12 @@ def shift_line(sheet: Sheet, fields: Fields) -> Sheet:
     return replace(sheet, words=with_times(words, _anchored(sheet, spans) | spans))
 
 
-def _anchored(sheet: Sheet, moved: dict[Key, Span]) -> dict[Key, Span]:
+def _anchored(sheet: Sheet, moved: dict[SyllableKey, Span]) -> dict[SyllableKey, Span]:
     """The other syllables that now share a note with a moved one, tied to that note so as not to drift."""
     onsets = {start for start, _ in moved.values()}
     first, last = min(moved), max(moved)
     low, high = moved[first][0] or 0.0, moved[last][0] or 0.0
-    anchors: dict[Key, Span] = {}
+    anchors: dict[SyllableKey, Span] = {}
     for word, index, note in sheet.syllable_places:
         onset = sheet.notes[note].note.onset
         if onset in onsets or low <= onset <= high:

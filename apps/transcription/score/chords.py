@@ -7,15 +7,12 @@ from dataclasses import dataclass
 
 from melodysuite.apps.transcription.score.qualities import (
     NO_CHORD_NAME,
-    QUALITIES,
     Quality,
     quality_of,
     suffix_of,
 )
 from melodysuite.errors import UsageError
 from melodysuite.keys import Key, fifths_of, pitch_name
-
-__all__ = ["NO_CHORD", "QUALITIES", "Chord"]
 
 _PATTERN = re.compile(r"([A-Ga-g])([#♯b♭]?):?(.{0,24}?)(?:/([A-Ga-g])([#♯b♭]?))?")
 _NO_CHORD_PATTERN = re.compile(r"n\.?c\.?|n|nochord", re.IGNORECASE)

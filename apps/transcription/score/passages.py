@@ -5,14 +5,11 @@ from dataclasses import replace
 
 from melodysuite.apps.transcription.score.chords import Chord
 from melodysuite.apps.transcription.score.measures import Passage
-from melodysuite.apps.transcription.score.sheet import Sheet
+from melodysuite.apps.transcription.score.sheet import ROUNDING_SECONDS, Sheet
 from melodysuite.apps.transcription.score.spelling import fifths_of_spelling
 from melodysuite.apps.transcription.score.words import Word
 from melodysuite.apps.transcription.score.written import WrittenChord, WrittenNote, changes_of
 from melodysuite.errors import UsageError
-
-# Times that come back from a layout have been rounded to milliseconds.
-_ROUNDING_SECONDS = 0.002
 
 
 def passage(sheet: Sheet, first: int, last: int) -> Sheet:
@@ -29,7 +26,7 @@ def between(sheet: Sheet, start: float, end: float) -> Sheet:
     """The bars that this time touches. Where it ends inside a bar, notes that start beyond are left out."""
     every = sorted({bar.number: bar for bar in (*sheet.song_bars, *sheet.bars)}.values())
     early_start, late_start, early_end, late_end = sheet.pulse.ticks_at(
-        [time + side * _ROUNDING_SECONDS for time in (start, end) for side in (-1, 1)]
+        [time + side * ROUNDING_SECONDS for time in (start, end) for side in (-1, 1)]
     )
     touched = [bar for bar in every if bar.stop > late_start and bar.start < early_end]
     if not touched:

@@ -28,6 +28,8 @@ from melodysuite.units import hz_to_midi
 
 MOST_TRANSPOSITION = 36
 LONGEST_TITLE = 120
+# Times that come back from a layout have been rounded to milliseconds.
+ROUNDING_SECONDS = 0.002
 
 
 def check_transposition(semitones: int) -> None:

@@ -17,7 +17,7 @@ _NOTES_TRIED_EACH_WAY = 3
 # A syllable this far from every note belongs to a phrase that the sheet does not have.
 _FURTHEST_SECONDS = 1.0
 # Times that are this close were set from one another.
-SAME_TIME_SECONDS = 1e-3
+_SAME_TIME_SECONDS = 1e-3
 # A note that starts in the last moments of a syllable is not sung to it.
 _LEAST_MELISMA_SECONDS = 0.03
 _SYLLABIC = {(True, True): "single", (True, False): "begin", (False, False): "middle", (False, True): "end"}
@@ -57,7 +57,7 @@ def place_syllables(words: Sequence[Word], notes: Sequence[WrittenNote]) -> tupl
     onsets, offsets = np.array([(item.note.onset, item.note.offset) for item in notes]).T
     starts = np.maximum.accumulate([start for _, _, start in sung])[:, None]
     around = np.arange(-_NOTES_TRIED_EACH_WAY, _NOTES_TRIED_EACH_WAY + 1)
-    tried = (np.searchsorted(onsets, starts - SAME_TIME_SECONDS) + around).clip(0, len(notes) - 1)
+    tried = (np.searchsorted(onsets, starts - _SAME_TIME_SECONDS) + around).clip(0, len(notes) - 1)
     gaps = np.maximum(onsets[tried] - starts, starts - offsets[tried]).clip(0)
     near = np.flatnonzero(gaps.min(axis=1) <= _FURTHEST_SECONDS)
     if not len(near):
@@ -65,7 +65,7 @@ def place_syllables(words: Sequence[Word], notes: Sequence[WrittenNote]) -> tupl
     tried, gaps, distances = tried[near], gaps[near], np.abs(onsets[tried] - starts)[near]
     # Within a long note, a syllable is no further from it than sharing is dear.
     costs = np.minimum(distances, gaps + _SHARING_SECONDS)
-    exact = distances <= SAME_TIME_SECONDS
+    exact = distances <= _SAME_TIME_SECONDS
     costs[exact.any(axis=1, keepdims=True) & ~exact] = np.inf
     steps = (
         np.select([before > now, before == now], [np.inf, _SHARING_SECONDS])
