@@ -9,7 +9,7 @@ import typer
 
 from melodysuite.apps.cli import batch, console
 from melodysuite.apps.cli.naming import OutputNames
-from melodysuite.apps.cli.options import AsJson, End, Jobs, OutDir, Start
+from melodysuite.apps.cli.options import AsJson, End, Jobs, OutDir, Start, Track
 from melodysuite.errors import UsageError
 from melodysuite.index.search.wording import higher_or_lower
 from melodysuite.runtime.threads import using_cores
@@ -39,25 +39,27 @@ def compare(
     out_dir: OutDir = None,
     start: Start = None,
     end: End = None,
+    track: Track = None,
     as_json: AsJson = False,
     jobs: Jobs = None,
 ) -> None:
     """Say whether two files are the same work. No library is needed.
 
-    --start and --end choose a part of A.
+    --start, --end and --track choose a part of A.
 
     \b
     melodysuite compare studio.flac live.mp3 --plot
     """
     from melodysuite.apps import covers
     from melodysuite.formats.outputs import stem_of
+    from melodysuite.recording import Recording
 
     if output and output.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise UsageError(f"cannot plot to {output.name}; use a name that ends in .png, .svg or .pdf")
     names = OutputNames([a], output=output, out_dir=out_dir)
     picture = names.main(a, f".vs.{stem_of(b)[:30]}.png") if plot or output else None
     with console.progress("Comparing"), using_cores(batch.cores(jobs)):
-        comparison = covers.compare(a, b, plot=picture, start=start, end=end)
+        comparison = covers.compare(Recording(a, track=track), b, plot=picture, start=start, end=end)
     if as_json:
         console.print_json(comparison.to_dict() | ({"plot": picture} if picture else {}))
         return
@@ -67,8 +69,9 @@ def compare(
 
 
 def _show(result: Comparison) -> None:
-    verdict = "The same work" if result.same_work else "Not the same work"
-    verdict = "The same recording" if result.same_recording else verdict
+    from melodysuite.apps.covers.results import VERDICTS
+
+    verdict = VERDICTS[result.relation].capitalize()
     console.say(f"{verdict} (probability of one work: {result.probability:.0%})")
     passages = [
         (

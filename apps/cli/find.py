@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from melodysuite.apps.cli import batch, console
+from melodysuite.apps.cli.index_output import ListFormat, check_format, print_export
 from melodysuite.apps.cli.options import AsJson, End, IndexFile, Jobs, Start, Top, Track, one_of
 from melodysuite.apps.finding import NOTATIONS
 from melodysuite.errors import UsageError
@@ -53,6 +55,7 @@ def find(
     start: Start = None,
     end: End = None,
     track: Track = None,
+    form: ListFormat = "table",
     index: IndexFile = None,
     as_json: AsJson = False,
     jobs: Jobs = None,
@@ -70,6 +73,7 @@ def find(
     """
     if bool(words) == (contour is not None):
         raise UsageError("give either notes, a file or --contour")
+    check_format(form, as_json)
     from melodysuite.apps.finding import PhraseSearcher
     from melodysuite.index import Library
     from melodysuite.recording import Recording
@@ -91,11 +95,27 @@ def find(
             with using_cores(batch.cores(jobs)):
                 yield searcher.search(text, contour=contour, notation=notation, top=top, start=start, end=end)
 
+        if form != "table":
+            _export(form, list(results()))
+            return
         for result in results():
             if as_json:
                 console.print_json(result.to_dict())
             else:
                 _show(result)
+
+
+def _export(form: str, results: list[PhraseResult]) -> None:
+    """A playlist plays each occurrence and no more, and none of the near misses that a table lists."""
+    from melodysuite.apps.finding.results import COLUMNS
+
+    entries = (
+        replace(match.song.playlist_entry(one.start), end=match.song.start + one.end)
+        for result in results
+        for match in (result.matches if result.songs_with_it else ())
+        for one in match.occurrences
+    )
+    print_export(form, (row for result in results for row in result.rows()), entries, COLUMNS)
 
 
 def _names_a_file(word: str) -> bool:

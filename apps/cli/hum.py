@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from melodysuite.apps.cli import batch, console
+from melodysuite.apps.cli.index_output import ListFormat, check_format, print_export
 from melodysuite.apps.cli.naming import OutputNames
-from melodysuite.apps.cli.options import AsJson, End, IndexFile, Inputs, Jobs, OutDir, Start, Top
+from melodysuite.apps.cli.options import AsJson, End, IndexFile, Inputs, Jobs, OutDir, Start, Top, Track
 from melodysuite.index.search.wording import higher_or_lower
 
 if TYPE_CHECKING:
@@ -36,6 +37,8 @@ def hum(
     confirm: Confirm = None,
     start: Start = None,
     end: End = None,
+    track: Track = None,
+    form: ListFormat = "table",
     index: IndexFile = None,
     as_json: AsJson = False,
     jobs: Jobs = None,
@@ -48,7 +51,9 @@ def hum(
     melodysuite hum memo.m4a --plot
     melodysuite hum memo.m4a --confirm "Auld Lang Syne"
     """
+    check_format(form, as_json)
     from melodysuite.apps.humming import HumSearcher, plot_match
+    from melodysuite.apps.humming.results import COLUMNS
     from melodysuite.index import Library
     from melodysuite.recording import Recording
 
@@ -61,7 +66,7 @@ def hum(
             searcher.refresh(update)
 
         def search(file: Path) -> tuple[HumResult, Path | None]:
-            recording = Recording(file, start=start, end=end)
+            recording = Recording(file, start=start, end=end, track=track)
             result = searcher.search(recording, top=top)
             picture = names.main(file, ".hum.png") if plot and result.matches else None
             if picture:
@@ -70,16 +75,22 @@ def hum(
                 searcher.confirm(recording, song)
             return result, picture
 
+        results = []
         for file, (result, picture) in batch.run_each(files, search, jobs=jobs, label="Searching"):
             if as_json:
                 extras = {"plot": picture, "confirmed": song.path if song else None}
                 console.print_json(result.to_dict() | {key: path for key, path in extras.items() if path})
                 continue
-            _show(file, result)
+            if form == "table":
+                _show(file, result)
+            results.append(result)
             if picture:
                 console.note(f"Drew {console.shown(picture)}")
             if song:
                 console.note(f"Kept {console.shown(file)} as a version of {song.title}")
+    if form != "table":
+        entries = (match.song.playlist_entry(match.start) for result in results for match in result.matches)
+        print_export(form, (row for result in results for row in result.rows()), entries, COLUMNS)
 
 
 def _show(file: Path, result: HumResult) -> None:

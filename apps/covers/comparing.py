@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from typing import TYPE_CHECKING
 
 from melodysuite.apps.covers.description import describe
 from melodysuite.apps.covers.pairs import pair_of
@@ -10,6 +11,9 @@ from melodysuite.apps.covers.results import Comparison
 from melodysuite.apps.covers.verdicts import all_passages, judge
 from melodysuite.formats.outputs import refuse_to_overwrite
 from melodysuite.recording import Recording, Source
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def compare(
@@ -20,6 +24,7 @@ def compare(
     sample_rate: int | None = None,
     start: float | None = None,
     end: float | None = None,
+    ax: Axes | None = None,
 ) -> Comparison:
     """Compare two recordings, MIDI files, scores or pitch tracks, with no library.
 
@@ -30,6 +35,7 @@ def compare(
         sample_rate: In Hz, for either that is an array.
         start: Seconds. Only the part of `a` from here on is heard; reported times stay those of the file.
         end: Seconds. The part stops here.
+        ax: Matplotlib axes to draw the plot in.
 
     Returns:
         The probability that they are one work, and the passages that match.
@@ -59,10 +65,10 @@ def compare(
         **vars(verdict) | vars(passages[0]),
         a=first.path,
         b=second.path,
-        passages=tuple(in_order) if verdict.same_work else (),
+        passages=tuple(in_order) if verdict.shares_music else (),
     )
-    if plot is not None:
+    if plot is not None or ax is not None:
         from melodysuite.apps.covers.plot import plot_comparison
 
-        plot_comparison(plot, comparison, query, song, starts=(first.start, second.start))
+        plot_comparison(plot, comparison, query, song, starts=(first.start, second.start), ax=ax)
     return comparison

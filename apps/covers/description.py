@@ -29,6 +29,9 @@ _OVERTONES = {0: 1.0, 7: 0.45, 4: 0.25, 10: 0.15, 2: 0.1}
 # From this `_solitude` on, a melody has no accompaniment. Written notes leave less in doubt than sound.
 _BARE_WHEN_HEARD, _BARE_WHEN_WRITTEN = 0.45, 0.9
 
+StoredSong = tuple[Line | None, Line | None, Chroma | None, Chroma | None]
+"""What `describe_lines` takes: melody, bass line, chroma and chord tones."""
+
 
 @dataclass(frozen=True, eq=False)
 class Description:
@@ -77,6 +80,20 @@ class Description:
         first = min(round(start / HOP), len(self.values) - 1)
         return Description(self.values[first : max(round(end / HOP), first + 1)], tune, self.bare, chroma)
 
+    def without(self, start: float, end: float) -> Description:
+        """With a passage taken out, and the gap closed."""
+        first, stop = round(start / HOP), round(end / HOP)
+        gap, (notes, midi) = round((stop - first) * HOP / FRAME_SECONDS), self.tune.track
+        middles = notes[:, :2].mean(axis=1)
+        notes = np.vstack(
+            [notes[middles < start], notes[middles >= end] - gap * FRAME_SECONDS * np.array([1, 1, 0])]
+        )
+        notes[:, :2] = np.maximum.accumulate(np.maximum(notes[:, :2], 0).ravel()).reshape(-1, 2)
+        midi = np.delete(midi, slice(round(start / FRAME_SECONDS), round(start / FRAME_SECONDS) + gap))
+        tune = replace(self.tune, track=NoteTrack(notes[notes[:, 1] > notes[:, 0]], midi))
+        values = np.delete(self.values, slice(first, stop), axis=0)
+        return Description(values if len(values) else 0 * self.values[:1], tune, self.bare)
+
 
 class _Pieces(NamedTuple):
     """A line, cut so that each piece lies within one frame."""
@@ -104,8 +121,12 @@ def describe(source: Source) -> Description:
 
 
 def describe_stored(library: Library, song_id: int) -> Description:
+    return describe_lines(*stored_song(library, song_id))
+
+
+def stored_song(library: Library, song_id: int) -> StoredSong:
     melody = next((line for line in library.lines_of(song_id) if not line.confirmed), None)
-    return describe_lines(melody, *stored_accompaniment(library, song_id))
+    return melody, *stored_accompaniment(library, song_id)
 
 
 def stored_accompaniment(library: Library, song_id: int) -> tuple[Line | None, Chroma | None, Chroma | None]:

@@ -1,56 +1,59 @@
-"""A whole library sorted into works."""
+"""A whole library sorted into works. Only the songs that are new since the last time are compared."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from dataclasses import replace
-from functools import cache
-from itertools import product
-from statistics import median
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
 
-from melodysuite.apps.covers.candidates import Candidates, Effort
-from melodysuite.apps.covers.description import describe_stored
-from melodysuite.apps.covers.fusion import chance_excess, probability
+from melodysuite.apps.covers.candidates import Candidates
+from melodysuite.apps.covers.description import StoredSong, describe_lines, stored_song
+from melodysuite.apps.covers.groups import Grouping, Work
 from melodysuite.apps.covers.pairs import pair_of
-from melodysuite.apps.covers.results import Work
-from melodysuite.apps.covers.searching import LibrarySource, opened, rank
-from melodysuite.apps.covers.verdicts import weigh
+from melodysuite.apps.covers.screening import Screen, frame_promises, probe_of
+from melodysuite.apps.covers.verdict_store import Judgement, Link, VerdictStore
+from melodysuite.apps.covers.verdicts import judgement_of
+from melodysuite.apps.covers.works import LibrarySource, assemble, link_of, opened, songs_of_kind
 from melodysuite.errors import UsageError
-from melodysuite.index import Library
+from melodysuite.index import Library, Song
 from melodysuite.index.search.store import Progress
 from melodysuite.runtime.threads import map_in_threads
 
-_EFFORT = Effort(sketches=300_000, cells=6e7, excerpts=1, finalists=10)
-# A look-up in the melody index grows with the library, and one for every song would be quadratic.
-_MOST_SONGS_BY_MELODY = 5000
-# Two groups join only if a few members of each agree, so that a medley or one false match chains nothing.
-_WITNESSES, _AGREEMENT = 3, 1.0
-
-Link = tuple[int, int]
+_SONGS_PER_WORKER = 16  # Between two saves: few enough that an interruption loses a second or two.
 
 
-class _Strength(NamedTuple):
-    probability: float
-    evidence: float
-    same_recording: bool
+class _Workers(NamedTuple):
+    map: Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+    """In order. The function and its items may be sent to other machines, which have no library."""
+    count_now: Callable[[], int]
 
 
 def group_works(
-    library: LibrarySource = None, *, jobs: int = 1, progress: Progress | None = None
+    library: LibrarySource = None,
+    *,
+    jobs: int = 1,
+    progress: Progress | None = None,
+    kind: str | None = None,
+    scheduler: str | None = None,
 ) -> list[Work]:
     """The works that a library has more than one file of, largest first.
+
+    The verdicts are kept beside the library, so a later call compares only the songs that are new or changed,
+    and one that was interrupted goes on where it stopped. `known_works` also lists the shared passages.
 
     Args:
         library: An open library or the path of one; by default, the user's own.
         jobs: How many cores to use.
-        progress: Called with the number of songs done and their total.
+        progress: Called with the number of songs done and the number that there are to do.
+        kind: Only the songs of this one of `melodysuite.index.KINDS`.
+        scheduler: The address of a Dask scheduler, whose workers then do the comparing.
 
     Returns:
         Each work with its recordings, and each recording with the songs that are copies of it.
 
     Raises:
         InputError: The library cannot be read.
+        UsageError: The kind is unknown, or `jobs` is under 1.
 
     Example:
         >>> from melodysuite.apps.covers import group_works
@@ -60,69 +63,87 @@ def group_works(
         ...     [len(work.recordings) for work in group_works(library)]
         [2]
     """
+    with opened(library) as source:
+        return list(group(source, jobs=jobs, progress=progress, kind=kind, scheduler=scheduler).works)
+
+
+def group(
+    library: Library, *, jobs: int, progress: Progress | None, kind: str | None, scheduler: str | None
+) -> Grouping:
+    """As `group_works`, with the shared passages too."""
     if jobs < 1:
         raise UsageError(f"cannot work with {jobs} jobs; use 1 or more")
-    with opened(library) as source:
-        songs = {song.id: song for song in source.songs()}
-        found = _find_links(source, list(songs), jobs, progress)
-        links = {link: match for link, match in found.items() if link[1] in songs}
+    songs = songs_of_kind(library, kind)
+    with VerdictStore(library) as store, _workers(jobs, scheduler) as workers:
 
-        @cache
-        def evidence(first: int, second: int) -> float:
-            return weigh(pair_of(describe_stored(source, first), describe_stored(source, second)))[0].evidence
+        def judge(links: Sequence[Link]) -> dict[Link, Judgement]:
+            stored = ((stored_song(library, first), stored_song(library, second)) for first, second in links)
+            return dict(zip(links, workers.map(_judged, stored), strict=True))
 
-        def agree(ours: list[int], theirs: list[int]) -> bool:
-            pairs = product(ours[:_WITNESSES], theirs[:_WITNESSES])
-            return median(evidence(*sorted(pair)) for pair in pairs) > _AGREEMENT
+        def hear_witnesses(links: list[Link]) -> dict[Link, Judgement]:
+            store.keep(judged := judge(links))
+            return judged
 
-        strongest_first = sorted(links, key=lambda link: -links[link].evidence)
-        work_of, used = _join(songs, strongest_first, agree)
-    copies_of, _ = _join(songs, [a for a in strongest_first if links[a].same_recording], lambda *_: True)
-
-    weakest = {work_of[link[0]][0]: links[link].probability for link in used}
-    works = []
-    for first, least in weakest.items():
-        recordings: dict[int, list[int]] = {}
-        for song in sorted(work_of[first]):
-            recordings.setdefault(copies_of[song][0], []).append(song)
-        works.append(Work(tuple(tuple(songs[i] for i in ids) for ids in recordings.values()), least))
-    return sorted(works, key=lambda work: (-sum(map(len, work.recordings)), work.recordings[0][0].id))
+        waiting, done = store.waiting(songs, kind), 0
+        if waiting:
+            for batch, links in _promising_pairs(library, songs, waiting, workers, jobs, progress):
+                store.keep(judge(sorted(links - store.judgements.keys())), batch, kind)
+                done += len(batch)
+                if progress:
+                    progress(done, len(waiting))
+        return assemble(songs, store.judgements, library.decisions(), judge=hear_witnesses)
 
 
-def _find_links(
-    library: Library, ids: list[int], jobs: int, progress: Progress | None
-) -> dict[Link, _Strength]:
+def _promising_pairs(
+    library: Library,
+    songs: Mapping[int, Song],
+    waiting: Sequence[int],
+    workers: _Workers,
+    jobs: int,
+    progress: Progress | None,
+) -> Iterator[tuple[Collection[int], set[Link]]]:
+    """The waiting songs a batch at a time, each batch with its pairs that are worth judging."""
     candidates = Candidates(library)
     candidates.refresh(progress)
-
-    effort = _EFFORT if len(ids) <= _MOST_SONGS_BY_MELODY else replace(_EFFORT, excerpts=0)
-
-    def links_from(song: int) -> dict[Link, _Strength]:
-        finalists = rank(library, candidates, describe_stored(library, song), effort, without=[song])
-        chance = chance_excess([one.evidence for one in finalists], len(ids))
-        return {
-            (song, one.song.id): _Strength(likely, one.evidence, one.same_recording)
-            for one in finalists
-            if (likely := probability(one.evidence - chance, len(ids))) >= 0.5
-        }
-
-    links: dict[Link, _Strength] = {}
-    for done, found in enumerate(map_in_threads(links_from, ids, jobs=jobs), 1):
-        links |= found
-        if progress:
-            progress(done, len(ids))
-    return links
+    screen = Screen(candidates, songs, {song.id for song in songs.values() if song.kind == "symbolic"})
+    while waiting:
+        size = _SONGS_PER_WORKER * max(workers.count_now(), 1)
+        batch, waiting = waiting[:size], waiting[size:]
+        probes = list(workers.map(probe_of, (stored_song(library, song) for song in batch)))
+        nominees = list(
+            map_in_threads(lambda one: screen.nominees(*one), zip(batch, probes, strict=True), jobs=jobs)
+        )
+        tasks = (
+            (probe.middle, candidates.outlines(own.song_ids))
+            for probe, own in zip(probes, nominees, strict=True)
+        )
+        screened = zip(batch, nominees, workers.map(frame_promises, tasks), strict=True)
+        yield batch, {link_of(song, other) for song, *own in screened for other in screen.worth_judging(*own)}
 
 
-def _join(
-    songs: Iterable[int], links: Iterable[Link], agree: Callable[[list[int], list[int]], bool]
-) -> tuple[dict[int, list[int]], list[Link]]:
-    """Each song's group, and the links that joined groups, in order."""
-    group_of, used = {song: [song] for song in songs}, []
-    for link in links:
-        ours, theirs = group_of[link[0]], group_of[link[1]]
-        if ours is not theirs and agree(ours, theirs):
-            ours += theirs
-            group_of.update(dict.fromkeys(theirs, ours))
-            used.append(link)
-    return group_of, used
+def _judged(songs: tuple[StoredSong, StoredSong]) -> Judgement:
+    first, second = (describe_lines(*song) for song in songs)
+    pair = pair_of(first, second)
+    judgement = judgement_of(pair)
+    return judgement if pair.query is first else judgement.swapped()
+
+
+@contextmanager
+def _workers(jobs: int, scheduler: str | None) -> Iterator[_Workers]:
+    if scheduler is None:
+        yield _Workers(lambda function, items: map_in_threads(function, items, jobs=jobs), lambda: jobs)
+        return
+    from melodysuite.index.ingest.workers import cluster
+
+    with cluster(scheduler) as remote:
+
+        def on_cluster(function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
+            return [
+                future.result() for future in [remote.submit(_on_one_core, function, one) for one in items]
+            ]
+
+        yield _Workers(on_cluster, remote.count)
+
+
+def _on_one_core(function: Callable[[Any], Any], item: Any) -> Any:
+    return next(map_in_threads(function, [item]))

@@ -19,13 +19,16 @@ from melodysuite.apps.covers.frames import (
     song_frames,
     transposed,
 )
-from melodysuite.apps.covers.qmax import Aligner
+from melodysuite.apps.covers.qmax import Aligner, Peak
 
 STRETCHES = tuple(1.22**step for step in range(-3, 4))
 """The song's length over the query's. A path bends enough to cover what lies between."""
 
 # The best few keys and tempi at the coarse hop are tried again at the fine one: more when that is cheap.
 _RETRIED_CELLS, _RETRIED = 500_000, (3, 16)
+# A path runs on through music that is only faintly alike. Its core is as long as it keeps this share of the
+# agreement that it has in its best few seconds.
+_CORE_SHARE, _BEST_SECONDS = 0.4, 10
 _ALONE = np.ones(1, dtype=np.float32)
 
 
@@ -83,12 +86,9 @@ class FrameQuery:
         stretch, key = self._key_and_tempo(song, together)
         played = np.roll(self._at(stretch), key, axis=2)
         frames = query_frames(played)
-        aligner = Aligner([frames], COSTS)
-        end = aligner.peak(together)
-        # The same path, found from its end, shows where it starts.
-        back = Aligner([frames[end.query_frame :: -1]], COSTS).peak(together[end.song_frame :: -1].copy())
+        end, back = _best_path(frames, together)
 
-        scores = [(end.score, aligner.scores(together[::-1].copy())[0])]
+        scores = [(end.score, Aligner([frames], COSTS).scores(together[::-1].copy())[0])]
         for part in range(len(PARTS)):
             alone = query_frames(played[:, part : part + 1])
             forwards_and_backwards = Aligner([alone, alone[::-1]], COSTS)
@@ -107,6 +107,23 @@ class FrameQuery:
             song_span=_span(end.song_frame, back.song_frame, FINE_HOP, song),
         )
 
+    def core(
+        self, song: Description, alignment: Alignment
+    ) -> tuple[tuple[float, float], tuple[float, float]]:
+        """The spans of the query and of the song in which they agree most closely, in that key and tempo."""
+        frames = query_frames(np.roll(self._at(alignment.stretch), alignment.transpose, axis=2))
+        together, size = song_frames(profiles(song, FINE_HOP)), round(_BEST_SECONDS / FINE_HOP)
+        windows = [
+            frames[first : first + size] for first in range(0, max(len(frames) - size, 0) + 1, size // 2)
+        ]
+        # The last column meets a column of ones, so it is a cost for every frame.
+        frames[:, -1] -= _CORE_SHARE * Aligner(windows, COSTS).scores(together).max() / size
+        end, back = _best_path(frames, together)
+        return (
+            _span(end.query_frame, back.query_frame, FINE_HOP / alignment.stretch, self.description),
+            _span(end.song_frame, back.song_frame, FINE_HOP, song),
+        )
+
     def _at(self, stretch: float) -> np.ndarray:
         if stretch not in self._profiles:
             self._profiles[stretch] = profiles(self.description, FINE_HOP, stretch)
@@ -120,6 +137,12 @@ class FrameQuery:
         frames = {stretch: query_frames(self._at(stretch)) for stretch in {stretch for stretch, _ in tried}}
         fine = Aligner([transposed(frames[stretch], key) for stretch, key in tried], COSTS).scores(together)
         return tried[np.argmax(fine * _handicap(np.array([stretch for stretch, _ in tried])))]
+
+
+def _best_path(query: np.ndarray, song: np.ndarray) -> tuple[Peak, Peak]:
+    """Where it ends; and the same path found from its end, which shows how far back it starts."""
+    end = Aligner([query], COSTS).peak(song)
+    return end, Aligner([query[end.query_frame :: -1]], COSTS).peak(song[end.song_frame :: -1].copy())
 
 
 def _matched_presence(description: Description) -> np.ndarray:

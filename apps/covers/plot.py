@@ -4,28 +4,33 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from melodysuite.apps.covers.description import Description
 from melodysuite.apps.covers.frames import FINE_HOP, profiles, query_frames, song_frames
-from melodysuite.apps.covers.results import Comparison
+from melodysuite.apps.covers.results import VERDICTS, Comparison
 from melodysuite.formats.text import printable
 from melodysuite.index.search.wording import higher_or_lower
 from melodysuite.plots.melody import MELODY_COLOUR, figure
 from melodysuite.units import clock
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MAX_FRAMES = 2000
 _BLUR_FRAMES = 5
 
 
 def plot_comparison(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | None,
     comparison: Comparison,
     a: Description,
     b: Description,
     *,
     starts: tuple[float, float],
+    ax: Axes | None = None,
 ) -> None:
     """`starts` are the times in their files at which `a` and `b` begin."""
     stretch = float(np.clip(1 / comparison.tempo_ratio, 0.5, 2))
@@ -37,10 +42,8 @@ def plot_comparison(
         [_along_diagonals(query_frames(np.roll(ours, key, axis=2)) @ song.T) for key in keys], axis=0
     )
 
-    verdict = "the same work" if comparison.same_work else "not the same work"
-    verdict = "the same recording" if comparison.same_recording else verdict
-    title = f"{verdict}: probability {comparison.probability:.0%}"
-    with figure(path, size=(10, 9), title=title) as (axes,):
+    title = f"{VERDICTS[comparison.relation]}: probability of one work {comparison.probability:.0%}"
+    with figure(path, ax=ax, size=(10, 9), title=title) as (axes,):
         extent = (starts[1], starts[1] + len(song) * hop, starts[0], starts[0] + len(ours) * hop / stretch)
         shown = axes.imshow(
             image, origin="lower", aspect="auto", extent=extent, cmap="Greys", vmin=0, vmax=0.5
@@ -51,7 +54,7 @@ def plot_comparison(
             axes.plot(*times, color=MELODY_COLOUR, linewidth=8, alpha=0.3)
             label = f"B is {higher_or_lower(passage.transpose)}, at {passage.tempo_ratio:.2f} times the tempo"
             axes.annotate(
-                label if comparison.same_work else "the nearest passage",
+                label if comparison.passages else "the nearest passage",
                 (passage.start, passage.query_start),
                 (12, 4),
                 textcoords="offset points",

@@ -3,12 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from melodysuite import notebook
 from melodysuite.index import Song
 from melodysuite.index.search.wording import song_keys
+from melodysuite.units import clock
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+VERDICTS = {
+    "same recording": "the same recording",
+    "version": "the same work",
+    "shared passage": "not the same work, but they share a passage",
+    "unrelated": "not the same work",
+}
+"""Each `Verdict.relation` in words."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +84,15 @@ class Verdict:
     """The evidence that `melody`, `bass` and `harmony` each brought."""
     trust: Mapping[str, float]
     """From 0 to 1, how clearly each of them is there in both recordings."""
+    shares_music: bool = field(default=False, kw_only=True)
+    """They have music in common, though it may be only a passage."""
+
+    @property
+    def relation(self) -> str:
+        """One of "same recording", "version", "shared passage" and "unrelated"."""
+        if self.same_work:
+            return "same recording" if self.same_recording else "version"
+        return "shared passage" if self.shares_music else "unrelated"
 
     @property
     def same_work(self) -> bool:
@@ -84,6 +106,7 @@ class Verdict:
     def to_dict(self) -> dict[str, Any]:
         return {
             "probability": round(self.probability, 6),
+            "relation": self.relation,
             "same_recording": self.same_recording,
             "evidence": round(self.evidence, 2),
             **self.passage.to_dict(),
@@ -92,22 +115,36 @@ class Verdict:
         }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Comparison(Verdict):
     """Two files, with `a` as the query and `b` as the song. `compare` has an example."""
 
     a: Path | None
     b: Path | None
     passages: tuple[Passage, ...] = ()
-    """All that match, in the order of `a`. There are none unless the two are one work."""
+    """All that match, in the order of `a`. There are none if the two are unrelated."""
 
     def to_dict(self) -> dict[str, Any]:
         files = {"a": _text(self.a), "b": _text(self.b)}
         passages = [passage.to_dict() for passage in self.passages]
         return {**files, "same_work": self.same_work, **super().to_dict(), "passages": passages}
 
+    def to_dataframe(self) -> DataFrame:
+        """The passages as a pandas table."""
+        return notebook.dataframe(map(vars, self.passages), [one.name for one in fields(Passage)])
 
-@dataclass(frozen=True)
+    def __repr__(self) -> str:
+        return f"<Comparison: {self.relation}, one work at {self.probability:.0%}>"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (_span(one.query_start, one.query_end), _span(one.start, one.end), one.transpose)
+            for one in self.passages
+        ]
+        return notebook.shown(repr(self)[1:-1], notebook.table(("in A", "in B", "B is higher by"), rows))
+
+
+@dataclass(frozen=True, repr=False)
 class CoverMatch(Verdict):
     """How a query relates to one song of a library. `find_covers` has an example."""
 
@@ -116,8 +153,11 @@ class CoverMatch(Verdict):
     def to_dict(self) -> dict[str, Any]:
         return {**song_keys(self.song), **super().to_dict()}
 
+    def __repr__(self) -> str:
+        return f"<CoverMatch {self.song.title[:80]!r}: {self.relation}, one work at {self.probability:.0%}>"
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class CoverResult:
     """The songs that may be versions of a query. `find_covers` has an example."""
 
@@ -133,33 +173,33 @@ class CoverResult:
         matches = [match.to_dict() for match in self.matches]
         return {"query": _text(self.query), "found": self.found, "matches": matches}
 
+    def rows(self) -> list[dict[str, Any]]:
+        """One for each match, with the evidence and the trust of each part in columns of their own."""
+        rows = [{"query": _text(self.query), **match.to_dict()} for match in self.matches]
+        for row in rows:
+            for name in ("contributions", "trust"):
+                row |= {f"{part}_{name}": value for part, value in row.pop(name).items()}
+        return rows
 
-@dataclass(frozen=True)
-class Work:
-    """The songs of a library that are one piece of music. `group_works` has an example."""
+    def to_dataframe(self) -> DataFrame:
+        """`rows` as a pandas table."""
+        return notebook.dataframe(self.rows())
 
-    recordings: tuple[tuple[Song, ...], ...]
-    """Each performance, as the files that hold it. More than one performance makes a cover."""
-    probability: float
-    """That of the weakest link that holds the group together."""
+    def __repr__(self) -> str:
+        return f"<CoverResult: {repr(self.matches[0].song.title[:80]) if self.found else 'no version found'}>"
 
-    @property
-    def title(self) -> str:
-        return self.recordings[0][0].title
-
-    def to_dict(self) -> dict[str, Any]:
-        songs = [
-            {**song_keys(song), "recording": number}
-            for number, copies in enumerate(self.recordings, 1)
-            for song in copies
+    def _repr_html_(self) -> str:
+        rows = [
+            (f"{one.probability:.0%}", one.song.title, one.relation, _span(one.start, one.end))
+            for one in self.matches
         ]
-        probability = round(self.probability, 6)
-        return {
-            "title": self.title,
-            "probability": probability,
-            "recordings": len(self.recordings),
-            "songs": songs,
-        }
+        return notebook.shown(
+            repr(self)[1:-1], notebook.table(("probability", "title", "relation", "in song"), rows)
+        )
+
+
+def _span(start: float, end: float) -> str:
+    return f"{clock(start)}-{clock(end)}"
 
 
 def _text(path: Path | None) -> str | None:

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from melodysuite.apps.covers.candidates import Candidates, Effort
 from melodysuite.apps.covers.description import Description, describe, describe_stored
@@ -15,6 +13,7 @@ from melodysuite.apps.covers.fusion import chance_excess
 from melodysuite.apps.covers.pairs import Pair, pair_with_each
 from melodysuite.apps.covers.results import CoverMatch, CoverResult
 from melodysuite.apps.covers.verdicts import judge, weigh
+from melodysuite.apps.covers.works import LibrarySource, link_of, opened
 from melodysuite.errors import UsageError
 from melodysuite.formats.inputs import file_and_part
 from melodysuite.index import Library, Song
@@ -22,7 +21,6 @@ from melodysuite.index.search.store import Progress
 from melodysuite.recording import Recording, Source, checked_part
 from melodysuite.units import clock
 
-LibrarySource: TypeAlias = "Library | str | os.PathLike[str] | None"
 SEARCH_EFFORT = Effort(sketches=1_500_000, cells=3e8, excerpts=2, finalists=32)
 
 
@@ -78,11 +76,18 @@ class CoverSearcher:
         effort = replace(SEARCH_EFFORT, finalists=max(top, SEARCH_EFFORT.finalists))
         finalists = rank(library, self._candidates, query, effort, without=own)
         chance, matches = chance_excess([one.evidence for one in finalists], len(library)), []
-        for finalist in finalists[:top]:
-            verdict = judge(finalist.pair, songs=len(library), chance=chance)
-            passage = verdict.passage.delayed(query=offset)
-            matches.append(CoverMatch(**vars(verdict) | vars(passage), song=finalist.song))
-        return CoverResult(path, tuple(matches))
+        decisions = library.decisions() if len(own) == 1 and start is None and end is None else {}
+        for number, finalist in enumerate(finalists):
+            decided = decisions.get(link_of(own[0], finalist.song.id)) if decisions else None
+            # One that shares only a passage may have to give way to a version with less evidence.
+            if number < top or finalist.evidence > 0 or decided:
+                verdict = judge(finalist.pair, songs=len(library), chance=chance)
+                if decided is not None:
+                    verdict = replace(verdict, probability=float(decided), shares_music=decided)
+                passage = verdict.passage.delayed(query=offset)
+                matches.append(CoverMatch(**vars(verdict) | vars(passage), song=finalist.song))
+        matches.sort(key=lambda match: (not match.same_work, not match.probability))
+        return CoverResult(path, tuple(matches[:top]))
 
     def _described(self, recording: Recording) -> Description:
         """What the library has analysed already is not analysed again."""
@@ -173,12 +178,3 @@ def rank(
         weighed, same_recording = weigh(pair)
         finalists.append(Finalist(song, pair, weighed.evidence, same_recording))
     return sorted(finalists, key=lambda finalist: -finalist.evidence)
-
-
-@contextmanager
-def opened(library: LibrarySource) -> Iterator[Library]:
-    if isinstance(library, Library):
-        yield library
-    else:
-        with Library(library) as ours:
-            yield ours

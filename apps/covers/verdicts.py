@@ -5,12 +5,17 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Sequence
 
+import numpy as np
+
 from melodysuite.apps.covers import fusion
 from melodysuite.apps.covers.description import PARTS, Description
 from melodysuite.apps.covers.identity import SAME_RECORDING, likeness
 from melodysuite.apps.covers.matching import FrameQuery
 from melodysuite.apps.covers.pairs import Pair, pair_with_each
 from melodysuite.apps.covers.results import Passage, Verdict
+from melodysuite.apps.covers.verdict_store import Judgement
+from melodysuite.apps.covers.wholeness import Extent, extent_of
+from melodysuite.learning.logits import sigmoid
 
 _COPY_EVIDENCE = 20.0
 _SHORTEST_PASSAGE_SECONDS = 6.0
@@ -27,16 +32,31 @@ def weigh(pair: Pair) -> tuple[fusion.Weighed, bool]:
     return weighed, False
 
 
+def judgement_of(pair: Pair) -> Judgement:
+    """With the query as the first song."""
+    (evidence, _), same_recording = weigh(pair)
+    if evidence <= 0:
+        return Judgement(evidence, np.inf, False)
+    extent = Extent(same_sound=True) if same_recording else extent_of(pair)
+    at = extent.shared or best_passage(pair)
+    return Judgement(
+        evidence, extent.wholeness, extent.same_sound, at.query_start, at.query_end, at.start, at.end
+    )
+
+
 def judge(pair: Pair, *, songs: int = 1, chance: float = 0.0) -> Verdict:
     """Of a pair that is one of `songs`, among which unrelated ones get `chance` too much evidence."""
     (evidence, contributions), same_recording = weigh(pair)
+    whole, shared, _ = extent_of(pair) if evidence > 0 and not same_recording else Extent()
+    related = fusion.probability(evidence - chance, songs)
     return Verdict(
-        fusion.probability(evidence - chance, songs),
+        related * float(sigmoid(whole)),
         evidence,
         same_recording,
-        **vars(best_passage(pair)),
+        **vars(shared or best_passage(pair)),
         contributions=contributions,
         trust=dict(zip(PARTS, pair.trust.tolist(), strict=True)),
+        shares_music=related >= 0.5,
     )
 
 

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
     from melodysuite.index import Song
 
-_COLUMNS = (
+COLUMNS = (
+    "query",
     "id",
     "path",
     "part",
@@ -110,15 +111,21 @@ class PhraseResult:
 
     def rows(self) -> list[dict[str, Any]]:
         """One for each occurrence, with its song."""
+        query = None if self.query is None else str(self.query)
         return [
-            {**song_keys(match.song), "probability": round(match.probability, 4), **occurrence.to_dict()}
+            {
+                "query": query,
+                **song_keys(match.song),
+                "probability": round(match.probability, 4),
+                **occurrence.to_dict(),
+            }
             for match in self.matches
             for occurrence in match.occurrences
         ]
 
     def to_dataframe(self) -> DataFrame:
         """`rows` as a pandas table."""
-        return notebook.dataframe(self.rows(), _COLUMNS)
+        return notebook.dataframe(self.rows(), COLUMNS)
 
     def __repr__(self) -> str:
         verdict = f"found in {self.matches[0].song.title[:80]!r}" if self.found else self.message

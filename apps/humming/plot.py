@@ -1,18 +1,30 @@
 """A picture of a match."""
 
+from __future__ import annotations
+
 import os
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from melodysuite.apps.humming.results import HumResult
 from melodysuite.errors import UsageError
 from melodysuite.index.search.wording import higher_or_lower
-from melodysuite.plots.melody import MELODY_COLOUR, OTHER_COLOUR, figure, pitch_axis, time_axis
+from melodysuite.plots.melody import MELODY_COLOUR, OTHER_COLOUR, figure, figure_of, pitch_axis, time_axis
 from melodysuite.units import midi_to_hz
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
-def plot_match(result: HumResult, path: str | os.PathLike[str]) -> None:
-    """Draw the hum over the passage of the first match, as PNG, SVG or PDF.
+
+def plot_match(
+    result: HumResult, path: str | os.PathLike[str] | None = None, *, ax: Axes | None = None
+) -> Figure:
+    """Draw the hum over the passage of the first match, in `ax` if given. `path` gets it as PNG, SVG or PDF.
+
+    Returns:
+        The figure.
 
     Raises:
         UsageError: The result has no matches.
@@ -23,7 +35,7 @@ def plot_match(result: HumResult, path: str | os.PathLike[str]) -> None:
         >>> from melodysuite.index import Library, add_files
         >>> with Library("hum-plot.db", create=True) as library:
         ...     report = add_files(library, "hum.wav", jobs=1)
-        ...     plot_match(hum("hum.wav", library=library), "match.svg")
+        ...     picture = plot_match(hum("hum.wav", library=library), "match.svg")
     """
     if not result.matches:
         raise UsageError(f"there is no match to plot: {result.message}")
@@ -32,7 +44,7 @@ def plot_match(result: HumResult, path: str | os.PathLike[str]) -> None:
     verdict = "" if result.found else "No match. Nearest: "
     title = f"{verdict}{match.song.title[:90]} (probability {match.probability:.2f})"
     song, hum = (np.where(np.isnan(midi), np.nan, midi_to_hz(midi)) for midi in (curves.song, curves.hum))
-    with figure(path, title=title, size=(12, 4.5)) as (axes,):
+    with figure(path, ax=ax, title=title, size=(12, 4.5)) as (axes,):
         axes.plot(
             curves.times, song, color=OTHER_COLOUR, lw=6, alpha=0.4, drawstyle="steps-mid", label="song"
         )
@@ -45,3 +57,4 @@ def plot_match(result: HumResult, path: str | os.PathLike[str]) -> None:
         time_axis(axes, match.start, match.end)
         axes.set_xlabel("time in the song")
         axes.legend(loc="upper right", ncols=2)
+    return figure_of(axes)

@@ -3,19 +3,36 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from melodysuite import notebook
 from melodysuite.index.search.wording import song_keys
+from melodysuite.units import clock
 
 if TYPE_CHECKING:
     import numpy as np
+    from pandas import DataFrame
 
     from melodysuite.index import Song
 
+COLUMNS = (
+    "query",
+    "found",
+    "id",
+    "path",
+    "part",
+    "title",
+    "artist",
+    "probability",
+    "start",
+    "end",
+    "transpose",
+)
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Curves:
     """The hum laid over the passage, in the song's time and key. Pitches are MIDI numbers, NaN in silence."""
 
@@ -29,8 +46,11 @@ class Curves:
             for name, values in vars(self).items()
         }
 
+    def __repr__(self) -> str:
+        return f"<Curves of {len(self.times)} points>"
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class HumMatch:
     """A song, and the passage of it that is most like the hum.
 
@@ -52,7 +72,7 @@ class HumMatch:
     """The matched passage, in seconds of the song."""
     transpose: float
     """How many semitones higher than the song it was hummed, octaves included; negative if lower."""
-    curves: Curves = field(repr=False)
+    curves: Curves
 
     def to_dict(self, *, curves: bool = False) -> dict[str, Any]:
         return {
@@ -64,8 +84,11 @@ class HumMatch:
             **({"curves": self.curves.to_dict()} if curves else {}),
         }
 
+    def __repr__(self) -> str:
+        return f"<HumMatch {self.song.title[:80]!r} at {clock(self.start)}: {self.probability:.0%}>"
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class HumResult:
     """The songs that a hum may be of. `hum` has an example."""
 
@@ -84,3 +107,27 @@ class HumResult:
             "message": self.message,
             "matches": [match.to_dict(curves=curves) for match in self.matches],
         }
+
+    def rows(self) -> list[dict[str, Any]]:
+        """One for each match. Only the first can be `found`."""
+        query = str(self.query) if self.query else None
+        return [
+            {"query": query, "found": self.found and not rank, **match.to_dict()}
+            for rank, match in enumerate(self.matches)
+        ]
+
+    def to_dataframe(self) -> DataFrame:
+        """`rows` as a pandas table."""
+        return notebook.dataframe(self.rows(), COLUMNS)
+
+    def __repr__(self) -> str:
+        return f"<HumResult: {repr(self.matches[0].song.title[:80]) if self.found else self.message}>"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (f"{one.probability:.0%}", one.song.title, one.song.artist, clock(one.start))
+            for one in self.matches
+        ]
+        return notebook.shown(
+            repr(self)[1:-1], notebook.table(("probability", "title", "artist", "at"), rows)
+        )
