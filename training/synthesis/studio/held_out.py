@@ -35,7 +35,8 @@ def vocoded(voice: Stem) -> Stem:
     """On a sawtooth that plays the nearest notes of the scale."""
     midi, scale = _line(voice)
     notes, count = corrected(midi, scale, 0, 9), len(voice.samples)
-    hz = np.repeat(midi_to_hz(notes), LABEL_SAMPLES * _OVERSAMPLING)
+    hop = LABEL_SAMPLES * _OVERSAMPLING
+    hz = np.repeat(midi_to_hz(np.append(notes, notes[-1])), hop)[hop // 2 :]  # A label is its frame's centre.
     phase = 2 * np.pi * np.cumsum(hz) / (ANALYSIS_RATE * _OVERSAMPLING)
     carrier = resample_poly(sawtooth(phase), 1, _OVERSAMPLING)[:count]
     follower, total = butter(2, _FOLLOWER_HZ, fs=ANALYSIS_RATE, output="sos"), np.zeros(count)
@@ -49,7 +50,9 @@ def vocoded(voice: Stem) -> Stem:
 def formants_shifted(voice: Stem, ratio: float) -> Stem:
     from parselmouth.praat import call
 
-    return _with(voice, call(_sound(voice), "Change gender", *_VOICE_HZ, ratio, 0, 1, 1).values[0])
+    shifted = _with(voice, call(_sound(voice), "Change gender", *_VOICE_HZ, ratio, 0, 1, 1).values[0])
+    # That command moves the pitch a little too, so the labelled one is put back.
+    return _with(voice, _repitched(shifted, _line(voice)[0]))
 
 
 def doubled(voice: Stem) -> Stem:
