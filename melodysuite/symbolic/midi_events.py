@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-TEXT, TRACK_NAME, LYRIC, MARKER = 0x01, 0x03, 0x05, 0x06
+TEXT, TRACK_NAME, LYRIC, MARKER, CUE = 0x01, 0x03, 0x05, 0x06, 0x07
 _END_OF_TRACK, _TEMPO, _METRE, _KEY = 0x2F, 0x51, 0x58, 0x59
 _FINEST_METRE_POWER = 6  # A sixty-fourth note.
 _BANK_SELECT, _ALL_SOUND_OFF, _ALL_NOTES_OFF = 0, 120, 123
@@ -131,6 +131,6 @@ def _read_system_event(data: bytes, at: int, tick: int, track: Track) -> int:
         track.metres.append((tick, body[0], 2 ** body[1]))
     elif kind == _KEY and len(body) == 2 and abs(sharps := int.from_bytes(body[:1], signed=True)) <= 7:
         track.keys.append((tick, sharps, "minor" if body[1] else "major"))
-    elif kind in (TEXT, TRACK_NAME, LYRIC, MARKER):
+    elif kind in (TEXT, TRACK_NAME, LYRIC, MARKER, CUE):
         track.texts.append((tick, kind, body))
     return at + length

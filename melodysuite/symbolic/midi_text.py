@@ -9,7 +9,7 @@ import numpy as np
 from melodysuite.formats.encodings import code_page_of
 from melodysuite.symbolic.annotations import Annotations, ChordSymbol, SectionMark, chord_in
 from melodysuite.symbolic.lyrics import Syllable, needs_no_space, plain
-from melodysuite.symbolic.midi_events import LYRIC, MARKER, TEXT, Track
+from melodysuite.symbolic.midi_events import CUE, LYRIC, MARKER, TEXT, Track
 
 # Fewer text events than this are remarks, unless the file says that it is karaoke.
 _FEWEST_SYLLABLES = 16
@@ -34,14 +34,18 @@ def read_text(tracks: Sequence[Track], clock: Callable[[np.ndarray], np.ndarray]
             (time, text.decode(encoding, "replace")) for time, (_, text) in zip(times, found, strict=True)
         ]
 
-    lyrics, texts, markers = ([events(track, kind) for track in tracks] for kind in (LYRIC, TEXT, MARKER))
+    lyrics, texts, markers, cues = (
+        [events(track, kind) for track in tracks] for kind in (LYRIC, TEXT, MARKER, CUE)
+    )
     is_karaoke = any(text.startswith("@K") for track in texts for _, text in track)
     singers = [syllables for track in lyrics if (syllables := syllables_of(track))]
     in_text = max(map(syllables_of, texts), key=len)
     is_words = is_karaoke or len({each.start for each in in_text}) >= _FEWEST_SYLLABLES
     if is_words and len(in_text) > max(map(len, singers), default=0):
         singers = [in_text]
-    named = [(time, text[1:]) for track in (*lyrics, *texts) for time, text in track if text.startswith("%")]
+    named = [
+        (time, text[1:]) for track in (*lyrics, *texts, *cues) for time, text in track if text.startswith("%")
+    ]
     chords = sorted(ChordSymbol(time, name) for time, text in named if (name := chord_in(text)))
     marks = sorted(SectionMark(time, plain(text)) for track in markers for time, text in track if plain(text))
     # Some sequencers keep chords as markers.

@@ -1,9 +1,9 @@
 """ABC notation, after version 2.1 of its standard. Each line of the words has a line of music."""
 
 import html
-import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import takewhile
 
 from melodysuite.apps.transcription.notation.bars import Bar
 from melodysuite.apps.transcription.notation.beams import beams
@@ -13,6 +13,7 @@ from melodysuite.apps.transcription.notation.musicxml_notes import head_of
 from melodysuite.apps.transcription.notation.options import Options
 from melodysuite.apps.transcription.notation.sung_lines import one_line
 from melodysuite.apps.transcription.notation.values import VALUES, Symbol
+from melodysuite.apps.transcription.score.chords import Chord
 from melodysuite.apps.transcription.score.clefs import CLEFS
 from melodysuite.apps.transcription.score.key import Key, fifths_of
 from melodysuite.apps.transcription.score.meter import EIGHTH, WHOLE
@@ -21,6 +22,7 @@ from melodysuite.apps.transcription.score.sheet import Sheet
 _ACCIDENTALS = {-1.5: "_3/2", -1: "_", -0.5: "_/", 0: "=", 0.5: "^/", 1: "^", 1.5: "^3/2"}
 _CLEFS = {"treble8vb": "treble-8", "treble8va": "treble+8", "bass8vb": "bass-8"}
 _BARS_IN_A_LINE = 4
+_PLAIN_CHORDS, _MOST_CHORD_NOTES = ("", "m", "7", "m7", "maj7", "6", "m6", "9", "dim", "aug", "sus4"), 6
 _HELD, _SKIPPED = "_", "*"
 
 
@@ -32,6 +34,7 @@ def write(sheet: Sheet, options: Options) -> str:
     rows.append(f"K:{_key(bars[0].key)}" + f" clef={_CLEFS.get(clef, clef)}" * (clef != "treble"))
     if program := program_number(options.instrument):
         rows.append(f"%%MIDI program {program}")
+    rows += _chord_definitions(sheet)
     writer = _Writer(sheet)
     for before, bar, following in zip([None, *bars], bars, [*bars[1:], None], strict=False):
         writer.write_bar(bar, before, following)
@@ -79,14 +82,16 @@ class _Writer:
         """A chord can stand only before a note, so one that falls within a note cuts it with a tie."""
         beamed, chords = beams(bar, bar.symbols), {each.start: each.chord for each in bar.harmonies}
         altered: dict[str, float | None] = {}
-        for symbol in _cut(bar, list(chords)):
+        symbols, in_triplet = list(_cut(bar, list(chords))), 0
+        for index, symbol in enumerate(symbols):
             if _starts_line(symbol) and self._symbols:
                 self._end_line()
-            if symbol.triplet and symbol.start == symbol.triplet.start:
-                count = sum(each.triplet == symbol.triplet for each in _cut(bar, list(chords)))
-                self._music += "(3" if count == 3 else f"(3:2:{count}"
+            if symbol.triplet and not in_triplet:
+                in_triplet = _triplet_notes(symbols[index:])
+                self._music += "(3" if in_triplet == 3 else f"(3:2:{in_triplet}"
+            in_triplet -= bool(symbol.triplet)
             due = [tick for tick in chords if symbol.start <= tick < symbol.stop]
-            self._music += "".join(f'"{chords[tick]}"' for tick in due[-1:])
+            self._music += "".join(_chord(chords[tick]) for tick in due[-1:])
             self._music += self._head(bar, symbol, altered) + _length(symbol) + "-" * bool(symbol.tied_on)
             self._music += " " * (beamed.get(symbol.start, ["end"])[0] == "end")
             if symbol.note:
@@ -118,7 +123,7 @@ class _Writer:
             }
             last = max(verses, default=0)
             lines = ["".join(self._syllables(verse)) for verse in range(1, last + 1)]
-            self._rows += (f"w:{re.sub(r'(?:^| )[* ]+$', '', line.rstrip())}".rstrip() for line in lines)
+            self._rows += (f"w:{line.rstrip()}" for line in lines)
         self._music, self._symbols, self._bars = "", [], 0
 
     def _syllables(self, verse: int) -> Iterator[str]:
@@ -145,6 +150,31 @@ def _cut(bar: Bar, ticks: Sequence[int]) -> Iterator[Symbol]:
                 )
                 yield Symbol(start, length, symbol.tone, symbol.triplet)
                 start += length
+
+
+def _triplet_notes(symbols: Sequence[Symbol]) -> int:
+    """Those of the first one's triplet and line. Programs refuse a triplet that a line end parts."""
+    first, *later = symbols
+    return 1 + len(
+        list(takewhile(lambda each: each.triplet == first.triplet and not _starts_line(each), later))
+    )
+
+
+def _chord(chord: Chord | None) -> str:
+    """Players know no N.C., so that is a remark above the staff."""
+    return f'"{"^" * bool(chord and chord.silent)}{chord}"'
+
+
+def _chord_definitions(sheet: Sheet) -> list[str]:
+    """For the chords that abc2midi, the usual player, does not know."""
+    qualities = {
+        item.chord.suffix: item.chord.quality for item in sheet.shown_chords if not item.chord.silent
+    }
+    return [
+        f"%%MIDI chordname {suffix} {' '.join(map(str, quality.semitones[:_MOST_CHORD_NOTES]))}"
+        for suffix, quality in qualities.items()
+        if suffix not in _PLAIN_CHORDS and "/" not in suffix
+    ]
 
 
 def _starts_line(symbol: Symbol) -> bool:

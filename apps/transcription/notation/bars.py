@@ -6,7 +6,6 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import groupby
 from typing import NamedTuple
 
 from melodysuite.apps.transcription.notation import verses
@@ -110,8 +109,8 @@ def lay_out_bars(sheet: Sheet, stacks: Sequence[Stack] | None = None, *, leeway:
         ]
         beat = sheet.pulse.meter.beat_ticks
         if len(passes) > 1:
-            verses.share_words(passes, lambda tick: bisect_right(list(labels), tick), beat)
-        voices = verses.stack(passes, beat, leeway)
+            verses.share_words(passes, leeway)
+        voices = verses.stack(passes, beat, leeway, all(any(tone.sung for tone in own) for own in passes))
         harmonies = list(_harmonies(sheet, first.start, last.stop, lags))
         for stack in run:
             number, downbeat, start, stop, meter = sheet.bars[stack.bars[0]]
@@ -197,23 +196,25 @@ def _within(tones: list[Tone], start: int, stop: int) -> tuple[Tone, ...]:
 
 
 def _harmonies(sheet: Sheet, start: int, stop: int, lags: Sequence[int]) -> Iterator[Harmony]:
-    """One where the run starts, and one wherever any pass changes its chord."""
+    """One where the run or a section starts, and one wherever any pass changes its chord."""
     shown = sheet.shown_chords
 
     def chord_at(tick: int) -> Chord | None:
         index = bisect_right(shown, tick, key=lambda item: item.start) - 1
         return sheet.written_chord(shown[index]) if index >= 0 and tick < shown[index].stop else None
 
-    for tick in sorted(
-        {start} | {item.start - lag for lag in lags for item in shown if start < item.start - lag < stop}
-    ):
+    own = {start, *(each.start for each in (*shown, *sheet.written_sections))}
+    changes = own | {item.start - lag for lag in lags for item in shown}
+    for tick in sorted(tick for tick in changes if start <= tick < stop):
         first, *later = (chord_at(tick + lag) for lag in lags)
-        differing = sorted(
-            (str(chord), verse, chord) for verse, chord in enumerate(later, 2) if chord and chord != first
-        )
         others = tuple(
-            (frozenset(verse for _, verse, _ in same), same[0][2])
-            for same in (list(group) for _, group in groupby(differing, key=lambda each: each[0]))
+            (frozenset(verse for verse, each in enumerate(later, 2) if each == chord), chord)
+            for chord in dict.fromkeys(later)
+            if chord and chord != first
         )
-        if first or others:
-            yield Harmony(tick, first, others)
+        # A pass that comes back to the first one's chord needs to see it again.
+        returns = any(
+            chord == first != chord_at(tick + lag - 1) for chord, lag in zip(later, lags[1:], strict=True)
+        )
+        if others or (first and (tick in own or returns)):
+            yield Harmony(tick, first if tick in own or returns else None, others)

@@ -1,19 +1,23 @@
 """A sheet engraved by Verovio, as one long SVG page or as pages of paper."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Sequence
+from functools import cache
 from importlib.resources import files
 from typing import Any
 from xml.etree.ElementTree import Element, fromstring, tostring
 
 from melodysuite.apps.transcription.notation.bars import Bar, gathered
-from melodysuite.apps.transcription.notation.finishing import finish, groups, staff_span
-from melodysuite.apps.transcription.notation.folding import bars_for_print
+from melodysuite.apps.transcription.notation.finishing import finish
+from melodysuite.apps.transcription.notation.folding import ways_to_print
 from melodysuite.apps.transcription.notation.heading import heading_of
 from melodysuite.apps.transcription.notation.instruments import part_for
 from melodysuite.apps.transcription.notation.lettering import Measurer, likely_width
 from melodysuite.apps.transcription.notation.line_breaks import in_lines, parted_at_phrases
 from melodysuite.apps.transcription.notation.options import Options
 from melodysuite.apps.transcription.notation.print_score import Overlay, PrintWriter
+from melodysuite.apps.transcription.notation.svg import groups, staff_span
 from melodysuite.apps.transcription.score.sheet import Sheet
 from melodysuite.errors import MelodySuiteError, UsageError
 
@@ -22,7 +26,7 @@ PAPERS = {"a4": (2100, 2970), "letter": (2159, 2794)}
 _MARGIN, _STAFF_MILLIMETRES = 115, 7.2
 # From that of a songbook to that of a hymn book, whose words are in 9 points. A smaller one must save a page.
 STAFF_SIZES = (6.5, 6.0, 5.6, 5.2)
-_MOST_PAGES_TO_SQUEEZE = 4
+_MOST_BARS_TO_SQUEEZE = 400  # A longer piece takes several pages in any case.
 _MOST_SPREAD = 0.2  # The share of a page by which its lines are drawn apart, if there is room.
 _OLDEST_VEROVIO = 6  # Earlier ones place their glyphs in a way that the PDF and the words cannot follow.
 _LONGEST_PAGE, _SCREEN_MARGIN, _SVG_UNITS = 60000, 50, 10
@@ -41,6 +45,7 @@ _OPTIONS = {
     "spacingStaff": 4,
     "spacingLinear": 0.22,
     "spacingNonLinear": 0.57,
+    "graceFactor": 0.7,
     "lyricSize": 4.8,
     "lyricVerseCollapse": True,
     "minLastJustification": 0.6,
@@ -73,40 +78,63 @@ def write(sheet: Sheet, options: Options) -> str:
     width = options.width
     if width is not None and not _NARROWEST_PIXELS <= width <= _WIDEST_PIXELS:
         raise UsageError(f"width {width} is out of range; use {_NARROWEST_PIXELS} to {_WIDEST_PIXELS} pixels")
-    engraver = _Engraver(sheet, options, likely_width, parts_bars=width is None)
-    units = round(
-        PAPERS["a4"][0] * _STAFF_MILLIMETRES / STAFF_SIZES[1] if width is None else width / _PIXELS_PER_UNIT
-    )
-    if engraver.lay_out(units, _LONGEST_PAGE, _SCREEN_MARGIN, adjustPageHeight=True) > 1:
+    if width is None:  # It will be printed, so it has the lines that it would have on paper.
+        engraver, staff = _fitted(sheet, options, likely_width)
+        units, _, margin = _paper_units(options.paper, staff)
+    else:
+        engraver = _Engraver(
+            sheet, next(ways_to_print(sheet, options)), options, likely_width, parts_bars=False
+        )
+        units, margin = round(width / _PIXELS_PER_UNIT), _SCREEN_MARGIN
+    if engraver.lay_out(units, _LONGEST_PAGE, margin, adjustPageHeight=True) > 1:
         raise MelodySuiteError("the score is too long for one SVG page; write PDF or MusicXML instead")
     return tostring(engraver.pages()[0], encoding="unicode")
 
 
 def paper_pages(sheet: Sheet, options: Options, measure: Measurer = likely_width) -> list[Element]:
-    """With the largest staff that takes the fewest pages."""
-    engraver, paper = _Engraver(sheet, options, measure, parts_bars=True), PAPERS[check_paper(options.paper)]
-
-    def lay_out(staff: float) -> int:
-        lengths = (round(length * _STAFF_MILLIMETRES / staff) for length in (*paper, _MARGIN))
-        return engraver.lay_out(*lengths, justifyVertically=True, justificationMaxVertical=_MOST_SPREAD)
-
-    pages = lay_out(STAFF_SIZES[0])
-    if 1 < pages <= _MOST_PAGES_TO_SQUEEZE:
-        fewest = lay_out(STAFF_SIZES[-1])
-        for staff in STAFF_SIZES[1:] if fewest < pages else STAFF_SIZES[:1]:
-            if lay_out(staff) <= fewest:
-                break
+    engraver, staff = _fitted(sheet, options, measure)
+    engraver.lay_out(
+        *_paper_units(options.paper, staff), justifyVertically=True, justificationMaxVertical=_MOST_SPREAD
+    )
     return engraver.pages()
 
 
+def _fitted(sheet: Sheet, options: Options, measure: Measurer) -> tuple[_Engraver, float]:
+    """Of all that take the fewest pages, the plainest way to write the sheet, and then the largest staff."""
+    ways = (
+        _Engraver(sheet, bars, options, measure, parts_bars=True) for bars in ways_to_print(sheet, options)
+    )
+
+    @cache
+    def pages(engraver: _Engraver, staff: float) -> int:
+        return engraver.lay_out(*_paper_units(options.paper, staff))
+
+    best, largest, smallest = next(ways), STAFF_SIZES[0], STAFF_SIZES[-1]
+    if len(sheet.bars) > _MOST_BARS_TO_SQUEEZE or pages(best, largest) == 1:
+        return best, largest
+    while pages(best, smallest) > 1 and (shorter := next(ways, None)):
+        best = shorter if pages(shorter, smallest) < pages(best, smallest) else best
+    return best, next(staff for staff in STAFF_SIZES if pages(best, staff) <= pages(best, smallest))
+
+
+def _paper_units(paper: str, staff: float) -> tuple[int, int, int]:
+    """Width, height and margin."""
+    width, height, margin = (
+        round(side * _STAFF_MILLIMETRES / staff) for side in (*PAPERS[check_paper(paper)], _MARGIN)
+    )
+    return width, height, margin
+
+
 class _Engraver:
-    def __init__(self, sheet: Sheet, options: Options, measure: Measurer, *, parts_bars: bool) -> None:
+    def __init__(
+        self, sheet: Sheet, bars: Sequence[Bar], options: Options, measure: Measurer, *, parts_bars: bool
+    ) -> None:
         verovio = require_verovio()
         verovio.enableLog(verovio.LOG_OFF)
         # Verovio's default font folder is set only for the thread that imported it.
         self._toolkit = verovio.toolkit(False)
         self._toolkit.setResourcePath(str(files("verovio") / "data"))
-        self._sheet, self._measure, bars = sheet, measure, gathered(bars_for_print(sheet, options))
+        self._sheet, self._measure, bars = sheet, measure, gathered(bars)
         self._heading = heading_of(sheet, bars, part_for(options.instrument, sheet.transpose))
         self._pieces = parted_at_phrases(bars) if parts_bars else bars
         self._overlay = Overlay()
@@ -141,7 +169,3 @@ class _Engraver:
         if not self._toolkit.loadData(writer.text()):
             raise MelodySuiteError("Verovio could not engrave the score; write MusicXML instead")
         self._overlay = writer.overlay
-
-
-def to_svg(sheet: Sheet, width: int | None) -> str:
-    return write(sheet, Options(width=width))

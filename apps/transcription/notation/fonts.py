@@ -5,6 +5,7 @@ import warnings
 from collections import Counter
 from contextlib import suppress
 from functools import cache
+from typing import Any, cast
 
 from matplotlib import font_manager
 from matplotlib.font_manager import FontProperties
@@ -13,12 +14,9 @@ from matplotlib.textpath import text_to_path
 from melodysuite.apps.transcription.notation.lettering import likely_width
 from melodysuite.errors import MelodySuiteWarning
 
-# Both come with Matplotlib. The first has the widths of Times, for which Verovio leaves room.
-_OWN_FONTS = ("STIXGeneral", "DejaVu Sans")
-_FONT_BY_SCRIPT = {
-    **dict.fromkeys(("CJK", "HIRAGANA", "KATAKANA", "HANGUL", "IDEOGRAPHIC", "FULLWIDTH"), "Noto Sans CJK"),
-    "ORIYA": "Noto Sans Oriya",
-}
+# All come with Matplotlib. The first has the widths of Times, for which Verovio leaves room.
+_OWN_FONTS = ("STIXGeneral", "DejaVu Serif", "DejaVu Sans")
+_FONT_BY_SCRIPT = dict.fromkeys(("CJK", "HIRAGANA", "KATAKANA", "HANGUL", "FULLWIDTH"), "Noto Sans CJK")
 _MEASURING_POINTS = 100
 
 
@@ -26,9 +24,9 @@ class Fonts:
     """Those that one document needs for `text`."""
 
     def __init__(self, text: str) -> None:
-        self._missing = {char for char in text if unicodedata.category(char)[0] not in "CZ"}
+        self._missing = _letters(text)
         for name in _OWN_FONTS:
-            self._missing -= _characters(font_manager.findfont(FontProperties(family=[name])))
+            self._missing -= _characters(_file(name))
         self._others: list[tuple[str, frozenset[str]]] = []
         self._choose()
         if self._missing:
@@ -45,7 +43,11 @@ class Fonts:
             for font in font_manager.fontManager.ttflist
             if font.style == "normal" and "Last Resort" not in font.name
         )
-        having = {font.name: _characters(font.fname) for font in sorted(upright, key=lambda font: font.name)}
+        # Of a family's fonts the last counts, which is the one that Matplotlib will choose.
+        ordered = sorted(
+            upright, key=lambda font: (font.name, font.weight in (400, "normal"), font.stretch == "normal")
+        )
+        having = {font.name: _characters(font.fname) for font in ordered}
         while (
             having
             and self._missing & having[name := max(having, key=lambda n: len(self._missing & having[n]))]
@@ -53,14 +55,21 @@ class Fonts:
             self._others.append((name, having[name]))
             self._missing -= having[name]
 
-    def families(self, text: str) -> list[str]:
-        return [*_OWN_FONTS, *(name for name, characters in self._others if not characters.isdisjoint(text))]
+    def properties(self, text: str, style: str = "normal", weight: str = "normal") -> FontProperties:
+        """In one font if one has the whole text, and neither italic nor bold if those would lack letters."""
+        letters = _letters(text)
+        others = [name for name, characters in self._others if characters & letters]
+        families = sorted([*_OWN_FONTS, *others], key=lambda name: not letters <= _characters(_file(name)))
+        if letters - frozenset().union(*(_characters(_file(name, style, weight)) for name in families)):
+            style = weight = "normal"
+        return FontProperties(family=families, style=cast("Any", style), weight=weight)
 
     def _width(self, text: str) -> float:
         """In ems."""
         if text.isascii():
             return likely_width(text)
-        font = FontProperties(family=self.families(text), size=_MEASURING_POINTS)
+        font = self.properties(text)
+        font.set_size(_MEASURING_POINTS)
         return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / _MEASURING_POINTS
 
     def warn_of_missing(self) -> None:
@@ -78,6 +87,14 @@ class Fonts:
             f"no font has some of the letters (such as {sample}), so the PDF shows boxes; install {font}"
         )
         warnings.warn(message, MelodySuiteWarning, 2)
+
+
+def _letters(text: str) -> set[str]:
+    return {char for char in text if unicodedata.category(char)[0] not in "CZ"}
+
+
+def _file(family: str, style: str = "normal", weight: str = "normal") -> str:
+    return font_manager.findfont(FontProperties(family=[family], style=cast("Any", style), weight=weight))
 
 
 @cache

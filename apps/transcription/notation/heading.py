@@ -7,7 +7,7 @@ from melodysuite.apps.transcription.notation.bars import Bar
 from melodysuite.apps.transcription.notation.instruments import Part
 from melodysuite.apps.transcription.score.meter import EIGHTH, QUARTER
 from melodysuite.apps.transcription.score.sheet import Sheet
-from melodysuite.units import hz_to_midi, note_name
+from melodysuite.units import note_name
 
 # Ordinary fonts have no sign for a half note.
 _BEAT_SIGNS = {EIGHTH: "♪", QUARTER: "♩", 3 * EIGHTH: "♩.", 2 * QUARTER: "half note"}
@@ -45,7 +45,7 @@ def voice_range(sheet: Sheet) -> list[str] | None:
 def scale_remark(sheet: Sheet) -> str:
     if sheet.scale is None:
         return ""
-    tonic = note_name(round(float(hz_to_midi(sheet.scale.tonic_hz)) - sheet.tuning_cents / 100))
+    tonic = note_name(sheet.midi_of(sheet.scale.tonic_hz))
     degrees = ", ".join(f"{degree.name} {degree.cents:.0f}" for degree in sheet.scale.degrees)
     return f"Tonic {tonic} ({sheet.scale.tonic_hz:.1f} Hz)." + f" Degrees in cents: {degrees}." * bool(
         degrees
@@ -66,5 +66,5 @@ def _legend(bars: Sequence[Bar]) -> list[str]:
     if any(tied and tied != tone.passes for tone in tones for tied in (tone.tied_on, tone.tied_back)):
         legend.append("Dashed ties: follow the words.")
     if any(sung.doubtful and sung.shown for tone in tones for sung in tone.sung):
-        legend.append("Words in italics may be out of place.")
+        legend.append("Words in grey may be out of place.")
     return legend

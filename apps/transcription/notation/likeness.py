@@ -8,14 +8,18 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from melodysuite.apps.transcription.notation.tones import Tune
+from melodysuite.apps.transcription.notation import verses
+from melodysuite.apps.transcription.notation.tones import Tone, Tune
 from melodysuite.apps.transcription.score.chords import Chord
 from melodysuite.apps.transcription.score.sheet import Sheet
 
 # Room is counted in notes. A bar line takes about as much as one, and a chord over a rest as two.
 _BAR_ROOM, _EMPTY_BAR_ROOM, _CHORD_ROOM = 1.5, 0.5, 2.0
-# A small note is harder to read than a note on a line of its own, and a third version of one much harder.
-_SMALL_NOTE_COST, _THIRD_VERSION_COST, _OTHER_CHORD_COST, _OTHER_SECTION_COST = 1.2, 2.0, 1.0, 6.0
+# Clutter is counted in small notes. A third version of a note is much harder to read, and the rest easier.
+_THIRD_VERSION, _DASHED_TIE, _SKIPPED_NOTE, _OTHER_CHORD = 3.0, 0.25, 0.25, 0.5
+_SMALL_NOTE_ROOM, _OTHER_SECTION_COST = 2.0, 3.0
+# Later passes together may have this much more clutter than one alone.
+_FOR_SEVERAL = 1.4
 _BARS_TO_ALIGN = 8
 
 
@@ -23,7 +27,7 @@ class Saving(NamedTuple):
     room: float
     notes: int
     different: float
-    """The places at which it needs a small note, a small rest or a chord of its own."""
+    """Its small notes, and its other clutter in their worth."""
 
 
 class _Contents(NamedTuple):
@@ -32,9 +36,7 @@ class _Contents(NamedTuple):
     markings: tuple
     """What bars must share to be written as one."""
     label: str | None
-    starts: frozenset[int]
-    sounds: dict[int, int | None]
-    """By tick, for every tick at which a note sounds."""
+    notes: int
     chords: tuple[tuple[int, Chord], ...]
     exact: tuple
 
@@ -42,19 +44,31 @@ class _Contents(NamedTuple):
 class Likeness:
     """With a `most_different` of 0, bars must be the same in everything but their words."""
 
-    def __init__(self, sheet: Sheet, most_different: float) -> None:
-        self.count, self._most_different = len(sheet.bars), most_different
+    def __init__(self, sheet: Sheet, most_different: float, leeway: int) -> None:
+        self.count, self._most_different, self._leeway = len(sheet.bars), most_different, leeway
         self._sheet, self._tune = sheet, Tune(sheet)
-        self._contents = cache(self._read)
-        self._differences = cache(self._compare)
+        starts = {section.start for section in sheet.written_sections}
+        self._section_starts = {
+            self.count,
+            *(i for i, bar in enumerate(sheet.bars) if bar.downbeat in starts),
+        }
+        self._has_words = bool(sheet.underlay)
+        self._contents, self._clutter, self._tones = cache(self._read), cache(self._weigh), cache(self._cut)
         self.saving = cache(self._saving)
 
     @staticmethod
     def total(a: Saving, b: Saving) -> Saving:
         return Saving(a.room + b.room, a.notes + b.notes, a.different + b.different)
 
-    def accepts(self, saving: Saving) -> bool:
-        return saving.room > 0 and saving.different <= self._most_different * saving.notes
+    def accepts(self, passes: Sequence[Saving]) -> bool:
+        """Whether a singer would accept these passes over the same bars."""
+        shares = [saving.different / max(saving.notes, 1) for saving in passes]
+        is_clear = max(shares) <= self._most_different and sum(shares) <= _FOR_SEVERAL * self._most_different
+        return is_clear and all(saving.room > 0 for saving in passes)
+
+    def is_near_a_section(self, index: int) -> bool:
+        """Whether a section starts or the song ends here, give or take a bar."""
+        return not self._section_starts.isdisjoint(range(index - 1, index + 2))
 
     def keeps_its_key(self, first: int, last: int) -> bool:
         """Whether a jump back over these bars needs no new signature."""
@@ -74,24 +88,31 @@ class Likeness:
         own, first = self._contents(index), self._contents(earlier[0])
         if own.markings != first.markings or (not self._most_different and own.exact != first.exact):
             return Saving(-math.inf, 0, 0)
-        small = self._differences(earlier[0], index)
-        # Small notes that an earlier pass has too cost nothing more. Others beside them are a third version.
-        new = small.intersection(*(self._differences(other, index) for other in earlier[1:]))
-        third = new & frozenset().union(*(self._differences(earlier[0], other) for other in earlier[1:]))
-        chords = min(len(set(own.chords) ^ set(self._contents(other).chords)) for other in earlier) / 2
-        room = len(own.starts) + _BAR_ROOM if own.sounds else _EMPTY_BAR_ROOM + _CHORD_ROOM * len(own.chords)
-        room -= _SMALL_NOTE_COST * len(new) + _THIRD_VERSION_COST * len(third) + _OTHER_CHORD_COST * chords
-        room -= _OTHER_SECTION_COST * (own.label != first.label)
-        return Saving(room, max(len(own.starts), len(first.starts)), len(new) + len(third))
+        clutter = self._clutter((*earlier, index)) - self._clutter(earlier)
+        room = own.notes + _BAR_ROOM if own.notes else _EMPTY_BAR_ROOM + _CHORD_ROOM * len(own.chords)
+        room -= _SMALL_NOTE_ROOM * clutter + _OTHER_SECTION_COST * (own.label != first.label)
+        return Saving(room, max(own.notes, first.notes), clutter)
 
-    def _compare(self, one: int, other: int) -> frozenset[int]:
-        """The ticks at which a note starts in either bar, and the other has another pitch or a rest."""
-        a, b = self._contents(one), self._contents(other)
-        return frozenset(tick for tick in a.starts | b.starts if a.sounds.get(tick) != b.sounds.get(tick))
+    def _weigh(self, bars: tuple[int, ...]) -> float:
+        """The clutter of these bars when they are written as one."""
+        passes = [self._tones(index, verse) for verse, index in enumerate(bars, 1)]
+        large, *small = verses.stack(
+            passes, self._sheet.pulse.meter.beat_ticks, self._leeway, self._has_words
+        )
+        dashed = sum(bool(tone.tied_on) and tone.tied_on != tone.passes for tone in large)
+        skipped = sum(len(bars) - len(tone.passes) for tone in large)
+        first, *later = (set(self._contents(index).chords) for index in bars)
+        chords = len(set().union(*(own ^ first for own in later))) / 2
+        notes = sum(len(voice) * (_THIRD_VERSION if index else 1) for index, voice in enumerate(small))
+        return notes + _DASHED_TIE * dashed + _SKIPPED_NOTE * skipped + _OTHER_CHORD * chords
+
+    def _cut(self, index: int, verse: int) -> list[Tone]:
+        bar = self._sheet.bars[index]
+        return self._tune.between(bar.start, bar.stop, verse=verse, earlier_by=bar.downbeat)
 
     def _read(self, index: int) -> _Contents:
         sheet, bar = self._sheet, self._sheet.bars[index]
-        tones = self._tune.between(bar.start, bar.stop, earlier_by=bar.downbeat)
+        tones = self._tones(index, 1)
         tempo = sheet.tempo_marks[max(tick for tick in sheet.tempo_marks if tick <= bar.downbeat)]
         first_chord = bisect_right(sheet.shown_chords, bar.start, key=lambda item: item.stop)
         chords = tuple(
@@ -107,8 +128,7 @@ class Likeness:
         return _Contents(
             (bar.meter, bar.start - bar.downbeat, sheet.key_at(bar.downbeat), round(tempo)),
             label,
-            frozenset(tone.start for tone in tones),
-            {tick: tone.sound for tone in tones for tick in range(tone.start, tone.stop)},
+            len(tones),
             chords,
             (notes, chords, label, opens, any(tone.sung for tone in tones)),
         )

@@ -10,10 +10,12 @@ from melodysuite.apps.transcription.notation.bars import OPENING_SIGNS, Bar
 from melodysuite.apps.transcription.notation.tones import Sung, Tone
 from melodysuite.apps.transcription.score.meter import EIGHTH
 
-# Costs are in lines: a break in mid-word is as bad as one more line on the page.
-_MID_WORD, _MID_LINE, _AFTER_A_COMMA, _OVER_A_TIE, _PARTED_BAR = 1.2, 0.8, 0.35, 0.15, 0.12
-_SLACK = 0.8
-_SECTION_IN_MID_LINE, _RESTS_IN_MID_LINE = 50.0, 0.3
+# Costs are in lines: a break in mid-word is as bad as two more lines on the page.
+_MID_WORD, _MID_LINE, _AFTER_A_COMMA, _OVER_A_TIE, _PARTED_BAR = 2.2, 1.6, 0.5, 0.15, 0.12
+_SLACK = 2.0
+# A short remainder of a bar has no room for these.
+_WORDY_SIGNS = {"to coda", "fine", "jump"}
+_SECTION_IN_MID_LINE, _RESTS_IN_MID_LINE, _CODA_IN_MID_LINE = 50.0, 0.3, 0.8
 # Verovio squeezes a line that is this much too long without harm.
 _MOST_SQUEEZE = 1.04
 
@@ -24,7 +26,7 @@ def parted_at_phrases(bars: Sequence[Bar]) -> list[Bar]:
     for bar in bars:
         starts = [tone.start for tone in _tones(bar) if any(s.starts_line and s.shown for s in tone.sung)]
         tick = _clear_place(bar, min((at for at in starts if at >= bar.start), default=bar.start))
-        pieces += [bar] if tick is None else bar.parted(tick)
+        pieces += [bar] if tick is None or bar.signs & _WORDY_SIGNS else bar.parted(tick)
     return pieces
 
 
@@ -64,6 +66,9 @@ def in_lines(pieces: Sequence[Bar], widths: Sequence[float]) -> tuple[list[Bar],
 
 def _line_starts(pieces: Sequence[Bar], widths: Sequence[float]) -> set[int]:
     breaks = [*_break_costs(pieces), 0.0]
+    has_words = any(tone.sung for piece in pieces for tone in _tones(piece))
+    # For a singer, a bar without words is as good as a rest.
+    quiet = [not any(tone.sung or not has_words for tone in _tones(piece)) for piece in pieces]
     best = [(0.0, 0)]
     for stop in range(1, len(pieces) + 1):
         options, width = [], 0.0
@@ -73,7 +78,10 @@ def _line_starts(pieces: Sequence[Bar], widths: Sequence[float]) -> set[int]:
                 break
             slack = (1 - width) ** 2 * _SLACK * (stop < len(pieces) or width < 0.3)
             options.append(
-                (best[first][0] + 1 + slack + _buried_sections(pieces, first, stop) + breaks[stop], first)
+                (
+                    best[first][0] + 1 + slack + _buried_sections(pieces, quiet, first, stop) + breaks[stop],
+                    first,
+                )
             )
         best.append(min(options))
     starts, stop = set(), len(pieces)
@@ -82,17 +90,16 @@ def _line_starts(pieces: Sequence[Bar], widths: Sequence[float]) -> set[int]:
     return starts
 
 
-def _buried_sections(pieces: Sequence[Bar], first: int, stop: int) -> float:
+def _buried_sections(pieces: Sequence[Bar], quiet: Sequence[bool], first: int, stop: int) -> float:
     """A section opens its line, after its upbeat at most. Rests need not leave the remainder of one empty."""
     cost = 0.0
     for index in range(first + 1, stop):
         before = pieces[index - 1]
         is_upbeat = index == first + 1 and not before.is_whole
+        cost += _CODA_IN_MID_LINE * ("coda" in pieces[index].signs)
         if pieces[index].label and not is_upbeat:
-            after_rests = all(bar.is_empty for bar in pieces[first : index - (not before.is_whole)])
-            opens_with_rests = pieces[index].resting_bars or all(
-                bar.is_empty for bar in pieces[index : index + 2]
-            )
+            after_rests = all(quiet[first : index - 1]) and (quiet[index - 1] or not before.is_whole)
+            opens_with_rests = pieces[index].resting_bars or all(quiet[index : index + 2])
             cost += _RESTS_IN_MID_LINE if after_rests or opens_with_rests else _SECTION_IN_MID_LINE
     return cost
 

@@ -138,7 +138,8 @@ def _melody_events(
 def _chord_events(sheet: Sheet, spans: np.ndarray) -> Iterator[Event]:
     yield 0, mido.MetaMessage("track_name", name="Chords")
     for item, (start, stop) in zip(sheet.shown_chords, spans.tolist(), strict=True):
-        yield start, text_event("text", f"%{sheet.written_chord(item)}")
+        # As a text event, notation programs and players would take it for words.
+        yield start, text_event("cue_marker", f"%{sheet.written_chord(item)}")
         for tick, kind in ((start, "note_on"), (stop, "note_off")):
             for pitch in sheet.written_chord(item).voicing:
                 yield tick, mido.Message(kind, channel=_CHORD_CHANNEL, note=pitch, velocity=_CHORD_VELOCITY)

@@ -92,11 +92,11 @@ class ScoreWriter:
         add(identification, "encoding/software", "melodysuite")
         listing, part = add(root, "part-list/score-part", id="P1"), self._part
         add(listing, "part-name", part.name if part else "Melody", print_object=None if part else "no")
+        instrument = add(listing, "score-instrument", id="P1-I1")
+        add(instrument, "instrument-name", part.name if part else "Melody")
+        if part and part.sound:
+            add(instrument, "instrument-sound", part.sound)
         if part:
-            instrument = add(listing, "score-instrument", id="P1-I1")
-            add(instrument, "instrument-name", part.name)
-            if part.sound:
-                add(instrument, "instrument-sound", part.sound)
             add(add(listing, "midi-instrument", id="P1-I1"), "midi-program", part.program + 1)
 
     def _measure(self, part: Element, index: int) -> Element:

@@ -14,7 +14,7 @@ def write_tempo(measure: Element, sheet: Sheet, tempo: float, *, is_first: bool)
     direction, beat = add(measure, "direction", placement="above"), sheet.meter.beat_ticks
     swings = is_first and sheet.pulse.swing and not sheet.free_time
     if swings or (is_first and sheet.free_time):
-        add(direction, "direction-type/words", "Swing" if swings else "freely")
+        add(direction, "direction-type/words", "Swing " if swings else "freely")
     metronome = add(direction, "direction-type/metronome")
     add(metronome, "beat-unit", VALUES[beat].name)
     if VALUES[beat].dotted:
@@ -45,11 +45,16 @@ def write_harmony(measure: Element, harmony: Harmony, offset: int) -> None:
 
     def pitch(tag: str, fifths: int) -> None:
         (letter, alteration), own = letter_and_alteration(fifths), add(element, tag)
-        add(own, f"{tag}-step", letter, text="" if chord.silent else None)
+        add(own, f"{tag}-step", letter)
         if alteration:
             add(own, f"{tag}-alter", alteration)
 
-    pitch("root", chord.root)
+    if (
+        chord.silent
+    ):  # MuseScore 3 prints even a root that is marked as hidden, so a blank stands in its place.
+        add(element, "function")
+    else:
+        pitch("root", chord.root)
     add(element, "kind", chord.quality.musicxml, text=chord.suffix)
     if chord.bass is not None:
         pitch("bass", chord.bass)
@@ -69,6 +74,7 @@ def write_left_bar_line(measure: Element, bar: Bar) -> None:
             add(line, "bar-style", "heavy-light")
             add(line, "repeat", direction="forward")
         else:
+            add(line, "bar-style", "regular")
             add(line, "ending", f"{listed(bar.ending)}.", number=listed(bar.ending), type="start")
 
 
@@ -78,7 +84,9 @@ def write_opening_marks(measure: Element, bar: Bar) -> None:
         add(direction, f"direction-type/{sign}")
         add(direction, "sound", **{sign: sign})
     if bar.label:
-        add(add(measure, "direction", placement="above"), "direction-type/rehearsal", bar.label)
+        add(
+            add(measure, "direction", placement="above"), "direction-type/rehearsal", bar.label, halign="left"
+        )
 
 
 def closing_words(bar: Bar, *, has_coda: bool) -> list[tuple[str, dict[str, str]]]:
@@ -105,8 +113,7 @@ def write_right_bar_line(measure: Element, bar: Bar, following: Bar | None) -> N
     if not style and "ended" not in bar.signs:
         return
     line = add(measure, "barline", location="right")
-    if style:
-        add(line, "bar-style", style)
+    add(line, "bar-style", style or "regular")
     if "ended" in bar.signs:
         add(line, "ending", number=listed(bar.ending), type="stop" if "close" in bar.signs else "discontinue")
     if "close" in bar.signs:

@@ -18,9 +18,9 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
 from melodysuite.apps.transcription.notation.engraving import PAPERS, check_paper, paper_pages
-from melodysuite.apps.transcription.notation.finishing import SVG
 from melodysuite.apps.transcription.notation.fonts import Fonts
 from melodysuite.apps.transcription.notation.options import Options
+from melodysuite.apps.transcription.notation.svg import SVG
 from melodysuite.apps.transcription.score.sheet import Sheet
 from melodysuite.formats.text import printable
 
@@ -28,15 +28,15 @@ _HREF = "{http://www.w3.org/1999/xlink}href"
 _PAPER_UNITS_PER_INCH, _POINTS_PER_INCH = 254, 72
 _CODES = {"moveTo": Path.MOVETO, "lineTo": Path.LINETO, "qCurveTo": Path.CURVE3, "curveTo": Path.CURVE4}
 _ALIGNMENTS = {"start": "left", "middle": "center", "end": "right"}
+Style = dict[str, str]
 # What Verovio leaves to its style sheet.
-_TEXT_STYLES: dict[str, dict[str, str]] = {
+_CLASS_STYLES: dict[str, Style] = {
     "tempo": {"weight": "bold"},
-    "ending": {"weight": "bold"},
     "voltaBracket": {"weight": "bold"},
-    "dir": {"style": "italic"},
+    "dir": {"style": "italic", "weight": "bold"},
     "mNum": {"style": "italic"},
 }
-_TEXT_ATTRIBUTES = {"font-weight": "weight", "font-style": "style", "fill": "color"}
+_STYLE_ATTRIBUTES = {"font-weight": "weight", "font-style": "style", "fill": "color"}
 
 
 def write(sheet: Sheet, options: Options) -> bytes:
@@ -68,67 +68,67 @@ class _Page:
         self._points_per_unit = figure.get_figwidth() * _POINTS_PER_INCH / width
 
     def draw(self) -> None:
-        # By their colour inside, and their dashes.
-        shapes: dict[tuple[str, str], list[tuple[Path, float]]] = {}
-        for element, matrix, group in self._walk(self._music, np.eye(3), ""):
+        shapes: dict[tuple[str, bool, str], list[tuple[Path, float]]] = {}
+        for element, matrix, style in self._walk(self._music, np.eye(3), {"color": "black"}):
             if element.tag == f"{SVG}text":
-                self._write(element, matrix, group)
+                self._write(element, matrix, style)
             elif (outline := _outline(element)) is not None:
                 dashes = element.get("stroke-dasharray", "")
                 is_hollow = element.get("fill") == "none" or float(element.get("fill-opacity", 1)) == 0
-                is_line = len(outline) == 2 or dashes or is_hollow
+                is_filled = not (len(outline) == 2 or dashes or is_hollow)
                 shape = outline.transformed(Affine2D(matrix)), float(element.get("stroke-width", 0))
-                shapes.setdefault(("none" if is_line else "black", dashes), []).append(shape)
-        for (colour, dashes), alike in shapes.items():
+                shapes.setdefault((style["color"], is_filled, dashes), []).append(shape)
+        for (colour, is_filled, dashes), alike in shapes.items():
             widths = [width for _, width in alike]
             collection = PathCollection(
                 [path for path, _ in alike],
                 linewidths=[width * self._points_per_unit for width in widths],
                 # Matplotlib counts dashes in widths of the line.
                 linestyles=[(0, [n / (widths[0] or 1) for n in _numbers(dashes)])] if dashes else "solid",
-                facecolors=colour,
-                edgecolors="black",
+                facecolors=colour if is_filled else "none",
+                edgecolors=colour,
                 transform=self._to_figure,
                 snap=False,
             )
             self._figure.add_artist(collection)
 
     def _walk(
-        self, element: Element, matrix: np.ndarray, group: str
-    ) -> Iterator[tuple[Element, np.ndarray, str]]:
-        """Each leaf, with its transform and the class of the group that holds it."""
+        self, element: Element, matrix: np.ndarray, style: Style
+    ) -> Iterator[tuple[Element, np.ndarray, Style]]:
+        """Each leaf, with its transform and the style that it inherits."""
+        stated = {own: element.get(name, "none") for name, own in _STYLE_ATTRIBUTES.items()}
+        style = style | _CLASS_STYLES.get(element.get("class", "").partition(" ")[0], {})
+        style |= {name: value for name, value in stated.items() if value not in ("none", "currentColor")}
         for name, arguments in re.findall(r"(translate|scale)\(([^)]*)\)", element.get("transform", "")):
             matrix = matrix @ getattr(Affine2D(), name)(*_numbers(arguments)).get_matrix()
         if element.tag == f"{SVG}use":
-            yield from self._walk(self._glyphs[element.attrib[_HREF]], matrix, group)
+            yield from self._walk(self._glyphs[element.attrib[_HREF]], matrix, style)
         elif element.tag in (f"{SVG}g", f"{SVG}svg"):
             for child in element:
-                yield from self._walk(child, matrix, element.get("class", group))
+                yield from self._walk(child, matrix, style)
         else:
-            yield element, matrix, group
+            yield element, matrix, style
 
-    def _write(self, element: Element, matrix: np.ndarray, group: str) -> None:
+    def _write(self, element: Element, matrix: np.ndarray, style: Style) -> None:
         runs = [span for span in element.iter(f"{SVG}tspan") if "font-size" in span.attrib and span.text]
         placed = next((span for span in element.iter() if "y" in span.attrib), None)
         if placed is None or not runs:
             return
         text = "".join(span.text or "" for span in runs)
         x, y, _ = matrix @ [float(placed.get("x", 0)), float(placed.attrib["y"]), 1]
-        stated = {
-            own: element.attrib[name] for name, own in _TEXT_ATTRIBUTES.items() if name in element.attrib
-        }
+        font = self._fonts.properties(text, style.get("style", "normal"), style.get("weight", "normal"))
+        font.set_size(_numbers(runs[0].attrib["font-size"])[0] * self._points_per_unit)
         self._figure.text(
             x,
             y,
             text,
             transform=self._to_figure,
-            size=_numbers(runs[0].attrib["font-size"])[0] * self._points_per_unit,
-            family=self._fonts.families(text),
+            fontproperties=font,
+            color=style["color"],
             horizontalalignment=_ALIGNMENTS[placed.get("text-anchor", "start")],
-            color="black",
             parse_math=False,
             usetex=False,
-        ).set(**_TEXT_STYLES.get(group.partition(" ")[0], {}) | stated)
+        )
 
 
 def _numbers(text: str) -> list[float]:

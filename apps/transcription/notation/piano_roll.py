@@ -31,8 +31,9 @@ def plot_piano_roll(path: Path | None, sheet: Sheet, melody: Melody, ax: Axes | 
     span = max(duration / rows, 0.1)
     pitches = [item.note.midi for item in sheet.notes] or [55, 72]
     low, high = min(pitches) - 2, max(pitches) + 2
+    low_hz, high_hz = midi_to_hz([low, high])
     if sheet.scale:
-        marks = _marked_degrees(sheet.scale, *midi_to_hz([low, high]))
+        marks = _marked_degrees(sheet.scale, low_hz, high_hz)
         title = f"{sheet.title}: tonic {sheet.scale.tonic_hz:.1f} Hz"
     else:
         marks = {float(midi_to_hz(m)): _label(sheet.key, m) for m in _marked_pitches(sheet.key, low, high)}
@@ -42,7 +43,7 @@ def plot_piano_roll(path: Path | None, sheet: Sheet, melody: Melody, ax: Axes | 
             start, stop = sheet.start + row * span, sheet.start + (row + 1) * span
             _draw_sheet(axes, sheet, start, stop)
             draw_melody(axes, melody, linewidth=0.9)
-            pitch_axis(axes, *midi_to_hz([low, high]), tonic_hz=sheet.scale.tonic_hz if sheet.scale else None)
+            pitch_axis(axes, low_hz, high_hz, sheet.scale.tonic_hz if sheet.scale else None)
             axes.set_yticks(list(marks), list(marks.values()), fontsize=8)
             axes.set_ylabel("")
             time_axis(axes, start, stop)
@@ -71,8 +72,8 @@ def _draw_sheet(axes: Axes, sheet: Sheet, start: float, stop: float) -> None:
 def _written_hz(sheet: Sheet, item: WrittenNote) -> float:
     if sheet.scale is None:
         return float(midi_to_hz(item.note.midi))
-    degree, octave = sheet.scale.degree_at(item.note.hz)
-    return sheet.scale.tonic_hz * 2 ** (octave + degree.cents / 1200)
+    semitones = item.note.midi - sheet.midi_of(sheet.scale.tonic_hz) + sheet.microtone(item) / 100
+    return sheet.scale.tonic_hz * 2 ** (semitones / 12)
 
 
 def _marked_degrees(scale: Scale, low_hz: float, high_hz: float) -> dict[float, str]:
@@ -80,7 +81,7 @@ def _marked_degrees(scale: Scale, low_hz: float, high_hz: float) -> dict[float, 
     octaves = range(
         math.floor(math.log2(low_hz / scale.tonic_hz)), math.ceil(math.log2(high_hz / scale.tonic_hz)) + 1
     )
-    tonic = scale.degree_at(scale.tonic_hz)[0]
+    tonic = scale.degree_at(0, scale.tonic_hz)[0]
     for degrees in (scale.degrees or (tonic,), (tonic,)):
         every = {
             scale.tonic_hz * 2 ** (octave + cents / 1200): name

@@ -15,15 +15,16 @@ from melodysuite.apps.transcription.notation import musicxml_signs as signs
 from melodysuite.apps.transcription.notation.bars import OPENING_SIGNS, Bar, Harmony
 from melodysuite.apps.transcription.notation.lettering import Measurer, dots
 from melodysuite.apps.transcription.notation.musicxml import ScoreWriter
-from melodysuite.apps.transcription.notation.musicxml_notes import add, listed
+from melodysuite.apps.transcription.notation.musicxml_notes import add, head_of, listed
 from melodysuite.apps.transcription.notation.tones import Sung
 from melodysuite.apps.transcription.notation.values import Symbol
-from melodysuite.apps.transcription.score.clefs import CLEFS
+from melodysuite.apps.transcription.score.clefs import CLEFS, staff_step
 from melodysuite.apps.transcription.score.sheet import Sheet
 
 # Verovio lifts the tempo over a chord symbol only if they would overlap in its own, narrower type.
 _ROOM_AFTER_TEMPO = "\N{NO-BREAK SPACE}" * 6
 _TOP_OF_THE_PAGE = 9999
+_REST_STEPS = 4
 _HYPHEN_EMS = 0.2
 _SIGNS = str.maketrans({"#": "♯", "b": "♭"})
 
@@ -112,8 +113,12 @@ class PrintWriter(ScoreWriter):
             self._finish_small_note(note, bar, voice, symbol)
         elif not voice and symbol.note:
             self._large.append((symbol, note))
-        if not voice and not symbol.note and len(bar.voices) > 1:
-            self._keep_rest_in_place(note, bar, symbol)
+        if not symbol.note and len(bar.voices) > 1:
+            self._place_rest(note, bar, voice, symbol)
+        if (head := note.find("unpitched")) is not None:  # Verovio would place it as in the treble clef.
+            head.tag = "pitch"
+            for part in head:
+                part.tag = part.tag.removeprefix("display-")
         self._notes[voice].append((symbol, note))
         keeper = next((own for large, own in reversed(self._large) if large.start <= symbol.start), note)
         for sung in (each for each in symbol.sung if each.shown):
@@ -142,14 +147,20 @@ class PrintWriter(ScoreWriter):
                 placement=side,
             )
 
-    def _keep_rest_in_place(self, note: Element, bar: Bar, symbol: Symbol) -> None:
-        """Verovio lifts every rest of a bar that has a second voice, even where that is out of sight."""
-        beside = (s for voice in bar.voices[1:] for s in voice if s.tone)
-        if not any(s.start < symbol.stop and symbol.start < s.stop for s in beside):
-            octave, step = divmod(CLEFS[self._sheet.written_clef].middle, 7)
-            for rest in note.iter("rest"):
-                add(rest, "display-step", "CDEFGAB"[step])
-                add(rest, "display-octave", octave)
+    def _place_rest(self, note: Element, bar: Bar, voice: int, symbol: Symbol) -> None:
+        """On the middle line, or clear of the other voice. Verovio would lift every rest of such a bar."""
+        middle = CLEFS[self._sheet.written_clef].middle
+        others = (s for index, own in enumerate(bar.voices) for s in own if index != voice)
+        heads = [
+            head_of(self._sheet, s.note) for s in others if s.note and symbol.start <= s.start < symbol.stop
+        ]
+        heights = [staff_step(head.letter, head.octave) - middle for head in heads]
+        octave, step = divmod(
+            middle + (0 if not heights else -_REST_STEPS if sum(heights) > 0 else _REST_STEPS), 7
+        )
+        for rest in note.iter("rest"):
+            add(rest, "display-step", "CDEFGAB"[step])
+            add(rest, "display-octave", octave)
 
     def _take_half_ties(self) -> None:
         """Those that lead into or out of a repeat, a jump or a passage."""

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate, combinations, pairwise
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from melodysuite.apps.transcription.notation.likeness import Likeness
+from melodysuite.apps.transcription.notation.likeness import Likeness, Saving
 from melodysuite.apps.transcription.score.sheet import Sheet
 
 _MOST_PASSES = 4
@@ -19,7 +19,9 @@ _FEWEST_BARS = 2
 # Sections are found to within a bar or two, and a verse may open differently.
 _LAG_ERRORS, _LATER_STARTS = (0, -1, 1, -2, 2), (0, -1, 1, 2, 3, 4)
 # What signs cost a reader, in the room of one note, as `Likeness` counts it.
-_REPEAT_COST, _ENDINGS_COST, _ENDING_BAR_COST, _JUMP_COST, _OFF_SECTION_COST = 6, 5, 0.5, 24, 5
+_REPEAT_COST, _ENDINGS_COST, _ENDING_BAR_COST, _JUMP_COST, _OFF_SECTION_COST = 6, 5, 1.0, 20, 5
+_MID_SECTION_CODA_COST = 12
+_OTHER_MUSIC = -2.0
 _FIRST_CHOICES = 6
 # Of a section's returns, so many are tried, which keeps a long medley quick.
 _NEAREST_RETURNS = 6
@@ -59,12 +61,12 @@ def in_full(sheet: Sheet) -> list[Stack]:
     return [Stack([index]) for index in range(len(sheet.bars))]
 
 
-def with_repeats(sheet: Sheet, most_different: float, *, plain: bool = False) -> list[Stack]:
+def with_repeats(sheet: Sheet, most_different: float, *, leeway: int = 0, plain: bool = False) -> list[Stack]:
     """No pass has a greater share than `most_different` of notes that need small ones.
 
     `plain` repeats need no words: there is no dal segno, and a third pass always has an ending.
     """
-    likeness = Likeness(sheet, most_different)
+    likeness = Likeness(sheet, most_different, leeway)
     returns = _returns(sheet)
     if not returns:
         return in_full(sheet)
@@ -72,9 +74,11 @@ def with_repeats(sheet: Sheet, most_different: float, *, plain: bool = False) ->
         filter(None, (_best_repeat(likeness, chain, plain) for chain in _chains(returns))), reverse=True
     )
     plans = []
-    for first in (None, *candidates[:_FIRST_CHOICES]):
+    firsts = candidates[:_FIRST_CHOICES]
+    # A repeat that gains a little may stand in the way of a jump that gains more.
+    for order in ([], *([first] for first in firsts), *([first, *candidates] for first in firsts)):
         chosen: list[_Repeat] = []
-        for repeat in [first, *candidates] if first else []:
+        for repeat in order:
             if all(repeat.stop <= other.starts[0] or other.stop <= repeat.starts[0] for other in chosen):
                 chosen.append(repeat)
         stacks = _folded(len(sheet.bars), chosen)
@@ -134,13 +138,16 @@ def _best_repeat(likeness: Likeness, chain: tuple[int, ...], plain: bool) -> _Re
 
 def _gains(likeness: Likeness, stacks: Sequence[Sequence[int]], added: int) -> Iterator[tuple[int, float]]:
     """For each length that a singer would accept, the room saved by the last `added` bars of each stack."""
-    savings = [
-        accumulate((likeness.saving(tuple(bars[:-back]), bars[-back]) for bars in stacks), Likeness.total)
-        for back in range(1, added + 1)
-    ]
-    for length, passes in enumerate(zip(*savings, strict=True), 1):
-        if length >= _FEWEST_BARS and all(map(likeness.accepts, passes)):
-            yield length, sum(saving.room for saving in passes)
+    totals = [Saving(0, 0, 0)] * added
+    for length, bars in enumerate(stacks, 1):
+        own = [likeness.saving(tuple(bars[:-back]), bars[-back]) for back in range(1, added + 1)]
+        totals = list(map(Likeness.total, totals, own))
+        # A bar that is plainly other music may lie within a repeat, but not at its start or its end.
+        is_alike = min(saving.room for saving in own) > _OTHER_MUSIC
+        if length == 1 and not is_alike:
+            return
+        if length >= _FEWEST_BARS and is_alike and likeness.accepts(totals):
+            yield length, sum(saving.room for saving in totals)
 
 
 def _folded(count: int, repeats: Sequence[_Repeat]) -> list[Stack]:
@@ -191,6 +198,7 @@ def _add_jump(stacks: list[Stack], likeness: Likeness, returns: list[list[int]])
         for length, gain in _gains(likeness, joined, 1):
             # A coda that is left for at the jump itself would be a plain repeat.
             if segno + length < jump:
+                gain -= _MID_SECTION_CODA_COST * (not likeness.is_near_a_section(joined[length - 1][-1] + 1))
                 best = max(best, (gain - _JUMP_COST - _OFF_SECTION_COST * bool(shift), segno, jump, length))
     gain, segno, jump, length = best
     if gain > 0:

@@ -5,44 +5,77 @@ a dashed tie serves both. Where it differs otherwise, it gets small notes of its
 """
 
 from bisect import bisect_right
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
+from statistics import fmean
 
 from melodysuite.apps.transcription.notation.tones import Sung, Tone
 from melodysuite.apps.transcription.notation.values import is_triplet_tick
 
-Line = list[tuple[int, Sung]]
-"""The syllables of a line of the lyrics, with their ticks."""
+_FURTHEST_TWIN = 3  # Times the leeway.
+_SHORTEST_REFRAIN = 10  # Syllables.
+
+Line = list[tuple[Tone, Sung]]
+"""The syllables of a line of the lyrics, with their notes."""
 
 
-def stack(passes: Sequence[Sequence[Tone]], beat: int, leeway: int) -> list[list[Tone]]:
+def stack(passes: Sequence[Sequence[Tone]], beat: int, leeway: int, has_words: bool) -> list[list[Tone]]:
     """The large notes, and then as many voices of small ones as are needed.
 
-    Notes whose ends are within `leeway` ticks count as one, where a rest follows.
+    With no `leeway`, small notes spell out every stretch that differs, rests included. With some, and with
+    words to show which notes a verse sings, they are only the notes that the first pass lacks, and a large
+    note serves a verse that holds it up to `leeway` ticks longer or shorter.
     """
     if len(passes) == 1:
         return [list(passes[0])]
-    has_words = all(any(tone.sung for tone in tones) for tones in passes)
     voices: list[list[Tone]] = [[] for _ in passes]
-    for stretch in _stretches(passes, beat):
-        versions: list[list[Tone]] = []
-        for verse, tones in enumerate(stretch, 1):
-            if not tones and stretch[0]:
-                tones = [Tone(stretch[0][0].start, stretch[0][-1].stop, None, frozenset({verse}))]
-            for index, version in enumerate(versions):
-                merged = _alike(version, tones, leeway)
-                if merged is None and has_words:
-                    merged = _with_dashed_ties(version, tones, beat, leeway)
-                if merged is not None:
-                    versions[index] = merged
-                    break
-            else:
-                versions.append(tones)
+    for first, *later in _stretches(passes, beat):
+        versions = [first]
+        for verse, tones in enumerate(later, 2):
+            if not tones and first and not (leeway and has_words):
+                tones = [Tone(first[0].start, first[-1].stop, None, frozenset({verse}))]
+            _add_version(versions, tones, leeway, has_words)
         for voice, version in zip(voices, versions, strict=False):
             _extend(voice, version)
     return [voices[0], *filter(None, voices[1:])]
+
+
+def _add_version(versions: list[list[Tone]], tones: list[Tone], leeway: int, has_words: bool) -> None:
+    for index, version in enumerate(versions):
+        merged = _alike(version, tones, leeway)
+        if merged is None and has_words:
+            merged = _with_dashed_ties(version, tones, leeway)
+        if merged is not None:
+            versions[index] = merged
+            return
+        if leeway and has_words:
+            versions[index], tones = _sharing(version, tones, leeway)
+    for index, version in enumerate(versions[1:] if leeway and has_words else (), 1):
+        if _have_room(version, tones):
+            versions[index] = sorted([*version, *tones], key=lambda tone: tone.start)
+            return
+    if tones:
+        versions.append(tones)
+
+
+def _sharing(version: list[Tone], tones: list[Tone], leeway: int) -> tuple[list[Tone], list[Tone]]:
+    """The version with those of the tones that it has too, and the tones that are left."""
+    by_start, left = {tone.start: tone for tone in version}, []
+    for tone in tones:
+        twin = by_start.get(tone.start)
+        # A note that is cut short by the next, or held on until it, needs no length of its own.
+        if twin and twin.sound == tone.sound and (tone is not tones[-1] or _end_together(twin, tone, leeway)):
+            by_start[tone.start] = _both(twin, tone)
+        else:
+            left.append(tone)
+    return list(by_start.values()), left
+
+
+def _have_room(version: list[Tone], tones: list[Tone]) -> bool:
+    """Whether the small notes of two verses can be written as one voice."""
+    is_plain = not any(is_triplet_tick(at) for tone in (*version, *tones) for at in (tone.start, tone.stop))
+    return is_plain and not any(a.start < b.stop and b.start < a.stop for a in version for b in tones)
 
 
 def _stretches(passes: Sequence[Sequence[Tone]], beat: int) -> Iterator[list[list[Tone]]]:
@@ -93,7 +126,7 @@ def _says(sung: Sung) -> tuple:
     return sung.text, sung.syllabic, sung.is_held, sung.ends_line, sung.ends_stanza
 
 
-def _with_dashed_ties(first: list[Tone], other: list[Tone], beat: int, leeway: int) -> list[Tone] | None:
+def _with_dashed_ties(first: list[Tone], other: list[Tone], leeway: int) -> list[Tone] | None:
     """If both hold one pitch for the same time, each is cut wherever the other starts a syllable."""
     both = [*first, *other]
     if not first or not other or len({tone.sound for tone in both}) > 1 or first[0].note is None:
@@ -135,25 +168,25 @@ def _extend(voice: list[Tone], tones: list[Tone]) -> None:
             voice.append(tone)
 
 
-def share_words(passes: Sequence[Sequence[Tone]], section_at: Callable[[int], int], beat: int) -> None:
-    """Hide each line that an earlier verse has too, in sections where most do, and number the others."""
+def share_words(passes: Sequence[Sequence[Tone]], leeway: int) -> None:
+    """Hide lines that an earlier verse has too, unless they are a few words amid others. Number the rest."""
     shown: list[tuple[Line, list[int]]] = []  # With the verses that sing each.
     for verse, tones in enumerate(passes, 1):
         lines = _lines(tones)
         twins = [
-            next((singers for other, singers in shown if _is_same(line, other, beat)), None) for line in lines
+            next((singers for other, singers in shown if _is_same(line, other, leeway)), None)
+            for line in lines
         ]
-        sections = [section_at(line[len(line) // 2][0]) for line in lines]
-        votes: Counter[int] = Counter()
-        for line, section, twin in zip(lines, sections, twins, strict=True):
-            votes[section] += len(line) if twin else -len(line)
         hidden = set()
-        for line, section, twin in zip(lines, sections, twins, strict=True):
-            if twin and votes[section] >= 0:
-                twin.append(verse)
-                hidden.add(line[0][1].line)
-            else:
-                shown.append((line, [verse]))
+        for _, group in groupby(zip(lines, twins, strict=True), key=lambda pair: pair[1] is not None):
+            run = list(group)
+            is_refrain = len(run) == len(lines) or sum(len(line) for line, _ in run) >= _SHORTEST_REFRAIN
+            for line, twin in run:
+                if twin and is_refrain:
+                    twin.append(verse)
+                    hidden.add(line[0][1].line)
+                else:
+                    shown.append((line, [verse]))
         for sung in (sung for tone in tones for sung in tone.sung):
             sung.shown = sung.line not in hidden
     for line, singers in shown:
@@ -162,21 +195,24 @@ def share_words(passes: Sequence[Sequence[Tone]], section_at: Callable[[int], in
 
 
 def _lines(tones: Sequence[Tone]) -> list[Line]:
-    syllables = ((tone.start, sung) for tone in tones for sung in tone.sung if sung.text)
+    syllables = ((tone, sung) for tone in tones for sung in tone.sung if sung.text)
     return [list(line) for _, line in groupby(syllables, key=lambda each: each[1].line)]
 
 
-def _is_same(line: Line, other: Line, beat: int) -> bool:
-    """The same letters, and each syllable so near its twin that it is plain which small note it goes with."""
+def _is_same(line: Line, other: Line, leeway: int) -> bool:
+    """The same letters, and the syllables so near their twins that it is plain which notes they go with."""
 
     def letters(syllables: Line) -> str:
         return "".join(c for _, sung in syllables for c in sung.text.casefold() if c not in " ,.;:!?")
 
+    def exactly(syllables: Line) -> list[tuple]:
+        return [(tone.start, tone.stop, tone.sound, _says(sung)) for tone, sung in syllables]
+
+    if not leeway:
+        return exactly(line) == exactly(other)
     if letters(line) != letters(other):
         return False
-    pairs = (
-        zip(line, other, strict=False)
-        if len(line) == len(other)
-        else [(line[0], other[0]), (line[-1], other[-1])]
-    )
-    return all(abs(own[0] - twin[0]) <= beat for own, twin in pairs)
+    if len(line) != len(other):
+        line, other = [line[0], line[-1]], [other[0], other[-1]]
+    distances = [abs(own.start - twin.start) for (own, _), (twin, _) in zip(line, other, strict=True)]
+    return fmean(distances) <= leeway and max(distances) <= _FURTHEST_TWIN * leeway

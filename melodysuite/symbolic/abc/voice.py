@@ -101,9 +101,9 @@ class Voice:
         set_words(words, self._slots, self.staff, self._verse)
 
     def annotate(self, text: str) -> None:
-        """Text in quotes is a chord, or a remark that may name a section."""
+        """Text in quotes is a chord, or a remark that may name a section or say "N.C."."""
         semitones = sum(self.transpositions.values())
-        if name := chord_in(text, (7 * semitones + 6) % 12 - 6):
+        if name := chord_in(text.replace("^N", "N"), (7 * semitones + 6) % 12 - 6):
             self.bar.chords.append(WrittenChord(self.place, name))
         elif label := section_in(text.lstrip("^_<>@")):
             self.bar.labels.setdefault(self.place, label)
