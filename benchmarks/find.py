@@ -15,11 +15,11 @@ from statistics import mode
 import numpy as np
 
 from benchmarks.humming import scale
-from benchmarks.humming.libraries import library_of
 from melodysuite.apps.finding import PhraseResult, PhraseSearcher
 from melodysuite.units import NOTE_NAMES, hz_to_midi
 from training.datasets.corpus import read_index
 from training.models.humming.corpus import HumCorpus, Songs, heard_songs
+from training.models.humming.libraries import library_of
 
 NOTES, SONGS, QUERIES = 12, 1000, 300
 _LEFT_OUT = 60  # Of POP909's songs, to give absent phrases in the library's own style.

@@ -16,7 +16,6 @@ import numpy as np
 
 from benchmarks.covers import peer
 from benchmarks.covers.pairs import Pairs, report_pairs
-from benchmarks.humming.libraries import temporary_library
 from melodysuite.apps.covers import group_works
 from melodysuite.apps.covers.candidates import Candidates
 from melodysuite.apps.covers.chord_tones import CHORD_TONES
@@ -30,6 +29,7 @@ from training.datasets.corpus import read_index
 from training.engine.analysis_cache import CachedSound
 from training.models.covers.material import EXCERPT_SECONDS, chord_tones_of, describe_sound, unrelated_sounds
 from training.models.humming.corpus import HumCorpus
+from training.models.humming.libraries import temporary_library
 
 UNRELATED_PAIRS = 1000
 SETS = ("anthems", "pop", "20 s anthems", "20 s pop")

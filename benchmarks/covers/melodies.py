@@ -5,7 +5,6 @@ from itertools import combinations
 import numpy as np
 
 from benchmarks.covers.pairs import Pairs, report_pairs
-from benchmarks.humming.libraries import library_of
 from melodysuite.apps.covers import CoverSearcher
 from melodysuite.apps.covers.description import Description, describe_lines
 from melodysuite.index import Line
@@ -18,6 +17,7 @@ from training.models.covers.material import (
 )
 from training.models.humming.corpus import Hum, HumCorpus, solo_line
 from training.models.humming.karaoke import karaoke_takes
+from training.models.humming.libraries import library_of
 
 PAIRS = 1600
 """Of each set and truth. An unrelated pair weighs so much that a few hundred cannot test the calibration."""

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from benchmarks.humming.libraries import summary
 from melodysuite.apps.humming import ABSTRACTIONS, abstract_melody, local_similarity
 from training.models.humming.corpus import HUM_SETS, HumCorpus
+from training.models.humming.libraries import summary
 
 
 def main() -> None:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from benchmarks.humming.libraries import library_of, rank_of, summary
 from benchmarks.humming.tuneless import tuneless_sounds
 from melodysuite import Audio, Recording
 from melodysuite.apps.humming import HumResult, HumSearcher
@@ -15,17 +14,11 @@ from training.models.humming.band import band_songs
 from training.models.humming.charts import chart_search
 from training.models.humming.corpus import HUM_SETS, Hum, HumCorpus, Songs, heard_songs
 from training.models.humming.karaoke import karaoke_searches
+from training.models.humming.libraries import library_of, rank_of, search_all, summary
 from training.models.humming.rooms import MISHAPS
 from training.models.humming.twins import twins
 
-LISTED = 10
 HANDFUL = 5
-
-
-def search_all(songs: Songs, hums: Sequence[Hum]) -> list[HumResult]:
-    with library_of(songs) as library:
-        searcher = HumSearcher(library)
-        return [searcher.search(hum.recording(), top=LISTED) for hum in hums]
 
 
 def report(corpus: HumCorpus, name: str, hums: Sequence[Hum], results: Sequence[HumResult]) -> None:

@@ -15,12 +15,12 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.humming.libraries import analyses, rank_of, summary
 from melodysuite import Recording
 from melodysuite.apps.humming import HumSearcher
 from melodysuite.index import Analysis, Library, Line
 from training.datasets.corpus import read_index
 from training.models.humming.corpus import HumCorpus
+from training.models.humming.libraries import analyses, rank_of, summary
 from training.models.humming.twins import twins
 
 

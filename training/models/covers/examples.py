@@ -36,9 +36,9 @@ class _Group(NamedTuple):
     """At most, for each query."""
 
 
-def make_examples(corpus: HumCorpus) -> Iterator[Example]:
+def make_examples(corpus: HumCorpus, most_works: int | None = None) -> Iterator[Example]:
     rng = np.random.default_rng(0)
-    for group in _groups(corpus, rng):
+    for group in _groups(corpus, rng, most_works):
         for take in group.queries:
             shuffled = [group.songs[index] for index in rng.permutation(len(group.songs))]
             chosen = [song for song in shuffled if song.work != take.work][: group.unrelated]
@@ -48,11 +48,12 @@ def make_examples(corpus: HumCorpus) -> Iterator[Example]:
                 yield Example(group.name, take.work, song.work == take.work, pair)
 
 
-def _groups(corpus: HumCorpus, rng: np.random.Generator) -> list[_Group]:
+def _groups(corpus: HumCorpus, rng: np.random.Generator, most_works: int | None) -> list[_Group]:
     every = corpus.every
-    rendered = list(material.rendered_takes(corpus, _RENDERED_WORKS[::every]))
-    originals = list(material.written_takes(corpus, _RENDERED_WORKS[::every], seconds=_WRITTEN_SECONDS))
-    written = list(material.written_takes(corpus, _WRITTEN_WORKS[::every]))
+    played, unplayed = (works[::every][:most_works] for works in (_RENDERED_WORKS, _WRITTEN_WORKS))
+    rendered = list(material.rendered_takes(corpus, played))
+    originals = list(material.written_takes(corpus, played, seconds=_WRITTEN_SECONDS))
+    written = list(material.written_takes(corpus, unplayed))
     simple = list(material.harmonised_tunes(corpus, reporting=False))
     short, openings = list(material.rendered_tunes(corpus)), [take.excerpt(0) for take in simple]
     real = [

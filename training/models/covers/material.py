@@ -16,7 +16,8 @@ from melodysuite.notes import Note
 from melodysuite.spectrum.chroma import chroma_from_notes
 from melodysuite.units import midi_to_hz
 from training.datasets.corpus import read_index
-from training.engine.analysis_cache import MELODY_EDITION, CachedSound, remembered
+from training.engine.analysis_cache import CachedSound
+from training.engine.cache import Cache
 from training.models.covers.lead_sheet import LeadSheet, harmonised, read_lead_sheet
 from training.models.covers.versions import Version, make_version, record
 from training.models.humming.corpus import HumCorpus, solo_line
@@ -58,7 +59,7 @@ def describe_sound(sound: CachedSound) -> Description:
 
 
 def chord_tones_of(sound: CachedSound) -> bytes | None:
-    return sound.kept(f"chord-tones-{MELODY_EDITION}", lambda: pack_chord_tones(sound.analysed))
+    return sound.kept("chord-tones", lambda: pack_chord_tones(sound.analysed), models=["rhythm_net"])
 
 
 def describe_melody(source: Line | CachedSound) -> Description:
@@ -143,8 +144,7 @@ def _is_for_reporting(name: str) -> bool:
 
 
 def _pop909_sheet(corpus: HumCorpus, work: int) -> LeadSheet:
-    path = corpus.cache / "lead-sheets" / f"{work}.pickle"
-    return remembered(path, lambda: read_lead_sheet(corpus.data / "pop909" / f"{work:03}.mid"))
+    return Cache(corpus.cache)(read_lead_sheet, corpus.data / "pop909" / f"{work:03}.mid")
 
 
 def _two_versions(work: str, sheet: LeadSheet, seconds: float | None) -> Iterator[Take]:

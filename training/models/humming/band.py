@@ -12,7 +12,9 @@ import numpy as np
 
 from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.index import Line
-from melodysuite.index.search.melody.matching import candidates, sweep
+from melodysuite.index.search.melody.alignment import FINE_COSTS, align
+from melodysuite.index.search.melody.evidence import narrowed
+from melodysuite.index.search.melody.matching import SHORTLIST, shortlist, sweep
 from melodysuite.index.search.melody.query import Query
 from melodysuite.index.search.melody.segmentation import NoteTrack
 from training.engine.analysis_cache import CachedSound
@@ -66,8 +68,10 @@ def _locate(hum: Hum, line: Line) -> tuple[float, float] | None:
     if query is None:
         return None
     shard = shard_of({hum.song: [line]})
-    found = candidates(query, [shard], [sweep(query, shard.tunes, np.arange(1))])
-    start, end = shard.tunes.seconds[min(found, key=lambda one: one.features[0]).note[[0, -1]]]
+    # By the frames alone, since the models that weigh a passage are fitted on these songs.
+    ((_, lines, coarse),) = shortlist(query, [shard], [sweep(query, shard.tunes, np.arange(1))], SHORTLIST)
+    fine = align(query.fine, shard.tunes, narrowed(query, shard.tunes, lines, coarse), FINE_COSTS)
+    start, end = shard.tunes.seconds[fine.note[fine.cost.argmin(), [0, -1]]]
     return start - _MARGIN_SECONDS, end + _MARGIN_SECONDS
 
 

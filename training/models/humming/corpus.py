@@ -7,7 +7,7 @@ import io
 import tarfile
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -20,12 +20,15 @@ from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.index import Line
 from melodysuite.symbolic import read_symbolic
 from training.datasets.corpus import read_index
-from training.engine.analysis_cache import MELODY_EDITION, CachedSound, data_and_cache, remembered
+from training.engine.analysis_cache import CachedSound, data_and_cache
+from training.engine.cache import Cache
+from training.engine.recipe import Run
 from training.models.humming.generated import MelodyChain
 from training.models.humming.rooms import Room, record
 from training.models.humming.speech import speakers
 
 HUM_SETS = ("mirqbsh", "ioacas")
+DATASETS = (*HUM_SETS, "pop909", "hooktheory", "genre", "karaoke", "mir1k")
 Songs = dict[str, list[Line]]
 
 
@@ -55,7 +58,7 @@ class _SoloRecording(Recording):
 
 
 def solo_line(sound: CachedSound) -> Line:
-    return sound.kept(f"solo-{MELODY_EDITION}", lambda: Line.of(sound.analysed.melody(solo=True)))
+    return sound.kept("solo", lambda: Line.of(sound.analysed.melody(solo=True)), models=["melody_net"])
 
 
 def heard_songs(sounds: Sequence[CachedSound]) -> Songs:
@@ -78,12 +81,28 @@ def _melody_track(content: bytes) -> np.ndarray:
     return table
 
 
+def _written_songs(data: Path, name: str) -> Songs:
+    return {
+        path.relative_to(data).as_posix(): list(map(Line.of, read_symbolic(path).melody_lines))
+        for path in sorted((data / name).rglob("*.mid"))
+    }
+
+
+def _hooktheory_songs(data: Path, split: str) -> Songs:
+    songs: Songs = {}
+    with tarfile.open(data / "hooktheory" / f"{split}.tar.gz") as archive:
+        for member in archive:
+            if file := archive.extractfile(member):
+                songs[f"hooktheory/{member.name}"] = [Line.of(_melody_track(file.read()))]
+    return songs
+
+
 @dataclass(frozen=True)
 class HumCorpus:
     """The data folder, with a cache of what is slow to work out. Songs are named by their path in it."""
 
     data: Path
-    cache: Path
+    cache: Path = field(compare=False)
     every: int = 1
     """Only every so many of the hums and recordings are used."""
 
@@ -96,6 +115,15 @@ class HumCorpus:
     @staticmethod
     def of(arguments: argparse.Namespace) -> HumCorpus:
         return HumCorpus(arguments.data, arguments.cache, arguments.every)
+
+    @staticmethod
+    def of_run(run: Run[Any]) -> HumCorpus:
+        return HumCorpus(run.data, run.cache.folder, run.options.every)
+
+    @property
+    def kept(self) -> Cache:
+        """For what depends on the lines of MIDI files, which the melody-track model chooses."""
+        return Cache(self.cache, ("melody_track",))
 
     def sound(self, name: str) -> CachedSound:
         return CachedSound.of_file(self.cache, self.data, name)
@@ -136,27 +164,11 @@ class HumCorpus:
 
     def songs(self, name: str) -> Songs:
         """The melody lines of every MIDI file of a set, as `index add` would choose them."""
-
-        def read() -> Songs:
-            return {
-                path.relative_to(self.data).as_posix(): list(map(Line.of, read_symbolic(path).melody_lines))
-                for path in sorted((self.data / name).rglob("*.mid"))
-            }
-
-        return remembered(self.cache / "humming" / f"{name}-lines.pickle", read)
+        return self.kept(_written_songs, self.data, name)
 
     def hooktheory(self, split: str) -> Songs:
         """Sections of Western pop songs."""
-
-        def read() -> Songs:
-            songs: Songs = {}
-            with tarfile.open(self.data / "hooktheory" / f"{split}.tar.gz") as archive:
-                for member in archive:
-                    if file := archive.extractfile(member):
-                        songs[f"hooktheory/{member.name}"] = [Line.of(_melody_track(file.read()))]
-            return songs
-
-        return remembered(self.cache / "humming" / f"hooktheory-{split}-lines.pickle", read)
+        return self.kept(_hooktheory_songs, self.data, split)
 
     def melody_chain(self) -> MelodyChain:
         tables = [lines[0].notes() for lines in list(self.songs("pop909").values())[:700]]

@@ -1,5 +1,7 @@
 """Songs made searchable in memory, with no library behind them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from melodysuite.index.search.centroids import fit_centroids
@@ -7,10 +9,10 @@ from melodysuite.index.search.melody.segmentation import line_notes
 from melodysuite.index.search.melody.shards import MelodyShard
 from melodysuite.index.search.melody.tunes import Tunes
 from melodysuite.index.search.melody.windows import WINDOW_TICKS, anchors, window_points
-from training.engine.analysis_cache import remembered
 from training.models.humming.corpus import HumCorpus, Songs
 
 CENTROIDS = 1024
+_CLUSTERED_WINDOWS = 80_000
 
 
 def tunes_of(songs: Songs) -> Tunes:
@@ -26,10 +28,13 @@ def shard_of(songs: Songs, centroids: np.ndarray | None = None) -> MelodyShard:
 
 def window_centroids(corpus: HumCorpus) -> np.ndarray:
     """Of the windows of POP909's training songs."""
+    return corpus.kept(_centroids, replace(corpus, every=1))
 
-    def fit() -> np.ndarray:
-        tunes = tunes_of(dict(list(corpus.songs("pop909").items())[:700]))
-        points = window_points(tunes, np.random.default_rng(0).choice(anchors(tunes), 80_000), WINDOW_TICKS)
-        return np.rint(fit_centroids(points, CENTROIDS, rounds=8)).astype(np.int8)
 
-    return remembered(corpus.cache / "humming" / "centroids.pickle", fit)
+def _centroids(corpus: HumCorpus) -> np.ndarray:
+    tunes = tunes_of(dict(list(corpus.songs("pop909").items())[:700]))
+    places = anchors(tunes)
+    chosen = np.random.default_rng(0).choice(places, min(len(places), _CLUSTERED_WINDOWS))
+    return np.rint(fit_centroids(window_points(tunes, chosen, WINDOW_TICKS), CENTROIDS, rounds=8)).astype(
+        np.int8
+    )

@@ -28,7 +28,7 @@ from training.models.humming.twins import twins
 
 _SMALL_SIZES = (1, 4, 12)
 _GENRE_CLIPS_ONE_IN = 24
-_TALK_CLIPS, _TALK_LIBRARIES = 120, ("mirqbsh", "karaoke", "ioacas", "genre")
+_TALK_LIBRARIES = ("mirqbsh", "karaoke", "ioacas", "genre")
 # Model-labelled: the training hums of these songs fit the other files note for note.
 _SUNG_TWINS = {
     "mir1k/amy_7": ("ioacas/midi/01000.mid", "pop909/717.mid"),
@@ -125,11 +125,11 @@ def trials(
 
 
 def talk_trials(
-    corpus: HumCorpus, songs: Songs, model: MatchingModel, isolation: Classifier
+    corpus: HumCorpus, songs: Songs, model: MatchingModel, isolation: Classifier, clips: int
 ) -> Iterator[Trial]:
     """Talk and no hum, in a few songs of one kind: with so few rivals, some song always fits best."""
     random = np.random.default_rng(0)
-    for number in range(_TALK_CLIPS // corpus.every):
+    for number in range(clips // corpus.every):
         queries = hum_readings(corpus.talk(number, "train"), isolation)
         kind = _TALK_LIBRARIES[number % len(_TALK_LIBRARIES)]
         few = random.permutation([name for name in songs if name.startswith(kind)])

@@ -1,5 +1,7 @@
 """Songs that are in the data twice. Many ioacas songs are also in POP909, under another number."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from melodysuite.index import Line
@@ -8,7 +10,6 @@ from melodysuite.index.search.melody.matching import proposals
 from melodysuite.index.search.melody.query import Query
 from melodysuite.index.search.melody.segmentation import NoteTrack
 from training.datasets.corpus import read_index
-from training.engine.analysis_cache import remembered
 from training.models.humming.corpus import HUM_SETS, HumCorpus
 from training.models.humming.shards import shard_of, window_centroids
 
@@ -22,25 +23,25 @@ _FREER_TWINS = {"mirqbsh/midi/00045.mid": {"pop909/442.mid"}, "ioacas/midi/00573
 
 def twins(corpus: HumCorpus) -> dict[str, set[str]]:
     """For each hummed song, the other files that hold a long stretch of it nearly note for note."""
-
-    def find() -> dict[str, set[str]]:
-        songs = corpus.songs("ioacas") | corpus.songs("mirqbsh") | corpus.songs("pop909")
-        names, centroids = list(songs), window_centroids(corpus)
-        shard = shard_of(songs, centroids)
-        found: dict[str, set[str]] = {
-            f"{name}/{row['song']}": set() for name in HUM_SETS for row in read_index(corpus.data, name)
-        }
-        for song, others in found.items():
-            for query in _excerpts(songs[song][0]):
-                passages = proposals(query, centroids, [shard], effort=0.15)[0]
-                same = align(query.coarse, shard.tunes, passages, _PLAIN_COSTS).cost < _SAME_TUNE_BELOW
-                alike = {names[other] for other in shard.song_ids[passages.line[same]]} - {song}
-                if len(alike) <= _MOST_TWINS:
-                    others |= alike
-        return found
-
-    exact = remembered(corpus.cache / "humming" / "twins.pickle", find)
+    exact = corpus.kept(_exact_twins, replace(corpus, every=1))
     return {song: others | _FREER_TWINS.get(song, set()) for song, others in exact.items()}
+
+
+def _exact_twins(corpus: HumCorpus) -> dict[str, set[str]]:
+    songs = corpus.songs("ioacas") | corpus.songs("mirqbsh") | corpus.songs("pop909")
+    names, centroids = list(songs), window_centroids(corpus)
+    shard = shard_of(songs, centroids)
+    found: dict[str, set[str]] = {
+        f"{name}/{row['song']}": set() for name in HUM_SETS for row in read_index(corpus.data, name)
+    }
+    for song, others in found.items():
+        for query in _excerpts(songs[song][0]):
+            passages = proposals(query, centroids, [shard], effort=0.15)[0]
+            same = align(query.coarse, shard.tunes, passages, _PLAIN_COSTS).cost < _SAME_TUNE_BELOW
+            alike = {names[other] for other in shard.song_ids[passages.line[same]]} - {song}
+            if len(alike) <= _MOST_TWINS:
+                others |= alike
+    return found
 
 
 def _excerpts(line: Line) -> list[Query]:

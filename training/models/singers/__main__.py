@@ -1,4 +1,4 @@
-from training.models.singers.recipe import main
+from training.engine.command import main
 
 if __name__ == "__main__":
-    main()
+    main(__package__)

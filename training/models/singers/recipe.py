@@ -1,9 +1,10 @@
-"""Fit the kinds of singer on the training hums: python -m training.models.singers DATA
+"""Fits the kinds of singer on the training hums.
 
 Each hum is placed in its own song. The kinds are then a mixture, fitted by expectation and maximisation.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -17,14 +18,15 @@ from melodysuite.index.search.melody.openings import opening_placings
 from melodysuite.index.search.melody.singers import MODEL_FILE, MODEL_KIND, MODEL_VERSION, Singer, Singers
 from melodysuite.index.search.melody.tunes import Tunes
 from melodysuite.learning.model_files import write_model
-from melodysuite.models import shipped
-from training.models.humming.corpus import HumCorpus
+from training.engine.recipe import Recipe, Run, Scores
+from training.models.humming.corpus import DATASETS, HumCorpus
 from training.models.humming.fit import fit_isolation
 from training.models.humming.shards import tunes_of
 from training.models.humming.trials import all_settings, hum_readings, isolation_examples
+from training.models.humming.validation import search_scores
 
 _SETTINGS = ("ioacas", "mirqbsh", "band", "mixes", "hums as songs")  # Real voices, and no mishaps.
-_ROUNDS, _STEPS = 4, 6
+_STEPS = 6
 _PULL = 4.0  # Towards the first guess, since few training singers are rough.
 _PROBE = 0.02
 _HOPELESS_COST = 5.0
@@ -55,6 +57,12 @@ _FIRST_GUESSES = (
 )
 
 
+@dataclass(frozen=True)
+class Options:
+    every: int = field(default=1, metadata={"help": "use only every Nth hum or song"})
+    rounds: int = field(default=4, metadata={"help": "of expectation and maximisation"})
+
+
 class Rendition(NamedTuple):
     hum: Tunes
     song: Tunes
@@ -77,10 +85,12 @@ def renditions(corpus: HumCorpus) -> Iterator[Rendition]:
                 yield Rendition(query.tune, song, placings)
 
 
-def fit_mixture(examples: Sequence[Rendition], guesses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def fit_mixture(
+    examples: Sequence[Rendition], guesses: np.ndarray, rounds: int
+) -> tuple[np.ndarray, np.ndarray]:
     """A row of habits for each kind, and the logarithms of their shares."""
     habits, log_shares = guesses, np.full(len(guesses), -np.log(len(guesses)))
-    for _ in range(_ROUNDS):
+    for _ in range(rounds):
         likelihoods = log_shares[:, None] - [_costs(examples, singer) for singer in habits]
         weights = softmax(likelihoods, axis=0)
         log_shares = np.log((weights.sum(axis=1) + 1) / (len(examples) + len(guesses)))
@@ -113,19 +123,34 @@ def _improved(
     return singer
 
 
-def fit(examples: Sequence[Rendition]) -> Singers:
+def fit(examples: Sequence[Rendition], rounds: int) -> Singers:
     """The singers of heard songs start from those of written ones, of which there are more."""
     # Some hums are of another song than their label says, or of a passage that the recording lacks.
     costs = np.min([_costs(examples, np.array(singer)) for singer in _FIRST_GUESSES], axis=0)
     examples = [example for example, cost in zip(examples, costs, strict=True) if cost < _HOPELESS_COST]
     written, heard = ([one for one in examples if one.song.heard[0] == kind] for kind in (False, True))
     print(f"{len(written)} hums of written songs, then {len(heard)} of heard ones")
-    first = fit_mixture(written, np.array(_FIRST_GUESSES))
-    return Singers(*map(np.array, zip(first, fit_mixture(heard, first[0]), strict=True)))
+    first = fit_mixture(written, np.array(_FIRST_GUESSES), rounds)
+    return Singers(*map(np.array, zip(first, fit_mixture(heard, first[0], rounds), strict=True)))
 
 
-def main() -> None:
-    singers = fit(list(renditions(HumCorpus.of(HumCorpus.parser(__doc__).parse_args()))))
-    write_model(shipped(MODEL_FILE), singers._asdict(), kind=MODEL_KIND, version=MODEL_VERSION)
-    for field, values in zip(Singer._fields, singers.habits.reshape(-1, len(Singer._fields)).T, strict=True):
-        print(f"{field:20}", *(f"{value:6.2f}" for value in values))
+def build(run: Run[Options]) -> None:
+    singers = fit(list(renditions(HumCorpus.of_run(run))), run.options.rounds)
+    write_model(run.output / MODEL_FILE, singers._asdict(), kind=MODEL_KIND, version=MODEL_VERSION)
+    for habit, values in zip(Singer._fields, singers.habits.reshape(-1, len(Singer._fields)).T, strict=True):
+        print(f"{habit:20}", *(f"{value:6.2f}" for value in values))
+
+
+def validate(run: Run[Options]) -> Scores:
+    return search_scores(HumCorpus.of_run(run))
+
+
+RECIPE = Recipe(
+    build=build,
+    validate=validate,
+    datasets=DATASETS,
+    needs=("melody_net", "melody_track"),
+    options=Options(),
+    tiny=Options(rounds=1),
+    tolerance=0.02,  # One hum.
+)

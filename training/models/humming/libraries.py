@@ -7,10 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from melodysuite.apps.humming import HumResult
+from melodysuite.apps.humming import HumResult, HumSearcher
 from melodysuite.index import Analysis, Library
 from melodysuite.index.search.melody.segmentation import line_notes
-from training.models.humming.corpus import Songs
+from training.models.humming.corpus import Hum, Songs
+
+LISTED = 10
 
 
 def analyses(songs: Songs) -> Iterator[Analysis]:
@@ -42,3 +44,9 @@ def summary(ranks: Sequence[float]) -> str:
     return (
         f"top-1 {np.mean(places == 1):.3f}  top-10 {np.mean(places <= 10):.3f}  MRR {np.mean(1 / places):.3f}"
     )
+
+
+def search_all(songs: Songs, hums: Sequence[Hum]) -> list[HumResult]:
+    with library_of(songs) as library:
+        searcher = HumSearcher(library)
+        return [searcher.search(hum.recording(), top=LISTED) for hum in hums]
