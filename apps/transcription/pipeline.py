@@ -115,7 +115,7 @@ def transcribe(
     if recording.score is not None:
         sheet = with_stated_text(sheet, recording.score)
     if not sheet.sections:
-        sheet = with_sections(sheet, draft.rhythm)
+        sheet = with_sections(sheet, draft.rhythm, draft.timbre)
     named = stem_of(recording.path) if recording.path else "Melody"
     sheet = replace(
         sheet.shifted(recording.start),

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from melodysuite import Melody
+from melodysuite.apps.transcription.doubts import left_out_doubts
 from melodysuite.apps.transcription.notes.attacks import at_mean_attacks
 from melodysuite.apps.transcription.notes.evidence import Evidence
 from melodysuite.apps.transcription.notes.features import describe_frames
@@ -71,3 +72,10 @@ def test_a_played_note_starts_amid_the_evidence_for_its_start(trail, delay):
     spans = at_mean_attacks(heard).spans
     assert [span.start for span in spans] == [span.start + delay for span in heard.spans]
     assert [span.stop for span in spans[:-1]] == [span.start for span in spans[1:]]
+
+
+@pytest.mark.parametrize(("between", "said"), [("p" * 20, ["1:08.8 to 1:16.8"]), ("ppp", [])])
+def test_a_long_passage_that_is_left_out_is_reported_with_its_times(between, said):
+    heard = heard_as(f"ppppp{VERSE}  {between}  {VERSE}{VERSE}")
+    doubts = left_out_doubts(heard, without_leaks(heard), start=60.0)
+    assert [doubt.message.removeprefix("the tune from ")[:16] for doubt in doubts] == said

@@ -18,7 +18,6 @@ from melodysuite.apps.transcription.score.sheet import Sheet
 from melodysuite.apps.transcription.score.written import Changes, WrittenNote
 from melodysuite.notes import Note
 from melodysuite.rhythm.analysis import Rhythm
-from melodysuite.spectrum.stft import HOP
 from melodysuite.units import hz_to_midi
 
 # A line comes again if its tune and its vowels are this alike on the whole, for long enough to pay the cost.
@@ -42,7 +41,7 @@ def written_alike(sheet: Sheet, rhythm: Rhythm, timbre: np.ndarray | None, *, pi
     if pitches:
         notes = with_the_same_pitches(notes, music, pulse, tuning, same_words=False)
     if timbre is not None:
-        lines = same_lines(beats._replace(words=vowels(timbre, HOP, beats, pulse)), pulse)
+        lines = same_lines(beats._replace(words=vowels(timbre, beats, pulse)), pulse)
         notes = with_the_same_notes(notes, lines, pulse)
         notes = with_the_same_pitches(notes, lines, pulse, tuning, same_words=True) if pitches else notes
     return replace(

@@ -11,6 +11,7 @@ from melodysuite.apps.transcription.score.meter import Pulse
 from melodysuite.apps.transcription.score.sheet import Sheet
 from melodysuite.rhythm.analysis import Rhythm
 from melodysuite.spectrum.condensed import ROW_SECONDS
+from melodysuite.spectrum.stft import HOP
 
 _CELLS_PER_BEAT = 3
 # A note is taken to last until the next, over a consonant or a snatched breath.
@@ -56,10 +57,10 @@ def describe_beats(sheet: Sheet, rhythm: Rhythm | None) -> Beats:
     return Beats(_tune(sheet), _unit(chords - chords.mean(axis=0)), _unit(sound), _words(sheet))
 
 
-def vowels(timbre: np.ndarray, hop: float, beats: Beats, pulse: Pulse) -> np.ndarray:
+def vowels(timbre: np.ndarray, beats: Beats, pulse: Pulse) -> np.ndarray:
     """What stands in for the words where nobody gave them: the course of the lead's `timbre` in each beat."""
     edges = pulse.times_at(np.arange(len(beats.tune) * _CELLS_PER_BEAT + 1) / _CELLS_PER_BEAT)
-    cells, pitches = _means(timbre, edges / hop), beats.tune.reshape(-1, 13)[:, :12]
+    cells, pitches = _means(timbre, edges / HOP), beats.tune.reshape(-1, 13)[:, :12]
     sung = pitches.any(axis=1, keepdims=True)
     # Much of the timbre comes with the pitch, and would make any two verses alike.
     cells = (cells - pitches @ np.linalg.lstsq(pitches, cells * sung, rcond=None)[0]) * sung

@@ -6,13 +6,16 @@ from itertools import pairwise
 import numpy as np
 
 from melodysuite.apps.transcription.form.beats import Beats
+from melodysuite.apps.transcription.form.returns import first_bars
 from melodysuite.apps.transcription.score.sheet import Sheet
+from melodysuite.spectrum.smoothing import sliding_max
 
 # A section of a song lasts about this long, with this spread in its log, and often a multiple of four bars.
 _USUAL_SECONDS, _LENGTH_SPREAD, _LONGEST_SECONDS, _SQUARE_BONUS = 20.0, 0.55, 90.0, 0.5
 _SECTION_COST = 1.6
 _RETURN_WEIGHT, _CONTRAST_WEIGHT, _BREATH_WEIGHT = 1.5, 0.6, 0.6
 _STANZA_WEIGHT, _HEADING_WEIGHT, _KNOWN_WEIGHT, _MID_LINE_COST = 3.0, 6.0, 1.0, 1.5
+_REFRAIN_WEIGHT, _AGREEMENT_WEIGHT = 5.0, 2.0
 _CONTRAST_SECONDS = 7.0
 # A rest this long is an introduction or an interlude, and not part of a verse.
 LONG_REST_SECONDS, _LONG_REST_WEIGHT = 6.5, 6.0
@@ -20,15 +23,29 @@ LONG_REST_SECONDS, _LONG_REST_WEIGHT = 6.5, 6.0
 _PICKUP_FROM = 0.45
 
 
-def section_starts(sheet: Sheet, beats: Beats, origins: np.ndarray, first: int, stop: int) -> list[int]:
-    """The bars of the pulse, from `first` to before `stop`, which open a section."""
-    shared = _RETURN_WEIGHT * _jumps(origins)
-    # Wherever the same music comes, it is parted in the same places.
-    local = _CONTRAST_WEIGHT * _contrast(sheet, beats) + _BREATH_WEIGHT * _breaths(sheet)
-    shared += (np.bincount(origins, local[:-1]) / np.maximum(np.bincount(origins), 1))[origins]
-    scores = np.append(shared, 0) + _by_words(sheet) + _LONG_REST_WEIGHT * _long_rests(sheet) - _SECTION_COST
-    scores[bars_opened(sheet, [section.start for section in sheet.sections])] += _KNOWN_WEIGHT
+def section_starts(sheet: Sheet, beats: Beats, hearings: np.ndarray, first: int, stop: int) -> list[int]:
+    """The bars of the pulse, from `first` to before `stop`, which open a section. See `first_hearings`."""
+    origins = first_bars(hearings, sheet.pulse)
 
+    def in_all_hearings(values: np.ndarray) -> np.ndarray:
+        """Wherever the same music comes, it should be parted in the same places."""
+        means = np.bincount(origins, values[:-1]) / np.maximum(np.bincount(origins), 1)
+        return np.append(means[origins], 0)
+
+    scores = in_all_hearings(_CONTRAST_WEIGHT * _contrast(sheet, beats) + _BREATH_WEIGHT * _breaths(sheet))
+    scores[:-1] += _RETURN_WEIGHT * _jumps(origins)
+    scores += _REFRAIN_WEIGHT * _refrain_edges(sheet, beats, hearings) + _LONG_REST_WEIGHT * _long_rests(
+        sheet
+    )
+    stated, spoken = _by_words(sheet)
+    scores += stated + in_all_hearings(spoken) - _SECTION_COST
+    scores[bars_opened(sheet, [section.start for section in sheet.sections])] += _KNOWN_WEIGHT
+    chosen = np.isin(np.arange(len(scores)), _best_starts(sheet, scores, first, stop))
+    return _best_starts(sheet, scores + _AGREEMENT_WEIGHT * (in_all_hearings(chosen) - chosen), first, stop)
+
+
+def _best_starts(sheet: Sheet, scores: np.ndarray, first: int, stop: int) -> list[int]:
+    """By dynamic programming over the scores of the bar lines and the lengths between them."""
     times = sheet.pulse.times[sheet.pulse.downbeats]
     best, came_from = np.zeros(stop + 1), np.zeros(stop + 1, dtype=int)
     for end in range(first + 1, stop + 1):
@@ -76,6 +93,22 @@ def _contrast(sheet: Sheet, beats: Beats) -> np.ndarray:
     return contrast / (contrast.std() + 1e-6)
 
 
+def _refrain_edges(sheet: Sheet, beats: Beats, hearings: np.ndarray) -> np.ndarray:
+    """For each bar line, from 0 to 1: how much more the music after it keeps its words than that before."""
+    words = beats.words[: len(hearings)]
+    totals = np.zeros(words.shape)
+    np.add.at(totals, hearings, words)
+    sizes = np.linalg.norm(words, axis=1)
+    kept = (words * (totals[hearings] - words)).sum(axis=1)
+    possible = sizes * (np.bincount(hearings, sizes)[hearings] - sizes)
+    reach, lines = max(1, round(_CONTRAST_SECONDS * sheet.pulse.tempo / 60)), sheet.pulse.downbeats
+    edges = np.stack([(lines + step).clip(0, len(words)) for step in (-reach, 0, reach)])
+    kept, possible = (np.diff(np.r_[0, each.cumsum()][edges], axis=0) for each in (kept, possible))
+    before, after = kept / (possible + 1e-6)
+    rise = (after - before).clip(0) * (possible.min(axis=0) > reach / 2)
+    return rise * (rise == sliding_max(rise, 2))
+
+
 def _breaths(sheet: Sheet) -> np.ndarray:
     """For each bar line, the log of the longest time between two notes' starts that ends near it."""
     seconds = np.zeros(len(sheet.pulse.downbeats))
@@ -99,14 +132,16 @@ def _long_rests(sheet: Sheet) -> np.ndarray:
     return marks
 
 
-def _by_words(sheet: Sheet) -> np.ndarray:
-    scores = np.zeros(len(sheet.pulse.downbeats))
-    sung = [word for word in sheet.words if word.start is not None]
+def _by_words(sheet: Sheet) -> tuple[np.ndarray, np.ndarray]:
+    """For each bar line: the stanza that the text opens there, and the cost of parting a line."""
+    stanzas, lines = np.zeros((2, len(sheet.pulse.downbeats)))
+    sung = [word for word in sheet.words if word.sung]
     bars = bars_opened(sheet, [word.start for word in sung]).tolist()
     for before, bar_before, word, bar in zip([None, *sung], [-1, *bars], sung, bars, strict=False):
         if before is None or word.line != before.line:
             opens = before is None or word.stanza != before.stanza
-            scores[bar] = max(scores[bar], _HEADING_WEIGHT if word.heading else _STANZA_WEIGHT * opens)
+            stanzas[bar] = max(stanzas[bar], _HEADING_WEIGHT if word.heading else _STANZA_WEIGHT * opens)
+            lines[bar] = 0
         elif bar != bar_before:
-            scores[bar] = -_MID_LINE_COST
-    return scores
+            lines[bar] = -_MID_LINE_COST
+    return stanzas, lines

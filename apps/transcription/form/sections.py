@@ -11,7 +11,7 @@ from string import ascii_uppercase
 
 import numpy as np
 
-from melodysuite.apps.transcription.form.beats import describe_beats
+from melodysuite.apps.transcription.form.beats import describe_beats, vowels
 from melodysuite.apps.transcription.form.boundaries import bars_opened, section_starts
 from melodysuite.apps.transcription.form.returns import first_bars, first_hearings
 from melodysuite.apps.transcription.score.sections import Section
@@ -22,7 +22,9 @@ from melodysuite.rhythm.analysis import Rhythm
 # A singer can keep so many kinds of section in mind. A longer piece gets as many for each such stretch.
 _MOST_LABELS, _SONG_SECONDS = 5, 360
 # A section is the same music as earlier ones if this share of its bars, or of theirs, comes from them.
-_LEAST_SHARED = 0.5
+_LEAST_SHARED, _OWN_AND_OTHER = 0.5, (0.7, 0.3)
+# Fewer words than this may be quoted anywhere.
+_FEWEST_WORD_PAIRS = 6
 _LEAST_SUNG_SHARE = 0.2
 # The share of their pairs of words that two choruses have in common at least, and two verses at most.
 _SAME_WORDS, _OTHER_WORDS = 0.6, 0.3
@@ -39,15 +41,21 @@ class _Part:
     words: Sequence[Word] = ()
 
 
-def with_sections(sheet: Sheet, rhythm: Rhythm | None = None) -> Sheet:
-    """With its sections found anew. Without a `rhythm`, those that it has stand in for the sound."""
+def with_sections(sheet: Sheet, rhythm: Rhythm | None = None, timbre: np.ndarray | None = None) -> Sheet:
+    """With its sections found anew. Without a `rhythm`, those that it has stand in for the sound.
+
+    `timbre` is the singer's, and stands in for the words if there are none.
+    """
     if not sheet.notes:
         return replace(sheet, sections=())
     pulse, beats = sheet.pulse, describe_beats(sheet, rhythm)
-    lines, sources = pulse.times[pulse.downbeats], first_bars(first_hearings(beats, pulse), pulse)
+    hearings = first_hearings(beats, pulse)
+    if timbre is not None and not sheet.words:
+        beats = beats._replace(words=vowels(timbre, beats, pulse))
+    lines, sources = pulse.times[pulse.downbeats], first_bars(hearings, pulse)
     downbeats = pulse.downbeats * pulse.meter.beat_ticks
     first, stop = np.searchsorted(downbeats, [sheet.song_bars[0].downbeat, sheet.song_bars[-1].stop]).tolist()
-    parts = [_Part(*bars) for bars in pairwise([*section_starts(sheet, beats, sources, first, stop), stop])]
+    parts = [_Part(*bars) for bars in pairwise([*section_starts(sheet, beats, hearings, first, stop), stop])]
     sung = [word for word in sheet.words if word.sung]
     opened = bars_opened(sheet, [word.start for word in sung]).clip(first, stop - 1)
     for part in parts:
@@ -87,10 +95,12 @@ def _group(parts: Sequence[_Part], sources: np.ndarray) -> None:
 
 
 def _shared(part: _Part, other: _Part, sources: np.ndarray) -> float:
-    """The share of the bars of one that the other has too. A short part counts for less within a long one."""
+    """The share of the bars of one that the other has too, or of its words."""
     bars, others = sources[part.first : part.stop], sources[other.first : other.stop]
     inside, covering = np.isin(bars, others).mean(), np.isin(others, bars).mean()
-    return float(0.7 * inside + 0.3 * covering)
+    pairs = _word_pairs(part)
+    quoted = len(pairs & _word_pairs(other)) / max(len(pairs), _FEWEST_WORD_PAIRS)
+    return max(float(np.average([inside, covering], weights=_OWN_AND_OTHER)), quoted)
 
 
 def _fewer(parts: list[_Part], sources: np.ndarray, most: int) -> list[_Part]:
@@ -148,7 +158,10 @@ def _names(parts: Sequence[_Part]) -> dict[int | str, str]:
 
 def _words_kept(parts: Sequence[_Part]) -> float:
     """The usual share of pairs of words that two of the parts have in common. NaN if there are not two."""
-    texts = [[re.sub(r"\W", "", word.text.casefold()) for word in part.words] for part in parts]
-    pairs = [set(pairwise(text)) for text in texts if len(text) > 1]
+    pairs = filter(None, map(_word_pairs, parts))
     shares = [len(a & b) / min(len(a), len(b)) for a, b in combinations(pairs, 2)]
     return float(np.median(shares)) if shares else np.nan
+
+
+def _word_pairs(part: _Part) -> set[tuple[str, str]]:
+    return set(pairwise(re.sub(r"\W", "", word.text.casefold()) for word in part.words))

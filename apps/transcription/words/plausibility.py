@@ -4,14 +4,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from melodysuite.apps.transcription.score.sheet import Doubt
+import numpy as np
+
 from melodysuite.apps.transcription.score.words import Word, line_text
 from melodysuite.apps.transcription.words.alignment import Alignment, best_score
+from melodysuite.apps.transcription.words.evidence import Evidence
 from melodysuite.apps.transcription.words.reading import Lyrics
 from melodysuite.apps.transcription.words.weights import Weights
+from melodysuite.spectrum.smoothing import sliding_max
 
-# In log likelihood for each syllable that is sung. Another song's words get 0 ± 0.1, and its own about 1.
-_LEAST_MARGIN, _SURE_MARGIN = 0.2, 0.5
+# In log likelihood for each syllable that is sung. Another song's words get 0 ± 0.15, and its own about 2.
+_LEAST_MARGIN, _SURE_MARGIN = 0.4, 0.9
+# A stated time is within this of its phrase, and such times stand out from chance by this many deviations.
+_NEARBY_FRAMES, _LEAST_DEVIATIONS = 8, 2.5
 # Fewer than these, as in a round or a chant, sound much the same in any order.
 _FEWEST_DIFFERENT_WORDS = 25
 _QUOTED_LETTERS = 30
@@ -22,25 +27,39 @@ def margin(words: Sequence[Word], aligned: Alignment, weights: Weights) -> float
     last = words[-1]
     backwards = [replace(w, line=last.line - w.line, stanza=last.stanza - w.stanza) for w in reversed(words)]
     sung = sum(len(word.syllables) for word in aligned.words if word.sung)
-    return (aligned.score - best_score(backwards, aligned.evidence, weights)) / max(sung, 1)
+    return (aligned.score - best_score(backwards, aligned.evidence, weights)) / (
+        weights.sounds * max(sung, 1)
+    )
 
 
-def check_fit(lyrics: Lyrics, aligned: Alignment, weights: Weights) -> tuple[Doubt, ...]:
-    """Raises a `MelodySuiteError` if the sound plainly speaks against the words."""
-    if aligned.evidence.sounds is None:
-        return ()
-    if len({word.text.casefold() for word in lyrics.words}) < _FEWEST_DIFFERENT_WORDS:
-        return ()
+def check_fit(lyrics: Lyrics, aligned: Alignment, weights: Weights) -> list[str]:
+    """The doubts. Raises a `MelodySuiteError` if the sound plainly speaks against the words."""
+    different = {word.text.casefold() for word in lyrics.words}
+    if aligned.evidence.sounds is None or len(different) < _FEWEST_DIFFERENT_WORDS:
+        return []
     found = margin(lyrics.words, aligned, weights)
-    if found < _LEAST_MARGIN:
-        remedy = "check that they are this song's; if so, give them with their times, as LRC"
+    if found < _LEAST_MARGIN and not _lines_start_with_phrases(lyrics, aligned.evidence):
+        remedy = "check that they are this song's" + "; if so, give them as LRC, with times" * (
+            not lyrics.times
+        )
         raise lyrics.refusal("has words that do not match what is sung", remedy)
-    if found < _SURE_MARGIN:
-        return (Doubt("words", "the words are hard to hear, or are not quite those that are sung"),)
-    return ()
+    return ["the words are hard to hear, or are not quite those that are sung"] * (found < _SURE_MARGIN)
 
 
-def word_doubts(words: Sequence[Word]) -> tuple[Doubt, ...]:
+def _lines_start_with_phrases(lyrics: Lyrics, evidence: Evidence) -> bool:
+    """Whether the stated times vouch for words that cannot be made out, as when they are screamed."""
+    firsts = [
+        time
+        for at, time in lyrics.times.items()
+        if not at or lyrics.words[at - 1].line != lyrics.words[at].line
+    ]
+    after_pause = sliding_max(evidence.pauses, _NEARBY_FRAMES)
+    frames = [frame for frame in map(evidence.frame_at, firsts) if 0 <= frame < len(after_pause)]
+    lead = after_pause[frames].mean() - after_pause[evidence.singing > 0].mean() if frames else 0.0
+    return bool(lead * np.sqrt(len(frames)) > _LEAST_DEVIATIONS * after_pause.std())
+
+
+def word_doubts(words: Sequence[Word]) -> list[str]:
     lines = [list(line) for _, line in groupby(words, key=lambda word: word.line)]
     unsung = [line for line in lines if not any(word.sung for word in line)]
     unsure = [line for line in lines if all(word.doubtful for word in line) and line not in unsung]
@@ -52,5 +71,5 @@ def word_doubts(words: Sequence[Word]) -> tuple[Doubt, ...]:
             count = (
                 f"{len(found)} lines of the words were {what}, from" if found[1:] else f"one line was {what}:"
             )
-            doubts.append(Doubt("words", f'{count} "{quoted}"' + " on" * (len(found) > 1)))
-    return tuple(doubts)
+            doubts.append(f'{count} "{quoted}"' + " on" * (len(found) > 1))
+    return doubts

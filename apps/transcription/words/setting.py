@@ -12,22 +12,22 @@ from melodysuite.apps.transcription.form.sections import with_sections
 from melodysuite.apps.transcription.score.sheet import Doubt, Sheet
 from melodysuite.apps.transcription.score.words import Word
 from melodysuite.apps.transcription.timing.quantising import with_other_notes
-from melodysuite.apps.transcription.words.alignment import Alignment, Anchor, align, renumbered
+from melodysuite.apps.transcription.words.alignment import Anchor, align, renumbered
 from melodysuite.apps.transcription.words.chain import LONGEST_LINE
 from melodysuite.apps.transcription.words.evidence import evidence_of
 from melodysuite.apps.transcription.words.note_changes import fitted_together
 from melodysuite.apps.transcription.words.plausibility import check_fit, word_doubts
 from melodysuite.apps.transcription.words.reading import Lyrics
-from melodysuite.apps.transcription.words.voice import Voice
+from melodysuite.apps.transcription.words.stated_times import anchors_of, shift_of
+from melodysuite.apps.transcription.words.voice import HOP, Voice
 from melodysuite.apps.transcription.words.weights import Weights, fitted_weights
+from melodysuite.contours.singing import SUNG_FROM
 from melodysuite.errors import UsageError
 
-# Seconds before and after its stated time in which a word may start. A line of LRC is shown a little early.
-_STATED_LINE, _STATED_WORD = (0.4, 0.8), (0.1, 0.15)
 # A line whose words all come out this near to where they were is left as it is, and so are its notes.
 _SAME_PLACE_SECONDS = 0.3
-# Times that were made for another edition of the recording are all out by the same amount.
-_LEAST_SHIFT_SECONDS, _SAME_SHIFT_SECONDS, _LEAST_SHIFTED_SHARE, _FEWEST_SHIFTED = 0.7, 0.5, 0.7, 6
+# Of the time that has a tune. In played music, a few moments always pass for a voice.
+_LEAST_SUNG_SHARE = 0.1
 
 
 def with_words(
@@ -39,21 +39,20 @@ def with_words(
         MelodySuiteError: Nothing is sung, or the words are plainly another song's.
     """
     weights = weights or fitted_weights()
-    if not sheet.notes and (voice is None or voice.singing.max(initial=0) < 0.5):
+    doubts = []
+    if voice and not _has_singing(voice):
+        voice = None
+        doubts.append("no singing was heard, so the words were placed by the notes alone")
+    if not sheet.notes and voice is None:
         raise UsageError("no tune and no singing were heard, so the words have nowhere to go")
     evidence = evidence_of(sheet, voice, weights)
     aligned = align(lyrics.words, evidence, voice, weights)
-    shift = _shift(lyrics, aligned) if voice else 0.0
-    doubts = check_fit(lyrics, aligned, weights)
-    if anchors := _stated_anchors(lyrics, shift, sheet):
-        aligned = align(lyrics.words, evidence, voice, weights, anchors, jumps=False)
-    if shift:
+    if shift := shift_of(lyrics, aligned):
         side = "later" if shift > 0 else "earlier"
-        doubts += (
-            Doubt(
-                "words", f"the words are sung {abs(shift):.1f} s {side} than their file says, and were moved"
-            ),
-        )
+        doubts.append(f"the words are sung {abs(shift):.1f} s {side} than their times say, and were moved")
+    doubts += check_fit(lyrics, aligned, weights)
+    if anchors := anchors_of(lyrics, evidence, shift):
+        aligned = align(lyrics.words, evidence, voice, weights, anchors, jumps=False)
     return _set(sheet, _in_singable_lines(aligned.words), voice, doubts)
 
 
@@ -65,7 +64,7 @@ def realigned(sheet: Sheet, voice: Voice | None = None) -> Sheet:
     anchors = {at: Anchor(start, start) for at, start in pins.items()}
     # A copy that is not sung would be forgotten, and the user may have put it there.
     words = [replace(word, again=False) for word in sheet.words]
-    weights = fitted_weights()
+    weights, voice = fitted_weights(), voice if voice and _has_singing(voice) else None
     aligned = align(words, evidence_of(sheet, voice, weights), voice, weights, anchors, jumps=False).words
     settled = {old.line for old in sheet.words} - {
         old.line for old, new in zip(sheet.words, aligned, strict=True) if _moved(old, new)
@@ -75,6 +74,14 @@ def realigned(sheet: Sheet, voice: Voice | None = None) -> Sheet:
         for old, new in zip(sheet.words, aligned, strict=True)
     ]
     return _with_pins(_set(sheet, kept, voice, (), settled), pins)
+
+
+def _has_singing(voice: Voice) -> bool:
+    """The speech sounds of a piano or a flute would only mislead."""
+    return bool(
+        (voice.singing > SUNG_FROM).sum() * HOP
+        > _LEAST_SUNG_SHARE * voice.melody.voiced.sum() * voice.melody.hop
+    )
 
 
 def _moved(old: Word, new: Word) -> bool:
@@ -88,7 +95,7 @@ def _set(
     sheet: Sheet,
     words: Sequence[Word],
     voice: Voice | None,
-    doubts: tuple[Doubt, ...],
+    doubts: Sequence[str],
     settled: Collection[int] = (),
 ) -> Sheet:
     words, notes = fitted_together(words, sheet, voice, settled)
@@ -99,7 +106,7 @@ def _set(
         sheet,
         words=words,
         next_id=max([sheet.next_id, *(item.id + 1 for item in notes)]),
-        doubts=others + doubts + word_doubts(words),
+        doubts=others + tuple(Doubt("words", message) for message in (*doubts, *word_doubts(words))),
     )
     return sheet if any(section.edited for section in sheet.sections) else with_sections(sheet)
 
@@ -113,30 +120,6 @@ def _with_pins(sheet: Sheet, pins: Mapping[int, float]) -> Sheet:
         if first.end is not None and earlier <= start < first.end:
             words[at] = replace(words[at], syllables=(replace(first, start=start), *others), doubtful=False)
     return replace(sheet, words=tuple(words))
-
-
-def _shift(lyrics: Lyrics, aligned: Alignment) -> float:
-    written = [word for word in aligned.words if not word.again]
-    if len(lyrics.times) < _FEWEST_SHIFTED or len(written) != len(lyrics.words):
-        return 0.0
-    lags = np.array(
-        [start - time for at, time in lyrics.times.items() if (start := written[at].start) is not None]
-    )
-    shift = float(np.median(lags)) if len(lags) >= _FEWEST_SHIFTED else 0.0
-    agree = np.sum(np.abs(lags - shift) < _SAME_SHIFT_SECONDS) >= _LEAST_SHIFTED_SHARE * len(lags)
-    return shift if agree and abs(shift) > _LEAST_SHIFT_SECONDS else 0.0
-
-
-def _stated_anchors(lyrics: Lyrics, shift: float, sheet: Sheet) -> dict[int, Anchor]:
-    """Times outside the part that was heard say nothing of it."""
-    lines = {word.line for word in lyrics.words}
-    before, after = _STATED_WORD if len(lyrics.times) > len(lines) else _STATED_LINE
-    times = {at: time + shift for at, time in lyrics.times.items()}
-    return {
-        at: Anchor(t - before, t + after)
-        for at, t in times.items()
-        if sheet.start - after < t < sheet.end - after
-    }
 
 
 def _in_singable_lines(words: Sequence[Word]) -> tuple[Word, ...]:
