@@ -1,11 +1,16 @@
 """One batch of varied clips, and the network's losses on it."""
 
+from pathlib import Path
+
 import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from melodysuite.rhythm.network_layout import PERIODS
+from melodysuite.rhythm.network_layout import INPUTS, OUTPUTS, PERIODS
+from melodysuite.spectrum.condensed import BANDS, FRAMES_PER_ROW
+from melodysuite.spectrum.log_spectra import SPECTRUM_BINS
+from training.engine.export import export_graph
 from training.engine.trainer import mixed_precision
 from training.models.rhythm_net.labels import UNKNOWN, Clip
 from training.models.rhythm_net.variation import Example, varied
@@ -50,3 +55,9 @@ def batch_losses(pools: dict[str, list[Clip]], network: nn.Module, rng: np.rando
             -(wanted["key"].flatten(1) * key).sum(dim=1).mean(),
         ]
     )
+
+
+def exported(network: nn.Module, graph: Path) -> Path:
+    examples = torch.zeros(1, 1, 64 * FRAMES_PER_ROW, BANDS), torch.zeros(1, 1, 64, SPECTRUM_BINS)
+    export_graph(network, graph, dict(zip(INPUTS, examples, strict=True)), OUTPUTS)
+    return graph

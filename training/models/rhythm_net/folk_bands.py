@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from training.synthesis.ensembles import ENSEMBLES, Ensemble
 from training.synthesis.parts import Part
 
 _SECONDS = 30
+_TUNES_PER_CLIP = 20  # Many are in another metre, or do not end on their tonic.
 # For each metre: the number of clips, and the slowest and the fastest tempo.
 _METERS = {Meter(4, 4): (130, 62, 132), Meter(3, 4): (170, 66, 176), Meter(6, 8): (60, 48, 120)}
 _ENSEMBLES = (
@@ -52,8 +53,12 @@ class Harmony:
         return [lowest + (self.root + step - lowest) % 12 for step in (0, 4 - self.minor, 7)]
 
 
-def folk_band_clips(seed: int) -> Iterator[Clip]:
-    tunes, rng = list(folk_tunes("train")), np.random.default_rng(seed)
+def folk_band_clips(seed: int, most: int | None = None) -> Iterator[Clip]:
+    """With `most`, only enough tunes are read for about so many clips."""
+    tunes, rng = (
+        list(islice(folk_tunes("train"), most and most * _TUNES_PER_CLIP)),
+        np.random.default_rng(seed),
+    )
     keyed = [(tunes[i], estimate_key(tunes[i].sung(rng))) for i in rng.permutation(len(tunes))]
     for meter, (count, slowest, fastest) in _METERS.items():
         fitting = [(t, key) for t, key in keyed if t.meter == meter and t.pitches[-1] % 12 == key.tonic_class]

@@ -1,46 +1,68 @@
-"""The clips, made once and kept in the work folder."""
+"""The clips to train on and to validate on, each made once and kept in the cache."""
 
-from functools import partial
+from collections.abc import Callable, Iterator
+from itertools import groupby, islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from melodysuite.audio.decode import load_audio
 from training.datasets.corpus import read_index
-from training.engine.analysis_cache import remembered
+from training.engine.cache import Cache
 from training.models.rhythm_net.folk_bands import folk_band_clips
-from training.models.rhythm_net.labels import Clip
+from training.models.rhythm_net.labels import Clip, all_known, certain_key
 from training.models.rhythm_net.noises import noise_clips
-from training.models.rhythm_net.recordings import training_clips
+from training.models.rhythm_net.recordings import beat_clips, training_clips
 from training.models.rhythm_net.renderings import pop909_clips, rwc_clips
 from training.models.rhythm_net.teacher_labels import labelled
 
 SEED = 0
-DEFAULT_WORK = Path("build/rhythm-net")
 CLIPS_PER_VALIDATION_CLIP = {"labelled": 5, "taught": 12, "rwc": 10, "pop909": 12, "folk bands": 12}
 
 
-def clip_pools(data: Path, work: Path, *, validation: bool = False) -> dict[str, list[Clip]]:
-    real = training_clips(data)
-    clips = [remembered(work / "real" / f"{clip.name}.pkl", partial(labelled, clip, work)) for clip in real]
+def clip_pools(data: Path, cache: Cache, most: int | None, game_music: bool) -> dict[str, list[Clip]]:
+    sources = groupby(training_clips(data, game_music=game_music), key=lambda clip: clip.source)
+    real = [clip for _, own in sources for clip in islice(own, most)]
+    clips = [cache(labelled, clip, cache) for clip in real]
     pools = {
         "labelled": [clip for clip, source in zip(clips, real, strict=True) if source.beats is not None],
         "taught": [clip for clip, source in zip(clips, real, strict=True) if source.beats is None],
-        "rwc": remembered(work / "rwc.pkl", lambda: list(rwc_clips(data, SEED))),
-        "folk bands": remembered(work / "folk-bands.pkl", lambda: list(folk_band_clips(SEED))),
-        "pop909": remembered(work / "pop909.pkl", lambda: list(pop909_clips(data, SEED))),
+        "rwc": cache(_first, most, rwc_clips, data, SEED),
+        "folk bands": cache(_first, most, folk_band_clips, SEED, most),
+        "pop909": cache(_first, most, pop909_clips, data, SEED),
     }
     chosen = {
-        name: [clip for number, clip in enumerate(pools[name]) if (number % every == 0) == validation]
+        name: [clip for number, clip in enumerate(pools[name]) if number % every]
         for name, every in CLIPS_PER_VALIDATION_CLIP.items()
     }
     songs = {clip.name for clip in chosen["rwc"]}
-    again = remembered(work / "rwc-again.pkl", lambda: list(rwc_clips(data, SEED, again=True)))
+    again = cache(_first, most, rwc_clips, data, SEED, again=True)
     chosen["rwc"] += [clip for clip in again if clip.name in songs]
-    if not validation:
-        chosen["noise"] = remembered(work / "noise.pkl", lambda: list(noise_clips(SEED)))
-        chosen["voices"] = remembered(work / "voices.pkl", partial(_voices, data))
-    return chosen
+    return chosen | {"noise": cache(_first, most, noise_clips, SEED), "voices": cache(_voices, data)}
+
+
+def validation_pools(data: Path, most: int | None) -> dict[str, list[Clip]]:
+    """Real clips with the labels that people gave them. None has chords, so those come from renderings."""
+    real = [
+        Clip.of(
+            clip.name,
+            clip.samples(),
+            all_known(clip.beats),
+            [],
+            certain_key(*clip.key.split()) if clip.key else None,
+        )
+        for clip in beat_clips(data, "train")[:: CLIPS_PER_VALIDATION_CLIP["labelled"]][:most]
+        if clip.beats is not None
+    ]
+    return {
+        "real": real,
+        "rendered": _first(most, rwc_clips, data, SEED, every=CLIPS_PER_VALIDATION_CLIP["rwc"]),
+    }
+
+
+def _first(most: int | None, clips: Callable[..., Iterator[Clip]], *args: Any, **kwargs: Any) -> list[Clip]:
+    return list(islice(clips(*args, **kwargs), most))
 
 
 def _voices(data: Path) -> list[Clip]:

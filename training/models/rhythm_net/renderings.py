@@ -30,10 +30,10 @@ _SCORINGS = (
 )
 
 
-def rwc_clips(data: Path, seed: int, *, again: bool = False) -> Iterator[Clip]:
+def rwc_clips(data: Path, seed: int, *, again: bool = False, every: int = 1) -> Iterator[Clip]:
     """With `again`, a second passage of each song that has chords, far from the first."""
     for number, row in enumerate(read_index(data, "rwc", split="train")):
-        if again and not row["chords"]:
+        if number % every or (again and not row["chords"]):
             continue
         rng = np.random.default_rng([seed, number])
         midi = pretty_midi.PrettyMIDI(str(data / "rwc" / row["midi"]))

@@ -1,11 +1,8 @@
 """Real recordings, with what people labelled and, for the rest, what the teachers agree on."""
 
-from functools import partial
-from pathlib import Path
-
 import numpy as np
 
-from training.engine.analysis_cache import remembered
+from training.engine.cache import Cache
 from training.models.rhythm_net import teachers
 from training.models.rhythm_net.labels import Chords, Clip, all_known, certain_key
 from training.models.rhythm_net.recordings import RealClip
@@ -14,25 +11,25 @@ _SAME_BEAT_SECONDS = 0.06
 _SHORTEST_AGREEMENT = 8  # Beats.
 
 
-def labelled(clip: RealClip, work: Path) -> Clip:
-    samples, file = clip.samples(), f"{clip.name}.pkl"
+def labelled(clip: RealClip, cache: Cache) -> Clip:
+    samples = clip.samples()
     if clip.beats is not None and np.isfinite(clip.beats[:, 1]).all():
         beats = all_known(clip.beats)
     else:
-        beats = agreed_beats(*remembered(work / "beats" / file, partial(teachers.madmom_readings, samples)))
+        beats = agreed_beats(*cache(teachers.madmom_readings, samples))
         if clip.beats is not None:
             beats = _with_places(clip.beats[:, 0], beats)
 
     chords: Chords = []
     if clip.source != "orchestra":
-        chords = remembered(work / "chords" / file, partial(teachers.chordia_chords, samples))
+        chords = cache(teachers.chordia_chords, samples)
     if clip.source not in ("spcup", "emotify"):
         # The teacher hears no chord in much that has one, such as an old blues.
         chords = [chord for chord in chords if chord[2] != "N"]
 
     key = certain_key(*clip.key.split()) if clip.key else None
     if clip.source == "emotify":
-        key = remembered(work / "key" / file, partial(teachers.madmom_key, samples))
+        key = cache(teachers.madmom_key, samples)
     return Clip.of(clip.name, samples, beats, chords, key)
 
 

@@ -20,7 +20,7 @@ def key_name(key: int) -> str:
     return f"{PITCH_NAMES[key % 12]} {MODES[key // 12]}"
 
 
-def heard(graph: Path, clip: Clip) -> Activations:
+def heard(graph: Path | None, clip: Clip) -> Activations:
     rows = np.hstack([clip.bands.reshape(len(clip.pitches), -1), clip.pitches]).astype(np.float32)
     return activations_of(Condensed(Audio(rows.ravel(), 1)), graph)
 
@@ -45,15 +45,11 @@ def scores(clip: Clip, activations: Activations) -> dict[str, float]:
     return found
 
 
-def report(graph: Path, pools: dict[str, list[Clip]]) -> str:
-    lines = []
+def mean_scores(pools: dict[str, list[Clip]], graph: Path | None = None) -> dict[str, float]:
+    """Of the network in `graph`, or else the one in use."""
+    measures = defaultdict(list)
     for name, clips in pools.items():
-        measures = defaultdict(list)
         for clip in clips:
             for measure, value in scores(clip, heard(graph, clip)).items():
-                measures[measure].append(value)
-        means = (
-            f"{measure} {np.mean(values):.3f} ({len(values)})" for measure, values in sorted(measures.items())
-        )
-        lines.append(f"{name:12}" + "  ".join(means))
-    return "\n".join(lines)
+                measures[f"{measure}, {name}"].append(value)
+    return {measure: float(np.mean(values)) for measure, values in measures.items()}
