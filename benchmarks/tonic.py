@@ -6,6 +6,7 @@ Both programs get the same decoded samples at 44.1 kHz, because Essentia cannot 
 import argparse
 import time
 from collections.abc import Callable
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -45,16 +46,23 @@ def agree(found: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     return np.abs(1200 * np.log2(found / wanted)) <= TOLERANCE_CENTS
 
 
-def report_doubts(data: Path, performances: list[np.ndarray]) -> None:
-    others = [
-        load_audio(data / "genre" / row["audio"], sample_rate=RATE).samples
-        for row in read_index(data, "genre")[3::6]
-    ]
-    for name, sounds in (("performances", performances), ("Western clips", others)):
-        tonics = [find_tonic(sound, sample_rate=RATE) for sound in sounds]
-        doubted = sum(tonic.doubt is not None or tonic.tonic_hz is None for tonic in tonics)
-        sure = sum(tonic.confidence >= 0.5 for tonic in tonics)
-        print(f"{len(tonics)} {name}: {doubted} doubted, {sure} with a confidence of 0.5 or more")
+def report_doubts(data: Path) -> None:
+    rows = read_index(data, "tonic")
+    tonics = [find_tonic(data / "tonic" / row["audio"]) for row in rows]
+    right = agree(
+        np.array([t.tonic_hz or np.nan for t in tonics]), np.array([float(r["tonic_hz"]) for r in rows])
+    )
+    groups = {
+        "right answers": list(compress(tonics, right)),
+        "wrong answers": list(compress(tonics, ~right)),
+        "Western clips": [
+            find_tonic(data / "genre" / row["audio"]) for row in read_index(data, "genre")[3::6]
+        ],
+    }
+    for name, found in groups.items():
+        doubted = sum(tonic.doubt is not None or tonic.tonic_hz is None for tonic in found)
+        sure = sum(tonic.confidence >= 0.5 for tonic in found)
+        print(f"{len(found)} {name}: {doubted} doubted, {sure} with a confidence of 0.5 or more")
 
 
 def main() -> None:
@@ -71,10 +79,10 @@ def main() -> None:
     print(f"{'excerpt':28}{'label':>8}{'ours':>8}{'Essentia':>10}")
     for row, label, own, other in zip(rows, truth, found, peer, strict=True):
         print(f"{Path(row['audio']).stem:28}{label:8.1f}{own:8.1f}{other:10.1f}")
-    for name, hz, pace in (("melodysuite", found, speed), ("Essentia", peer, peer_speed)):
-        print(f"{name}: {agree(hz, truth).sum()} of {len(rows)} right, {pace:.0f}x real time")
+    for name, hz, times_real_time in (("melodysuite", found, speed), ("Essentia", peer, peer_speed)):
+        print(f"{name}: {agree(hz, truth).sum()} of {len(rows)} right, {times_real_time:.0f}x real time")
     print(f"speed against Essentia: {speed / peer_speed:.1f}x")
-    report_doubts(arguments.data, sounds)
+    report_doubts(arguments.data)
     if arguments.quick:
         return
 

@@ -18,8 +18,8 @@ from melodysuite.apps.tonic.evidence import (
     Evidence,
     gather_evidence,
 )
-from melodysuite.apps.tonic.features import steadiness
 from melodysuite.apps.tonic.model import VOICES, Case, TonicModel, shipped_model
+from melodysuite.apps.tonic.presence import sa_probability
 from melodysuite.apps.tonic.result import Tonic
 from melodysuite.audio.excerpts import cut_excerpts
 from melodysuite.audio.synthesis import synthesize
@@ -33,10 +33,10 @@ from melodysuite.units import SINGERS_RANGE
 _LISTED = 5
 # A note or two fit many tonics, whatever the classifier makes of them.
 _SECONDS_TO_BE_SURE = 3.0
-# In dB of `steadiness`. Mock concerts with a clear drone have over 8, and most Western clips under 6.
-_STEADY_DB, _STEADY_SPREAD_DB = 6.0, 1.0
-_TRUST_WITHOUT_DRONE = 0.4
-_NO_DRONE = "no drone holds a steady Sa, so this is a guess from the tune, and the music may have no Sa"
+_TRUST_WITHOUT_SA = 0.4
+# In mock concerts, half of the wrong answers have less than this share of the odds, and few right ones do.
+CLEAR_WINNER = 0.7
+_NO_SA = "neither a drone nor the tune holds a steady Sa, so this is a guess, and the music may have no Sa"
 
 
 def find_tonic(
@@ -81,18 +81,17 @@ def find_tonic(
         return Tonic(recording.path, (), HISTOGRAM_GRID.hz, np.zeros(HISTOGRAM_GRID.bins))
     case = Case.of(evidence)
     enough = 1 - np.exp(-evidence.pitched_seconds / _SECONDS_TO_BE_SURE)
-    odds = chooser.probabilities(case, voice) * chooser.plausibility(case) * enough
-    margin = (steadiness(evidence, case.candidates.cents[odds.argmax()]) - _STEADY_DB) / _STEADY_SPREAD_DB
-    odds *= 1 - (1 - _TRUST_WITHOUT_DRONE) / (1 + np.exp(margin))
-    best = (TonicCandidate(float(case.candidates.hz[i]), float(odds[i])) for i in np.argsort(-odds)[:_LISTED])
-    return Tonic(
-        recording.path,
-        tuple(best),
-        HISTOGRAM_GRID.hz,
-        evidence.histogram,
-        _NO_DRONE if margin < 0 else None,
-        recording,
+    among_candidates = chooser.probabilities(case, voice)
+    has_sa = sa_probability(evidence, case, case.candidates.cents[among_candidates.argmax()])
+    trust = _TRUST_WITHOUT_SA + (1 - _TRUST_WITHOUT_SA) * has_sa
+    odds = among_candidates * chooser.plausibility(case) * enough * trust
+    best = tuple(
+        TonicCandidate(float(case.candidates.hz[i]), float(odds[i])) for i in np.argsort(-odds)[:_LISTED]
     )
+    doubt = _NO_SA if has_sa < 0.5 else None
+    if not doubt and among_candidates.max() < CLEAR_WINNER:
+        doubt = f"Sa may be {best[1].hz:.1f} Hz instead, which fits nearly as well"
+    return Tonic(recording.path, best, HISTOGRAM_GRID.hz, evidence.histogram, doubt, recording)
 
 
 def melody_above_sa(

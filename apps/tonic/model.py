@@ -54,10 +54,12 @@ class TonicModel:
             return self._general(case, voice)
         return softmax(self.adaptation_features(case, voice) @ self.adaptation)
 
+    def support(self, case: Case) -> float:
+        """The log odds that any candidate looks like a tonic, which their odds among each other hide."""
+        return float(np.logaddexp.reduce(self.pitch_class.logits(case.class_features)[:, 1]))
+
     def plausibility(self, case: Case) -> float:
-        """From 0 to 1: whether any candidate looks like a tonic, which their odds among each other hide."""
-        support = np.logaddexp.reduce(self.pitch_class.logits(case.class_features)[:, 1])
-        return float(softmax(np.array([support, _NO_TONIC_LOGIT]))[0])
+        return float(softmax(np.array([self.support(case), _NO_TONIC_LOGIT]))[0])
 
     def adaptation_features(self, case: Case, voice: str | None = None) -> np.ndarray:
         """The general answer, then what could correct it: the evidence, and the user's usual pitches."""

@@ -38,7 +38,7 @@ def holds_tonics(path: str | os.PathLike[str]) -> bool:
         text = as_text(read_bytes(path, 2**14), path) or ""
         if text.startswith("{"):
             return '"tonic_hz"' in text.partition("\n")[0]
-        table = parse_table(text, path, headings=_HEADINGS)
+        table = parse_table(text, path, headings=(*_HEADINGS, "file", "audio", "path"))
         return (
             table.column(*_HEADINGS, without={"cents"}) is not None and table.column("time", "onset") is None
         )

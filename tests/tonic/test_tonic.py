@@ -193,5 +193,5 @@ def test_music_with_no_drone_is_doubted_and_says_why(sound, transpose):
     song += np.random.default_rng(0).normal(0, 0.01, len(song))
     result = find_tonic(song, sample_rate=16000)
     assert result.confidence < 0.5
-    assert "no drone" in result.to_dict()["doubt"]
+    assert "may have no Sa" in result.to_dict()["doubt"]
     assert find_tonic(sound, sample_rate=RATE).doubt is None

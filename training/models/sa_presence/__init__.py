@@ -1,0 +1,1 @@
+"""Builds the model of `models/sa_presence.md`."""
