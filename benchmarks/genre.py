@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import tempfile
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -21,8 +22,16 @@ from melodysuite.apps.genre.model import MUSIC
 from melodysuite.audio import Audio
 from melodysuite.audio.decode import load_audio
 from training.datasets.corpus import read_index
-from training.engine.analysis_cache import CachedSound, data_and_cache
-from training.models.genre.clips import ALL_GROUPS, features_of, genre_examples, without_failing_genres
+from training.engine.analysis_cache import data_and_cache
+from training.engine.cache import Cache
+from training.models.genre.clips import (
+    ALL_GROUPS,
+    NEEDS,
+    features_of,
+    genre_examples,
+    middle_of,
+    without_failing_genres,
+)
 from training.models.genre.screen import fit_screen, screen_examples
 
 LARGE = ("blues", "classical", "electronic", "jazz", "pop", "rock")
@@ -53,10 +62,10 @@ def report_feature_sets(examples: Examples, repeats: int) -> None:
         print(f"  {name:18} {np.mean(scores):.3f} ({min(scores):.3f} to {max(scores):.3f})", flush=True)
 
 
-def report_all_genres(examples: Examples, sources: np.ndarray, repeats: int) -> None:
+def report_all_genres(examples: Examples, repeats: int) -> None:
     genres = np.unique(examples.labels)
     probabilities = np.vstack([cross_validate(examples, ALL_GROUPS, seed=seed) for seed in range(repeats)])
-    labels, sources = np.tile(examples.labels, repeats), np.tile(sources, repeats)
+    labels, sources = np.tile(examples.labels, repeats), np.tile(np.asarray(examples.sources), repeats)
     right, sure = genres[probabilities.argmax(axis=1)] == labels, probabilities.max(axis=1)
     print(
         f"All {len(genres)} genres, as shipped: "
@@ -77,19 +86,22 @@ def report_all_genres(examples: Examples, sources: np.ndarray, repeats: int) -> 
         )
 
 
-def report_other_source(examples: Examples, sources: np.ndarray) -> None:
-    """If the model went by the collection, these clips would all be called blues or jazz."""
-    crossing = (sources == "gtzan") & np.isin(examples.labels, ("classical", "pop", "rock"))
-    model = fit(examples[~crossing], ALL_GROUPS)
-    answers = np.array(model.genres)[model.probabilities(examples.rows[crossing]).argmax(axis=1)]
-    print(
-        f"{crossing.sum()} GTZAN clips of genres learnt from Emotify alone: "
-        f"{(answers == examples.labels[crossing]).mean():.2f} "
-        f"right, {np.isin(answers, ('blues', 'jazz')).mean():.2f} called blues or jazz"
-    )
+def report_other_source(examples: Examples) -> None:
+    """Trained on one collection and tested on the other, which has genres that the first does not."""
+    sources = np.asarray(examples.sources)
+    for source in np.unique(sources):
+        model, others = fit(examples[sources == source], ALL_GROUPS), examples[sources != source]
+        probabilities = model.probabilities(others.rows)
+        right = np.array(model.genres)[probabilities.argmax(axis=1)] == others.labels
+        sure, known = probabilities.max(axis=1) > 0.8, np.isin(others.labels, model.genres)
+        print(
+            f"Trained on {source}: {right[known].sum()} of {known.sum()} clips of its genres are right, "
+            f"and {right[sure & known].sum()} of the {np.sum(sure & known)} answers above 0.8. "
+            f"Of {np.sum(~known)} clips of other genres, {np.sum(sure & ~known)} get an answer above 0.8"
+        )
 
 
-def report_unknown(data: Path, cache: Path, examples: Examples) -> None:
+def report_unknown(data: Path, cache: Cache, examples: Examples) -> None:
     """Real sounds that the screen has not learnt from. The genre clips are held out by artist."""
     model, others = GenreModel.load(), screen_examples(data, cache)
     refused = 0
@@ -107,7 +119,7 @@ def report_unknown(data: Path, cache: Path, examples: Examples) -> None:
         "songs": [f"{s}/{row['audio']}" for s in ("karaoke", "songs") for row in read_index(data, s)],
     }
     for name, files in sets.items():
-        rows = [features_of(CachedSound.of_file(cache, data, file).middle(24)) for file in files]
+        rows = [cache(features_of, partial(middle_of, data / file, 24)) for file in files]
         print(f"  {sum(why_no_genre(model, row) is not None for row in rows)} of {len(rows)} {name}")
 
 
@@ -145,13 +157,12 @@ def main() -> None:
     parser = data_and_cache(__doc__)
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
-    examples, sources = genre_examples(arguments.data, arguments.cache)
-    large = np.isin(examples.labels, LARGE)
-    report_feature_sets(examples[large], arguments.repeats)
-    offered = np.isin(examples.labels, without_failing_genres(examples).labels)
-    report_all_genres(examples[offered], sources[offered], arguments.repeats)
-    report_other_source(examples[large], sources[large])
-    report_unknown(arguments.data, arguments.cache, examples)
+    cache = Cache(arguments.cache, NEEDS)
+    examples = genre_examples(arguments.data, cache)
+    report_feature_sets(examples[np.isin(examples.labels, LARGE)], arguments.repeats)
+    report_all_genres(without_failing_genres(examples), arguments.repeats)
+    report_other_source(examples)
+    report_unknown(arguments.data, cache, examples)
     report_invariance(arguments.data)
 
 

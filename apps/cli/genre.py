@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from functools import partial
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from melodysuite.apps.cli import batch, console
-from melodysuite.apps.cli.options import AsJson, End, Inputs, Jobs, Start
+from melodysuite.apps.cli.options import AsJson, End, IndexFile, Inputs, Jobs, Start, Track
 from melodysuite.apps.cli.train import train_group
+from melodysuite.errors import UsageError
 
 if TYPE_CHECKING:
     from melodysuite.apps.genre import GenreResult
@@ -21,7 +22,11 @@ Features = Annotated[
     Path | None, typer.Option("--features", metavar="FILE", help="Write the table of features as CSV.")
 ]
 Labelled = Annotated[
-    Path, typer.Argument(metavar="FOLDER", help="One subfolder per genre, or a table of file,genre[,artist].")
+    Path | None,
+    typer.Argument(
+        metavar="[FOLDER]",
+        help="One subfolder per genre, or a table of file,genre[,artist]. Default: the library's own genres.",
+    ),
 ]
 ModelOutput = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The model file to write.")]
 Groups = Annotated[
@@ -41,6 +46,7 @@ def genre(
     features: Features = None,
     start: Start = None,
     end: End = None,
+    track: Track = None,
     as_json: AsJson = False,
     jobs: Jobs = None,
 ) -> None:
@@ -54,13 +60,17 @@ def genre(
 
     from melodysuite.apps.genre import FeatureTable, GenreModel, classify_genre
     from melodysuite.formats.outputs import refuse_to_overwrite
+    from melodysuite.recording import Recording
 
     loaded = GenreModel.load(model)
     files = batch.gather(inputs, kinds=["audio"])
     if features:
         refuse_to_overwrite(features, [*files, *filter(None, [model])])
     rows = {}
-    classify = partial(classify_genre, model=loaded, start=start, end=end)
+
+    def classify(file: Path) -> GenreResult:
+        return classify_genre(Recording(file, start=start, end=end, track=track), model=loaded)
+
     for file, result in batch.run_each(files, classify, jobs=jobs):
         if as_json:
             console.print_json(result.to_dict(explain=explain))
@@ -73,7 +83,8 @@ def genre(
 
 
 def train(
-    labelled: Labelled,
+    labelled: Labelled = None,
+    index: IndexFile = None,
     output: ModelOutput = Path("genre-model.npz"),
     use: Groups = "melody,vocals,mfcc,texture,rhythm,harmony",
     as_json: AsJson = False,
@@ -83,13 +94,20 @@ def train(
 
     \b
     melodysuite train genre collection/ -o mine.npz
+    melodysuite train genre -o mine.npz
     melodysuite genre song.mp3 --model mine.npz
     """
     from melodysuite.apps.genre import train_genre
+    from melodysuite.index import Library
 
+    if labelled and index:
+        raise UsageError("FOLDER and --index are two sources of genres; give one of them")
     groups = [name.strip() for name in use.split(",")]
-    with console.progress("Analysing") as update:
-        result = train_genre(labelled, output, groups=groups, jobs=batch.cores(jobs), progress=update)
+    with (
+        nullcontext(labelled) if labelled else Library(index) as source,
+        console.progress("Analysing") as update,
+    ):
+        result = train_genre(source, output, groups=groups, jobs=batch.cores(jobs), progress=update)
     for failure in result.failures:
         console.fail(failure)
     if as_json:

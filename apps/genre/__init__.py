@@ -6,7 +6,7 @@ from melodysuite.runtime.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from melodysuite.apps.genre.classifying import GenreResult, classify_genre
-    from melodysuite.apps.genre.deriver import GENRE_DERIVER
+    from melodysuite.apps.genre.deriver import GENRE_DERIVER, GENRE_DERIVERS
     from melodysuite.apps.genre.explaining import Reason
     from melodysuite.apps.genre.features import FeatureTable, feature_table
     from melodysuite.apps.genre.model import GenreModel
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "GENRE_DERIVER",
+    "GENRE_DERIVERS",
     "FeatureTable",
     "GenreModel",
     "GenreResult",
@@ -28,7 +29,7 @@ __getattr__ = lazy_exports(
     __name__,
     {
         "classifying": ["GenreResult", "classify_genre"],
-        "deriver": ["GENRE_DERIVER"],
+        "deriver": ["GENRE_DERIVER", "GENRE_DERIVERS"],
         "explaining": ["Reason"],
         "features": ["FeatureTable", "feature_table"],
         "training": ["GenreTraining", "train_genre"],

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from melodysuite import notebook
 from melodysuite.apps.genre.explaining import Reason, explain
 from melodysuite.apps.genre.features import FeatureTable, mean_features, passage_features
-from melodysuite.apps.genre.model import MUSIC, GenreModel, tamed
+from melodysuite.apps.genre.model import MUSIC, GenreModel, is_strange, tamed
 from melodysuite.recording import Recording, Source
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _TOO_SHORT = "it is silent or under a second long"
 _NOT_MUSIC = {
@@ -21,10 +25,11 @@ _NOT_MUSIC = {
     "noise": "it sounds like noise",
     "drone": "it sounds like music over a drone, which is none of the genres that the model knows",
 }
-_NONE_STANDS_OUT, _STANDING_OUT = "no genre stands out, and it may have none of these", 0.4
+_STRANGE = "it is unlike the music that the model learned from, and may have none of its genres"
+_NONE_STANDS_OUT, _STANDING_OUT = "no genre stands out, and it may have none of these", 0.6
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class GenreResult:
     """What `classify_genre` found."""
 
@@ -34,7 +39,7 @@ class GenreResult:
     probabilities: Mapping[str, float]
     """Of every genre that the model knows, likeliest first."""
     reasons: tuple[Reason, ...]
-    features: FeatureTable = field(repr=False)
+    features: FeatureTable
     doubt: str | None = None
     """Why there is no genre, or why it should not be trusted, in words."""
 
@@ -50,6 +55,18 @@ class GenreResult:
                 {"text": one.text, "weight": round(one.weight, 2)} for one in self.reasons
             ]
         return result
+
+    def to_dataframe(self) -> DataFrame:
+        """A row for each genre, the likeliest first."""
+        return notebook.dataframe(self.probabilities.items(), ("genre", "probability"))
+
+    def __repr__(self) -> str:
+        found = f"{self.genre[:60]} {self.probabilities[self.genre]:.0%}" if self.genre else "none"
+        return f"<Genre: {found}{', in doubt' * bool(self.genre and self.doubt)}>"
+
+    def _repr_html_(self) -> str:
+        table = notebook.table(("genre", "probability"), self.probabilities.items() if self.genre else ())
+        return notebook.shown(repr(self)[1:-1], notebook.paragraph(self.doubt), table)
 
 
 def classify_genre(
@@ -96,7 +113,7 @@ def classify_genre(
     probabilities = {
         model.genres[index]: float(shares[index]) for index in np.argsort(-shares, kind="stable")
     }
-    doubt = _NONE_STANDS_OUT if shares.max() < _STANDING_OUT else None
+    doubt = _STRANGE if is_strange(model, row) else _NONE_STANDS_OUT if shares.max() < _STANDING_OUT else None
     best = next(iter(probabilities))
     return GenreResult(recording.path, best, probabilities | withdrawn, explain(model, row), table, doubt)
 

@@ -1,15 +1,17 @@
-"""A user's labelled recordings: one subfolder per genre, or a table."""
+"""A user's labelled recordings: one subfolder per genre, a table, or a library."""
 
 from __future__ import annotations
 
 import os
 import unicodedata
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from melodysuite.errors import InputError
 from melodysuite.formats.inputs import absolute, find_inputs
 from melodysuite.formats.labels import Labelled, read_labels
+from melodysuite.index import Library, Song
 
 _TABLE_NAMES = ("labels.csv", "index.csv")
 
@@ -35,18 +37,30 @@ def find_examples(source: str | os.PathLike[str]) -> tuple[list[Labelled], list[
             list(found.errors),
         )
 
-    # "Jazz" and "jazz" in a table are one genre, and likewise one artist.
-    spelling: dict[str, str] = {}
     unique: dict[Path, Labelled] = {}
-    for example in examples:
-        label = spelling.setdefault(_tidy(example.label).casefold(), _tidy(example.label))
-        earlier = unique.setdefault(
-            example.path, replace(example, label=label, group=_tidy(example.group).casefold())
-        )
-        if earlier.label != label:
+    for example in _in_one_spelling(examples):
+        if (earlier := unique.setdefault(example.path, example)).label != example.label:
             cause = f"lines {earlier.line} and {example.line} give {example.path.name} different genres"
             raise InputError(table or path, cause, "give each file one genre")
     return list(unique.values()), errors
+
+
+def library_examples(library: Library) -> dict[Labelled, Song]:
+    """The recordings whose genre is the user's own or their file's tag. A guess teaches nothing."""
+    genres = {song_id: genre for song_id, genre in library.genres().items() if genre.source != "guess"}
+    songs = [
+        song for song in library.songs() if song.id in genres and song.kind == "audio" and not song.absent
+    ]
+    examples = (Labelled(Path(song.location), genres[song.id].name, song.artist, 0) for song in songs)
+    return dict(zip(_in_one_spelling(examples), songs, strict=True))
+
+
+def _in_one_spelling(examples: Iterable[Labelled]) -> Iterator[Labelled]:
+    """Spellings such as "Jazz" and "jazz" are one genre, and likewise one artist."""
+    spelling: dict[str, str] = {}
+    for example in examples:
+        label = spelling.setdefault(_tidy(example.label).casefold(), _tidy(example.label))
+        yield replace(example, label=label, group=_tidy(example.group).casefold())
 
 
 def _tidy(name: str) -> str:

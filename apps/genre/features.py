@@ -9,9 +9,11 @@ from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from melodysuite import notebook
 from melodysuite.apps.genre.harmonic import harmonic_features
 from melodysuite.apps.genre.heard import (
     BEAT_FEATURES,
@@ -29,16 +31,20 @@ from melodysuite.melody import Contour
 from melodysuite.recording import Recording, Source
 from melodysuite.spectrum.chroma import Chroma, chroma_from_audio
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 GROUPS = ("melody", "vocals", "mfcc", "texture", "rhythm", "harmony")
 NETWORK_GROUP = "network"
 """Hidden units mean something else in each release, so only the shipped model may learn from them."""
 PASSAGE_SECONDS = 24
 _MAX_PASSAGES = 16
+_SHOWN = 8  # Columns, in a notebook.
 _SHORTEST_SECONDS = 1.0
 _QUIET = 1e-3  # A passage with less than this share of the loudest one's power is a gap or a fade.
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class FeatureTable:
     """One row per recording and one named column per feature. NaN marks what a recording does not have."""
 
@@ -56,6 +62,21 @@ class FeatureTable:
 
     def __getitem__(self, name: str) -> np.ndarray:
         return dict(zip(self.names, self.values.T, strict=True))[name]
+
+    def to_dataframe(self) -> DataFrame:
+        """A row for each recording, with its `file` first."""
+        files = [file and str(file) for file in self.files]
+        return notebook.dataframe({"file": files, **dict(zip(self.names, self.values.T, strict=False))})
+
+    def __repr__(self) -> str:
+        return f"<FeatureTable of {len(self.files)} recordings and {self.values.shape[1]} features>"
+
+    def _repr_html_(self) -> str:
+        rows = (
+            [file and file.name, *row[:_SHOWN].tolist()]
+            for file, row in zip(self.files, self.values, strict=True)
+        )
+        return notebook.shown(repr(self)[1:-1], notebook.table(["file", *self.names[:_SHOWN]], rows))
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         rows = (

@@ -9,7 +9,7 @@ from itertools import compress
 import numpy as np
 
 from melodysuite.apps.genre.features import GROUPS, feature_groups
-from melodysuite.apps.genre.model import GenreModel, tamed
+from melodysuite.apps.genre.model import Caution, GenreModel, novelty, tamed
 from melodysuite.learning.classifiers import Classifier
 from melodysuite.learning.folds import grouped_folds
 from melodysuite.learning.logits import log_softmax
@@ -19,6 +19,8 @@ _SHRINKAGES = (0.3, 0.6, 0.85)
 _MERIT_POWER = 0.25
 # Discriminant analysis is far too sure of itself; its logits are scaled by one of these.
 _SHARPNESS, _USUAL_SHARPNESS = np.geomspace(0.01, 1, 49), 0.2
+# Held-out clips are seldom far from the rest, so they alone would ask for no caution at all.
+_CAUTIONS, _STRANGE_SHARE = np.array([1, 1.5, 2]), 0.05
 # A thin genre's prior is raised, but no further than this: it would take too much from the others.
 _MAX_PRIOR_BOOST = 1.5
 _LEAST_SCALE = 1e-3  # Of a feature that hardly varies, such as a unit that is all but dead.
@@ -29,27 +31,44 @@ class Examples:
     rows: np.ndarray
     labels: np.ndarray
     artists: np.ndarray
+    sources: np.ndarray | None = None
+    """The collection that each came from, where there are several."""
 
     def __getitem__(self, chosen: np.ndarray) -> Examples:
-        return Examples(self.rows[chosen], self.labels[chosen], self.artists[chosen])
+        sources = None if self.sources is None else self.sources[chosen]
+        return Examples(self.rows[chosen], self.labels[chosen], self.artists[chosen], sources)
 
 
 def fit(examples: Examples, groups: Collection[str] = GROUPS) -> GenreModel:
-    """With the shrinkage and the sharpness that have the lowest log loss on held-out artists."""
+    """With the shrinkage, sharpness and caution of the lowest log loss on held-out artists and sources."""
     # With few examples, all of them easy, the loss alone would ask for certainty.
-    losses = np.tile(np.log(_SHARPNESS / _USUAL_SHARPNESS) ** 2, (len(_SHRINKAGES), 1))
-    for train, test in folds(examples):
+    losses = np.tile(np.log(_SHARPNESS / _USUAL_SHARPNESS) ** 2, (len(_SHRINKAGES), len(_CAUTIONS), 1))
+    novelties, by_artist = [np.ones(1)], list(folds(examples))
+    for number, (train, test) in enumerate([*by_artist, *_other_sources(examples)]):
         known = examples[test[np.isin(examples.labels[test], examples.labels[train])]]
         for index, shrinkage in enumerate(_SHRINKAGES):
             model = _fit_once(examples[train], groups, shrinkage)
-            scaled = log_softmax(_SHARPNESS[:, None, None] * model.logits(known.rows))
+            logits, novel = model.logits(known.rows), novelty(model, known.rows)
+            careful = logits / np.maximum(novel, 1)[:, None] ** _CAUTIONS[:, None, None, None]
+            scaled = log_softmax(_SHARPNESS[:, None, None] * careful)
             truth = np.searchsorted(model.genres, known.labels)
-            losses[index] -= scaled[:, np.arange(len(truth)), truth].sum(axis=1)
-    best, step = np.unravel_index(np.argmin(losses), losses.shape)
+            losses[index] -= scaled[..., np.arange(len(truth)), truth].sum(axis=-1)
+        novelties += [novel] if number < len(by_artist) else []
+    best, care, step = np.unravel_index(np.argmin(losses), losses.shape)
     model, sharpness = _fit_once(examples, groups, _SHRINKAGES[best]), _SHARPNESS[step]
     (slopes,), (biases,) = model.classifier.weights, model.classifier.biases
     sharpened = replace(model.classifier, weights=(slopes * sharpness,), biases=(biases * sharpness,))
-    return replace(model, classifier=sharpened)
+    strange = float(np.quantile(np.concatenate(novelties), 1 - _STRANGE_SHARE))
+    return replace(model, classifier=sharpened, _caution=Caution(float(_CAUTIONS[care]), strange))
+
+
+def _other_sources(examples: Examples) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Each collection's clips of genres that are mostly learnt from others, as a user's music would be."""
+    for source in () if examples.sources is None else np.unique(examples.sources):
+        own = examples.sources == source
+        others = [genre for genre in np.unique(examples.labels) if own[examples.labels == genre].mean() < 0.5]
+        if (held_out := own & np.isin(examples.labels, others)).any():
+            yield np.flatnonzero(~held_out), np.flatnonzero(held_out)
 
 
 def cross_validate(examples: Examples, groups: Collection[str] = GROUPS, *, seed: int = 0) -> np.ndarray:

@@ -6,6 +6,7 @@ import os
 import warnings
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +22,19 @@ MUSIC = "music"
 """The class of the screen that may have a genre."""
 
 
-@dataclass(frozen=True, eq=False)
+class Caution(NamedTuple):
+    """A linear model grows surer the further a sound lies from all that it knows, which is backwards.
+
+    A sound's novelty is the mean square of its standard scores, which is about 1 for the training clips.
+    """
+
+    power: float
+    """The logits are divided by this power of a novelty above 1."""
+    strange: float
+    """Few held-out clips had more novelty than this."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class GenreModel:
     features: tuple[str, ...]
     classifier: Classifier
@@ -29,6 +42,7 @@ class GenreModel:
     """Tells music from a lone voice, noise and drones. Only the shipped model has one."""
     withdrawn: tuple[str, ...] = ()
     """Genres that it no longer offers. They keep a probability of 0, for programs that look them up."""
+    _caution: Caution | None = None
 
     @property
     def genres(self) -> tuple[str, ...]:
@@ -48,21 +62,31 @@ class GenreModel:
         warnings.warn(f"{path}: {cause}; leave out --model", MelodySuiteWarning, stacklevel=2)
         (slopes,) = model.classifier.weights
         return replace(
-            model, classifier=replace(model.classifier, weights=(slopes * ~hidden[:, None],)), screen=None
+            model,
+            classifier=replace(model.classifier, weights=(slopes * ~hidden[:, None],)),
+            screen=None,
+            _caution=None,
         )
 
     def save(self, path: str | os.PathLike[str]) -> None:
         arrays = {"features": np.array(self.features), **self.classifier.to_arrays()}
         arrays |= self.screen.to_arrays("screen_") if self.screen else {}
         arrays |= {"withdrawn": np.array(self.withdrawn)} if self.withdrawn else {}
+        arrays |= {"caution": np.array(self._caution)} if self._caution else {}
         write_model(path, arrays, kind=KIND, version=FORMAT_VERSION)
 
     def probabilities(self, rows: np.ndarray) -> np.ndarray:
         """From the `values` of a `FeatureTable` to shape (recordings, genres)."""
-        return self.classifier.predict_proba(self._inputs(rows))
+        return softmax(self.logits(rows))
 
     def logits(self, rows: np.ndarray) -> np.ndarray:
-        return self.classifier.logits(self._inputs(rows))
+        power = self._caution.power if self._caution else 0
+        return (
+            self.classifier.logits(self._inputs(rows)) / np.maximum(novelty(self, rows), 1)[:, None] ** power
+        )
+
+    def __repr__(self) -> str:
+        return f"<GenreModel of {len(self.genres)} genres, from {len(self.features)} features>"
 
     def _inputs(self, rows: np.ndarray) -> np.ndarray:
         columns = {name: column for column, name in enumerate(feature_groups())}
@@ -80,6 +104,14 @@ class GenreModel:
         return scores, scores * (weights[:, best] - np.delete(weights, best, axis=1) @ rivals)
 
 
+def novelty(model: GenreModel, rows: np.ndarray) -> np.ndarray:
+    return np.mean(model.classifier.standardise(model._inputs(rows)) ** 2, axis=1)
+
+
+def is_strange(model: GenreModel, row: np.ndarray) -> bool:
+    return bool(model._caution and novelty(model, row[None])[0] > model._caution.strange)
+
+
 def _read(path: str | os.PathLike[str]) -> GenreModel:
     arrays = read_model(path, kind=KIND, version=FORMAT_VERSION, required=["features"])
     features, remedy = tuple(map(str, arrays["features"].ravel())), "train the model again"
@@ -91,7 +123,15 @@ def _read(path: str | os.PathLike[str]) -> GenreModel:
     fits = classifier.mean.shape == (len(features),) and len(classifier.weights) == 1
     if not fits or not set(features) <= set(feature_groups()):
         raise InputError(path, "expects features that this release does not have", remedy)
-    return GenreModel(features, classifier, screen, tuple(map(str, np.ravel(arrays.get("withdrawn", ())))))
+    stored = arrays.get("caution", np.zeros(0))
+    if stored.size and (
+        stored.shape != (2,) or stored.dtype.kind != "f" or not (stored >= 0).all() or stored.max() > 25
+    ):
+        raise InputError(path, "is damaged (its caution is impossible)", remedy)
+    withdrawn = tuple(map(str, np.ravel(arrays.get("withdrawn", ()))))
+    return GenreModel(
+        features, classifier, screen, withdrawn, Caution(*stored.tolist()) if stored.size else None
+    )
 
 
 def tamed(rows: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from melodysuite.apps.genre.examples import find_examples
+from melodysuite.apps.genre.examples import find_examples, library_examples
 from melodysuite.apps.genre.features import GROUPS, mean_features, passage_features
 from melodysuite.apps.genre.fitting import Examples, cross_validate, fit
 from melodysuite.apps.genre.model import GenreModel
@@ -20,10 +20,13 @@ from melodysuite.errors import InputError, MelodySuiteWarning, UsageError
 from melodysuite.formats.inputs import absolute
 from melodysuite.formats.labels import Labelled
 from melodysuite.formats.outputs import refuse_to_overwrite
+from melodysuite.index import Library, Song
 from melodysuite.recording import Recording
 from melodysuite.runtime.threads import map_readable
 
 _LEAST_PER_GENRE = 2
+_FOLDER_REMEDY = "give one subfolder per genre, or a table with the header 'file,genre'"
+_LIBRARY_REMEDY = "tag its files and add them again, or set genres with `melodysuite index genre`"
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +62,7 @@ class GenreTraining:
 
 
 def train_genre(
-    labelled: str | os.PathLike[str],
+    labelled: str | os.PathLike[str] | Library,
     output: str | os.PathLike[str] | None = None,
     *,
     groups: Collection[str] = GROUPS,
@@ -71,6 +74,7 @@ def train_genre(
     Args:
         labelled: A folder with one subfolder per genre, or a table with the columns `file`, `genre` and
             perhaps `artist`. Otherwise the artist is the folder below the genre's, or the file's tag.
+            Or a library, whose recordings are labelled by their tags and by the genres that you have set.
         output: Where to write the model.
         groups: The groups of features to use, as `FeatureTable.groups` names them.
         jobs: How many cores to use.
@@ -91,15 +95,25 @@ def train_genre(
         raise UsageError(f"cannot use the features {', '.join(groups)!r}; choose among {', '.join(GROUPS)}")
     if jobs < 1:
         raise UsageError(f"cannot work with {jobs} jobs; use 1 or more")
-    listed, failures = find_examples(labelled)
+    songs: dict[Labelled, Song] = {}
+    failures: list[InputError] = []
+    if isinstance(labelled, Library):
+        songs, labelled, remedy = library_examples(labelled), labelled.path, _LIBRARY_REMEDY
+        listed = list(songs)
+    else:
+        (listed, failures), remedy = find_examples(labelled), _FOLDER_REMEDY
+
+    def analyse(example: Labelled) -> tuple[Labelled, np.ndarray]:
+        return _analyse(example, songs[example].recording() if songs else Recording(example.path))
+
     if output is not None:
         refuse_to_overwrite(output, [labelled, *(one.path for one in listed)])
-    listed = _with_enough(labelled, listed, failures)
-    analysed, unreadable = map_readable(_analyse, listed, jobs=jobs, progress=progress)
+    listed = _with_enough(labelled, listed, failures, remedy)
+    analysed, unreadable = map_readable(analyse, listed, jobs=jobs, progress=progress)
     rows = dict(result for _, result in analysed)
     failures += unreadable
 
-    kept = _with_enough(labelled, list(rows), failures)
+    kept = _with_enough(labelled, list(rows), failures, remedy)
     labels = np.array([one.label for one in kept])
     examples = Examples(np.array([rows[one] for one in kept]), labels, _artists(labelled, kept))
     probabilities = cross_validate(examples, groups)
@@ -117,8 +131,7 @@ def train_genre(
     return GenreTraining(model, written, confusion, len(set(examples.artists)), tuple(failures))
 
 
-def _analyse(example: Labelled) -> tuple[Labelled, np.ndarray]:
-    recording = Recording(example.path)
+def _analyse(example: Labelled, recording: Recording) -> tuple[Labelled, np.ndarray]:
     _ = recording.audio  # Raises for what has no sound.
     passages = passage_features(recording)
     if len(passages) == 0:
@@ -128,7 +141,7 @@ def _analyse(example: Labelled) -> tuple[Labelled, np.ndarray]:
 
 
 def _with_enough(
-    source: str | os.PathLike[str], examples: Sequence[Labelled], failures: Sequence[InputError]
+    source: str | os.PathLike[str], examples: Sequence[Labelled], failures: Sequence[InputError], remedy: str
 ) -> list[Labelled]:
     counts = Counter(one.label for one in examples)
     thin = sorted(label for label, count in counts.items() if count < _LEAST_PER_GENRE)
@@ -137,9 +150,7 @@ def _with_enough(
         cause += (
             f" ({len(failures)} failed, first {failures[0].path}: {failures[0].cause})" if failures else ""
         )
-        raise InputError(
-            source, cause, "give one subfolder per genre, or a table with the header 'file,genre'"
-        )
+        raise InputError(source, cause, remedy)
     if thin:
         text = f"{source}: leaving out genres with only one recording: {', '.join(thin)}"
         warnings.warn(text, MelodySuiteWarning, stacklevel=3)

@@ -71,7 +71,12 @@ def test_names_and_their_arguments(promised):
 
 def test_commands_and_their_flags(promised):
     present = command_flags()
-    assert lost(promised["flags"], present) == {}
+    # What was required may become optional: every call that gave it still works.
+    either = {
+        name: [*flags, *(flag.partition(":")[0] + ": required" for flag in flags)]
+        for name, flags in present.items()
+    }
+    assert lost(promised["flags"], either) == {}
     required = {name: [flag for flag in present[name] if "required" in flag] for name in promised["flags"]}
     assert lost(required, promised["flags"]) == {}
 

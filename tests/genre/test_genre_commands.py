@@ -3,11 +3,11 @@ import pytest
 
 from melodysuite import Audio, InputError, MelodySuiteWarning
 from melodysuite.apps.demo import performers, tunes
-from melodysuite.apps.genre import GENRE_DERIVER, GenreModel, classify_genre
+from melodysuite.apps.genre import GENRE_DERIVER, GENRE_DERIVERS, GenreModel, classify_genre
 from melodysuite.apps.genre.examples import find_examples
 from melodysuite.apps.genre.features import feature_groups, passage_features
 from melodysuite.apps.genre.fitting import Examples, cross_validate
-from melodysuite.index import analyse
+from melodysuite.index import Library, analyse
 from melodysuite.learning.model_files import write_model
 from melodysuite.recording import Recording
 from support import styles
@@ -145,3 +145,33 @@ def test_a_model_for_other_features_is_refused(tmp_path):
     write_model(tmp_path / "odd.npz", arrays, kind="genre", version=1)
     with pytest.raises(InputError, match="expects features"):
         GenreModel.load(tmp_path / "odd.npz")
+
+
+def test_a_library_teaches_its_tags_and_corrections_but_not_its_guesses(collection, tmp_path):
+    index, model = tmp_path / "songs.db", tmp_path / "mine.npz"
+    with Library(index, create=True) as library:
+        ids = library.add_analyses(analyse(file) for file in sorted(collection.glob("*/[0-2].wav")))
+        library.set_values("genre", 1, dict.fromkeys(ids, "jazz"))
+        assert "index genre" in melodysuite("train", "genre", "--index", index, "-o", model, expect=1).err
+        for song in library.songs():
+            library.set_genre(
+                song.id, song.path.parent.name.title() if song.id % 2 else song.path.parent.name
+            )
+    (report,) = melodysuite("train", "genre", "--index", index, "-o", model, "--use", "melody", "--json").json
+    assert [name.lower() for name in report["genres"]] == ["chant", "opera"] and report["recordings"] == 6
+
+
+def test_a_sound_unlike_any_that_was_learnt_is_doubted_in_the_library_too(demo_files):
+    values = analyse(demo_files.song, derivers=GENRE_DERIVERS).values
+    odds, genre = values.values()
+    assert odds["genre"] == genre and odds["probability"] < 0.6 and odds["doubt"]
+
+
+def test_moving_away_from_all_that_was_learnt_never_makes_a_model_surer():
+    model = GenreModel.load()
+    columns = [list(feature_groups()).index(name) for name in model.features]
+    for direction in np.random.default_rng(0).normal(size=(5, len(columns))):
+        rows = np.full((2, len(feature_groups())), np.nan)
+        rows[:, columns] = model.classifier.mean + np.outer([1.5, 3], direction * model.classifier.scale)
+        near, far = model.logits(rows).std(axis=1)
+        assert far < near

@@ -2,7 +2,7 @@
 
 import subprocess
 import tempfile
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,49 +17,43 @@ from melodysuite.audio.decode import audio_from_array, load_audio
 from melodysuite.learning.classifiers import Classifier
 from melodysuite.spectrum.stft import resampled
 from training.datasets.corpus import read_index
-from training.engine.analysis_cache import CachedSound
-from training.models.genre.clips import features_of, genre_sounds
+from training.engine.cache import Cache
+from training.models.genre.clips import Sound, features_of, genre_files, middle_of
 from training.synthesis.concerts import Cast, mock_concert
 from training.synthesis.made_stems import room_noise
 
 _LANGUAGES, _SPEAKERS = ("en", "de", "fr", "es", "it", "pl"), ("m1", "m3", "f2", "f4", "klatt")
 _SYLLABLES = [onset + vowel + end for onset in "bdfgklmnprstv" for vowel in "aeiou" for end in ("", "n", "s")]
-_MADE_OF_A_KIND, _SECONDS = 30, 15
+MADE_OF_A_KIND, _SECONDS = 30, 15
 
 
-def screen_examples(data: Path, cache_folder: Path) -> Examples:
+def screen_examples(data: Path, cache: Cache, made_of_a_kind: int = MADE_OF_A_KIND) -> Examples:
     """Hums are short and narrow in band, so some music is made so too, lest that give them away."""
-    file = partial(CachedSound.of_file, cache_folder, data)
-    cast = cache(lambda: Cast.load(data))
-    makers = {"speech": _speech, "noise": _noise, "concert": lambda number: _concert(cast(), number)}
-    made = {
-        kind: [
-            CachedSound(cache_folder, f"screen/{kind}-{n}", partial(make, n)) for n in range(_MADE_OF_A_KIND)
-        ]
-        for kind, make in makers.items()
-    }
     voices = [
-        f"{name}/{row['query']}"
+        data / name / row["query"]
         for name in ("ioacas", "mirqbsh")
         for row in read_index(data, name, split="train")[::12]
     ]
     voices += [
-        f"voices/{row['audio']}" for row in read_index(data, "voices")[::4] if row["source"] != "gtsinger"
+        data / "voices" / row["audio"]
+        for row in read_index(data, "voices")[::4]
+        if row["source"] != "gtsinger"
     ]
-    drones = [file(f"tonic/{row['audio']}") for row in read_index(data, "tonic", table="drones.csv")[::4]]
-    music = genre_sounds(data, cache_folder)
-    narrow = [CachedSound(cache_folder, f"{s.name}-narrow", partial(_narrow, s)) for s in music[3::10]]
-    sounds = {
-        MUSIC: [sound.middle(6) for sound in music[::6]] + narrow,
-        "voice": [file(name).middle(_SECONDS) for name in voices] + made["speech"],
-        "noise": made["noise"],
-        "drone": [sound.middle(_SECONDS) for sound in drones] + made["concert"],
+    drones = [data / "tonic" / row["audio"] for row in read_index(data, "tonic", table="drones.csv")[::4]]
+    music, numbers = genre_files(data), range(made_of_a_kind)
+    sounds: dict[str, list[Sound]] = {
+        MUSIC: [partial(middle_of, file, 6) for file in music[::6]]
+        + [partial(_narrow, file) for file in music[3::10]],
+        "voice": [partial(middle_of, file, _SECONDS) for file in voices]
+        + [partial(_speech, n) for n in numbers],
+        "noise": [partial(_noise, n) for n in numbers],
+        "drone": [partial(middle_of, file, _SECONDS) for file in drones],
     }
-    rows, labels, names = zip(
-        *((features_of(sound), label, sound.name) for label, some in sounds.items() for sound in some),
-        strict=True,
+    rows = [(cache(features_of, sound), label) for label, some in sounds.items() for sound in some]
+    rows += [(row, "drone") for row in cache(_concert_features, data, made_of_a_kind)]
+    return Examples(
+        np.array([row for row, _ in rows]), np.array([label for _, label in rows]), np.arange(len(rows))
     )
-    return Examples(np.array(rows), np.array(labels), np.array(names))
 
 
 def fit_screen(music: Examples, others: Examples) -> Classifier:
@@ -70,8 +64,8 @@ def fit_screen(music: Examples, others: Examples) -> Classifier:
     return Classifier.from_sklearn(scaler, LogisticRegression(C=0.02, max_iter=500).fit(inputs, labels))
 
 
-def _narrow(sound: CachedSound) -> Audio:
-    return resampled(resampled(sound.middle(12).audio, 8000), ANALYSIS_RATE)
+def _narrow(file: Path) -> Audio:
+    return resampled(resampled(middle_of(file, 12), 8000), ANALYSIS_RATE)
 
 
 def _speech(number: int) -> Audio:
@@ -91,6 +85,11 @@ def _speech(number: int) -> Audio:
 
 def _noise(number: int) -> Audio:
     return audio_from_array(0.05 * room_noise(np.random.default_rng([1, number])), ANALYSIS_RATE)
+
+
+def _concert_features(data: Path, count: int) -> list[np.ndarray]:
+    cast = Cast.load(data)
+    return [features_of(partial(_concert, cast, number)) for number in range(count)]
 
 
 def _concert(cast: Cast, number: int) -> Audio:
