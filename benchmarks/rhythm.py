@@ -17,7 +17,8 @@ from melodysuite.audio import ANALYSIS_RATE
 from melodysuite.recording import Recording
 from melodysuite.runtime.threads import using_cores
 from training.datasets.corpus import read_index
-from training.engine.analysis_cache import CachedSound, data_and_cache, remembered
+from training.engine.analysis_cache import CachedSound, data_and_cache
+from training.engine.cache import Cache
 from training.models.rhythm_net import teachers
 from training.models.rhythm_net.labels import Chords
 from training.models.rhythm_net.recordings import RealClip, beat_clips
@@ -115,9 +116,7 @@ def main() -> None:
     _print_scores("Recording.rhythm()", clips, *_timed(network, clips))
     _print_scores("transcribe", clips, *_timed(written, clips))
     if options.peers:
-        _print_scores(
-            "madmom", clips, *remembered(options.cache / "madmom.pickle", partial(_timed, madmom, clips))
-        )
+        _print_scores("madmom", clips, *Cache(options.cache)(_timed, madmom, clips))
     _print_chords(options.data, options.cache, with_peer=options.peers)
 
 

@@ -95,7 +95,8 @@ def intonation(data: Path, count: int = 20) -> None:
         drone = cast.tanpuras[seed % len(cast.tanpuras)].play(_TONIC_HZ, len(voice), random)
         mix = 0.1 * voice / voice.std() + 0.03 * drone / drone.std()
         scale = find_scale(mix, sample_rate=RATE, tonic_hz=_TONIC_HZ)
-        found = dict(zip(semitones_of(scale), scale.degrees, strict=True))
+        by_share = sorted(scale.degrees, key=lambda degree: degree.share)
+        found = {round(degree.cents / 100) % 12: degree for degree in by_share}
         for semitone in np.flatnonzero(shares_of(line) > _HEARD_SHARE):
             if semitone in found:
                 errors.append(abs(found[semitone].cents - 100 * semitone - offsets[semitone]))

@@ -23,7 +23,8 @@ def tidied(row: Row) -> Row:
             return value or None
         if value is None or not math.isfinite(value):
             return None
-        return int(value) if value == int(value) else float(f"{value:.6g}")
+        rounded = float(f"{value:.6g}")
+        return int(rounded) if rounded.is_integer() else rounded
 
     return {name: cell(name, row.get(name)) for name in columns()}
 
