@@ -4,7 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from melodysuite.apps.covers import COVER_DERIVERS
-from melodysuite.apps.genre import GENRE_DERIVER
+from melodysuite.apps.genre import GENRE_DERIVERS
 from melodysuite.errors import MelodySuiteError
 from melodysuite.index import Deriver, Library
 from melodysuite.index.db import facts
@@ -14,7 +14,7 @@ INDEXING = "Updating the search index"
 
 
 def song_derivers() -> tuple[Deriver, ...]:
-    return (*COVER_DERIVERS, GENRE_DERIVER)
+    return (*COVER_DERIVERS, *GENRE_DERIVERS)
 
 
 def update_search_indexes(index: Path) -> None:

@@ -1,6 +1,7 @@
 """What it costs to keep a library, by running `melodysuite index add` as a user would.
 
 python -m benchmarks.library DATA cost      CPU time per 1,000 hours of audio, and size per song
+python -m benchmarks.library DATA facts     the share of that which finds key and tempo
 python -m benchmarks.library DATA cores     two cores against one
 python -m benchmarks.library DATA rescan    an unchanged folder of 10,000 files, again
 """
@@ -19,6 +20,7 @@ from pathlib import Path
 from melodysuite.apps.derivers import song_derivers
 from melodysuite.index import Library, analyse, describe_library
 from melodysuite.index.db.files import read_file_state
+from melodysuite.recording import Recording
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,20 @@ def cost(data: Path, scratch: Path) -> None:
         )
 
 
+def facts(data: Path, scratch: Path) -> None:
+    """A recording keeps what it has worked out, so its rhythm can be timed apart from the rest."""
+    first, *songs = sorted((data / "karaoke").glob("*.opus"))[:4]
+    analyse(first, derivers=song_derivers())
+    rhythm, began = 0.0, time.process_time()
+    for recording in map(Recording, songs):
+        recording.melody()
+        before = time.process_time()
+        recording.rhythm()
+        rhythm += time.process_time() - before
+        analyse(recording, derivers=song_derivers())
+    print(f"key and tempo take {rhythm / (time.process_time() - began):.0%} of the CPU time of an analysis")
+
+
 def cores(data: Path, scratch: Path) -> None:
     songs = full_songs(data, scratch)
     one, two = (index_add(scratch / f"{jobs}.db", songs, jobs).seconds for jobs in (1, 2))
@@ -89,7 +105,7 @@ def rescan(data: Path, scratch: Path, count: int = 10_000) -> None:
 
 
 def main() -> None:
-    figures = {"cost": cost, "cores": cores, "rescan": rescan}
+    figures = {"cost": cost, "facts": facts, "cores": cores, "rescan": rescan}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument("figure", choices=figures)
