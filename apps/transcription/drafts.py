@@ -15,7 +15,7 @@ from melodysuite.apps.transcription.notes.attacks import at_mean_attacks
 from melodysuite.apps.transcription.notes.evidence import note_evidence
 from melodysuite.apps.transcription.notes.features import Frames, describe_frames
 from melodysuite.apps.transcription.notes.leaks import without_leaks
-from melodysuite.apps.transcription.notes.octaves import in_one_register
+from melodysuite.apps.transcription.notes.octaves import in_one_register, within_the_voice
 from melodysuite.apps.transcription.notes.segmentation import Segmentation, segment
 from melodysuite.apps.transcription.notes.syllables import as_syllables
 from melodysuite.apps.transcription.score.key import Key
@@ -113,6 +113,7 @@ def _heard(recording: Recording, melody: Melody, options: Options) -> Draft:
         tones = chord_tones(rhythm.chords, notes) if rhythm else None
         notes = rescore(heard, options.model, twins=twins, chord_tones=tones)
         notes = in_one_register(notes, may_be_doubled=heard.accompanied & ~heard.sung)
+        notes = within_the_voice(notes, heard.singing) if heard.accompanied else notes
     cents = 100 * float(np.median(heard.tuning)) if notes else 0.0
     timbre = frames.timbre if notes and heard.sung.mean() > 0.5 else None
     doubts = tune_doubts(heard, options.lead) + doubts

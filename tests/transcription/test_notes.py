@@ -10,7 +10,7 @@ from melodysuite import Melody
 from melodysuite.apps.transcription import transcribe
 from melodysuite.apps.transcription.notes import evidence
 from melodysuite.apps.transcription.notes.features import COLUMNS, describe_frames
-from melodysuite.apps.transcription.notes.octaves import in_one_register
+from melodysuite.apps.transcription.notes.octaves import in_one_register, within_the_voice
 from melodysuite.apps.transcription.notes.segmentation import segment
 from melodysuite.apps.transcription.notes.tuning import drifting_tuning
 from melodysuite.audio import Audio
@@ -132,6 +132,16 @@ def test_a_doubled_tune_stays_in_one_octave_and_a_sure_voice_as_it_was_sung(pass
 def test_a_tune_keeps_its_own_octave_leaps():
     notes = played(BIRTHDAY, tempo=100)
     assert list(in_one_register(notes, np.ones(len(notes), bool))) == notes
+
+
+@pytest.mark.parametrize("leap", [-36, -24, 24, 36])
+def test_no_note_lies_beyond_the_singers_reach(leap):
+    notes = played(BIRTHDAY * 2, tempo=100)
+    strays = [replace(note, midi=note.midi + leap * (at in (12, 40))) for at, note in enumerate(notes)]
+    written = within_the_voice(strays, np.where(np.arange(len(notes)) == 40, 0.2, 0.9))
+    assert [note.onset for note in written] == [note.onset for note in notes[:40] + notes[41:]]
+    assert written[12].midi - notes[12].midi in (-12, 0, 12)
+    assert list(within_the_voice(strays, np.zeros(len(notes)))) == strays, "an instrument may leap"
 
 
 def test_the_note_network_was_fitted_on_the_melody_network_in_use():

@@ -45,6 +45,7 @@ def test_a_heading_alone_asks_for_its_words_again(again):
         "[Verse]\n\nmy dear\n\n[Verse]\n\nstay here",
         "G    D/F#  Em7\nmy dear\nC | G\nstay here",
         "{title: Song}\n[G]my d[C]ear\n# a comment\nstay [Am]here",
+        "\x1b[32mmy\u202e dear\x1b[0m\nstay here",
         "1. my dear\n\n2. stay here",
         "Verse 1: my dear\n[Guitar solo]\n---\n  stay\u00a0\there \r\n",
     ],

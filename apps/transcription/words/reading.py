@@ -34,9 +34,9 @@ _DOCUMENTS = {
 }
 _SCORE = re.compile(r"\A\s*<(\?xml|score-)|^K: *[A-G].*\n(.+\n){1,9}w:", re.MULTILINE)
 _CHART = re.compile(r"^\s*#BPM\s*:", re.IGNORECASE | re.MULTILINE)
-# Controls, and the marks that reverse the direction of what follows.
+# A terminal's colours, controls, and the marks that reverse the direction of what follows.
 _UNPRINTABLE = re.compile(
-    "[\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f\xad\u200b\u202a-\u202e\u2066-\u2069\ufeff\ufffe\uffff\ud800-\udfff]"
+    "\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f\xad\u200b\u202a-\u202e\u2066-\u2069\ufeff\ufffe\uffff\ud800-\udfff]"
 )
 
 

@@ -12,10 +12,11 @@ from melodysuite.apps.transcription.form.sections import with_sections
 from melodysuite.apps.transcription.score.sheet import Doubt, Sheet
 from melodysuite.apps.transcription.score.words import Word
 from melodysuite.apps.transcription.timing.quantising import with_other_notes
-from melodysuite.apps.transcription.words.alignment import Anchor, align, renumbered
+from melodysuite.apps.transcription.words.alignment import Anchor, align
 from melodysuite.apps.transcription.words.chain import LONGEST_LINE
 from melodysuite.apps.transcription.words.evidence import evidence_of
 from melodysuite.apps.transcription.words.note_changes import fitted_together
+from melodysuite.apps.transcription.words.paths import renumbered
 from melodysuite.apps.transcription.words.plausibility import check_fit, word_doubts
 from melodysuite.apps.transcription.words.reading import Lyrics
 from melodysuite.apps.transcription.words.stated_times import anchors_of, shift_of
