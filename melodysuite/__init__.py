@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from melodysuite.apps.finding import find_phrase
     from melodysuite.apps.genre import classify_genre
     from melodysuite.apps.humming import hum
+    from melodysuite.apps.phrases import recurring_phrases
     from melodysuite.apps.survey import survey_files
     from melodysuite.apps.tonic import find_scale, find_tonic
     from melodysuite.apps.transcription import transcribe
@@ -58,6 +59,7 @@ __all__ = [
     "pitch_salience",
     "plot_melody",
     "read_pitch_track",
+    "recurring_phrases",
     "survey_files",
     "track_contours",
     "transcribe",
@@ -74,6 +76,7 @@ __getattr__ = lazy_exports(
         "apps.covers": ["compare", "find_covers"],
         "apps.vocals": ["vocals"],
         "apps.tonic": ["find_scale", "find_tonic"],
+        "apps.phrases": ["recurring_phrases"],
         "apps.survey": ["survey_files"],
         "apps.finding": ["find_phrase"],
         "apps.genre": ["classify_genre"],

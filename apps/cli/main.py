@@ -32,6 +32,7 @@ COMMANDS: tuple[str, ...] = (
     "index",
     "hum",
     "find",
+    "phrases",
     "covers",
     "compare",
     "genre",

@@ -15,6 +15,7 @@ _APPLICATIONS = (
     "finding",
     "genre",
     "humming",
+    "phrases",
     "survey",
     "tonic",
     "transcription",
