@@ -1,14 +1,17 @@
 """Each data set, from a made-up sample in the form in which its authors publish it."""
 
 import csv
+import tarfile
 from pathlib import Path
 
+import mido
 import numpy as np
 import pytest
 from scipy.io import savemat, wavfile
 
 from melodysuite.audio.decode import load_audio
 from melodysuite.errors import InputError
+from training.datasets import hooktheory
 from training.datasets.__main__ import data_sets, lay_out
 from training.datasets.corpus import read_index
 from training.datasets.download import Download, listed
@@ -324,3 +327,18 @@ def test_a_set_is_not_written_over(tmp_path):
 def test_no_singer_of_mir1k_is_on_both_sides_of_the_split():
     sides = {(item["name"].partition("_")[0], item["split"]) for item in listed("mir1k")}
     assert len(sides) == len({singer for singer, _ in sides}) == 15
+
+
+def test_a_hooktheory_melody_may_start_an_hour_in(tmp_path):
+    start, midi = 3600 * 4096, mido.MidiFile(ticks_per_beat=4096)
+    midi.add_track("MELODY").extend(
+        [
+            mido.Message("note_on", note=60, time=start),
+            mido.Message("note_on", note=60, velocity=0, time=2048),
+        ]
+    )
+    midi.save(tmp_path / "late.mid")
+    (tmp_path / "hooktheory").mkdir()
+    with tarfile.open(tmp_path / "hooktheory" / "valid.tar.gz", "w:gz") as archive:
+        archive.add(tmp_path / "late.mid", "late.mid")
+    assert hooktheory.melodies(tmp_path, "valid")["late.mid"].tolist() == [[0, 0.5, 60]]

@@ -1,18 +1,16 @@
 """Counts the steps of pop melodies, for the melody language model."""
 
-import io
-import tarfile
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
-import pretty_midi
 
 from melodysuite.apps.transcription.harmony.language_model import DEFAULT_ORDER, MODEL_FILE, MelodyModel
 from melodysuite.notes import Note
 from melodysuite.symbolic.parts import as_notes, skyline
 from melodysuite.units import midi_to_hz
+from training.datasets import hooktheory
 from training.datasets.pop909 import TRAINING_SONGS, pop909_parts
 from training.engine.recipe import Recipe, Run, Scores
 
@@ -29,15 +27,13 @@ def pop909_melodies(data: Path, songs: Iterable[int]) -> list[tuple[Note, ...]]:
 
 def hooktheory_melodies(data: Path, split: str) -> list[tuple[Note, ...]]:
     """Sections of Western pop songs. `split` is "train", "valid" or "test"."""
-    melodies = []
-    with tarfile.open(data / "hooktheory" / f"{split}.tar.gz") as archive:
-        for file in filter(None, map(archive.extractfile, archive)):
-            parts = pretty_midi.PrettyMIDI(io.BytesIO(file.read())).instruments
-            notes = sorted(
-                (n for part in parts if part.name == "MELODY" for n in part.notes), key=lambda n: n.start
-            )
-            melodies.append(tuple(Note(n.start, n.end, float(midi_to_hz(n.pitch)), n.pitch) for n in notes))
-    return melodies
+    return [
+        tuple(
+            Note(onset, offset, float(midi_to_hz(pitch)), int(pitch))
+            for onset, offset, pitch in table.tolist()
+        )
+        for table in hooktheory.melodies(data, split).values()
+    ]
 
 
 def training_melodies(data: Path, pop_songs: int | None = None) -> list[tuple[Note, ...]]:
