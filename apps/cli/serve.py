@@ -32,6 +32,10 @@ def serve(
         typer.Option(metavar="NAME", help="Also answer to this host name, as behind a proxy."),
     ] = None,
     browser: Annotated[bool, typer.Option(help="Open the page, when run from a terminal.")] = True,
+    speech_model: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Place words with this speech model: a hub name or a folder."),
+    ] = None,
     index: IndexFile = None,
     jobs: Jobs = None,
 ) -> None:
@@ -58,6 +62,7 @@ def serve(
             allow_hosts=allow_host or (),
             jobs=jobs,
             on_listening=announce,
+            speech_model=speech_model,
         )
 
 

@@ -34,10 +34,9 @@ from starlette.staticfiles import StaticFiles
 from melodysuite.apps.web.http import answers
 from melodysuite.apps.web.http.access import Gate, is_loopback
 from melodysuite.apps.web.http.limits import TooLarge
-from melodysuite.apps.web.routes import analysis as analysis_routes
+from melodysuite.apps.web.routes import adding, analysis, corrections, exports, finding, sheets, upkeep, works
 from melodysuite.apps.web.routes import jobs as job_routes
 from melodysuite.apps.web.routes import library as library_routes
-from melodysuite.apps.web.routes import sheets as sheet_routes
 from melodysuite.apps.web.service import Service
 
 if TYPE_CHECKING:
@@ -45,6 +44,7 @@ if TYPE_CHECKING:
     from starlette.responses import Response
 
 _STATIC = Path(__file__).with_name("static")
+_ROUTES = (analysis, finding, library_routes, adding, upkeep, works, sheets, corrections, exports, job_routes)
 _STATUSES = (
     (TooLarge, 413),
     (CorrectionConflict, 409),
@@ -69,7 +69,12 @@ class _PageFiles(StaticFiles):
 
 
 def create_app(
-    library: Library, *, token: str | None = None, allow_hosts: Sequence[str] = (), jobs: int | None = None
+    library: Library,
+    *,
+    token: str | None = None,
+    allow_hosts: Sequence[str] = (),
+    jobs: int | None = None,
+    speech_model: str | None = None,
 ) -> FastAPI:
     """The page and its API as an ASGI application. Without a `token` it answers to loopback names only."""
     if token is not None and not (token and token.isascii() and token.isprintable() and " " not in token):
@@ -79,7 +84,7 @@ def create_app(
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        service = app.state.service = Service(library, jobs)
+        service = app.state.service = Service(library, jobs, speech_model)
         warming = asyncio.create_task(service.warm_up())
         try:
             yield
@@ -99,9 +104,9 @@ def create_app(
     app.add_middleware(Gate, token=token, host_names=tuple(allow_hosts))
     for kind in (MelodySuiteError, HTTPException, RequestValidationError, ClientDisconnect, OSError):
         app.add_exception_handler(kind, _explain)
-    for router in (analysis_routes.router, library_routes.router, sheet_routes.router, job_routes.router):
+    for routes in _ROUTES:
         refused = {"model": answers.Error, "description": "The cause and the remedy, in one line."}
-        app.include_router(router, prefix="/api", responses={"4XX": refused})
+        app.include_router(routes.router, prefix="/api", responses={"4XX": refused})
     app.mount("/static", _PageFiles(directory=_STATIC))
 
     @app.get("/", include_in_schema=False)
@@ -120,14 +125,16 @@ def serve(
     allow_hosts: Sequence[str] = (),
     jobs: int | None = None,
     on_listening: Callable[[str], object] | None = None,
+    speech_model: str | None = None,
 ) -> None:
     """Serve until interrupted. `on_listening` is given the address to open.
 
     Beyond loopback a token is always required: if none is given, one is made and put in that address.
+    A `speech_model` places the words that are given to a song, as it does for `transcribe`.
     """
     token = required_token(host, token, allow_hosts)
     with _listen(host, port) as listener, Library(library, create=True) as opened:
-        app = create_app(opened, token=token, allow_hosts=allow_hosts, jobs=jobs)
+        app = create_app(opened, token=token, allow_hosts=allow_hosts, jobs=jobs, speech_model=speech_model)
         if on_listening:
             address, port = listener.getsockname()[:2]
             name = {"0.0.0.0": socket.gethostname(), "::": socket.gethostname()}.get(address, address)

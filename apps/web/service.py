@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import os
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -10,6 +11,7 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated, Any
+from weakref import WeakValueDictionary
 
 import anyio
 from fastapi import Depends, HTTPException, Request
@@ -18,6 +20,7 @@ from fastapi import Path as InPath
 from melodysuite.apps.web.http.limits import SONG_LIMIT, Limit
 from melodysuite.apps.web.http.uploads import receive_files
 from melodysuite.apps.web.jobs import sheets, tasks
+from melodysuite.apps.web.jobs.batches import Batches
 from melodysuite.apps.web.jobs.running import Jobs
 from melodysuite.errors import InputError, MelodySuiteError
 from melodysuite.index import Library, Song
@@ -52,18 +55,24 @@ class Lane:
 
 
 class Service:
-    def __init__(self, library: Library, jobs: int | None) -> None:
-        cores = min(jobs or available_cores(), available_cores())
-        self.library = library
+    def __init__(self, library: Library, jobs: int | None, speech_model: str | None) -> None:
+        self.cores = cores = min(jobs or available_cores(), available_cores())
+        self.library, self.speech_model = library, speech_model
         self.hums = Lane(min(cores, _MOST_HUM_WORKERS), time_limit=600)
         self.analyses = Lane(max(cores // 2, 1), time_limit=900, background=True)
         self.adds = Lane(1, time_limit=900)
+        self.imports = Lane(1, time_limit=900)
         self.chores = Lane(min(cores, 2), time_limit=120)
-        self.sheets = Lane(1, time_limit=120)
+        # A speech model may take minutes over a song's words.
+        self.sheets = Lane(1, time_limit=900 if speech_model else 120)
         self.surveys = Lane(1, time_limit=900, background=True)
         self._scratch = TemporaryDirectory(prefix="melodysuite-", ignore_cleanup_errors=True)
         self.scratch = Path(os.path.realpath(self._scratch.name))
         self.jobs = Jobs(self.scratch)
+        self.batches = Batches(library.path)
+        self.saved_changes: dict[tuple[int, str], int] = {}
+        """The revision that each of the latest changes made, by its song and its name."""
+        self._locks: WeakValueDictionary[int, asyncio.Lock] = WeakValueDictionary()
         self._upload_folder = re.compile(re.escape(f"{self.scratch}{os.sep}") + r"\w+[/\\]\d[/\\]")
 
     async def warm_up(self) -> None:
@@ -85,8 +94,17 @@ class Service:
 
     def close(self) -> None:
         self.jobs.close()
-        for lane in (self.hums, self.analyses, self.adds, self.chores, self.sheets, self.surveys):
+        for lane in (
+            self.hums,
+            self.analyses,
+            self.adds,
+            self.imports,
+            self.chores,
+            self.sheets,
+            self.surveys,
+        ):
             lane.pool.close()
+        self.batches.close()
         self._scratch.cleanup()
 
     def song(self, song_id: int) -> Song:
@@ -94,6 +112,9 @@ class Service:
         if song is None:
             raise HTTPException(404, f"no song has the id {song_id}")
         return song
+
+    def correcting(self, song_id: int) -> asyncio.Lock:
+        return self._locks.setdefault(song_id, asyncio.Lock())
 
     def song_with_file(self, song_id: int) -> Song:
         """The only way from a request to a file that it did not upload."""

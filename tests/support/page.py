@@ -47,6 +47,19 @@ def shown_sheet(page: Any) -> dict[str, Any]:
     return dict(page.evaluate("app.open.sheet"))
 
 
+def downloaded(page: Any, label: str) -> bytes:
+    with page.expect_download() as download:
+        page.get_by_role("button", name=label, exact=True).click()
+    return bytes(download.value.path().read_bytes())
+
+
+def assert_accessible(page: Any) -> None:
+    import pytest
+
+    pytest.importorskip("axe_playwright_python")
+    assert [found for found in accessibility_findings(page) if found[0] in ("serious", "critical")] == []
+
+
 def spot(page: Any, time: float, midi: float | None = None) -> tuple[float, float]:
     """Where a time and a pitch are on the screen. With no pitch, among the roll's bar numbers."""
     page.evaluate("new Promise(requestAnimationFrame)")

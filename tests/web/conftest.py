@@ -7,7 +7,7 @@ import pytest
 from melodysuite.apps.derivers import song_derivers
 from melodysuite.index import Library, analyse
 from melodysuite.index.db.files import read_file_state
-from support.page import DESKTOP, new_page
+from support.page import DESKTOP, new_page, shown_sheet, until
 from support.serving import browser_hearing, find_chromium, running_server
 from support.tunes import ODE, played
 
@@ -98,3 +98,16 @@ def visit(browser, address):
         assert page.locator("img[src=x]").count() == 0
         page.context.close()
     assert faults == []
+
+
+@pytest.fixture
+def open_tune(visit, add_tune):
+    """By default the Ode to Joy, which starts F♯ F♯ G A, with half a second to a note."""
+
+    def open_tune(tune=ODE, device=DESKTOP):
+        page = visit(f"song/{add_tune(tune)}", device)
+        shown_sheet(page)
+        until(page, "!app.open.job && !app.open.song.missing.length")
+        return page
+
+    return open_tune

@@ -97,6 +97,7 @@ def test_the_page_works_whatever_media_types_the_system_names(visitor, monkeypat
         ("concerto.mp3", "concerto.mp3"),
         ("why? a:b.mp3", "why_ a_b.mp3"),
         ("..", "upload"),
+        (".38 Special.mid", ".38 Special.mid"),
     ],
 )
 def test_an_upload_gets_a_name_that_windows_allows(sent, kept):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from support.catalogue import write_track
-from support.page import PHONE, accessibility_findings, shown_sheet, until
+from support.page import PHONE, assert_accessible, shown_sheet, until
 from support.sound import write_wav
 
 
@@ -22,11 +22,6 @@ def press(page, name):
 
 def titles(page):
     return page.locator("#songs .title").all_inner_texts()
-
-
-def assert_accessible(page):
-    pytest.importorskip("axe_playwright_python")
-    assert [found for found in accessibility_findings(page) if found[0] in ("serious", "critical")] == []
 
 
 def test_a_hum_is_answered_without_pressing_stop(visit, client, demo):
@@ -47,6 +42,15 @@ def test_a_hum_is_answered_without_pressing_stop(visit, client, demo):
     assert_accessible(page)
     page.reload()
     assert best.locator("h2").inner_text() == "Greensleeves"
+
+    press(page, "Replay it")  # The recording has outlasted the reload.
+    until(page, "audio.currentTime > 0")
+    page.evaluate("location.hash = 'hums'")
+    page.get_by_label("Play the hum of Greensleeves").click()
+    page.get_by_label("Remove the hum of Greensleeves").click()
+    page.click("#dialog .primary")
+    until(page, "!hums.innerText.includes('Greensleeves')")
+    assert "Greensleeves" not in [hum["song"]["title"] for hum in client.get("/api/hums").json()["hums"]]
 
 
 @pytest.mark.parametrize("looks", [[(1, 0.9), (0, 0.9), (0, 0.3), (0, 0.8), (0, 0.8)], [(1, 0.9), (0, 0.96)]])
@@ -119,9 +123,20 @@ def test_songs_are_added_renamed_and_removed(visit, tmp_path):
     page.keyboard.press("Enter")
     page.wait_for_selector("#dialog", state="hidden")
     page.reload()
-    page.get_by_label("Remove <b>Twinkle</b> again").click()
+    page.get_by_role("button", name="Remove <b>Twinkle</b> again").click()
+    page.wait_for_selector("#dialog >> text=the name that you gave it")
     page.click("#dialog .primary")
     page.wait_for_selector("#library-status >> text=/^1 song$/")
+    page.keyboard.press("Enter")  # Undo has the focus.
+    page.get_by_role("button", name="Remove <b>Twinkle</b> again").click()
+    page.click("#dialog .primary")
+    page.wait_for_selector("#library-status >> text=/^1 song$/")
+    page.tap("#library-nav >> text=Removed")
+    page.get_by_role("button", name="Delete <b>Twinkle</b> again").click()
+    page.click("#dialog .primary")
+    until(page, "!removed.innerText.includes('Twinkle')")
+    page.tap("#library-nav >> text=Songs")
+    assert page.input_value("#search") == "twinkle"
 
 
 def test_the_librarys_filter_and_order_survive_a_reload(visit):
@@ -142,3 +157,10 @@ def test_the_versions_of_a_work_are_found_and_kept(visit):
     versions = page.locator("#works .card", has_text="lower and faster")
     assert versions.get_by_role("link", name="Amazing Grace", exact=True).inner_text()
     assert_accessible(page)
+    versions.get_by_role("button", name="Confirm").click()
+    page.wait_for_selector("#works >> text=confirmed")
+    page.click("#works-notice >> text=Undo")
+    versions.get_by_role("button", name="Dismiss").click()
+    versions.wait_for(state="detached")
+    page.click("#works-notice >> text=Undo")
+    versions.wait_for()

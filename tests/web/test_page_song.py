@@ -6,9 +6,10 @@ import re
 import pretty_midi
 import pytest
 
-from support.page import DESKTOP, PHONE, drag, drop, shown_sheet, spot, swipe, until
+from support.page import PHONE, downloaded, drag, drop, shown_sheet, spot, swipe, until
 from support.tunes import ODE
 
+ENGRAVED_WIDTH = "engraving.querySelector('svg').viewBox.baseVal.width"
 HEAR_OSCILLATORS = """() => {
   const { start } = OscillatorNode.prototype;
   window.sounded = [];
@@ -19,29 +20,10 @@ HEAR_OSCILLATORS = """() => {
 }"""
 
 
-@pytest.fixture
-def open_tune(visit, add_tune):
-    """By default the Ode to Joy, which starts F♯ F♯ G A, with half a second to a note."""
-
-    def open_tune(tune=ODE, device=DESKTOP):
-        page = visit(f"song/{add_tune(tune)}", device)
-        shown_sheet(page)
-        until(page, "!app.open.job && !app.open.song.missing.length")
-        return page
-
-    return open_tune
-
-
 def opening(page, count=4):
     """The onset, offset and pitch of the first notes."""
     notes = shown_sheet(page)["notes"][:count]
     return [(round(note["onset"] * 8) / 8, round(note["offset"] * 8) / 8, note["midi"]) for note in notes]
-
-
-def downloaded(page, label):
-    with page.expect_download() as download:
-        page.get_by_role("button", name=label, exact=True).click()
-    return download.value.path().read_bytes()
 
 
 def test_from_a_dropped_song_to_a_corrected_transposed_printed_passage(visit, client, demo, tmp_path):
@@ -70,7 +52,7 @@ def test_from_a_dropped_song_to_a_corrected_transposed_printed_passage(visit, cl
     page.evaluate("() => { window.print = () => (window.printed = true); }")
     page.click("#print")
     until(page, "window.printed")
-    assert 2 <= page.locator("#paper-score .measure").count() <= 3  # The last note may be tied over.
+    assert page.locator("#paper-score .measure").count() == 2
     client.delete(f"/api/songs/{page.evaluate('app.open.song.id')}")
 
 
@@ -131,9 +113,9 @@ def test_notes_are_corrected_by_touch_and_the_score_reflows(open_tune):
     assert opening(page)[2] == (1.5, 2, 69)
     swipe(page, spot(page, 0.5), spot(page, 2.5))
     assert (page.input_value("#first-bar"), page.input_value("#last-bar")) == ("1", "2")
-    lines = page.locator("#engraving .system").count()
+    narrow = page.evaluate(ENGRAVED_WIDTH)
     page.set_viewport_size({"width": 900, "height": 740})
-    until(page, f"engraving.querySelectorAll('.system').length < {lines}")
+    until(page, f"{ENGRAVED_WIDTH} > {1.5 * narrow}")
     page.set_viewport_size(PHONE["viewport"])
 
 
@@ -162,6 +144,7 @@ def test_each_control_beside_the_score_rewrites_it(open_tune):
       (value) => tap.dispatchEvent(Object.defineProperty(new Event("click"), "timeStamp", { value })))""")
     until(page, "app.open.sheet.tempo === 100")
     page.click("#revert")
+    page.click("#dialog .primary")
     assert shown_sheet(page)["document"] is None
 
 
@@ -169,7 +152,7 @@ def test_a_passage_loops_slowly_with_its_notes_and_a_click(open_tune):
     page = open_tune()
     page.evaluate(HEAR_OSCILLATORS)
     drag(page, spot(page, 1, 72), spot(page, 2, 72))
-    page.select_option("#speed", "0.8")
+    page.select_option("#speed", "0.75")
     page.select_option("#hear", "notes")
     page.click("#click")
     page.keyboard.press("Space")
@@ -177,7 +160,7 @@ def test_a_passage_loops_slowly_with_its_notes_and_a_click(open_tune):
     page.keyboard.press("Space")
     assert set(page.evaluate("sounded")) == {67, 69, 89}
     sound = page.evaluate("[audio.paused, audio.muted, audio.playbackRate, audio.preservesPitch]")
-    assert sound == [True, True, 0.8, True] and page.locator("audio").count() == 1
+    assert sound == [True, True, 0.75, True] and page.locator("audio").count() == 1
 
 
 def test_the_roll_and_the_score_seek_and_keep_the_playhead_in_view(open_tune):
@@ -199,6 +182,7 @@ def test_the_roll_and_the_score_seek_and_keep_the_playhead_in_view(open_tune):
 
 def test_printing_takes_as_many_pages_as_the_score_needs(open_tune):
     page = open_tune(ODE * 20)
+    page.uncheck("#repeats")
     page.evaluate("() => { window.print = () => (window.printed = true); }")
     page.keyboard.press("Control+p")
     until(page, "window.printed")

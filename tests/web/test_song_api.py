@@ -58,6 +58,7 @@ def test_a_song_is_worked_out_once_opens_without_its_file_and_is_removed(client,
 
     away.rename(song["path"])
     assert client.delete(address).status_code == 200 and client.get(address).status_code == 404
+    assert client.delete(f"/api/removed/{job['song']}").status_code == 200  # It had a correction.
     assert not Path(song["path"]).parent.exists()
 
 
@@ -109,7 +110,7 @@ def test_a_correction_is_in_every_export_until_it_is_undone(client, add_tune):
     assert export("pdf", paper="letter").content.startswith(b"%PDF")
 
     undone = client.put(f"/api/songs/{song}/sheet", json={"revision": 1, "document": heard["document"]})
-    assert undone.json() == {**heard, "revision": 2}
+    assert undone.json() == {**heard, "revision": 2, "can_unreset": True}
 
 
 @pytest.mark.skipif(not hasattr(signal, "SIGHUP"), reason="needs POSIX signals")

@@ -38,6 +38,12 @@ class Search(_Open):
     matches: list[Match]
 
 
+class Phrase(_Open):
+    found: bool
+    message: str
+    matches: list[dict[str, Any]]
+
+
 class Comparison(_Open):
     same_work: bool
     probability: float
@@ -134,9 +140,17 @@ class Job(_Open):
     share: float | None
 
 
+class Batch(_Open):
+    id: str
+    wanted: list[int]
+    passed_over: dict[str, list[str]]
+
+
 class Works(_Open):
     works: list[dict[str, Any]] | None
     current: bool
+    waiting: int
+    shared: list[dict[str, Any]]
 
 
 class Sheet(_Open):
@@ -150,3 +164,5 @@ class Sheet(_Open):
     notes: list[dict[str, Any]]
     bars: list[dict[str, Any]]
     chords: list[dict[str, Any]]
+    words: list[dict[str, Any]]
+    sections: list[dict[str, Any]]

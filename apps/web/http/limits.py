@@ -49,4 +49,6 @@ _REMEDY = "send a part of it, or use the command line"
 
 HUM_LIMIT = Limit(megabytes=50, minutes=2)
 SONG_LIMIT = Limit(megabytes=400, minutes=30)
+ALBUM_LIMIT = Limit(megabytes=2000, minutes=360)
+LYRICS_LIMIT = Limit(megabytes=10, minutes=30)
 JSON_LIMIT = Limit(megabytes=10, minutes=0)

@@ -96,7 +96,7 @@ def safe_name(name: str) -> str:
     """The last part of a name that a client sent, fit for any file system."""
     last = re.split(r"[/\\]", name)[-1]
     plain = re.sub(r'[\x00-\x1f\x7f<>:"|?*]', "_", last).rstrip(". ")
-    short = plain.encode(errors="replace")[-_MAX_NAME_BYTES:].decode(errors="ignore").lstrip(". ")
+    short = plain.encode(errors="replace")[-_MAX_NAME_BYTES:].decode(errors="ignore").lstrip(" ")
     return _DEVICE.sub(r"\1_", short) or "upload"
 
 

@@ -1,4 +1,4 @@
-"""How a worker tells the server of its progress, and learns that it should stop: through two small files."""
+"""How a worker tells the server of its progress, and learns that it should stop: through small files."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ class Cancelled(MelodySuiteError):
 class Channel:
     def __init__(self, path: Path) -> None:
         self._progress, self._stop = path.with_suffix(".json"), path.with_suffix(".stop")
+        self._first = path.with_suffix(".first")
         self._facts: dict[str, Any] = {}
         self._last_told = 0.0
 
@@ -32,8 +33,7 @@ class Channel:
             return function(*arguments)
 
     def report(self, stage: str, share: float | None = None) -> None:
-        if self._stop.exists():
-            raise Cancelled("the work was cancelled")
+        self.stop_if_cancelled()
         if stage != self._facts.get("stage") or time.monotonic() > self._last_told + _SECONDS_BETWEEN_REPORTS:
             self.tell(stage=stage, share=share)
 
@@ -50,10 +50,33 @@ class Channel:
         except (OSError, ValueError):
             return {}
 
-    def cancel(self) -> None:
+    def is_cancelled(self) -> bool:
+        """A server that has ended has taken its scratch folder with it."""
+        return self._stop.exists() or not self._stop.parent.exists()
+
+    def stop_if_cancelled(self) -> None:
+        if self.is_cancelled():
+            raise Cancelled("the work was cancelled")
+
+    def cancel(self) -> bool:
+        """Ask the work to stop. True if it has stored no song, and now never will."""
         self._stop.touch()
+        return self._comes_first()
+
+    def begin_storing(self) -> None:
+        """Call this once, before any song is stored. It raises if `cancel` has promised none would be."""
+        if not self._comes_first():
+            raise Cancelled("the work was cancelled")
+
+    def _comes_first(self) -> bool:
+        """Only one of two processes can create a file."""
+        try:
+            self._first.touch(exist_ok=False)
+        except FileExistsError:
+            return False
+        return True
 
     def close(self) -> None:
-        for path in (self._progress, self._stop):
+        for path in (self._progress, self._stop, self._first):
             with suppress(OSError):
                 path.unlink()

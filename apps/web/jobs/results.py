@@ -18,7 +18,8 @@ from melodysuite.apps.web.jobs.sound import spectrogram_picture
 from melodysuite.errors import InputError, MelodySuiteError
 from melodysuite.index import Library, Line, Song, analyse
 from melodysuite.index.db.files import read_file_state
-from melodysuite.index.ingest.parts import list_parts
+from melodysuite.index.ingest.upload_copies import keep_upload
+from melodysuite.index.ingest.uploads import store_upload
 from melodysuite.recording import Recording
 
 FACTS = ("vocals", "genre", "tonic", "covers")
@@ -38,7 +39,7 @@ _STAGES = {
     "covers": "Looking for other versions",
 }
 _WITHOUT_SOUND = {"symbolic": ("sheet-auto", "sheet-bass", "covers"), "pitch-track": ("sheet-auto", "covers")}
-_CURVE_HOP = 0.02
+CURVE_HOP = 0.02
 _VERSIONS_SHOWN = 5
 
 
@@ -52,41 +53,46 @@ def missing(library: Library, song: Song, *, tonic: bool = False) -> list[str]:
     return [name for name in wanted if kept(library, song, name) is None]
 
 
-def curves(library: Library, song: Song) -> dict[str, Any]:
-    """The stored melody and bass as MIDI numbers, one each `hop` seconds from the song's start."""
+def curve(midi: np.ndarray, hop: float) -> list[float | None]:
+    """MIDI numbers at `CURVE_HOP`, with None for silence."""
+    frames = np.rint(np.arange(0, len(midi) * hop, CURVE_HOP) / hop).astype(int)
+    return [
+        None if np.isnan(pitch) else round(pitch, 2) for pitch in midi[frames[frames < len(midi)]].tolist()
+    ]
 
-    def curve(line: Line | None) -> list[float | None]:
-        if line is None or line.has_notes:
-            return []
-        midi = line.midi()
-        frames = (np.arange(0, len(midi) * line.hop, _CURVE_HOP) / line.hop).astype(int)
-        return [None if np.isnan(pitch) else round(pitch, 1) for pitch in midi[frames[:-1]].tolist()]
+
+def curves(library: Library, song: Song) -> dict[str, Any]:
+    """The stored melody and bass, from the song's start."""
+
+    def drawn(line: Line | None) -> list[float | None]:
+        return [] if line is None or line.has_notes else curve(line.midi(), line.hop)
 
     melody = next(iter(library.heard_lines(song.id)), None)
-    return {"hop": _CURVE_HOP, "melody": curve(melody), "bass": curve(library.bass(song.id))}
+    return {"hop": CURVE_HOP, "melody": drawn(melody), "bass": drawn(library.bass(song.id))}
 
 
-def take_in(recording: Recording, *, index: Path, channel: Channel, solo: bool, transcribe: bool) -> bool:
+def take_in(upload: Path, *, index: Path, channel: Channel, solo: bool, transcribe: bool) -> bool:
     """Add a recording and work out its results in one pass. False for any file that is not one recording."""
-    assert recording.path
-    state = read_file_state(recording.path)
-    if not recording.has_audio or len(list_parts(recording.path, state.fingerprint)) > 1:
+    recording = tasks.check_song_length(upload, SONG_LIMIT)
+    if recording is None or not recording.has_audio:
         return False
     library = tasks.library_at(index)
     channel.report("Listening")
-    analysis = replace(analyse(recording, derivers=song_derivers()), file=state)
+    analysis = analyse(recording, derivers=song_derivers())
     channel.report("Adding it to the library")
-    (song,) = library.songs(library.add_analyses([analysis]))
+    channel.begin_storing()
+    copy = keep_upload(library, upload)
+    song = store_upload(library, replace(analysis, path=copy, file=read_file_state(copy)))
     channel.tell(song=song.id)
     if transcribe:
         _work_out(library, song, missing(library, song), recording, channel, solo=solo)
     return True
 
 
-def complete(index: Path, song: Song, names: Sequence[str], channel: Channel) -> None:
+def complete(index: Path, song: Song, names: Sequence[str], channel: Channel, solo: bool = False) -> None:
     """Work out these results. Other versions are found from the library alone."""
     recording = None if list(names) == ["covers"] else tasks.opened(song, SONG_LIMIT)
-    _work_out(tasks.library_at(index), song, names, recording, channel, solo=False)
+    _work_out(tasks.library_at(index), song, names, recording, channel, solo=solo)
 
 
 def _work_out(
@@ -120,7 +126,8 @@ def _result(name: str, library: Library, song: Song, recording: Recording | None
             return spectrogram_picture(recording.audio, *PICTURE_RANGE)
         if name == "vocals":
             return {"segments": tasks.vocals(recording)["segments"]}
-        return tasks.genre(recording) if name == "genre" else tasks.tonic(recording, voice=None)
+        found = tasks.genre(recording) if name == "genre" else tasks.tonic(recording, voice=None)
+        return found | {"file": str(song.path)}
     except Cancelled:
         raise
     except MelodySuiteError as error:  # Such as a recording that is too short to have a genre.

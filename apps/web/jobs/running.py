@@ -32,12 +32,20 @@ class Job:
 
     def to_dict(self) -> dict[str, Any]:
         self.facts |= self.channel.read()
-        return {"id": self.id, "state": self.state, "stage": "Waiting", "share": None, **self.facts}
+        stopping = {"stage": "Stopping"} if self.state == "running" and self.channel.is_cancelled() else {}
+        return {
+            "id": self.id,
+            "state": self.state,
+            "stage": "Waiting",
+            "share": None,
+            **self.facts,
+            **stopping,
+        }
 
     def cancel(self) -> None:
-        if self.state == "running":
+        """A job that may be storing a song runs on until it has ended, so that its outcome is the truth."""
+        if self.state == "running" and (self.channel.cancel() or "song" in self.to_dict()):
             self.state = "cancelled"
-            self.channel.cancel()
 
 
 class Jobs:
@@ -67,6 +75,13 @@ class Jobs:
 
     def on_song(self, song_id: int) -> Job | None:
         return next((job for job in self.running() if job.to_dict().get("song") == song_id), None)
+
+    def give_way(self) -> None:
+        """Someone is waiting for a score, so songs that have theirs can be finished when next opened."""
+        for job in self.running():
+            facts = job.to_dict()
+            if facts.get("had_sheet") or "sheet-auto" in facts.get("done", ()):
+                job.cancel()
 
     def called(self, name: str) -> Job:
         if name not in self._jobs:

@@ -14,7 +14,9 @@ import numpy as np
 
 from melodysuite.apps.web.http.limits import Limit
 from melodysuite.index import Library, Song
+from melodysuite.index.ingest.parts import list_parts
 from melodysuite.recording import Recording
+from melodysuite.runtime.progress import report
 
 if TYPE_CHECKING:
     from melodysuite.apps.covers import CoverSearcher
@@ -50,8 +52,9 @@ def in_background(function: Callable[..., Any], *arguments: Any) -> Any:
     return function(*arguments)
 
 
-def check_only(_: Recording) -> None:
-    """`perform` has checked the limits by now."""
+def check_song_length(path: Path, limit: Limit) -> Recording | None:
+    """The recording of a file that is one song, within the limit. A book of tunes has no length."""
+    return None if len(list_parts(path, "")) > 1 else opened(path, limit)
 
 
 def warm_up(index: Path) -> None:
@@ -70,7 +73,8 @@ def hum(recording: Recording, *, index: Path, top: int, curves: bool) -> Answer:
 
 
 def confirm(recording: Recording, *, index: Path, song_id: int) -> Answer:
-    return _hum_searcher(index).confirm(recording, song_id).to_dict()
+    song = _hum_searcher(index).confirm(recording, song_id)
+    return song.to_dict() | {"hum": max(hum.id for hum in library_at(index).hums(song.id))}
 
 
 def extract(recording: Recording, *, method: str, **options: Any) -> Answer:
@@ -86,18 +90,53 @@ def extract(recording: Recording, *, method: str, **options: Any) -> Answer:
 def transcribe(recording: Recording, *, format: str, **options: Any) -> Answer | bytes:
     from melodysuite.apps import transcription
 
-    result = transcription.transcribe(recording, **options)
+    result = transcription.transcribe(recording, chords=format in ("chordpro", "chords"), **options)
     return result.to_dict() if format == "json" else as_file(result, format)
 
 
 def as_file(transcription: Transcription, format: str, **options: Any) -> bytes:
+    if format != "csv":
+        return transcription.to_bytes(format, **options)
     with TemporaryDirectory() as folder:
-        transcription.save(Path(folder, "notes"), format=format, **options)
+        transcription.save(Path(folder, "notes"), format=format)
         return Path(folder, "notes").read_bytes()
 
 
 def covers(source: Recording | Song, *, index: Path, top: int) -> Answer:
     return _cover_searcher(index).search(source, top=top).to_dict()
+
+
+def group_works(index: Path) -> None:
+    from melodysuite.apps import covers
+
+    covers.group_works(
+        library_at(index), progress=lambda done, total: report("Comparing songs", done / max(total, 1))
+    )
+
+
+def known_works(index: Path) -> Answer:
+    """`works` is None until some song has been compared."""
+    from melodysuite.apps import covers
+
+    library = library_at(index)
+    grouping = covers.known_works(library)
+    works = [
+        {
+            **work.to_dict(),
+            "songs": [
+                {**song.to_dict(), "recording": number}
+                for number, copies in enumerate(work.recordings, 1)
+                for song in copies
+            ],
+        }
+        for work in grouping.works
+    ]
+    return {
+        "works": works if works or grouping.waiting < len(library) or not grouping.waiting else None,
+        "shared": [passage.to_dict() for passage in grouping.shared],
+        "waiting": grouping.waiting,
+        "current": not grouping.waiting,
+    }
 
 
 def compare(first: Recording, second: Recording) -> Answer:

@@ -9,9 +9,10 @@ from melodysuite.apps.web.http import answers
 from melodysuite.apps.web.http.answers import Json
 from melodysuite.apps.web.http.limits import HUM_LIMIT, SONG_LIMIT
 from melodysuite.apps.web.http.uploads import upload_description
-from melodysuite.apps.web.jobs import sheets, tasks
+from melodysuite.apps.web.jobs import exports, sheets, tasks
 from melodysuite.apps.web.jobs.overview import overview as make_overview
-from melodysuite.apps.web.routes.sheets import NOTE_FILES, Format, note_file, on_sheet
+from melodysuite.apps.web.routes.exports import NOTE_FILES, Format, Tonic, note_file
+from melodysuite.apps.web.routes.sheets import on_sheet
 from melodysuite.apps.web.service import Shared
 from melodysuite.methods import DEFAULT_METHOD, LEADS, METHODS
 
@@ -59,20 +60,25 @@ async def transcribe(
     tempo: float | None = None,
     meter: str | None = None,
     key: str | None = None,
+    tonic: Tonic = None,
 ) -> Response:
     """The melody as notes. `tempo`, `meter` and `key` replace the guesses.
 
-    A library song comes with its corrections, unless `method`, `lead` or `solo` asks to hear it anew.
+    A library song comes as it is kept, with its corrections, unless `method`, `lead` or `solo` asks to
+    hear it anew.
     """
     hearing: dict[str, Any] = {"method": method, "lead": lead, "solo": solo}
-    writing: dict[str, Any] = {"tempo": tempo, "meter": meter, "key": key}
+    writing: dict[str, Any] = {"tempo": tempo, "meter": meter, "key": key, "tonic_hz": tonic}
     heard_as_usual = (method, lead, solo) == (DEFAULT_METHOD, "auto", False)
-    if song is not None and heard_as_usual and service.song(song).corrected:
-        task = partial(sheets.export, format=format, edits=sheets.edits_for(**writing))
+    if song is not None and heard_as_usual:
+        edits = sheets.edits_for(**writing)
+        if not service.song(song).corrected:  # It is kept with chords, which an upload does not get.
+            edits.append({"op": "chords", "show": format in ("chordpro", "chords")})
+        task = partial(exports.notes, format=format, selection=exports.Selection(), edits=edits)
         result = await on_sheet(service, service.song(song), task)
     else:
         result = await service.answer(request, tasks.transcribe, song, format=format, **hearing, **writing)
-    return note_file(result, format, f"melody.{format}")
+    return note_file(result, format, "melody")
 
 
 @router.post("/covers", response_model=answers.Search, openapi_extra=_SONG)

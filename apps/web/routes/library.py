@@ -1,4 +1,4 @@
-"""Browsing the library, adding to it, and playing its songs."""
+"""Browsing the library, and playing its songs."""
 
 from __future__ import annotations
 
@@ -7,19 +7,19 @@ from contextlib import suppress
 from dataclasses import asdict
 from typing import Annotated
 
-import anyio
 from fastapi import APIRouter, Query, Request, Response
 from starlette.background import BackgroundTask
 from starlette.responses import FileResponse
 
-from melodysuite.apps.web.http import answers, bodies
+from melodysuite.apps.web.http import answers
 from melodysuite.apps.web.http.answers import Json
-from melodysuite.apps.web.http.limits import HUM_LIMIT, SONG_LIMIT
-from melodysuite.apps.web.http.uploads import json_description, receive_json, upload_description
-from melodysuite.apps.web.jobs import kept_files, tasks
+from melodysuite.apps.web.http.bodies import LibraryId
+from melodysuite.apps.web.http.downloads import ListFormat, list_file
+from melodysuite.apps.web.http.limits import ALBUM_LIMIT, HUM_LIMIT, SONG_LIMIT
 from melodysuite.apps.web.jobs.sound import write_playable
 from melodysuite.apps.web.service import Shared, SongId
-from melodysuite.index import KINDS, SORT_ORDERS, FileReport, describe_library, list_songs
+from melodysuite.formats.playlists import m3u_text
+from melodysuite.index import KINDS, SORT_ORDERS, describe_library, list_songs, songs_csv
 from melodysuite.index.db.files import glance
 
 router = APIRouter()
@@ -42,77 +42,50 @@ def index_list(
     reverse: bool = False,
     offset: Annotated[int, Query(ge=0)] = 0,
     limit: Annotated[int, Query(ge=1, le=1000)] = 100,
+    key: Annotated[str, Query(description="Such as G, F#m or minor.")] = "",
+    tempo: Annotated[str, Query(description="Such as 120 or 100-130.")] = "",
+    range: Annotated[str, Query(description="Such as A2-E4, or the most semitones.")] = "",
+    missing: bool | None = None,
+    corrected: bool | None = None,
+    format: Annotated[ListFormat, Query(description="A file has all the songs that match.")] = "json",
 ) -> Response:
-    """The songs whose title, artist and file name hold every word of `search`."""
+    """The songs whose title, artist, file name or lyrics hold every word of `search`."""
     listed = list_songs(
-        service.library, search, labels={"genre": genre}, kind=kind or None, sort=sort, reverse=reverse
+        service.library,
+        search,
+        labels={"genre": genre},
+        kind=kind or None,
+        sort=sort,
+        reverse=reverse,
+        key=key.strip() or None,
+        tempo=tempo.strip() or None,
+        pitch_range=range.strip() or None,
+        missing=missing,
+        corrected=corrected,
     )
-    genres = sorted(filter(None, set(service.library.values("genre").values())))
-    songs = [
-        {**entry.to_dict(), "uploaded": kept_files.is_copy(service.library, entry.song.path)}
-        for entry in listed[offset : offset + limit]
-    ]
+    if format == "csv":
+        return list_file(songs_csv(listed), format, "songs")
+    if format == "m3u":
+        return list_file(m3u_text(entry.song.playlist_entry() for entry in listed), format, "songs")
+    genres = sorted({genre.name for genre in service.library.genres().values()})
+    songs = [entry.to_dict() for entry in listed[offset : offset + limit]]
     return Json({"total": len(listed), "songs": songs, "genres": genres})
+
+
+@router.get("/songs")
+def songs_by_id(
+    service: Shared, id: Annotated[list[LibraryId] | None, Query(max_length=1000)] = None
+) -> Response:
+    """Those of the songs with these ids that are in the library, and the `total` number that it has."""
+    songs = [song.to_dict() for song in service.library.songs(id or ())]
+    return Json({"total": len(service.library), "songs": songs})
 
 
 @router.get("/index/info", response_model=answers.Info)
 def index_info(service: Shared) -> Response:
     """What the library holds, and how much may be uploaded."""
-    limits = {"hum": asdict(HUM_LIMIT), "song": asdict(SONG_LIMIT)}
+    limits = {"hum": asdict(HUM_LIMIT), "song": asdict(SONG_LIMIT), "album": asdict(ALBUM_LIMIT)}
     return Json({**describe_library(service.library).to_dict(), "upload_limits": limits})
-
-
-@router.post("/index/add", response_model=answers.Added, openapi_extra=upload_description(SONG_LIMIT))
-async def index_add(request: Request, service: Shared) -> Response:
-    """Add one song. Its file is kept in a folder beside the library, unless the library has it already."""
-    library = service.library
-
-    def add() -> FileReport:
-        known = kept_files.already_there(library, upload)
-        return known or kept_files.add(library, kept_files.keep(library, upload), service.adds.pool)
-
-    async with service.files(request) as (upload,):
-        await service.perform(service.adds, tasks.check_only, [upload], SONG_LIMIT)
-        report = await service.adds.in_turn(add)
-    return Json(report.to_dict())
-
-
-@router.patch("/songs/{song_id}", response_model=answers.Song, openapi_extra=json_description(bodies.Names))
-async def rename_song(request: Request, service: Shared, song_id: SongId) -> Response:
-    """Give a song another title or artist. An empty one goes back to what the file says."""
-    song, names = service.song(song_id), await receive_json(request, bodies.Names)
-    renamed = await anyio.to_thread.run_sync(
-        lambda: service.library.rename(song.id, title=names.title, artist=names.artist)
-    )
-    return Json(renamed.to_dict())
-
-
-@router.delete("/songs/{song_id}", response_model=answers.Song)
-def remove_song(service: Shared, song_id: SongId) -> Response:
-    """Forget a song, with its corrections and hums. Its file is deleted only if it is an uploaded copy."""
-    song = service.song(song_id)
-    if job := service.jobs.on_song(song.id):
-        job.cancel()
-    service.library.remove([song.id])
-    kept_files.discard_if_unused(service.library, song.path)
-    return Json(song.to_dict())
-
-
-@router.post(
-    "/songs/{song_id}/hums", response_model=answers.Song, openapi_extra=upload_description(HUM_LIMIT)
-)
-async def confirm_hum(request: Request, service: Shared, song_id: SongId) -> Response:
-    """Keep a hum as one more version of this song."""
-    return Json(
-        await service.answer(
-            request,
-            tasks.confirm,
-            lane=service.hums,
-            limit=HUM_LIMIT,
-            index=service.library.path,
-            song_id=song_id,
-        )
-    )
 
 
 @router.get(

@@ -3,13 +3,19 @@
 // Short jobs are noticed soon, and long ones are asked after less often.
 const POLL_MS = { first: 30, longest: 250 };
 
+export const NOT_FOUND = 404;
+export const CONFLICT = 409;
 export const TOO_LARGE = 413;
+export const NO_ANSWER = "The server did not answer. Check that melodysuite serve is still running.";
 export const limits = {};
 
 const failure = (message, status) => Object.assign(new Error(message), { status });
 
 // GET, or POST with a `file` or `json`. `limit` names the entry of `limits` that applies. An error has the `status`.
-export function api(path, { file, json, method, limit = "song", onProgress, signal, as = "json" } = {}) {
+export function api(
+  path,
+  { file, json, method, limit = "song", onProgress, onWarnings, signal, as = "json" } = {},
+) {
   return new Promise((resolve, reject) => {
     const megabytes = limits[limit]?.megabytes;
     if (file && file.size > megabytes * 1e6) {
@@ -27,9 +33,10 @@ export function api(path, { file, json, method, limit = "song", onProgress, sign
     if (onProgress) request.upload.onprogress = (event) => onProgress(event.loaded / event.total);
     signal?.addEventListener("abort", () => request.abort());
     request.onabort = () => reject(new Error("Cancelled."));
-    request.onerror = () =>
-      reject(new Error("The server did not answer. Check that melodysuite serve is still running."));
+    request.onerror = () => reject(new Error(NO_ANSWER));
     request.onload = async () => {
+      const warnings = request.getResponseHeader("Melodysuite-Warnings");
+      if (warnings) onWarnings?.(JSON.parse(warnings));
       if (request.status < 300) resolve(request.response);
       else reject(failure(await refusal(request), request.status));
     };
@@ -52,6 +59,10 @@ export async function* statesOf(job) {
     await new Promise((resolve) => setTimeout(resolve, wait));
     yield (job = await api(`jobs/${job.id}`));
   }
+}
+
+export function unlessGone(error) {
+  if (error.status !== NOT_FOUND) throw error;
 }
 
 export const cancelJob = (job) => api(`jobs/${job.id}`, { method: "DELETE" }).catch(() => {}); // Its watcher reports faults.

@@ -1,15 +1,18 @@
 // Asking the user something, in the page's one dialog.
 
-import { $, button, el, notify, sentence, soft } from "./common.js";
+import { $, button, el, notify, soft } from "./common.js";
+import { explain } from "./offers.js";
 
 // `fields` maps labels to first values. `act` gets the values; the dialog stays open with whatever it throws.
+// A `choice` is the label of a checkbox, whose state `act` gets last. `other` is one more button.
 // Resolves to what `act` returned, or to null if the user backs out.
-export function ask({ title, text, fields = {}, confirm, act }) {
+export function ask({ title, text, fields = {}, choice, other, confirm, act }) {
   const dialog = $("dialog");
   const inputs = Object.values(fields).map((value) =>
-    el("input", { type: "text", value, autocomplete: "off", spellcheck: false }),
+    el("input", { type: "text", value, autocomplete: "off", spellcheck: false, dir: "auto" }),
   );
   const labels = Object.keys(fields).map((name, index) => el("label", {}, name, inputs[index]));
+  const checkbox = choice && el("input", { type: "checkbox", checked: true });
   const notice = el("p", { className: "notice", role: "alert", hidden: true });
   const buttons = [button("Cancel", () => dialog.close()), el("button", { className: "primary" }, confirm)];
   const heading = el("h2", { id: "dialog-title" }, title);
@@ -19,17 +22,18 @@ export function ask({ title, text, fields = {}, confirm, act }) {
     heading,
     text && soft(text),
     ...labels,
+    choice && el("label", { className: "choice" }, checkbox, choice),
     notice,
-    el("p", { className: "row" }, ...buttons),
+    el("p", { className: "row" }, other, ...buttons),
   );
   let outcome = null;
   form.onsubmit = async (event) => {
     event.preventDefault();
     try {
-      outcome = await act(...inputs.map((input) => input.value.trim()));
+      outcome = await act(...inputs.map((input) => input.value.trim()), checkbox?.checked);
       dialog.close();
     } catch (error) {
-      notify(notice, sentence(error.message));
+      notify(notice, explain(error));
     }
   };
   dialog.replaceChildren(form);

@@ -13,6 +13,7 @@ export function matchCard(match, { best = false, heading = "h3", actions = [] } 
     match.artist,
     `${clock(match.start)}–${clock(match.end)}`,
     match.same_recording ? "the same recording" : key,
+    match.relation === "shared passage" && "only this passage is shared",
   ]
     .filter(Boolean)
     .join(" · ");

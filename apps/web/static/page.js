@@ -2,40 +2,60 @@
 
 import { address } from "./address.js";
 import { api, limits } from "./api.js";
-import { $, notify } from "./common.js";
-import { humRecorder, searchHum } from "./hum/searching.js";
+import { $ } from "./common.js";
+import { showFind } from "./find/finding.js";
+import { humRecorder, searchHum, showHum } from "./hum/searching.js";
 import { songRecorder } from "./hum/singing.js";
-import { addSongs } from "./library/adding.js";
+import { addSongs } from "./library/batches.js";
+import { onLibraryChange } from "./library/changes.js";
+import { showHums } from "./library/hums.js";
 import { showLibrary } from "./library/listing.js";
-import { showWorks } from "./library/works.js";
-import { openFile, showSong } from "./song/view.js";
+import { showRemoved } from "./library/removing.js";
+import { showVersions } from "./library/versions.js";
+import { leaveView, returnToPlace } from "./place.js";
+import { LYRICS_FILE, placeFile, takesLyrics } from "./song/lyrics.js";
+import { openFile, refreshSong, showSong } from "./song/view.js";
 
 const VIEWS = {
-  hum: { title: "Hum" },
+  hum: { title: "Hum", show: showHum },
+  find: { title: "Find", show: showFind },
   sing: { title: "Sing" },
-  song: { title: "Score", show: showSong },
+  song: { title: "Score", show: showSong, refresh: refreshSong },
   library: { title: "Library", show: showLibrary },
-  works: { title: "Versions", show: showWorks, section: "library" },
+  works: { title: "Versions", show: showVersions, section: "library" },
+  hums: { title: "Kept hums", show: showHums, section: "library" },
+  removed: { title: "Removed songs", show: showRemoved, section: "library" },
 };
 const currentView = () => (Object.hasOwn(VIEWS, address().view) ? address().view : "hum");
 
-function showView() {
+async function showView() {
+  leaveView();
   const current = currentView();
   const { title, show, section = current } = VIEWS[current];
   document.title = `${title} · melodysuite`;
   document.body.dataset.view = current;
   for (const view in VIEWS) $(`${view}-view`).hidden = view !== current;
+  $("library-nav").hidden = section !== "library";
   for (const link of document.querySelectorAll("nav a")) {
-    if (link.dataset.view === section) link.setAttribute("aria-current", "page");
+    if (link.dataset.view === (link.closest("header") ? section : current))
+      link.setAttribute("aria-current", "page");
     else link.removeAttribute("aria-current");
   }
   if (current !== "hum") humRecorder.finish();
   if (current !== "sing") songRecorder.finish();
-  show?.(address());
+  await show?.(address());
+  if (current === currentView()) returnToPlace();
+}
+
+function refreshView() {
+  const { show, refresh = show } = VIEWS[currentView()];
+  refresh?.(address());
 }
 
 async function filesIn(entry) {
-  if (entry.isFile) return [await new Promise((resolve, reject) => entry.file(resolve, reject))];
+  const path = entry.fullPath.slice(1);
+  if (entry.isFile)
+    return [{ path, file: await new Promise((resolve, reject) => entry.file(resolve, reject)) }];
   const reader = entry.createReader();
   const files = [];
   for (
@@ -54,14 +74,32 @@ async function drop(event) {
   if (!files.length) return;
   const entries = [...event.dataTransfer.items].map((item) => item.webkitGetAsEntry()).filter(Boolean);
   const folders = entries.some((entry) => entry.isDirectory);
-  if (currentView() === "library" || folders || files.length > 1) {
+  const lyrics = files.find(({ name }) => LYRICS_FILE.test(name));
+  if (files.length === 1 && lyrics && takesLyrics()) placeFile(files);
+  else if (
+    files.length === 2 &&
+    lyrics &&
+    !folders &&
+    currentView() !== "library" &&
+    !files.every(({ name }) => LYRICS_FILE.test(name))
+  ) {
+    openFile(
+      files.filter((file) => file !== lyrics),
+      { onAdded: () => placeFile([lyrics]) },
+    );
+  } else if (currentView() === "library" || folders || files.length > 1) {
     if (currentView() !== "library") location.hash = "library";
-    addSongs(folders ? (await Promise.all(entries.map(filesIn))).flat() : files);
+    addSongs(
+      folders
+        ? (await Promise.all(entries.map(filesIn))).flat()
+        : files.map((file) => ({ path: file.name, file })),
+    );
   } else if (event.target.closest?.("#hum-stage")) searchHum(files, openFile);
   else openFile(files);
 }
 
 addEventListener("hashchange", showView);
+onLibraryChange(refreshView);
 addEventListener("drop", drop);
 addEventListener("dragleave", () => document.body.classList.remove("dragging"));
 addEventListener("dragover", (event) => {
@@ -70,13 +108,10 @@ addEventListener("dragover", (event) => {
 });
 showView();
 
-try {
-  const info = await api("index/info");
+// Without the limits, the server is the one to refuse a file that is too large.
+const info = await api("index/info").catch(() => null);
+if (info) {
   Object.assign(limits, info.upload_limits);
   document.querySelector("[data-limit]").textContent =
     `${limits.song.megabytes} MB and ${limits.song.minutes} minutes`;
-  if (!info.songs)
-    notify($("hum-notice"), "Your library is empty. Add some songs in Library, then hum one of them.");
-} catch (error) {
-  notify($("hum-notice"), error.message);
 }

@@ -3,6 +3,8 @@
 import { clock, notify } from "../common.js";
 import { microphoneAdvice, openMicrophone } from "../sound/microphone.js";
 import { pause } from "../sound/player.js";
+import { keepTakeSoFar } from "./kept-takes.js";
+import { recordingName } from "./take.js";
 import { startTrail } from "./trail.js";
 
 const AUDIBLE_LEVEL = 0.08;
@@ -61,6 +63,7 @@ export class Recorder {
     this.stage.querySelector(".listening span").textContent = clock(seconds);
     this.button.style.setProperty("--level", level);
     trail(level > PITCHED_LEVEL ? samples : null, rate);
+    if (this.microphone) keepTakeSoFar(this.stage, this.microphone, recordingName());
     if (seconds >= this.longestSeconds) this.finish();
     else if (this.#heardFrom !== null) this.onSound?.(seconds - this.#heardFrom);
   }

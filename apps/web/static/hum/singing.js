@@ -2,7 +2,7 @@
 
 import { $ } from "../common.js";
 import { Recorder } from "./recorder.js";
-import { offerTake, recordingName, writeDown } from "./take.js";
+import { offerKeptTake, offerTake, recordingName, writeDown } from "./take.js";
 
 export const songRecorder = new Recorder($("sing-stage"), $("sing-notice"), {
   longestSeconds: 600,
@@ -10,6 +10,8 @@ export const songRecorder = new Recorder($("sing-stage"), $("sing-notice"), {
     if (!microphone) return;
     const file = microphone.file(recordingName());
     offerTake($("sing-stage"), file);
-    writeDown(file);
+    writeDown(file, $("sing-stage"));
   },
 });
+
+offerKeptTake($("sing-stage"));

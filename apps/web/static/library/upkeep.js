@@ -1,9 +1,10 @@
-// Renaming and removing a song. Each resolves to the song, or to null if the user backs out.
+// Renaming a song, and correcting its genre. Each resolves to null if the user backs out.
 
 import { api } from "../api.js";
 import { ask } from "../dialog.js";
 
-export function renameSong(song) {
+// `save` takes the place of the plain request.
+export function renameSong(song, save) {
   // A name that is not touched goes on following the file.
   const changed = (value, before) => (value === before ? null : value);
   return ask({
@@ -11,25 +12,18 @@ export function renameSong(song) {
     text: "The file is left as it is. An empty name goes back to the file's own.",
     fields: { Title: song.title, Artist: song.artist },
     confirm: "Rename",
-    act(title, artist) {
+    async act(title, artist) {
       const json = { title: changed(title, song.title), artist: changed(artist, song.artist) };
-      return api(`songs/${song.id}`, { method: "PATCH", json });
+      return save ? save(json).then(() => song) : api(`songs/${song.id}`, { method: "PATCH", json });
     },
   });
 }
 
-export function removeSong(song) {
-  const lost = song.corrected
-    ? "Your corrections and confirmed hums go with it."
-    : "Any confirmed hums go with it.";
-  const file =
-    song.uploaded && !song.part
-      ? "The library's copy of the file is deleted."
-      : "Its file stays where it is.";
-  return ask({
-    title: `Remove ${song.title}?`,
-    text: `${lost} ${file}`,
-    confirm: "Remove",
-    act: () => api(`songs/${song.id}`, { method: "DELETE" }),
+export const correctGenre = (song, genre) =>
+  ask({
+    title: "Correct the genre",
+    text: "Any name will do. An empty one goes back to the file's tag, or to the guess.",
+    fields: { Genre: genre ?? "" },
+    confirm: "Change",
+    act: (name) => api(`songs/${song.id}`, { method: "PATCH", json: { genre: name } }),
   });
-}

@@ -3,7 +3,8 @@
 import { ask } from "../dialog.js";
 import { barAt, beatAt, gridStep, indexAt, snapped } from "../music.js";
 import { audition, position } from "../sound/player.js";
-import { edit } from "./saving.js";
+import { correct } from "./repeats.js";
+import { edit, saveOrThrow } from "./saving.js";
 import { change, chosenNotes, open } from "./state.js";
 
 const MIDDLE_C = 60;
@@ -11,21 +12,17 @@ const MIDDLE_C = 60;
 // The selection is read at the press, and the notes once the edits before this one are done.
 function editChosen(make) {
   const ids = open.chosen;
+  const reach = correct({});
   return edit((sheet) => {
     const notes = sheet.notes.filter((note) => ids.includes(note.id));
-    return notes.length
-      ? make(
-          notes,
-          notes.map((note) => note.id),
-          sheet,
-        )
-      : null;
+    const present = notes.map((note) => note.id);
+    return notes.length ? { ...make(notes, present, sheet), ...reach } : null;
   });
 }
 
 export async function move({ semitones = 0, seconds = 0 }) {
   await editChosen((_, ids) => ({ op: "move", ids, semitones, seconds }));
-  if (semitones && open.chosen.length === 1) audition(chosenNotes()[0].midi);
+  if (semitones && chosenNotes().length === 1) audition(chosenNotes()[0].midi);
 }
 
 export const nudge = (steps) =>
@@ -38,7 +35,7 @@ export const stretch = (steps) =>
     offset: note.offset + steps * gridStep(sheet, note.offset),
   }));
 
-export const resize = (note, edge) => edit({ op: "resize", id: note.id, ...edge });
+export const resize = (note, edge) => edit(correct({ op: "resize", id: note.id, ...edge }));
 
 // At the playhead if that is inside the note, and otherwise in the middle.
 export function split() {
@@ -62,18 +59,30 @@ export const join = () =>
 
 export const remove = () => editChosen((_, ids) => ({ op: "delete", ids }));
 
+export const toggleSpoken = () =>
+  editChosen((notes, ids) => ({ op: "unpitched", ids, on: !notes.every((note) => note.unpitched) }));
+
 // By default after the selected note, or else at the playhead, and at the pitch of the note before.
-export async function add(time = chosenNotes().at(-1)?.offset ?? position(), pitch) {
-  let known = [];
+export async function add(time, pitch) {
+  const after = time === undefined ? chosenNotes().at(-1) : undefined;
+  time ??= after?.offset ?? position();
+  const { id } = open.song;
+  const reach = correct({});
+  let [known, onset] = [[], 0];
   const failure = await edit((sheet) => {
     known = sheet.notes.map((note) => note.id);
-    const onset = snapped(sheet, time);
+    onset = snapped(sheet, time);
+    if (after) return { op: "add", after: after.id, ...reach };
     const before = indexAt(sheet.notes, onset, (note) => note.onset);
     const offset = Math.min(onset + beatAt(sheet, onset).length, sheet.notes[before + 1]?.onset ?? Infinity);
     const midi = pitch ?? sheet.notes[Math.max(before, 0)]?.midi ?? MIDDLE_C;
-    return { op: "add", onset, offset: Math.max(offset, onset + gridStep(sheet, onset)), midi };
+    return { op: "add", onset, offset: Math.max(offset, onset + gridStep(sheet, onset)), midi, ...reach };
   });
-  const added = !failure && open.sheet?.notes.find((note) => !known.includes(note.id));
+  if (failure || open.song?.id !== id) return;
+  const distance = (note) => Math.abs(note.onset - onset);
+  const [added] = (open.sheet?.notes ?? [])
+    .filter((note) => !known.includes(note.id))
+    .sort((a, b) => distance(a) - distance(b));
   if (!added) return;
   change({ chosen: [added.id] });
   audition(added.midi);
@@ -87,16 +96,12 @@ export function changeChord(time = chosenNotes()[0]?.onset ?? position()) {
   const chord = sheet.chords[indexAt(sheet.chords, at, (one) => one.start)];
   return ask({
     title: `Chord from bar ${bar.number}, beat ${beat}`,
-    text: `Such as C, F#m, G7 or Bb/D${sheet.transpose ? ", in the key of the recording" : ""}. Leave it empty for no chord.`,
+    text: `Such as C, F#m, G7, Bb/D or N.C.${sheet.transpose ? ", in the key of the recording" : ""}. Leave it empty for no chord.`,
     fields: { Chord: chord && chord.end > at ? chord.name : "" },
     confirm: "Change",
     async act(typed) {
       const name = typed.replaceAll("♭", "b").replaceAll("♯", "#") || null;
-      const failure = await edit([
-        { op: "chord", at, name },
-        { op: "chords", show: true },
-      ]);
-      if (failure) throw new Error(failure);
+      await saveOrThrow([correct({ op: "chord", at, name }), { op: "chords", show: true }]);
     },
   });
 }

@@ -1,6 +1,7 @@
 // The engraved score, fetched as an element.
 
 import { api } from "../api.js";
+import { queryOf } from "../downloads.js";
 
 // The page's own style sheet does the work of the one inside, which its security policy would refuse.
 const STYLE = /<style[^>]*>[^<]*<\/style>/g;
@@ -8,7 +9,7 @@ const STYLE = /<style[^>]*>[^<]*<\/style>/g;
 const INDENTATION = /\n\s*(?=<\/?(?:g|use|path|polygon|ellipse)\b)/g;
 
 export async function fetchScore(song, options) {
-  const text = await api(`songs/${song.id}/export?${new URLSearchParams({ format: "svg", ...options })}`, {
+  const text = await api(`songs/${song.id}/export?${queryOf({ format: "svg", ...options })}`, {
     as: "text",
   });
   const svg = new DOMParser().parseFromString(

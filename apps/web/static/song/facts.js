@@ -1,16 +1,19 @@
 // What else is known of the song: its voice, genre, tonic and other versions.
 
-import { $, button, clock, count, el, percent, sentence, soft } from "../common.js";
+import { $, button, clock, count, el, percent, soft } from "../common.js";
+import { correctGenre } from "../library/upkeep.js";
 import { matchCard } from "../matches.js";
 import { noteName, withSigns } from "../music.js";
-import { workOut } from "./opening.js";
+import { plainly } from "../wording.js";
+import { describeAgain, workOut } from "./opening.js";
+import { scaleTable } from "./scale.js";
 import { onChange, open } from "./state.js";
 
 const figure = (text) => el("p", { className: "figure" }, text);
 const card = (title, content) => el("article", { className: "card" }, el("h2", {}, title), ...content);
 
 function described(result, describe) {
-  if (result?.error) return [soft(sentence(result.error))];
+  if (result?.error) return [soft(plainly(result.error))];
   return result ? describe(result) : [soft(open.job ? "On its way…" : "Not worked out yet.")];
 }
 
@@ -44,21 +47,35 @@ function describeGenre({ genre, probabilities, doubt }) {
   return [
     figure(doubt ? `Perhaps ${genre}` : genre),
     soft(likeliest.map(([name, share]) => `${name}\u00a0${percent(share)}`).join(", ")),
+    doubt && soft(plainly(doubt)),
   ];
 }
 
-function describeTonic({ tonic_hz, note, cents, confidence }) {
+function genreCard(song) {
+  const given = song.given_genre;
+  const content = given
+    ? [figure(given.name), soft(given.source === "user" ? "As you set it" : "From the file's tags")]
+    : described(song.genre, describeGenre);
+  const correct = async () => (await correctGenre(song, given?.name ?? song.genre?.genre)) && describeAgain();
+  return card("Genre", [
+    ...content,
+    button("Correct", correct, { className: "link", "aria-label": "Correct the genre" }),
+  ]);
+}
+
+function describeTonic({ tonic_hz, note, cents, confidence, doubt }) {
   if (!tonic_hz) return [figure("None found")];
   return [
     figure(`${withSigns(note)} ${cents < 0 ? "−" : "+"}${Math.abs(Math.round(cents))}¢`),
     soft(`${tonic_hz.toFixed(1)} Hz, ${percent(confidence)} sure`),
+    doubt && soft(plainly(doubt)),
   ];
 }
 
 function offerTonic() {
   const possible = open.song.has_file && !open.job;
   return [
-    soft("Sa, in Indian art music"),
+    soft("Sa and the scale above it, in Indian art music"),
     possible && button("Find the tonic", () => workOut({ tonic: true })),
   ];
 }
@@ -74,8 +91,9 @@ function show() {
   if (!song) return;
   const ofSound = [
     card("Voice", described(song.vocals, describeVocals)),
-    card("Genre", described(song.genre, describeGenre)),
+    genreCard(song),
     card("Tonic", song.tonic ? described(song.tonic, describeTonic) : offerTonic()),
+    ...(song.scale?.degrees.length ? [scaleTable(song.scale)] : []),
   ];
   $("facts").replaceChildren(
     card("Notes", described(sheet, describeNotes)),

@@ -1,16 +1,21 @@
 // Opening a song: what is kept is shown at once, and the rest as the server works it out.
 
 import { address, recordSong } from "../address.js";
-import { api, statesOf } from "../api.js";
-import { $, count, notify, sentence } from "../common.js";
+import { api, NOT_FOUND, statesOf } from "../api.js";
+import { $, count, notify } from "../common.js";
+import { explain } from "../offers.js";
 import { Progress } from "../progress.js";
+import { plainly } from "../wording.js";
+import { warn } from "./messages.js";
+import { stretchIn } from "./passage.js";
 import { loadSheet } from "./saving.js";
-import { change, open } from "./state.js";
+import { change, onChange, open } from "./state.js";
 
 const FILE_MISSING =
   "is missing, so this is what the library has kept of it. Plug in its drive, or add it from where it is now.";
 
 const progress = new Progress($("song-work"));
+let wanted = null;
 let turn = new AbortController();
 
 const tell = (text) => notify($("song-notice"), text);
@@ -21,7 +26,9 @@ export function close(title) {
   turn = new AbortController();
   progress.hide();
   tell("");
-  change({ song: null, sheet: null, picture: null, job: null, chosen: [], passage: null });
+  warn("");
+  wanted = null;
+  change({ song: null, sheet: null, picture: null, job: null, chosen: [], stretch: null });
   $("song-title").textContent = title ?? "From a song to a score";
   $("drop-hint").hidden = Boolean(title);
 }
@@ -46,12 +53,17 @@ async function attempt(work) {
     if (signal.aborted) return;
     progress.hide();
     change({ job: null });
-    tell(error.status === 404 ? sentence(error.message) : error.message);
+    if (error.status === NOT_FOUND && error.message.startsWith("no song")) {
+      close();
+      recordSong("#song");
+      return tell("That song is no longer in the library.");
+    }
+    tell(explain(error));
     $("drop-hint").hidden = Boolean(open.song);
   }
 }
 
-export function openFile([file], { solo = false } = {}) {
+export function openFile([file], { solo = false, onAdded } = {}) {
   history.pushState(null, "", "#song/new");
   dispatchEvent(new HashChangeEvent("hashchange"));
   close(file.name);
@@ -60,7 +72,7 @@ export function openFile([file], { solo = false } = {}) {
   onProgress(0);
   attempt(async (still) => {
     const job = await still(api(`jobs/add?solo=${solo}`, { file, onProgress, signal: sending.signal }));
-    await awaitSong(job, still);
+    await awaitSong(job, still, onAdded);
   });
 }
 
@@ -70,7 +82,7 @@ export function openJob(id) {
   attempt(async (still) => awaitSong(await still(api(`jobs/${id}`)), still));
 }
 
-async function awaitSong(first, still) {
+async function awaitSong(first, still, onAdded) {
   const record = (path) => {
     recordSong(`#song/${path}`);
     if (address().view === "song") history.replaceState(null, "", `#song/${path}`);
@@ -82,17 +94,28 @@ async function awaitSong(first, still) {
     progress.showJob(job);
     if (job.song !== undefined) {
       record(job.song);
-      if (job.songs > 1) tell(`This file holds ${count(job.songs, "song")}. The others are in the library.`);
-      return show(job.song, still);
+      const others =
+        job.songs > 1 && `This file holds ${count(job.songs, "song")}. The others are in the library.`;
+      tell([others, ...(job.warnings ?? []).map(plainly)].filter(Boolean).join("\n"));
+      return show(job.song, still, onAdded);
     }
     if (job.state !== "running") throw new Error(job.error ?? "Cancelled. The song was not added.");
   }
 }
 
-export function openSong(id, passage) {
+// `options` are those of the address. What they select is known once the sheet is.
+export function openSong(id, options) {
   if (open.song?.id !== id) close("Opening…");
-  if (passage) change({ passage });
+  wanted = options?.size ? options : null;
+  selectWanted();
   attempt((still) => (open.job ? refresh(id, still) : show(id, still)));
+}
+
+function selectWanted() {
+  if (!wanted || !open.sheet) return;
+  const stretch = stretchIn(wanted, open.sheet);
+  wanted = null;
+  if (stretch) change({ stretch });
 }
 
 export const workOut = ({ tonic = false } = {}) =>
@@ -101,8 +124,13 @@ export const workOut = ({ tonic = false } = {}) =>
     await watch(await still(api(`songs/${open.song.id}/jobs?tonic=${tonic}`, { method: "POST" })), still);
   });
 
-async function show(id, still) {
+export const refreshSong = () => open.song && attempt((still) => refresh(open.song.id, still));
+
+export const describeAgain = () => attempt((still) => refresh(open.song.id, still, { keepSheet: true }));
+
+async function show(id, still, onAdded) {
   const { job, missing, has_file, path } = await refresh(id, still);
+  onAdded?.();
   if (!has_file) tell(`${path} ${FILE_MISSING}`);
   if (job) await watch(job, still);
   else if (missing.length && has_file)
@@ -120,7 +148,8 @@ async function watch(first, still) {
     if (ended || (job.done?.length ?? 0) > shown)
       await refresh(id, still, { keepSheet: true, finished: job.state === "done" });
     shown = job.done?.length ?? 0;
-    if (job.error || job.warnings?.length) tell(job.error ?? job.warnings.join("\n"));
+    if (job.error || job.warnings?.length)
+      tell((job.error ? [job.error] : job.warnings).map(plainly).join("\n"));
   }
   change({ job: null });
 }
@@ -134,6 +163,8 @@ async function refresh(id, still, { keepSheet = false, finished = false } = {}) 
   if (ready && !(open.sheet && keepSheet)) await still(loadSheet());
   return song;
 }
+
+onChange(["sheet"], selectWanted);
 
 function loadPicture({ id }) {
   const picture = new Image();

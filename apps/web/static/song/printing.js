@@ -1,13 +1,11 @@
 // Printing and downloading the song, or the selected passage.
 
-import { api } from "../api.js";
-import { $, saveFile, sentence, stored } from "../common.js";
+import { $, stored } from "../common.js";
 import { fetchScore } from "./engraving.js";
-import { edit, warn } from "./saving.js";
-import { passageBars } from "./selection.js";
+import { shownPassage, shownVersion, withSavedSheet } from "./exports.js";
+import { passageName } from "./passage.js";
 import { onChange, open } from "./state.js";
 
-const SUFFIXES = { pdf: ".pdf", musicxml: ".musicxml", mid: ".mid", csv: ".notes.csv" };
 const LETTER_PAPER = /-(US|CA|MX|PH|CL|CO|VE)$/;
 const PAPER_PIXELS = 860;
 const LINE_MARGIN = 8;
@@ -42,38 +40,20 @@ function layOut(svg) {
   paper.replaceChildren(...lines);
 }
 
-async function print() {
-  layOut(await fetchScore(open.song, { width: PAPER_PIXELS, ...open.passage }));
+async function print(song, sheet) {
+  layOut(await fetchScore(song, { width: PAPER_PIXELS, ...shownVersion(sheet), ...shownPassage() }));
   prepared = true;
   window.print();
 }
 
-function passageName() {
-  if (!open.passage || !open.sheet?.bars.length) return null;
-  const [first, last] = passageBars().map((bar) => bar.number);
-  return first === last ? `bar ${first}` : `bars ${first}–${last}`;
-}
-
-async function download(format) {
-  const { song, passage } = open;
-  const name = [song.title, passageName()].filter(Boolean).join(", ");
-  const query = new URLSearchParams({ format, paper: $("paper").value, ...passage });
-  saveFile(await api(`songs/${song.id}/export?${query}`, { as: "blob" }), name + SUFFIXES[format]);
-}
-
-// An empty edit waits for the corrections that are still on their way.
-const whenSaved = (work) => () =>
-  edit(null)
-    .then(work)
-    .catch((error) => warn(sentence(error.message)));
-
-$("print").onclick = whenSaved(print);
-for (const control of document.querySelectorAll("[data-format]"))
-  control.onclick = whenSaved(() => download(control.dataset.format));
+$("print").onclick = () => withSavedSheet(print);
 $("paper").value =
   stored("localStorage", "paper") ?? (LETTER_PAPER.test(navigator.language) ? "letter" : "a4");
 $("paper").onchange = () => stored("localStorage", "paper", $("paper").value);
-onChange(["sheet", "passage"], () => ($("print").textContent = `Print ${passageName() ?? "all"}`));
+onChange(
+  ["sheet", "passage"],
+  () => ($("print").textContent = `Print ${open.passage ? passageName(open.passage) : "all"}`),
+);
 
 addEventListener("keydown", (event) => {
   if (event.key !== "p" || !(event.ctrlKey || event.metaKey) || $("song-view").hidden || !open.sheet) return;

@@ -3,10 +3,11 @@
 import { clock } from "../common.js";
 import { surface, trace } from "../drawing.js";
 import { heardName, isBlackKey, isDoubtful, noteName, withSigns } from "../music.js";
-import { open, pickedIds } from "./state.js";
+import { drawPitchWork, pitchWork } from "./pitch-drawing.js";
+import { looped, open, pickedIds } from "./state.js";
 
 // In pixels: the keyboard's width, and the heights of the strips above and below the notes.
-export const LANES = { keys: 38, bars: 24, chords: 22, clock: 18 };
+export const LANES = { keys: 38, bars: 24, chords: 22, words: 18, clock: 18 };
 
 const INK = {
   night: "#1c1a2e",
@@ -33,14 +34,19 @@ export function drawRoll(canvas, view, drag) {
   drawSound(pen, view);
   drawRows(pen, view);
   if (open.sheet) drawBeats(pen, view);
-  drawCurve(pen, view);
+  if (!pitchWork.active) drawCurve(pen, view);
+  pen.globalAlpha = pitchWork.active ? 0.22 : 1;
   if (open.sheet) drawNotes(pen, view, drag);
+  pen.globalAlpha = 1;
+  if (pitchWork.active) drawPitchWork(pen, view);
+  if (pitchWork.active) drawCurve(pen, view);
   pen.fillStyle = INK.strip;
   pen.fillRect(0, 0, width, view.top);
   pen.fillRect(0, view.bottom, width, height);
   drawPassage(pen, view);
   if (open.sheet) drawBarsAndChords(pen, view);
-  drawClock(pen, view);
+  if (open.sheet) drawSyllables(pen, view);
+  drawClock(pen, view, height);
   drawKeyboard(pen, view, height);
 }
 
@@ -88,15 +94,19 @@ function drawBeats(pen, { x, start, end, top, bottom, scale }) {
   if (beatPixels > 2) lines(open.sheet.downbeats, "#ffffff55");
 }
 
+// A sheet brings its own curve once its pitch track has been corrected, or its lead is another line.
+export const shownCurve = () =>
+  open.sheet?.curve ?? open.song.curves[open.sheet?.lead === "bass" ? "bass" : "melody"];
+
 function drawCurve(pen, { x, y, start, end }) {
   const { curves, start: origin } = open.song;
-  const pitches = open.sheet?.lead === "bass" ? curves.bass : curves.melody;
+  const pitches = shownCurve();
   const from = Math.max(Math.floor((start - origin) / curves.hop), 0);
   const to = Math.min(Math.ceil((end - origin) / curves.hop) + 1, pitches.length);
   if (to - from > MOST_CURVE_POINTS) return;
   trace(pen, pitches, (frame) => x(origin + frame * curves.hop), y, {
     style: INK.curve,
-    width: 1.5,
+    width: pitchWork.active ? 2.5 : 1.5,
     from,
     to,
   });
@@ -134,20 +144,36 @@ function drawNotes(pen, { x, y, row, start, end }, drag) {
       pen.setLineDash([]);
     }
     if (row < 8 || width < 10) continue;
-    const name = note.midi === written.midi ? heardName(open.sheet, note) : noteName(note.midi);
+    const name = note.unpitched
+      ? "×"
+      : note.midi === written.midi
+        ? heardName(open.sheet, note)
+        : noteName(note.midi);
     pen.fillStyle = doubtful ? ink : INK.night;
     pen.fillText(width > 28 ? name : name.replace(/-?\d/, ""), left + 2, y(note.midi) + 0.5, width - 3);
   }
 }
 
 function drawPassage(pen, { x, bottom }) {
-  if (!open.passage) return;
-  const [left, right] = [x(open.passage.start), x(open.passage.end)];
+  const span = looped();
+  if (!span) return;
+  const [left, right] = [x(span.start), x(span.end)];
+  const bars = open.passage ?? span;
   pen.fillStyle = `${INK.passage}22`;
   pen.fillRect(left, 0, right - left, bottom);
   pen.fillStyle = `${INK.passage}66`;
-  pen.fillRect(left, 0, right - left, LANES.bars);
+  pen.fillRect(x(bars.start), 0, x(bars.end) - x(bars.start), LANES.bars);
   for (const edge of [left, right - 2]) pen.fillRect(edge, 0, 2, bottom);
+}
+
+function drawSyllables(pen, { x, start, end, bottom }) {
+  const sung = open.sheet.notes.filter((note) => note.syllable && note.offset > start && note.onset < end);
+  Object.assign(pen, { fillStyle: INK.chosen, font: "12px system-ui" });
+  sung.forEach(({ onset, syllable, syllabic }, index) => {
+    const room = x(sung[index + 1]?.onset ?? Infinity) - x(onset) - 2;
+    const text = syllable + (syllabic === "begin" || syllabic === "middle" ? "-" : "");
+    if (room > 8) pen.fillText(text, x(onset), bottom + LANES.words / 2 + 3, Math.min(room, 200));
+  });
 }
 
 function drawBarsAndChords(pen, { x, start, end }) {
@@ -174,7 +200,7 @@ function drawBarsAndChords(pen, { x, start, end }) {
   }
 }
 
-function drawClock(pen, { x, start, end, bottom, scale }) {
+function drawClock(pen, { x, start, end, bottom, scale }, height) {
   const origin = open.song.start;
   pen.fillStyle = INK.sung;
   for (const [first, last] of open.song.vocals?.segments ?? [])
@@ -182,7 +208,7 @@ function drawClock(pen, { x, start, end, bottom, scale }) {
   Object.assign(pen, { fillStyle: INK.text, font: "10px system-ui" });
   const step = CLOCK_STEPS.find((seconds) => seconds * scale > 70) ?? CLOCK_STEPS.at(-1);
   for (let time = Math.ceil((start - origin) / step) * step; origin + time < end; time += step) {
-    pen.fillText(clock(time), x(origin + time), bottom + LANES.clock / 2 + 2);
+    pen.fillText(clock(time), x(origin + time), height - LANES.clock / 2 + 2);
   }
 }
 

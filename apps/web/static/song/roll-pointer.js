@@ -4,9 +4,11 @@ import { $, clamp } from "../common.js";
 import { barAt, beatAt, gridStep, snapped } from "../music.js";
 import { audition, seek } from "../sound/player.js";
 import { add, changeChord, move, resize } from "./corrections.js";
+import { pitchDrag } from "./pitch.js";
+import { pitchWork } from "./pitch-drawing.js";
 import { LANES } from "./roll-drawing.js";
 import { geometry, redraw, roll } from "./roll.js";
-import { chooseNote, goToPassage, selectBars, selectPassage } from "./selection.js";
+import { chooseNote, goToPassage, selectBars, selectStretch } from "./selection.js";
 import { change, chosenNotes, open, pickedIds } from "./state.js";
 
 // In pixels: how far from a note still hits it, how wide its ends are, and how far a press may stray.
@@ -22,8 +24,9 @@ function spotOf(event, reach = REACH[event.pointerType] ?? REACH.mouse) {
   const [x, y, view] = [event.clientX - box.left, event.clientY - box.top, geometry()];
   const lane =
     y < LANES.bars || y > view.bottom ? "bars" : y < view.top ? "chords" : x < LANES.keys ? "keys" : "notes";
-  const spot = { x, y, lane, reach, time: view.time(x), midi: view.midi(clamp(y, view.top, view.bottom)) };
-  return lane === "notes" && open.sheet ? { ...spot, ...noteNear(spot, view) } : spot;
+  const pitch = view.pitch(clamp(y, view.top, view.bottom));
+  const spot = { x, y, lane, reach, time: view.time(x), pitch, midi: Math.round(pitch) };
+  return lane === "notes" && open.sheet && !pitchWork.active ? { ...spot, ...noteNear(spot, view) } : spot;
 }
 
 function noteNear({ x, y, reach }, view) {
@@ -43,6 +46,7 @@ function noteNear({ x, y, reach }, view) {
 
 // Each kind of drag has `update(spot)`, and `finish()`, which may return a promise of its being saved.
 function dragFrom(from) {
+  if (pitchWork.active && from.lane !== "bars") return pitchDrag(from);
   if (!from.note) return selecting(from);
   if (from.edge || !pickedIds().includes(from.note.id)) change({ chosen: [from.note.id] });
   return from.edge ? resizing(from) : moving(from);
@@ -55,7 +59,7 @@ function selecting(from) {
     update({ time }) {
       const [start, end] = [from.time, time].map(onBeat).sort((a, b) => a - b);
       if (from.lane === "bars" && sheet.bars.length) selectBars(barAt(sheet, from.time), barAt(sheet, time));
-      else if (end > start) selectPassage(start, end);
+      else if (end > start) selectStretch(start, end);
     },
     finish: goToPassage,
   };
@@ -169,10 +173,12 @@ canvas.onpointercancel = () => {
 
 canvas.ondblclick = (event) => {
   const { lane, note, time, midi } = spotOf(event);
-  if (lane === "notes" && !note && open.sheet) add(time - gridStep(open.sheet, time) / 2, midi);
+  if (lane === "notes" && !note && open.sheet && !pitchWork.active)
+    add(time - gridStep(open.sheet, time) / 2, midi);
 };
 
-const holdsFinger = ({ lane, note }) => lane === "bars" || (note && pickedIds().includes(note.id));
+const holdsFinger = ({ lane, note }) =>
+  lane === "bars" || (pitchWork.active && lane === "notes") || (note && pickedIds().includes(note.id));
 const keepFromScrolling = (event) =>
   holdsFinger(spotOf(event.touches[0], REACH.touch)) && event.preventDefault();
 canvas.addEventListener("touchstart", keepFromScrolling, { passive: false });

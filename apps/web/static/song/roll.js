@@ -2,7 +2,8 @@
 
 import { $, clamp } from "../common.js";
 import { onPlayer, player, position } from "../sound/player.js";
-import { drawRoll, LANES } from "./roll-drawing.js";
+import { otherPitches, pitchWork } from "./pitch-drawing.js";
+import { drawRoll, LANES, shownCurve } from "./roll-drawing.js";
 import { onChange, open } from "./state.js";
 
 const FIRST_PIXELS_PER_SECOND = 75;
@@ -30,7 +31,10 @@ const isLoaded = () => open.song && player.track?.id === open.song.id;
 // Between times and pitches, and pixels of the canvas.
 export function geometry() {
   const { clientWidth: width, clientHeight: height } = scroller;
-  const [top, bottom] = [LANES.bars + LANES.chords, height - LANES.clock];
+  const [top, bottom] = [
+    LANES.bars + LANES.chords,
+    height - LANES.clock - (open.sheet?.words.length ? LANES.words : 0),
+  ];
   const row = (bottom - top) / (rows.high - rows.low + 1);
   const start = origin() + scroller.scrollLeft / scale;
   return {
@@ -39,7 +43,7 @@ export function geometry() {
     x: (time) => LANES.keys + (time - start) * scale,
     y: (midi) => top + (rows.high + 0.5 - midi) * row,
     time: (x) => clamp(start + (x - LANES.keys) / scale, origin(), origin() + length()),
-    midi: (y) => Math.round(rows.high + 0.5 - (y - top) / row),
+    pitch: (y) => rows.high + 0.5 - (y - top) / row,
   };
 }
 
@@ -73,10 +77,16 @@ function resize() {
 // Rows that are tall enough to name and to touch cannot hold a whole song's range, so they follow what is in view.
 function fitRows() {
   const { start, end } = geometry();
-  const { hop, melody } = open.song.curves;
-  const pitches = open.sheet
-    ? open.sheet.notes.filter((note) => note.offset > start && note.onset < end).map((note) => note.midi)
-    : melody.slice((start - origin()) / hop, (end - origin()) / hop).filter(Boolean);
+  const { hop } = open.song.curves;
+  const pitches =
+    open.sheet && !pitchWork.active
+      ? open.sheet.notes.filter((note) => note.offset > start && note.onset < end).map((note) => note.midi)
+      : [
+          ...shownCurve()
+            .slice((start - origin()) / hop, (end - origin()) / hop)
+            .filter(Boolean),
+          ...otherPitches(),
+        ];
   if (!pitches.length) return;
   const [low, high] = [Math.min, Math.max].map((extreme) =>
     Math.round(pitches.reduce((a, b) => extreme(a, b))),

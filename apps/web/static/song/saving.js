@@ -1,116 +1,93 @@
 // Corrections go to the server one at a time and in order, and each is saved before it is shown.
 
-import { api } from "../api.js";
-import { $, notify, sentence } from "../common.js";
+import { CONFLICT } from "../api.js";
+import { $ } from "../common.js";
+import { explain } from "../offers.js";
+import { plainly } from "../wording.js";
+import { Ledger } from "./ledger.js";
+import { leftoversSent, sendLeftover } from "./leftovers.js";
+import { warn } from "./messages.js";
 import { change, onChange, open } from "./state.js";
 
-const MOST_UNDOS = 200;
-const NOTICE_MS = 8000;
 const CHANGED_ELSEWHERE = "This song was changed in another tab or program. You now see that version";
+const UNREACHABLE =
+  "The server does not answer. Your changes are kept, and will be saved when melodysuite serve runs again.";
 
-let history = { id: null, past: [], future: [] };
-let queue = Promise.resolve();
-let unsaved = 0;
-let noticeTimer = 0;
+// By song id: that of the song that was opened last, and those that have corrections waiting.
+const ledgers = new Map();
 
-export const canUndo = () => history.past.length > 0;
-export const canRedo = () => history.future.length > 0;
+const current = () => ledgers.get(open.song?.id);
 
-export function warn(text) {
-  notify($("edit-notice"), text);
-  clearTimeout(noticeTimer);
-  noticeTimer = setTimeout(() => notify($("edit-notice"), ""), NOTICE_MS);
-}
+export const canUndo = () => current()?.past.length > 0 || undoesReset();
+export const canRedo = () => current()?.future.length > 0;
+
+// The library keeps what "Go back to what was heard" threw away, so that can be undone after a reload.
+const undoesReset = () =>
+  Boolean(open.sheet?.can_unreset) && !current().past.length && !canRedo() && !current().waiting.length;
 
 // `make` gets the sheet once the edits before it are done, and returns an edit, a list of them, or null.
-// Resolves to null when it is saved, and otherwise to the reason why not.
-export function edit(make) {
-  return inTurn(async (id, sheet, { past, future }) => {
-    const edits = [typeof make === "function" ? make(sheet) : make].flat().filter(Boolean);
-    if (!edits.length) return sheet;
-    const saved = await api(`songs/${id}/edits`, {
-      json: { revision: sheet.revision, analysis: sheet.analysis, edits },
-    });
-    remember(past, sheet);
-    future.length = 0;
-    return saved;
-  });
+// Resolves to null when it is saved, and otherwise to the reason why not, which is shown unless `quietly`.
+export const edit = (make, { quietly = false } = {}) => save({ make }, quietly);
+
+// For a dialog, which shows what is thrown and stays open.
+export async function saveOrThrow(make) {
+  const failure = await edit(make, { quietly: true });
+  if (failure) throw new Error(failure);
 }
 
-export const undo = () => inTurn((id, sheet, { past, future }) => step(id, sheet, past, future));
-export const redo = () => inTurn((id, sheet, { past, future }) => step(id, sheet, future, past));
-export const revert = () =>
-  inTurn((id, sheet, { past, future }) => step(id, sheet, [null], past).finally(() => (future.length = 0)));
+export const undo = () => (undoesReset() ? edit({ op: "unreset" }) : save({ direction: "undo" }));
+export const redo = () => save({ direction: "redo" });
+
+// Resolves once the corrections that are on their way have been saved.
+export const whenSaved = () => current()?.inTurn(async () => {});
 
 // Loads the sheet, or the version that another tab has saved meanwhile.
-export function loadSheet() {
-  return inTurn(async (id, shown) => {
-    const sheet = await api(`songs/${id}/sheet`);
-    if (!shown || sheet.revision === shown.revision) return sheet;
-    forget();
-    warn(`${CHANGED_ELSEWHERE}.`);
-    return sheet;
-  }, false);
+export async function loadSheet() {
+  const ledger = current();
+  const changed = await ledger.inTurn(() => leftoversSent.then(() => ledger.read()));
+  if (changed && open.sheet && ledger === current()) warn(`${CHANGED_ELSEWHERE}.`);
+  show(ledger);
 }
 
-async function step(id, sheet, from, to) {
-  if (!from.length) return sheet;
-  const saved = await api(`songs/${id}/sheet`, {
-    method: "PUT",
-    json: { revision: sheet.revision, document: from.at(-1) },
-  });
-  from.pop();
-  remember(to, sheet);
-  return saved;
+async function save(wish, quietly) {
+  const ledger = current();
+  if (!ledger) return null;
+  const saving = ledger.save(wish);
+  showProgress(ledger);
+  let failure = null;
+  try {
+    if (await saving) warn((ledger.sheet.warnings ?? []).map(plainly).join("\n"));
+  } catch (error) {
+    failure = error.status === CONFLICT ? `${CHANGED_ELSEWHERE}, without your last change.` : explain(error);
+    if (ledger !== current())
+      warn(`Your last change to ${ledger.song.title} was not saved. ${explain(error)}`);
+    else if (!quietly) warn(failure);
+  }
+  show(ledger, failure);
+  return failure;
 }
 
-function remember(steps, sheet) {
-  steps.push(sheet.document);
-  if (steps.length > MOST_UNDOS) steps.shift();
+function showProgress(ledger, failure) {
+  if (ledger.unreachable && $("saved").textContent !== "Not saved yet") warn(UNREACHABLE);
+  if (ledger !== current()) return;
+  const settled = failure ? "Not saved" : ledger.sheet?.document ? "Saved" : "";
+  $("saved").textContent = ledger.unreachable ? "Not saved yet" : ledger.waiting.length ? "Saving…" : settled;
 }
 
-// Undoing would now throw away what someone else has done.
-function forget() {
-  history = { id: open.song?.id, past: [], future: [] };
-}
-
-function inTurn(work, saves = true) {
-  const own = history;
-  const isOpen = () => open.song?.id === own.id;
-  if (saves) $("saved").textContent = "Saving…";
-  unsaved += saves;
-  queue = queue.then(async () => {
-    let failure = null;
-    try {
-      // A correction that was made on a version which has since been replaced is dropped.
-      if (isOpen() && (!saves || (own === history && open.sheet)))
-        show(await work(own.id, open.sheet, own), own.id);
-    } catch (error) {
-      failure =
-        error.status === 409 ? `${CHANGED_ELSEWHERE}, without your last change.` : sentence(error.message);
-      if (isOpen()) await recover(error, own.id);
-      warn(failure);
-    }
-    unsaved -= saves;
-    if (!unsaved)
-      $("saved").textContent = failure && saves ? "Not saved" : open.sheet?.document ? "Saved" : "";
-    return failure;
-  });
-  return queue;
-}
-
-async function recover(error, id) {
-  if (error.status === 409) forget();
-  const sheet = error.status === 409 ? await api(`songs/${id}/sheet`).catch(() => open.sheet) : open.sheet;
-  if (sheet) show(sheet, id);
-}
-
-function show(sheet, id) {
-  if (open.song?.id !== id) return;
+function show(ledger, failure) {
+  const { sheet } = ledger;
+  showProgress(ledger, failure);
+  if (ledger !== current() || !sheet) return;
   const ids = new Set(sheet.lead === open.sheet?.lead ? sheet.notes.map((note) => note.id) : []);
   change({ sheet, chosen: open.chosen.filter((one) => ids.has(one)) });
 }
 
-onChange(["song"], () => open.song?.id === history.id || forget());
-document.addEventListener("visibilitychange", () => !document.hidden && open.sheet && loadSheet());
-addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
+onChange(["song"], () => {
+  if (!open.song || current()) return;
+  for (const [id, { waiting }] of ledgers) if (!waiting.length) ledgers.delete(id);
+  ledgers.set(open.song.id, new Ledger(open.song, showProgress));
+});
+addEventListener("beforeunload", (event) => {
+  if ([...ledgers.values()].some(({ waiting }) => waiting.length)) event.preventDefault();
+});
+addEventListener("pagehide", () => ledgers.forEach(sendLeftover));

@@ -1,9 +1,13 @@
 // The score on the screen: it reflows, follows the playhead, and takes clicks.
 
-import { $, el, sentence } from "../common.js";
+import { CONFLICT } from "../api.js";
+import { $, button, el } from "../common.js";
 import { barAt, indexAt, isDoubtful } from "../music.js";
+import { explain } from "../offers.js";
 import { isPlaying, onPlayer, player, position, seek } from "../sound/player.js";
 import { fetchScore } from "./engraving.js";
+import { shownVersion } from "./exports.js";
+import { loadSheet, whenSaved } from "./saving.js";
 import { chooseNote, goToPassage, passageBars, selectBars } from "./selection.js";
 import { change, onChange, open, pickedIds } from "./state.js";
 
@@ -15,6 +19,8 @@ const STAFF_MARGIN = 14;
 // Room above a staff for its chords.
 const HEADROOM = 32;
 const NOTE_REACH = 12;
+const SYLLABLE_AFTERGLOW_SECONDS = 0.4;
+const RETRY_MS = 3000;
 
 const box = $("score");
 let svg = null;
@@ -22,12 +28,19 @@ let engraved = null;
 let engraving = false;
 let underCursor = null;
 let press = null;
+let retry = 0;
 
 const wanted = () => {
   const width = Math.max(Math.round($("score-page").clientWidth / WIDTH_STEP) * WIDTH_STEP, NARROWEST);
   return {
     width,
-    name: [open.song.id, open.sheet.revision, open.sheet.analysis, open.sheet.title, width].join(),
+    name: [
+      open.song.id,
+      ...Object.values(shownVersion(open.sheet)),
+      open.sheet.title,
+      open.sheet.artist,
+      width,
+    ].join(),
   };
 };
 
@@ -38,25 +51,39 @@ async function engrave() {
   const { song, sheet } = open;
   const { name, width } = wanted();
   engraving = true;
-  let [score, text] = [null, "No melody was heard. Choose another lead, or add notes on the roll."];
+  clearTimeout(retry);
+  let [score, failure] = [null, null];
   try {
-    if (sheet.notes.length) score = await fetchScore(song, { width });
+    // Every bar is written out, so that each has a place for the cursor.
+    if (sheet.notes.length) score = await fetchScore(song, { width, repeats: false, ...shownVersion(sheet) });
   } catch (error) {
-    text = sentence(error.message);
+    failure = error;
+    if (error.status === CONFLICT && open.song?.id === song.id) await catchUp(sheet);
   }
   engraving = false;
-  if (open.sheet && open.song.id === song.id) {
-    show(score, text);
-    engraved = name;
-    box.dataset.revision = sheet.revision;
+  if (!open.sheet || open.song.id !== song.id || (failure && open.sheet !== sheet && wanted().name !== name))
+    return engrave();
+  if (failure) {
+    show(null, explain(failure), " ", button("Try again", engrave, { className: "link" }));
+    if (!failure.status || failure.status >= 500) retry = setTimeout(engrave, RETRY_MS);
+    return;
   }
+  show(score, "No melody was heard. Choose another lead, or add notes on the roll.");
+  engraved = name;
+  box.dataset.revision = sheet.revision;
   engrave();
 }
 
-function show(score, text) {
+// The server has a later version: the next correction of this window, or someone else's.
+async function catchUp(sheet) {
+  await whenSaved();
+  if (open.sheet?.revision === sheet.revision) await loadSheet().catch(() => {});
+}
+
+function show(score, ...text) {
   const first = !svg;
   [svg, engraved] = [score, null];
-  $("engraving").replaceChildren(score ?? el("p", {}, text));
+  $("engraving").replaceChildren(score ?? el("p", {}, ...text));
   mark();
   follow(first);
 }
@@ -122,6 +149,7 @@ function follow(scroll) {
   const target = head || measure || bar;
   if (target === underCursor && !scroll) return;
   underCursor = target;
+  lightSyllable(note && position() < note.offset + SYLLABLE_AFTERGLOW_SECONDS ? note : null);
   const staff = staffOf(bar);
   if (!staff) return;
   const left =
@@ -133,6 +161,14 @@ function follow(scroll) {
     staff.top - HEADROOM < box.scrollTop - 1 ||
     staff.top + 1.5 * staff.height > box.scrollTop + box.clientHeight;
   if (hidden && (scroll || isPlaying()) && !press) box.scrollTop = staff.top - HEADROOM;
+}
+
+// A note of a melisma has no syllable of its own, so the one before stays lit.
+function lightSyllable(note) {
+  const syllable = note && svg.querySelector(`#n${note.id} .verse`);
+  if (note && !syllable) return;
+  svg.querySelector(".verse.lit")?.classList.remove("lit");
+  syllable?.classList.add("lit");
 }
 
 function spotOf({ clientX, clientY }) {

@@ -4,7 +4,8 @@ import { address, recordOptions, recordSong } from "../address.js";
 import { $, count } from "../common.js";
 import { barAt, heardName, indexAt, isDoubtful, notesBetween } from "../music.js";
 import { audition, isPlaying, position, seek } from "../sound/player.js";
-import { change, chosenNotes, onChange, open } from "./state.js";
+import { addressOf } from "./passage.js";
+import { change, chosenNotes, looped, onChange, open } from "./state.js";
 
 // Enough to be inside the bar that a time ends.
 const INSIDE_SECONDS = 0.01;
@@ -34,21 +35,26 @@ export function chooseNextDoubtful() {
   chooseNote(doubtful.find((note) => note.onset > from) ?? doubtful[0]);
 }
 
-export function selectPassage(start, end) {
-  change({ passage: { start, end }, chosen: notesBetween(open.sheet, start, end).map((note) => note.id) });
+export function selectPassage(start, end, exact = false) {
+  change({
+    stretch: { start, end, exact },
+    chosen: notesBetween(open.sheet, start, end).map((note) => note.id),
+  });
 }
+
+export const selectStretch = (start, end) => selectPassage(start, end, true);
 
 export function selectBars(one, other) {
   selectPassage(Math.min(one.start, other.start), Math.max(one.end, other.end));
 }
 
 export function goToPassage() {
-  const { passage } = open;
+  const passage = looped();
   if (passage && !(isPlaying() && position() >= passage.start && position() < passage.end))
     seek(passage.start);
 }
 
-export const selectNothing = () => change({ passage: null, chosen: [] });
+export const selectNothing = () => change({ stretch: null, chosen: [] });
 
 // The first and last bar of the passage, or else of the song.
 export function passageBars() {
@@ -75,9 +81,18 @@ function showPassage() {
     });
   });
   $("whole-song").setAttribute("aria-pressed", !passage);
+  showSearchLink();
   if (address().view !== "song") return;
-  recordOptions({ from: passage?.start.toFixed(3), to: passage?.end.toFixed(3) });
+  recordOptions(addressOf(open.stretch, passage));
   recordSong(location.hash);
+}
+
+function showSearchLink() {
+  const [{ song }, span] = [open, looped()];
+  $("find-passage").hidden = !span;
+  if (!span) return;
+  const [start, end] = [span.start, span.end].map((time) => Math.max(time - song.start, 0).toFixed(3));
+  $("find-passage").href = `#find?song=${song.id}&start=${start}&end=${end}`;
 }
 
 function describeChosen() {
@@ -87,7 +102,8 @@ function describeChosen() {
   if (notes.length > 1) return `${count(notes.length, "note")} selected`;
   if (notes.length) {
     const [note] = notes;
-    return `${heardName(sheet, note)}, bar ${barAt(sheet, note.onset).number}${isDoubtful(note) ? ", doubtful" : ""}`;
+    const name = note.unpitched ? "Spoken" : heardName(sheet, note);
+    return `${name}${note.syllable ? ` “${note.syllable}”` : ""}, bar ${barAt(sheet, note.onset).number}${isDoubtful(note) ? ", doubtful" : ""}`;
   }
   const doubtful = sheet.notes.filter(isDoubtful).length;
   const hint = "Drag a note to correct it, or along the bar numbers to select a passage.";

@@ -1,9 +1,12 @@
 // The controls beside the score: tempo, metre, bar line, key, grid, lead, transposition and clef.
 
-import { $, notify } from "../common.js";
+import { $, el } from "../common.js";
+import { ask } from "../dialog.js";
 import { indexAt, KEYS, transposedKey, withSigns } from "../music.js";
 import { isPlaying, position } from "../sound/player.js";
-import { edit, revert, warn } from "./saving.js";
+import { instrument, INSTRUMENTS, transposeFor } from "./instruments.js";
+import { warn } from "./messages.js";
+import { edit, saveOrThrow } from "./saving.js";
 import { onChange, open } from "./state.js";
 
 const METERS = [
@@ -25,7 +28,6 @@ const METERS = [
 const ALL_KEYS = Object.entries(KEYS).flatMap(([mode, tonics]) => tonics.map((tonic) => `${tonic} ${mode}`));
 const LEADS = { auto: "Melody", voice: "Voice", instrument: "Instrument", bass: "Bass" };
 const LEADS_OF_KIND = { symbolic: ["auto", "bass"], "pitch-track": ["auto"] };
-const INSTRUMENTS = { 2: "for B♭", 7: "for F", 9: "for E♭", 14: "for tenor sax" };
 const MOST_SEMITONES = 24;
 const FEWEST_TAPS = 4;
 const TAPS_END_MS = 2000;
@@ -41,23 +43,27 @@ function offer(id, values, value, label = String) {
 function transposition(semitones) {
   const key = withSigns(transposedKey(open.sheet.key, semitones));
   const steps = semitones > 0 ? `+${semitones}` : `−${-semitones}`;
-  return semitones ? [`${steps}: ${key}`, INSTRUMENTS[semitones]].filter(Boolean).join(", ") : "As heard";
+  return semitones ? `${steps}: ${key}` : "As heard";
 }
 
 function show() {
   const { sheet } = open;
-  $("panel").inert = !sheet;
-  notify($("doubts"), sheet?.doubts.map((doubt) => doubt.message).join("\n"));
+  for (const part of document.querySelectorAll(".needs-sheet")) part.inert = !sheet;
   if (!sheet) return;
   const semitones = Array.from({ length: 2 * MOST_SEMITONES + 1 }, (_, index) => MOST_SEMITONES - index);
   offer("transpose", semitones, sheet.transpose, transposition);
+  const parts = Object.entries(INSTRUMENTS).map(([name, { label }]) => new Option(label, name));
+  $("transpose").append(el("optgroup", { label: "A part for" }, ...parts));
+  $("transpose").value = instrument() || sheet.transpose;
   offer("meter", METERS, sheet.meter);
   $("tempo").value = Math.round(sheet.tempo);
   $("grid").value = sheet.grid ?? "";
   $("clef").value = sheet.clef ?? "";
   $("swing").checked = sheet.swing;
   $("show-chords").checked = sheet.show_chords;
+  $("repeats").checked = sheet.repeats !== false;
   $("revert").hidden = !sheet.document;
+  $("unrevert").hidden = !sheet.can_unreset;
   showKey();
   showLeads();
 }
@@ -109,8 +115,16 @@ function useTaps() {
   edit(alongWithSong ? { op: "tempo", taps: made.map((one) => one.song) } : { op: "tempo", bpm });
 }
 
+const revert = () =>
+  ask({
+    title: "Go back to what was heard?",
+    text: "All your corrections of this song go, with its words. You can bring them back, also after a reload.",
+    confirm: "Go back",
+    act: () => saveOrThrow({ op: "reset" }),
+  });
+
 const CHANGES = {
-  transpose: ({ value }) => ({ op: "transpose", semitones: Number(value) }),
+  transpose: ({ value }) => transposeFor(value),
   tempo: ({ value }) => (value ? { op: "tempo", bpm: Number(value) } : null),
   meter: ({ value }) => ({ op: "meter", meter: value }),
   swing: ({ checked }) => ({ op: "swing", on: checked }),
@@ -119,6 +133,7 @@ const CHANGES = {
   clef: ({ value }) => ({ op: "clef", clef: value || null }),
   lead: ({ value }) => ({ op: "lead", lead: value }),
   "show-chords": ({ checked }) => ({ op: "chords", show: checked }),
+  repeats: ({ checked }) => ({ op: "repeats", ...(checked ? {} : { once: false }) }),
 };
 const PRESSES = {
   "transpose-down": (sheet) => ({ op: "transpose", semitones: sheet.transpose - 1 }),
@@ -128,6 +143,7 @@ const PRESSES = {
   "bar-earlier": { op: "barline", beats: -1 },
   "bar-later": { op: "barline", beats: 1 },
   "bar-here": () => ({ op: "barline", at: position(), onward: true }),
+  unrevert: { op: "unreset" },
 };
 
 for (const [id, make] of Object.entries(CHANGES)) $(id).onchange = () => edit(make($(id)));

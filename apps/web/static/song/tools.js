@@ -3,11 +3,14 @@
 import { $, button, el } from "../common.js";
 import { barAt, isDoubtful } from "../music.js";
 import { position } from "../sound/player.js";
-import { add, changeChord, join, move, nudge, remove, split, stretch } from "./corrections.js";
+import { add, changeChord, join, move, nudge, remove, split, stretch, toggleSpoken } from "./corrections.js";
+import { shiftOctave, silence } from "./pitch.js";
+import { pitchWork } from "./pitch-drawing.js";
 import { zoom } from "./roll.js";
 import { canRedo, canUndo, redo, undo } from "./saving.js";
 import { chooseNeighbour, chooseNextDoubtful, selectNothing, setPassageEdge } from "./selection.js";
 import { onChange, open } from "./state.js";
+import { typeSyllable } from "./words.js";
 
 const some = () => open.chosen.length > 0;
 const one = () => open.chosen.length === 1;
@@ -50,6 +53,8 @@ const TOOLS = [
     { label: "Add", key: "N", act: () => add() },
     { label: "Delete", key: "Delete", also: "Backspace", act: remove, when: some },
     { label: "Chord", key: "C", act: () => changeChord(), when: hasBars },
+    { label: "Word", name: "Word: type a syllable", key: "W", act: typeSyllable, when: one },
+    { name: "Spoken or sung", key: "X", act: toggleSpoken, when: some },
   ],
   [
     {
@@ -69,6 +74,14 @@ const TOOLS = [
     { name: "Passage ends in this bar", key: "]", act: () => markEdge(1), when: hasBars },
     { name: "Select nothing", key: "Escape", act: selectNothing },
   ],
+];
+// While the pitch track is being corrected, these take the place of the tools that change notes.
+const PITCH_TOOLS = [
+  { key: "↑", also: "Shift+↑", act: () => shiftOctave(1) },
+  { key: "↓", also: "Shift+↓", act: () => shiftOctave(-1) },
+  { key: "Delete", also: "Backspace", act: silence },
+  ...TOOLS[0],
+  ...TOOLS.at(-1),
 ];
 const ARROWS = { ArrowUp: "↑", ArrowDown: "↓", ArrowLeft: "←", ArrowRight: "→" };
 
@@ -98,8 +111,11 @@ const leavesKeysFree = (target) => !target.matches?.("input:not([type=checkbox])
 
 addEventListener("keydown", (event) => {
   const pressed = event.key && keyName(event);
-  const tool = tools.find(({ key, also }) => pressed && (pressed === key || pressed === also));
+  const tool = (pitchWork.active ? PITCH_TOOLS : tools).find(
+    ({ key, also }) => pressed && (pressed === key || pressed === also),
+  );
   if (!tool || $("song-view").hidden || $("dialog").open || !isUsable(tool)) return;
+  if (event.target.matches?.("textarea")) return;
   if (!leavesKeysFree(event.target) && !pressed.startsWith("Ctrl+")) return;
   event.preventDefault();
   tool.act();

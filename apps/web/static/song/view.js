@@ -5,16 +5,19 @@ import { $, chooseFiles, clock } from "../common.js";
 import { renameSong } from "../library/upkeep.js";
 import { adjust, isPlaying, load, player, position, seek } from "../sound/player.js";
 import { trackOf } from "../sound/transport.js";
-import { close, openFile, openJob, openSong, workOut } from "./opening.js";
-import { onChange, open } from "./state.js";
+import { close, describeAgain, openFile, openJob, openSong, refreshSong, workOut } from "./opening.js";
+import { saveOrThrow } from "./saving.js";
+import { looped, onChange, open } from "./state.js";
+import "./doubts.js";
 import "./facts.js";
 import "./printing.js";
 import "./roll-pointer.js";
 import "./score.js";
+import "./sections.js";
 import "./settings.js";
 import "./tools.js";
 
-export { openFile };
+export { openFile, refreshSong };
 
 // Playing starts this long before the first note.
 const LEAD_IN_SECONDS = 1;
@@ -22,10 +25,15 @@ const LEAD_IN_SECONDS = 1;
 let placed = null;
 
 export function showSong({ parts: [name, job], options }) {
-  const [start, end] = ["from", "to"].map((edge) => Number(options.get(edge) ?? Number.NaN));
   if (job) openJob(encodeURIComponent(job));
-  else if (/^\d+$/.test(name)) openSong(Number(name), start < end ? { start, end } : null);
+  else if (/^\d+$/.test(name)) openSong(Number(name), options);
   else close();
+}
+
+// The names are part of the sheet, so that Undo covers them.
+function rename({ title, artist }) {
+  const edits = [title !== null && { op: "title", title }, artist !== null && { op: "artist", artist }];
+  return saveOrThrow(edits);
 }
 
 function showHeading() {
@@ -44,7 +52,7 @@ function showHeading() {
 
 // The song takes over the player when it is looked at, and never from behind another view.
 function showInPlayer() {
-  const { song, sheet, passage } = open;
+  const [{ song, sheet }, passage] = [open, looped()];
   if (!song) placed = null;
   if (!song || ($("song-view").hidden && player.track?.id !== song.id)) return;
   if (
@@ -61,8 +69,16 @@ function showInPlayer() {
 }
 
 $("rename-song").onclick = async () => {
-  if (await renameSong(open.song)) openSong(open.song.id);
+  if (await renameSong(open.song, open.sheet && rename)) refreshSong();
 };
+// Undo may have changed the names, and a corrected pitch track changes the scale.
+let described = null;
+onChange(["sheet"], () => {
+  const { sheet } = open;
+  const before = described;
+  described = sheet && JSON.stringify([sheet.title, sheet.artist, sheet.lead, sheet.curve]);
+  if (before && described && before !== described) describeAgain();
+});
 $("resume").onclick = () => workOut();
 chooseFiles($("choose-song"), $("song-file"), openFile);
 onChange(["song", "job"], showHeading);

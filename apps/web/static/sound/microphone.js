@@ -1,7 +1,9 @@
+import { NO_ANSWER } from "../api.js";
 import { clamp } from "../common.js";
 import { wavFile } from "./wav.js";
 
 export function microphoneAdvice(error) {
+  if (error.message === NO_ANSWER) return NO_ANSWER;
   if (!navigator.mediaDevices) {
     return "Browsers allow the microphone only on localhost or over HTTPS. Record a voice memo and choose it here instead.";
   }
@@ -23,9 +25,9 @@ export async function openMicrophone(onBlock) {
     stream.getTracks().forEach((track) => track.stop());
     context.close();
   };
-  await context.audioWorklet.addModule("/static/sound/capture.js").catch((error) => {
+  await context.audioWorklet.addModule("/static/sound/capture.js").catch(() => {
     release();
-    throw error;
+    throw new Error(NO_ANSWER);
   });
   const capture = new AudioWorkletNode(context, "capture", { channelCount: 1, channelCountMode: "explicit" });
   capture.port.onmessage = ({ data: samples }) => {
@@ -36,6 +38,8 @@ export async function openMicrophone(onBlock) {
   };
   context.createMediaStreamSource(stream).connect(capture).connect(context.destination);
   return {
+    blocks,
+    rate,
     file: (name) => wavFile(name, blocks, rate),
     close() {
       capture.port.onmessage = null;

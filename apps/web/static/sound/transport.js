@@ -16,7 +16,7 @@ import {
   toggle,
 } from "./player.js";
 
-const TYPED_IN = "input[type=text], input[type=search], dialog *";
+const TYPED_IN = "input[type=text], input[type=search], textarea, dialog *";
 const PRESSED_BY_SPACE = "button, summary, select, input[type=checkbox]";
 
 let focusCameByTab = true;
