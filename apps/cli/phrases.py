@@ -73,7 +73,7 @@ def phrases(
 
     def hear(file: Path) -> tuple[Melody, float | None]:
         recording = Recording(file, start=start, end=end, track=track)
-        tonic_hz = tonic_of(recording, tonic, lead=lead) if plot and file == files[0] else given_tonic(tonic)
+        tonic_hz = tonic_of(recording, tonic, lead=lead) if plot else None
         return recording.melody(lead=lead).delayed(recording.start), tonic_hz
 
     # Only the melodies are kept, so that many long recordings fit in memory.
@@ -85,7 +85,7 @@ def phrases(
     first, written = lines[0][0], dict[str, Any]()
     if plot:
         written["plot"] = outputs.main(first, ".phrases.png")
-        plot_phrases(result, written["plot"], tonic_hz=melodies[first][1], names=names)
+        plot_phrases(result, written["plot"], tonic_hz=[hz for _, hz in melodies.values()], names=names)
     if labels:
         written["labels"] = [outputs.main(file, ".phrases.txt") for file in melodies]
         for source, path in enumerate(written["labels"]):

@@ -25,6 +25,8 @@ SHARD_FRAMES = 4_000_000
 _OUTLINE_SCALE = 100
 _SKETCH_LENGTH = 127
 _SAMPLES_PER_CENTROID = 30
+# Fewer sketches, those of some 150 songs, make one list. Probing it all is quicker than importing k-means.
+_FEWEST_CLUSTERED = 4000
 
 
 class _Entry(NamedTuple):
@@ -106,7 +108,7 @@ class SketchStore(ShardStore[_Entry, SketchShard]):
 
 def _centroids(sketches: np.ndarray) -> np.ndarray:
     """All of one length, so that the nearest is the one with the greatest cosine."""
-    if not len(sketches):
+    if len(sketches) < _FEWEST_CLUSTERED:
         return np.zeros((1, sketches.shape[1]), np.float32)
     count = int(np.sqrt(len(sketches)))
     sample = sketches[:: max(1, count // _SAMPLES_PER_CENTROID)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -46,7 +47,7 @@ def plot_phrases(
     path: str | os.PathLike[str] | None = None,
     *,
     ax: Axes | None = None,
-    tonic_hz: float | None = None,
+    tonic_hz: float | Sequence[float | None] | None = None,
     names: str = DEFAULT_NAMING,
 ) -> Figure:
     """Draw each source's melody with its phrases marked, and below them the commonest with their returns.
@@ -55,7 +56,7 @@ def plot_phrases(
         result: Of `recurring_phrases`. Its first twelve sources are drawn.
         path: A `.png`, `.svg` or `.pdf` file to save it in.
         ax: Matplotlib axes to draw it in.
-        tonic_hz: Name the pitches as degrees above this.
+        tonic_hz: Name the pitches as degrees above this; or give one for each source.
         names: Those of the degrees: "hindustani", "carnatic" or "plain".
 
     Returns:
@@ -69,15 +70,16 @@ def plot_phrases(
         >>> picture = plot_phrases(recurring_phrases("song.wav"), "phrases.png")
     """
     count = min(len(result.melodies), _MOST_SOURCES)
+    tonics = list(tonic_hz) if isinstance(tonic_hz, Sequence) else [tonic_hz] * count
     rows = count + bool(result.phrases)
     title = "Phrases that recur" if result.phrases else "No phrase recurs"
     with figure(path, ax=ax, rows=rows, size=(16, 3.4 * rows), title=title, share_x=False) as axes:
         for source, own in enumerate(axes[:count]):
-            _fit_pitches(own, _draw_source(own, result, source), tonic_hz, names)
+            _fit_pitches(own, _draw_source(own, result, source), tonics[source], names)
             melody = result.melodies[source]
             time_axis(own, max(melody.voiced.argmax() * melody.hop - 1, 0), melody.duration)
         if result.phrases:
-            _fit_pitches(axes[-1], _draw_overlaid(axes[-1], result), tonic_hz, names)
+            _fit_pitches(axes[-1], _draw_overlaid(axes[-1], result), tonics[0] if len(set(tonics)) == 1 else None, names)
             axes[-1].set(xlabel="every occurrence, in the key and at the length of the first")
     return figure_of(axes[0])
 
@@ -89,7 +91,7 @@ def _draw_source(axes: Axes, result: RecurringPhrases, source: int) -> np.ndarra
         for one in phrase.occurrences:
             if one.source == source:
                 axes.axvspan(one.start, one.end, color=f"C{number}", alpha=0.3, linewidth=0)
-                place = (one.start + one.end) / 2, 0.98 - 0.06 * (number % 2)
+                place = (one.start + one.end) / 2, 0.98 - 0.05 * (number % 3)
                 axes.text(*place, phrase.label, transform=axes.get_xaxis_transform(), ha="center", va="top")
     axes.set_title(printable(path.name)[:100] if path else f"source {source}", loc="left", fontsize=10)
     return melody.hz[melody.voiced]
@@ -133,4 +135,4 @@ def _in_first_key(
 
 def _fit_pitches(axes: Axes, hz: np.ndarray, tonic_hz: float | None, names: str) -> None:
     low, high = np.percentile(hz, [1, 99]) if len(hz) else (110, 880)
-    pitch_axis(axes, low / 1.15, high * 1.35, tonic_hz, names)
+    pitch_axis(axes, low / 1.15, high * 1.45, tonic_hz, names)

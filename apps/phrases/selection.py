@@ -87,7 +87,7 @@ def _returns(curve: Curve, own: Return, ends: Ends, limit: float) -> list[Return
     fair = (
         (ratios > _TEMPO_RATIOS[0])
         & (ratios < _TEMPO_RATIOS[1])
-        & (curve.source[starts] == curve.source[lasts])
+        & (curve.stretch[starts] == curve.stretch[lasts])
     )
     starts, lasts = starts[fair], lasts[fair]
     while True:

@@ -17,6 +17,7 @@ import numpy as np
 
 from benchmarks.covers import peer
 from benchmarks.covers.accuracy import Collection, average_precision, stored
+from benchmarks.covers.grouping import midi_songs
 from benchmarks.humming import scale
 from melodysuite.apps.covers.candidates import Candidates
 from melodysuite.apps.covers.description import Description
@@ -24,8 +25,8 @@ from melodysuite.apps.covers.frames import COSTS, FINE_HOP, profiles, query_fram
 from melodysuite.apps.covers.pairs import pair_of
 from melodysuite.apps.covers.qmax import Aligner
 from melodysuite.apps.covers.searching import SEARCH_EFFORT, rank
-from melodysuite.index import Analysis, Library, analyse
-from training.engine.analysis_cache import MELODY_EDITION, remembered
+from melodysuite.index import Library
+from training.engine.analysis_cache import MELODY_EDITION
 from training.models.covers.material import EXCERPT_SECONDS, describe_sound
 from training.models.humming.corpus import HumCorpus
 
@@ -57,18 +58,13 @@ def align_once(query: Description, song: Description) -> float:
 
 
 def build(corpus: HumCorpus, collection: Collection, size: int, path: Path) -> None:
-    def arrangements() -> list[Analysis]:
-        return [
-            analyse(file) for name in ("pop909", "rwc") for file in sorted(corpus.data.glob(f"{name}/*.mid"))
-        ]
-
     if not (melodies := scale.library_path(corpus, size)).exists():
         scale.build(corpus, melodies, size)
     shutil.copytree(f"{melodies}.search", f"{path}.search", dirs_exist_ok=True)
     queries = collection.queries[:: collection.every]
     wanted = {name for sound in queries for name in (sound.name, *collection.versions(sound.name))}
     recordings = [stored(sound) for sound in collection.covers if sound.name in wanted]
-    written = remembered(corpus.cache / "arrangements.pickle", arrangements)
+    written = midi_songs(corpus, ("pop909", "rwc"))
     with Library(shutil.copy(melodies, path)) as library:
         library.add_analyses(recordings + written)
 

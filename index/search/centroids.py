@@ -7,14 +7,13 @@ _BLOCK_VECTORS = 128  # Their distances stay in the processor's cache.
 
 def fit_centroids(vectors: np.ndarray, count: int, *, rounds: int) -> np.ndarray:
     """k-means, from a seeded choice among the distinct `vectors`. Fewer of those give fewer centroids."""
-    distinct = np.unique(vectors, axis=0)
-    centroids = np.random.default_rng(0).permutation(distinct)[:count].astype(np.float32)
-    for _ in range(rounds):
-        nearest = nearest_centroid(vectors, centroids)
-        for column, values in zip(centroids.T, vectors.T, strict=True):
-            column += np.bincount(nearest, values, len(centroids))
-        centroids /= 1 + np.bincount(nearest, minlength=len(centroids))[:, None]
-    return centroids
+    from sklearn.cluster import KMeans
+    from threadpoolctl import threadpool_limits
+
+    distinct, repeats = np.unique(vectors, axis=0, return_counts=True)
+    k_means = KMeans(min(count, len(distinct)), init="random", n_init=1, max_iter=rounds, random_state=0)
+    with threadpool_limits(1, "openmp"):  # Its own threads would exceed the cores that the caller allows.
+        return k_means.fit(distinct.astype(np.float32), sample_weight=repeats).cluster_centers_
 
 
 def inverted_lists(vectors: np.ndarray, centroids: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
