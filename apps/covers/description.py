@@ -21,6 +21,9 @@ HOP = 0.25
 # How unevenly the pitch classes are filled (deviation over mean): in noise, and in clearly pitched sound.
 _NOISE_CONTRAST, _CLEAR_CONTRAST = 0.25, 0.4
 _CONTRAST_SECONDS = 0.75
+_FADE_FRAMES = 9  # Noise fades in and out over about two seconds, so one drum fill does not count as it.
+_PRESENCE_GAIN = 1.5  # A part that sounds for two thirds of a frame is wholly there: singers breathe.
+_FAINT_SHARE = 0.05  # Of a frame. Less is a glide that passes through.
 _CHORD_SHARE = 0.5  # Of the harmony. The rest is chroma, which is all that some songs have.
 # The share of its time that a bass spends on the melody's pitch class: at most in a band, and in a solo.
 _SHADOWING = (0.4, 0.6)
@@ -108,7 +111,7 @@ class _Pieces(NamedTuple):
 
 def presence(values: np.ndarray) -> np.ndarray:
     """From 0 to 1 for each frame and part, keeping the last axis."""
-    return np.minimum(1.5 * values.sum(axis=-1, keepdims=True), 1)
+    return np.minimum(_PRESENCE_GAIN * values.sum(axis=-1, keepdims=True), 1)
 
 
 def describe(source: Source) -> Description:
@@ -195,7 +198,7 @@ def _solitude(values: np.ndarray) -> float:
     ours, theirs = (one - one.mean(axis=1, keepdims=True) for one in (np.asarray(expected), harmony))
     lengths = np.linalg.norm(ours, axis=1) * np.linalg.norm(theirs, axis=1)
     explained = np.average((ours * theirs).sum(axis=1) / (lengths + 1e-6), weights=harmony.sum(axis=1) + 1e-9)
-    sung_nearby = np.maximum.reduce([np.roll(melody, shift, axis=0) for shift in (-1, 0, 1)]) > 0.05
+    sung_nearby = np.maximum.reduce([np.roll(melody, shift, axis=0) for shift in (-1, 0, 1)]) > _FAINT_SHARE
     return float(explained - bass[~sung_nearby].sum() / len(values))
 
 
@@ -229,13 +232,15 @@ def _pitch_classes(pieces: _Pieces, tuning: float, frames: int) -> np.ndarray:
 
 def _independence(bass: np.ndarray, melody: np.ndarray) -> float:
     """From 1 for a true bass line to 0 for one that only shadows the melody, as it does in a solo."""
-    shadowed = (bass * melody / (melody.sum(axis=1, keepdims=True) + 0.1)).sum() / max(bass.sum(), 1)
+    shadowed = (bass * melody / (melody.sum(axis=1, keepdims=True) + 2 * _FAINT_SHARE)).sum() / max(
+        bass.sum(), 1
+    )
     return float(np.interp(shadowed, _SHADOWING, (1, 0)))
 
 
 def _without_noise(harmony: np.ndarray) -> np.ndarray:
     """Fade out applause, hiss and drums, whose chroma is level when it is averaged for a moment."""
     steady = box_filter(harmony, round(_CONTRAST_SECONDS / HOP))
-    contrast = box_filter(steady.std(axis=1) / (steady.mean(axis=1) + 1e-6), 9)
+    contrast = box_filter(steady.std(axis=1) / (steady.mean(axis=1) + 1e-6), _FADE_FRAMES)
     clarity = np.clip((contrast - _NOISE_CONTRAST) / (_CLEAR_CONTRAST - _NOISE_CONTRAST), 0, 1)
     return harmony * (clarity / np.maximum(harmony.sum(axis=1), 1))[:, None]

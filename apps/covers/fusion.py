@@ -27,6 +27,10 @@ _PAIR_PRIOR_SONGS = 8
 _LEAST_SCORE = 0.75
 _NOTHING = -10.0
 _DEFINITION_RANGE = (0.4, 0.8)  # From a dense mix to bare notes: what the weights were fitted on.
+_FITTED_SECONDS = (8, 300)
+# The root of a score varies about as much at every length. The offset keeps it from being steep near nothing.
+_SCORE_SCALE, _ROOT_OFFSET = 0.3, 0.5
+_CHANCE_DENSE_SECONDS = 10  # Added to a path's length, because a very short one is dense by chance.
 _FULL_DENSITY = 0.5  # The share of perfect agreement from which a path counts in full.
 _LEAD_RANGE, _CLEAR_LEAD = (-6.0, 20.0), 4.0
 _USUAL_CLOSENESS = -18.0
@@ -77,7 +81,7 @@ def cover_model() -> CoverModel:
 
 def features(pair: Pair) -> np.ndarray:
     """How the notes agree, how the frames agree, and then the circumstances."""
-    shorter, longer = np.log(np.clip(sorted([pair.query.duration, pair.song.duration]), 8, 300))
+    shorter, longer = np.log(np.clip(sorted([pair.query.duration, pair.song.duration]), *_FITTED_SECONDS))
     if pair.alignment:
         frames, stretch = _frame_features(pair.alignment), pair.alignment.stretch
     else:
@@ -107,10 +111,11 @@ def _note_features(pair: Pair) -> np.ndarray:
 def _frame_features(alignment: Alignment) -> np.ndarray:
     """Each part's lead over chance, the lead of all together, how dense the path is; then circumstances."""
     definition = np.clip(alignment.definition, *_DEFINITION_RANGE)
-    found, chance = np.sqrt(np.array([alignment.scores, alignment.chance]) * 0.3 / definition + 0.5)
+    found, chance = np.sqrt(
+        np.array([alignment.scores, alignment.chance]) * _SCORE_SCALE / definition + _ROOT_OFFSET
+    )
     lead = found - chance
-    # A few seconds are added because a very short path is dense by chance.
-    density = alignment.scores[0] / definition / (alignment.seconds + 10)
+    density = alignment.scores[0] / definition / (alignment.seconds + _CHANCE_DENSE_SECONDS)
     dense = min(density / _FULL_DENSITY, 1.0)
     parts = lead[1:] * np.sqrt(alignment.trust * dense)
     together = [lead[0] * np.sqrt(dense), lead[0] * dense, density]

@@ -29,6 +29,8 @@ _RETRIED_CELLS, _RETRIED = 500_000, (3, 16)
 # A path runs on through music that is only faintly alike. Its core is as long as it keeps this share of the
 # agreement that it has in its best few seconds.
 _CORE_SHARE, _BEST_SECONDS = 0.4, 10
+_OTHER_TEMPO_HANDICAP = 0.15  # Of the score, at half or twice the tempo.
+_PRESENT_ENERGY = 0.01
 _ALONE = np.ones(1, dtype=np.float32)
 
 
@@ -81,8 +83,8 @@ class FrameQuery:
         return KeyTempoSearch(self.description)
 
     def align(self, song: Description) -> Alignment:
-        heard = profiles(song, FINE_HOP)
-        together = song_frames(heard)
+        theirs = profiles(song, FINE_HOP)
+        together = song_frames(theirs)
         stretch, key = self._key_and_tempo(song, together)
         played = np.roll(self._at(stretch), key, axis=2)
         frames = query_frames(played)
@@ -93,14 +95,14 @@ class FrameQuery:
             alone = query_frames(played[:, part : part + 1])
             forwards_and_backwards = Aligner([alone, alone[::-1]], COSTS)
             scores.append(
-                tuple(forwards_and_backwards.scores(song_frames(heard[:, part : part + 1], _ALONE)))
+                tuple(forwards_and_backwards.scores(song_frames(theirs[:, part : part + 1], _ALONE)))
             )
         found, chance = np.array(scores).T * FINE_HOP / np.sqrt(stretch)
         return Alignment(
             found,
             chance,
             trust=np.minimum(_matched_presence(self.description), _matched_presence(song)),
-            definition=float(np.sqrt(_definition(self._at(1.0)) * _definition(heard))),
+            definition=float(np.sqrt(_definition(self._at(1.0)) * _definition(theirs))),
             transpose=(key + 6) % 12 - 6,
             stretch=stretch,
             query_span=_span(end.query_frame, back.query_frame, FINE_HOP / stretch, self.description),
@@ -152,12 +154,12 @@ def _matched_presence(description: Description) -> np.ndarray:
 def _definition(values: np.ndarray) -> float:
     """The mean squared length of the frames, over the parts that are there."""
     energy = (values**2).sum(axis=2).mean(axis=0)
-    return float(WEIGHTS @ energy / (WEIGHTS @ (energy > 0.01) + 1e-6))
+    return float(WEIGHTS @ energy / (WEIGHTS @ (energy > _PRESENT_ENERGY) + 1e-6))
 
 
 def _handicap(stretches: np.ndarray) -> np.ndarray:
     """A stretched query has more frames to score with, and few versions halve or double the tempo."""
-    return (1 - 0.15 * np.log2(stretches) ** 2) / np.sqrt(stretches)
+    return (1 - _OTHER_TEMPO_HANDICAP * np.log2(stretches) ** 2) / np.sqrt(stretches)
 
 
 def _span(last: int, frames_back: int, hop: float, within: Description) -> tuple[float, float]:

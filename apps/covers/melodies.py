@@ -25,6 +25,7 @@ from melodysuite.runtime.threads import map_in_threads
 
 _EXCERPT_NOTES, _EXCERPT_SECONDS = 28, (7.0, 15.0)
 _MOST_EXCERPTS = 5
+_ROUNDING_UP = 0.2  # Two excerpts that overlap are better than one that is too long for a single tempo.
 _DECOY_RANKS = slice(1, 8)
 _MUCH_LONGER = 2.0  # Most excerpts of a melody with so many times the notes cannot be in the other.
 
@@ -54,7 +55,7 @@ class Tune:
             return []
         clock = Tunes.of([self.track.notes], [True]).tick / TICKS_PER_SECOND
         seconds = np.clip(_EXCERPT_NOTES * clock[-1] / len(clock), *_EXCERPT_SECONDS)
-        count = min(round(clock[-1] / seconds + 0.2), _MOST_EXCERPTS)
+        count = min(round(clock[-1] / seconds + _ROUNDING_UP), _MOST_EXCERPTS)
         starts = np.linspace(0, clock[-1] - seconds, count)
         chosen = [(clock >= at) & (clock <= at + seconds) for at in starts] if count > 1 else [onsets >= 0]
         return [query for notes in chosen if (query := Query.of(self.track.only(notes)))]

@@ -18,6 +18,10 @@ from melodysuite.spectrum.smoothing import sliding_max
 
 _CONTEXT_SECONDS = (0.4, 1.5)
 _STEADY_SEMITONES = 0.3
+_STILL_SEMITONES = 0.02  # From frame to frame: the extractor's own jitter.
+_HELD_SECONDS = 0.6  # No syllable of speech is this long, so a longer note is no surer.
+_SAY_DECIBELS = 30  # A note this much softer has a tenth of the say in what the hum's level and pitch are.
+_FARTHEST_SEMITONES = 18  # Beyond any one hum's range.
 _DECIBEL_RANGE = (-35, 20)
 # In log odds: what it costs to say that the hum starts or stops, within a phrase and after a pause.
 _SWITCH_COSTS, _PAUSE_SECONDS = (6.0, 1.0), 0.4
@@ -70,12 +74,15 @@ def note_features(track: NoteTrack, decibels: np.ndarray) -> np.ndarray:
         return nearness @ values / nearness.sum(axis=1)
 
     middles = (onsets + offsets) / 2
-    held = steady * np.minimum(seconds, 0.6)
+    held = steady * np.minimum(seconds, _HELD_SECONDS)
     # Steady notes set the scale, and the louder of them most: music in the background is steady too.
-    say = seconds * means(held, _CONTEXT_SECONDS[0]) ** 3 * 10 ** ((level - level.max()) / 30) + 1e-12
+    say = (
+        seconds * means(held, _CONTEXT_SECONDS[0]) ** 3 * 10 ** ((level - level.max()) / _SAY_DECIBELS)
+        + 1e-12
+    )
     level = np.clip(level - _weighted_median(level, say), *_DECIBEL_RANGE)
-    apart = np.minimum(np.abs(pitch - _weighted_median(pitch, say)), 18)
-    own = [level, apart, held, steady, np.log(seconds), np.log(speed + 0.02)]
+    apart = np.minimum(np.abs(pitch - _weighted_median(pitch, say)), _FARTHEST_SEMITONES)
+    own = [level, apart, held, steady, np.log(seconds), np.log(speed + _STILL_SEMITONES)]
     around = [means(values, reach) for reach in _CONTEXT_SECONDS for values in own]
     sounding = [np.exp(-np.abs(middles[:, None] - middles) / reach) @ seconds for reach in _CONTEXT_SECONDS]
     beside_the_best = means(held, _CONTEXT_SECONDS[0]) / (np.average(held, weights=say) + 0.01)

@@ -79,7 +79,12 @@ def plot_phrases(
             melody = result.melodies[source]
             time_axis(own, max(melody.voiced.argmax() * melody.hop - 1, 0), melody.duration)
         if result.phrases:
-            _fit_pitches(axes[-1], _draw_overlaid(axes[-1], result), tonics[0] if len(set(tonics)) == 1 else None, names)
+            _fit_pitches(
+                axes[-1],
+                _draw_overlaid(axes[-1], result),
+                tonics[0] if len(set(tonics)) == 1 else None,
+                names,
+            )
             axes[-1].set(xlabel="every occurrence, in the key and at the length of the first")
     return figure_of(axes[0])
 

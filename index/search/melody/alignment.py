@@ -17,6 +17,9 @@ from melodysuite.runtime.jit import kernel
 
 _UNREACHABLE = 1e9
 _PHRASE_TICKS = 90  # A note that follows the one before by this much surely starts a phrase.
+_KNOWN_KEY_FRAMES = 10.0  # A key from the coarse alignment counts as much as so many frames of the hum.
+_SLACKENING_TICKS = 150  # People cut long notes short, so time grows elastic over this much of one.
+_OFF_BEAT_TICKS = 15  # A sung onset this far from any of the song's pays the whole of `off_beat`.
 _EDGE = 2  # Columns before the first, so that every step has somewhere to come from.
 
 
@@ -44,6 +47,7 @@ class Costs(NamedTuple):
     """Paid once, by a hum that starts where no phrase does."""
 
 
+# Both sets were chosen by search on the training hums.
 COARSE_COSTS = Costs(
     worst_error=2.0,
     unknown=1.0,
@@ -141,7 +145,7 @@ def _align_all(
         for column in range(width):
             total[column + _EDGE] = costs.mid_phrase * rows[4, column]
             key[column + _EDGE] = keys[passage] if key_known else frames.midi[0] - pitch[column]
-        evidence = 10.0 if key_known else 1.0
+        evidence = _KNOWN_KEY_FRAMES if key_known else 1.0
         for frame in range(len(frames.midi)):
             sung, weight = frames.midi[frame], frames.weight[frame]
             evidence += weight
@@ -211,8 +215,10 @@ def _lay_out(
         notes[column] = note
         rows[0, column] = tunes.cents[note] / 100
         rows[1, column] = 1 if sounding else 0 if outside else costs.rest_trust
-        rows[2, column] = max(costs.slack, 1 - age / 150) if sounding else 1 if outside else costs.slack
-        rows[3, column] = min(min(abs(age - step / 2), to_next + step / 2) / 15, 1)
+        rows[2, column] = (
+            max(costs.slack, 1 - age / _SLACKENING_TICKS) if sounding else 1 if outside else costs.slack
+        )
+        rows[3, column] = min(min(abs(age - step / 2), to_next + step / 2) / _OFF_BEAT_TICKS, 1)
         waited = tunes.tick[note] - tunes.tick[note - 1] if note > first else _PHRASE_TICKS
         opens = min(max(2 * waited / _PHRASE_TICKS - 1, 0), 1) if -step <= age < 2 * step else 0
         rows[4, column] = 1 - opens

@@ -9,11 +9,19 @@ import numpy as np
 from melodysuite.index.search.melody.alignment import FINE_COSTS, Alignments, Passages, align
 from melodysuite.index.search.melody.note_alignment import Placings, note_costs
 from melodysuite.index.search.melody.query import Frames, Query
-from melodysuite.index.search.melody.tunes import TICKS_PER_SECOND, Tunes
+from melodysuite.index.search.melody.tunes import SMALLEST_MOVE_CENTS, TICKS_PER_SECOND, Tunes
 
-_MARGIN_TICKS = 100
-_OPENING_TICKS = 300
-_PICKUP_NOTES = 2
+_MARGIN_TICKS = 100  # How far the fine path may stray beyond the coarse one.
+_OPENING_TICKS = 300  # The key drifts, so the one to start from is that of about this much of the hum.
+_PICKUP_NOTES = 2  # People often leave out an upbeat.
+_USUAL_NOTES = 20  # In a hum of ten seconds.
+_TEMPO_RATIO_RANGE = (0.35, 2.8)  # A little beyond what the index looks for.
+_DRIFT_SECONDS = 2.0  # A singer keeps one key for about this long.
+_OWN_NOTE_SHARE = 0.9  # Of a note's own pitch, left out of the key that it is measured against.
+_WORST_ERROR_SEMITONES = 2.5  # A wrong note is wrong, however far off.
+_FLATTEST_VARIANCE = 0.01  # Keeps the correlation with a passage on one pitch finite.
+_TIMING_TICKS = 10  # A smaller error of timing is hardly heard.
+_LONGEST_PAUSE = 3  # In usual notes. A longer one ends a phrase no more surely.
 _LINE_NOTES = (30, 400)  # From a nursery rhyme to a song. A longer line mostly repeats itself.
 
 FEATURES = (
@@ -64,7 +72,7 @@ def placed(query: Query, lines: np.ndarray, fine: Alignments) -> Placings:
 
 def evidence_amount(query: Query) -> float:
     """Each note adds to the evidence of a fit, though less than an independent one would."""
-    return float(np.sqrt(len(query.tune.tick) / 20))
+    return float(np.sqrt(len(query.tune.tick) / _USUAL_NOTES))
 
 
 def at_the_opening(tunes: Tunes, lines: np.ndarray, paths: Alignments) -> np.ndarray:
@@ -88,7 +96,9 @@ def intervals(frames: Frames, tunes: Tunes, alignments: Alignments) -> np.ndarra
 
 def _tempo_ratio(frames: Frames, alignments: Alignments) -> np.ndarray:
     centred = np.arange(len(frames.midi)) - (len(frames.midi) - 1) / 2
-    return np.clip(alignments.tick @ centred / (centred @ centred) / frames.ticks_per_frame, 0.35, 2.8)
+    return np.clip(
+        alignments.tick @ centred / (centred @ centred) / frames.ticks_per_frame, *_TEMPO_RATIO_RANGE
+    )
 
 
 def _phasors(semitones: np.ndarray) -> np.ndarray:
@@ -111,9 +121,14 @@ def _pitch_fit(query: Query, tunes: Tunes, fine: Alignments) -> list[np.ndarray]
     notes = np.add.reduceat(_phasors(apart) * frames.weight, firsts, axis=1)
     weight = np.sqrt(np.add.reduceat(frames.weight, firsts))
     weight /= weight.sum()
-    drifting = notes @ (_nearness(firsts * frames.ticks_per_frame, 2.0) - 0.9 * np.eye(len(firsts)))
+    drifting = notes @ (
+        _nearness(firsts * frames.ticks_per_frame, _DRIFT_SECONDS) - _OWN_NOTE_SHARE * np.eye(len(firsts))
+    )
     references = [notes.sum(axis=1, keepdims=True), drifting, np.roll(notes, 1, axis=1)]
-    errors = [np.minimum(np.abs(_semitones(notes * keys.conj())), 2.5) @ weight for keys in references]
+    errors = [
+        np.minimum(np.abs(_semitones(notes * keys.conj())), _WORST_ERROR_SEMITONES) @ weight
+        for keys in references
+    ]
     jumped = np.abs(apart - np.median(apart, axis=1, keepdims=True)) > 6
     return [*errors, jumped @ frames.weight / len(frames.weight)]
 
@@ -125,7 +140,7 @@ def _shape_fit(query: Query, tunes: Tunes, fine: Alignments) -> list[np.ndarray]
     weight = frames.weight / frames.weight.sum()
     curves = np.vstack([frames.midi, frames.midi - apart + slips])
     curves -= (curves @ weight)[:, None]
-    spreads = np.sqrt(curves**2 @ weight + 0.01)
+    spreads = np.sqrt(curves**2 @ weight + _FLATTEST_VARIANCE)
     correlation = curves[1:] @ (curves[0] * weight) / (spreads[0] * spreads[1:])
     widening = np.log(spreads[1:] / spreads[0])
     return [np.sqrt(np.maximum(1 - correlation, 0)), np.clip(widening, 0, 1), np.clip(-widening, 0, 1)]
@@ -136,9 +151,9 @@ def _rhythm_fit(query: Query, tunes: Tunes, fine: Alignments, tempo_ratio: np.nd
     frames = query.fine
     ticks = np.arange(len(frames.midi)) * frames.ticks_per_frame
     ahead = ((fine.tick - fine.tick[:, :1]) / tempo_ratio[:, None] - ticks)[:, frames.onset > 0]
-    unsteady = np.log1p(np.abs(np.diff(ahead, axis=1)) / 10).mean(axis=1)
-    wandering = np.log1p(np.abs(ahead - np.median(ahead, axis=1, keepdims=True)).mean(axis=1) / 10)
-    moves = np.abs(np.diff(tunes.cents[fine.note], axis=1)) >= 70
+    unsteady = np.log1p(np.abs(np.diff(ahead, axis=1)) / _TIMING_TICKS).mean(axis=1)
+    wandering = np.log1p(np.abs(ahead - np.median(ahead, axis=1, keepdims=True)).mean(axis=1) / _TIMING_TICKS)
+    moves = np.abs(np.diff(tunes.cents[fine.note], axis=1)) >= SMALLEST_MOVE_CENTS
     marked = np.convolve(frames.onset, np.ones(3))[2:-1] > 0
     return [unsteady, wandering, (moves & ~marked).sum(axis=1) / frames.onset.sum()]
 
@@ -151,7 +166,7 @@ def _phrasing(tunes: Tunes, lines: np.ndarray, fine: Alignments) -> list[np.ndar
     def pause_before(notes: np.ndarray) -> np.ndarray:
         inside = (notes > tunes.first_note[lines]) & (notes < tunes.first_note[lines + 1])
         waited = np.where(inside, tunes.seconds.take(notes, mode="clip") - tunes.seconds[notes - 1], np.inf)
-        return np.log(np.clip(waited / usual, 1, 3))
+        return np.log(np.clip(waited / usual, 1, _LONGEST_PAUSE))
 
     return [pause_before(first), pause_before(last + 1)]
 

@@ -11,14 +11,20 @@ import numpy as np
 
 from melodysuite.index.search.melody.alignment import Passages
 from melodysuite.index.search.melody.query import Query
-from melodysuite.index.search.melody.tunes import Tunes
+from melodysuite.index.search.melody.tunes import BREATH_TICKS, SMALLEST_MOVE_CENTS, Tunes
 from melodysuite.index.search.melody.windows import anchors
 from melodysuite.runtime.jit import kernel
 
 _STRIDES = np.array([(1, 1), (2, 1), (3, 1), (1, 2), (2, 2)])  # Moves of the hum, and of the song.
-_SKIPPED_SUNG_COST = 2.5
-_BRIEF_TICKS = 30
-_TEMPO_PRIOR_TICKS = 100
+_SKIPPED_SUNG_COST, _BRIEF_TICKS = (
+    2.5,
+    30,
+)  # For a move of the hum that the song lacks; less for a briefer one.
+_TEMPO_PRIOR_TICKS = 100  # Until a path is about this long, it is taken to be at the song's tempo.
+_OTHER_TEMPO_COST = 4  # Times the squared logarithm of the ratio: most people hum near the right tempo.
+_TIMING_SLACK_TICKS = 20  # Between quick notes, a few ticks are no error.
+_PHRASE_END_TICKS = 80  # A note this long ends a phrase.
+_MARGIN_TICKS = 150  # The scan places a hum only to within a few notes.
 _UNREACHABLE = 1e9
 
 
@@ -51,8 +57,10 @@ def scan(query: Query, tunes: Tunes, lines: np.ndarray) -> Passages:
     cost, first, last, hum_ticks = found.T
     tempo_ratio = np.clip((last - first + _TEMPO_PRIOR_TICKS) / (hum_ticks + _TEMPO_PRIOR_TICKS), 0.5, 2)
     stop = last + (query.ticks - hum_ticks) * tempo_ratio
-    passages = Passages(lines, first - 150, stop + 150, tempo_ratio, np.full(len(lines), np.nan))
-    return passages.take(np.argsort(cost + 4 * np.log(tempo_ratio) ** 2, kind="stable"))
+    passages = Passages(
+        lines, first - _MARGIN_TICKS, stop + _MARGIN_TICKS, tempo_ratio, np.full(len(lines), np.nan)
+    )
+    return passages.take(np.argsort(cost + _OTHER_TEMPO_COST * np.log(tempo_ratio) ** 2, kind="stable"))
 
 
 @kernel
@@ -72,10 +80,10 @@ def _scan(
         first, count = tunes.first_note[lines[index]], 0
         for note in range(first, tunes.first_note[lines[index] + 1]):
             waited = tunes.tick[note] - tunes.tick[note - 1] if note > first else 1000
-            rested = note == first or waited - tunes.length[note - 1] >= 20
-            if rested or abs(tunes.cents[note] - tunes.cents[note - 1]) >= 70:
+            rested = note == first or waited - tunes.length[note - 1] >= BREATH_TICKS
+            if rested or abs(tunes.cents[note] - tunes.cents[note - 1]) >= SMALLEST_MOVE_CENTS:
                 tick[count], pitch[count] = tunes.tick[note] - tunes.tick[first], tunes.cents[note] / 100
-                opening[count] = 0 if rested or waited >= 80 else mid_phrase
+                opening[count] = 0 if rested or waited >= _PHRASE_END_TICKS else mid_phrase
                 count += 1
         opening[0] = -head_start
         found[index, 0] = _UNREACHABLE
@@ -91,7 +99,7 @@ def _scan(
                 toll = np.float32(sung[2, move] - sung[2, earlier + 1] + skip * (ahead - 1))
                 prior = np.float32(_TEMPO_PRIOR_TICKS)
                 share = taken / (sung[0, earlier] + prior)
-                strictness = wrong_duration / np.float32(2 * taken + 20)
+                strictness = wrong_duration / np.float32(2 * taken + _TIMING_SLACK_TICKS)
                 was_total, was_began = rows[earlier % 4], rows[4 + earlier % 4]
                 to_tick, to_pitch = tick[ahead:], pitch[ahead:]
                 to_total, to_began = total[ahead:], began[ahead:]

@@ -20,12 +20,23 @@ from melodysuite.runtime.threads import map_in_threads
 SHORTLIST = 90
 SWEEP_TEMPO_RATIOS = (0.7, 1.0, 1.4)
 
-_FEWEST_PASSAGES = 60
-_SCANNED_NOTES, _SWEPT_NOTES = 2_500_000, 16_000
-_PASSAGES_PER_SONG = 2
-_OPENING_HEAD_START = 60  # In semitones × ticks.
-_HEARD_COST_SHARE = 0.85
+# A search's budget for a hum of ten seconds. Each grows slowly with the library, so that a hum takes about a
+# second among 100,000 songs and is still compared with nearly all of a few thousand.
+_USUAL_TICKS, _MOST_BREVITY = (
+    1000,
+    1.7,
+)  # A shorter hum is cheaper to align and less telling, so it gets more.
+_ALIGNED_PASSAGES, _ALIGNED_PER_ROOT_NOTE = 500, 0.16
+_SWEPT_NOTES, _SWEPT_PER_ROOT_NOTE = 16_000, 4
+_SCANNED_NOTES, _SCANNED_SHARE = 2_500_000, 0.05
 _PROBING_BUDGET, _LISTS_PROBED = 11_000, (1, 10)
+_FEWEST_PASSAGES = 60  # In each shard, lest a small one be passed over.
+_RANK_OFFSET = 5  # Of reciprocal rank fusion: the first few of a ranking are about equally promising.
+_LINE_OVERHEAD_NOTES = 30  # What a sweep costs beyond a line's own notes, for the overhang at its ends.
+_OVERHANG_SHARE = 0.3  # Of a hum, that may lie before a line's start or after its end.
+_PASSAGES_PER_SONG = 2
+# Roughly what the ranker allows a hum at a song's opening (in semitones × ticks), and one of a heard line.
+_OPENING_HEAD_START, _HEARD_COST_SHARE = 60, 0.85
 
 
 class Candidate(NamedTuple):
@@ -64,10 +75,12 @@ def proposals(
     if not any(shard.has_windows for shard in shards):
         return [sweep(query, shard.tunes, shard.live_lines) for shard in shards]
     note_count = max(sum(shard.note_count for shard in shards), 1)
-    brevity = min(1000 / query.ticks, 1.7) * effort
-    aligned_per_note = max((500 + 0.16 * np.sqrt(note_count)) * brevity**1.5, at_least) / note_count
-    swept_per_note = brevity * (_SWEPT_NOTES + 4 * np.sqrt(note_count)) / note_count
-    scanned_share = min(1.0, brevity * (_SCANNED_NOTES + note_count / 20) / note_count)
+    budget = min(_USUAL_TICKS / query.ticks, _MOST_BREVITY) * effort
+    aligned = _ALIGNED_PASSAGES + _ALIGNED_PER_ROOT_NOTE * np.sqrt(note_count)
+    # An alignment's time grows faster than the hum, since the passage is longer too.
+    aligned_per_note = max(aligned * budget**1.5, at_least) / note_count
+    swept_per_note = budget * (_SWEPT_NOTES + _SWEPT_PER_ROOT_NOTE * np.sqrt(note_count)) / note_count
+    scanned_share = min(1.0, budget * (_SCANNED_NOTES / note_count + _SCANNED_SHARE))
     list_count = np.clip(effort * _PROBING_BUDGET / np.sqrt(note_count), *_LISTS_PROBED)
     probes = Probes.of(query, centroids, round(list_count))
 
@@ -91,18 +104,20 @@ def _worth_sweeping(tunes: Tunes, rankings: Sequence[Passages], notes: float) ->
     """The lines that promise most for their length, up to so many notes in all."""
     promise = np.zeros(tunes.line_count)
     for ranking in rankings:
-        promise[ranking.line] += 1 / (np.arange(len(ranking.line)) + 5)
-    lengths = np.diff(tunes.first_note)
+        promise[ranking.line] += 1 / (np.arange(len(ranking.line)) + _RANK_OFFSET)
+    lengths = np.diff(tunes.first_note) + _LINE_OVERHEAD_NOTES
     lines = np.flatnonzero(promise)
-    lines = lines[np.argsort(-promise[lines] / (lengths[lines] + 30), kind="stable")]
-    return lines[np.cumsum(lengths[lines] + 30) <= notes]
+    lines = lines[np.argsort(-promise[lines] / lengths[lines], kind="stable")]
+    return lines[np.cumsum(lengths[lines]) <= notes]
 
 
 def sweep(query: Query, tunes: Tunes, lines: np.ndarray) -> Passages:
     """These lines from end to end, at several tempos. The hum may be longer than a line."""
     tempo_ratio, lines = np.tile(SWEEP_TEMPO_RATIOS, len(lines)), np.repeat(lines, len(SWEEP_TEMPO_RATIOS))
     start, stop = tunes.bounds(lines)
-    overhang = np.maximum(0.3 * query.ticks * tempo_ratio, query.ticks * tempo_ratio - (stop - start))
+    overhang = np.maximum(
+        _OVERHANG_SHARE * query.ticks * tempo_ratio, query.ticks * tempo_ratio - (stop - start)
+    )
     return Passages(lines, start - overhang, stop + overhang, tempo_ratio, np.full(len(lines), np.nan))
 
 

@@ -14,7 +14,8 @@ from melodysuite.index.search.melody.query import Query
 from melodysuite.learning.classifiers import Classifier
 from melodysuite.learning.logits import sigmoid
 
-_SURE_LOG_ODDS = 3.5
+_NOTES_OFFSET = 1000  # Libraries of a few songs are all equally small.
+_SURE_LOG_ODDS = 3.5  # About 97%.
 _RIVAL_RANKS = slice(3, 12)  # Not the runners-up, which may well be other versions of the same song.
 _SMALL_AND_LARGE_NOTES = (3000, 450_000)
 _CONTENDERS = 8
@@ -81,7 +82,7 @@ def is_sure(whole: LogOdds) -> bool:
 
 def smallness(library_notes: int) -> float:
     """From 1 for a handful of songs to 0 for a thousand or more."""
-    return float(np.interp(np.log(library_notes + 1000), np.log(_SMALL_AND_LARGE_NOTES), (1, 0)))
+    return float(np.interp(np.log(library_notes + _NOTES_OFFSET), np.log(_SMALL_AND_LARGE_NOTES), (1, 0)))
 
 
 class Shortlist(NamedTuple):
@@ -111,7 +112,7 @@ def calibration_features(
         lead,
         scores - everyone[0],
         np.minimum(over_other_tunes, scores - decoy_scores[0]),
-        np.log(library_notes + 1000),
+        np.log(library_notes + _NOTES_OFFSET),
         *if_small,
         np.log(len(query.tune.tick)),
         np.log(query.ticks),

@@ -21,9 +21,10 @@ MOST_LINES = 5000
 """Among more, a rough hum fits too many openings to tell, and the search would be slow."""
 
 _TEMPO_RATIOS = np.array([0.64, 0.8, 1.0, 1.25, 1.56])
-_HEARD_TICKS = 800
+_OPENING_TICKS = 800  # Further on, a wrong tempo has put the notes too far out.
 _PROPOSED = 20
 _MARGIN_TICKS = 50
+_LEEWAY = 1.2  # The tempo is known only to within a step of those above.
 
 
 def opening_placings(hum: Tunes, tunes: Tunes, lines: np.ndarray) -> Placings:
@@ -41,10 +42,10 @@ def rough_openings(query: Query, shards: Sequence[MelodyShard]) -> list[Candidat
 
 def _best_openings(query: Query, tunes: Tunes, lines: np.ndarray) -> Passages:
     placings = opening_placings(query.tune, tunes, lines)
-    first_notes = placings._replace(tick=placings.tick[:, query.tune.tick < _HEARD_TICKS])
+    first_notes = placings._replace(tick=placings.tick[:, query.tune.tick < _OPENING_TICKS])
     costs = singer_costs(query.tune, tunes, first_notes, shipped_singers().habits[:, -1])
     costs = costs.reshape(len(lines), len(_TEMPO_RATIOS))
     best = np.argsort(costs.min(axis=1), kind="stable")[:_PROPOSED]
     start, tempo_ratio = tunes.bounds(lines[best])[0], _TEMPO_RATIOS[costs[best].argmin(axis=1)]
-    stop = start + 1.2 * tempo_ratio * query.ticks
+    stop = start + _LEEWAY * tempo_ratio * query.ticks
     return Passages(lines[best], start - _MARGIN_TICKS, stop, tempo_ratio, np.full(len(best), np.nan))

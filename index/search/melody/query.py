@@ -8,16 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from melodysuite.index.search.melody.segmentation import FRAME_SECONDS, NoteTrack
-from melodysuite.index.search.melody.tunes import TICKS_PER_SECOND, Tunes
+from melodysuite.index.search.melody.tunes import SMALLEST_MOVE_CENTS, TICKS_PER_SECOND, Tunes
 
 FEWEST_NOTES = 5
 COARSE_TICKS, FINE_TICKS = 10, 5
 
-_SMALLEST_MOVE_CENTS = 70
 _FEWEST_MOVES = 3
 _FEWEST_TICKS = 50
-_GLIDE_SEMITONES = 1.0
-_SETTLING_TICKS = 100
+_GLIDE_SEMITONES = 1.0  # A frame this far from its note counts half.
+_SETTLING_TICKS = 100  # So does one this late in a note, which has little more to tell.
 
 
 class Frames(NamedTuple):
@@ -45,7 +44,7 @@ class Query:
     def of(track: NoteTrack) -> Query | None:
         """None if there are too few notes to tell songs apart."""
         notes, midi = track
-        moves = np.sum(100 * np.abs(np.diff(notes[:, 2])) >= _SMALLEST_MOVE_CENTS)
+        moves = np.sum(100 * np.abs(np.diff(notes[:, 2])) >= SMALLEST_MOVE_CENTS)
         if len(notes) < FEWEST_NOTES or moves < _FEWEST_MOVES:
             return None
         tune = Tunes.of([notes], [True])

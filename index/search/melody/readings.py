@@ -18,6 +18,7 @@ _STRAY_SECONDS = 0.3
 _FEWEST_PART_NOTES, _SHORTEST_PART_SECONDS = 8, 3.0
 _BREAK_SECONDS = 0.7  # Longer than a breath.
 _MOST_BREAKS = 2
+_LEAST_PAUSE_SECONDS = 0.1  # A hum with no breath at all is cut in its middle.
 
 
 def readings(track: NoteTrack) -> list[Query]:
@@ -41,7 +42,7 @@ def _cuts(notes: np.ndarray) -> np.ndarray:
     if len(breaks := longest[pauses[longest] >= _BREAK_SECONDS]):
         return np.sort(breaks) + 1
     share = (notes[1:, 0] - notes[0, 0]) / (notes[-1, 1] - notes[0, 0])
-    return np.array([np.argmax((pauses + 0.1) * np.sin(np.pi * share)) + 1])
+    return np.array([np.argmax((pauses + _LEAST_PAUSE_SECONDS) * np.sin(np.pi * share)) + 1])
 
 
 def _without_strays(notes: np.ndarray) -> np.ndarray:

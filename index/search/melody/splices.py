@@ -21,6 +21,7 @@ _MOST_CUTS = 3
 _FEWEST_SIDE_NOTES = 4
 _LONGEST_JUMP_TICKS = 45 * TICKS_PER_SECOND
 _MARGIN_TICKS = 100
+_LEEWAY = 1.3  # The tempo is known only to within a step of the sweep.
 
 
 def spliced_candidates(query: Query, readings: Sequence[Sequence[Candidate]]) -> list[Candidate]:
@@ -33,7 +34,7 @@ def spliced_candidates(query: Query, readings: Sequence[Sequence[Candidate]]) ->
     tunes = Tunes.of(tables, [seed.heard for seed in seeds])
     lines, tempo_ratio = np.arange(len(tables)), np.array(tempo_ratios)
     start = tunes.bounds(lines)[0] + np.array(starts) - _MARGIN_TICKS
-    stop = start + 1.3 * query.ticks * tempo_ratio + 2 * _MARGIN_TICKS
+    stop = start + _LEEWAY * query.ticks * tempo_ratio + 2 * _MARGIN_TICKS
     shard = MelodyShard.of(tunes, np.array([seed.song_id for seed in seeds]))
     return candidates(
         query, [shard], [Passages(lines, start, stop, tempo_ratio, np.full(len(lines), np.nan))]

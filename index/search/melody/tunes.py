@@ -8,10 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 TICKS_PER_SECOND = 100
+SMALLEST_MOVE_CENTS = 70
+"""A smaller step between two notes is a wavering of one pitch."""
+BREATH_TICKS = 20
+"""After a rest this long, even the same pitch is heard as a new note."""
 
+# Hummers do not wait out a longer note or rest.
 _LONGEST_NOTE_SECONDS = 2.0
 _LONGEST_REST_SECONDS = 0.6
-_TICKS_BETWEEN_LINES = 200
+_TICKS_BETWEEN_LINES = 200  # So that no window or vote reaches from one line into the next.
 
 
 class Tunes(NamedTuple):

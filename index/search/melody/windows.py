@@ -15,7 +15,7 @@ import numpy as np
 from melodysuite.index.search.centroids import inverted_lists, nearest_centroids
 from melodysuite.index.search.melody.alignment import Passages
 from melodysuite.index.search.melody.query import Query
-from melodysuite.index.search.melody.tunes import Tunes
+from melodysuite.index.search.melody.tunes import BREATH_TICKS, SMALLEST_MOVE_CENTS, Tunes
 from melodysuite.runtime.jit import kernel
 
 POINTS = 16
@@ -29,6 +29,16 @@ _NEIGHBOUR_SHARE = 2.5e-4  # Of all windows, for each list that is probed.
 _PHRASE_START_VOTES = 2.0
 _WORST_POINT = 3 * _LEVELS_PER_SEMITONE
 _BIN_TICKS = 128
+_GRACE_TICKS = 10  # A hummer leaves out a shorter note.
+_PHRASE_END_TICKS, _PHRASE_REST_TICKS = 100, 25  # A phrase ends with so long a note, or so long a rest.
+_LEAST_FILL = 0.85  # Of a window, that the hum must last for it to be looked up.
+_FEWEST_NEIGHBOURS = 50.0  # So that a small shard has any votes at all.
+_RAREST_SHARE = 0.01  # Of the neighbours. It bounds the vote of a window that is closer than any other.
+# From the voted middle to each end: half of the hum with room for a wrong tempo, and the bins' own width.
+_REACH_SHARE, _REACH_BINS = 0.65, 1.5
+_OCTAVE_ERROR_SEMITONES = 8  # So far from a window's mean, a pitch is likelier an octave error than the tune.
+# In semitones: ranges are evened halfway to the usual one, and a window on one pitch is not blown up.
+_USUAL_SPREAD, _LEAST_SPREAD = 2.0, 0.3
 _BLOCK = 64  # Measuring a few windows too many is quicker than leaving the vector loop early.
 
 
@@ -76,7 +86,7 @@ class Probes(NamedTuple):
             axis=1,
         )
         ticks = query.tune.tick[notes, None]
-        fits = ticks + 0.85 * WINDOW_TICKS / TEMPO_RATIOS <= query.ticks
+        fits = ticks + _LEAST_FILL * WINDOW_TICKS / TEMPO_RATIOS <= query.ticks
         fits[0] = True
         anchor, tempo_ratio = np.nonzero(fits)
         lists = nearest_centroids(points[fits], centroids, list_count)
@@ -87,15 +97,15 @@ class Probes(NamedTuple):
 
 def anchors(tunes: Tunes) -> np.ndarray:
     """The notes that a listener would surely hear start: a new pitch, or the first after a rest."""
-    moved = np.abs(np.diff(tunes.cents, prepend=0)) >= 70
-    rested = np.append(True, np.diff(tunes.tick) - tunes.length[:-1] >= 20)
-    lasting = np.append(np.diff(tunes.tick) >= 10, True)
+    moved = np.abs(np.diff(tunes.cents, prepend=0)) >= SMALLEST_MOVE_CENTS
+    rested = np.append(True, np.diff(tunes.tick) - tunes.length[:-1] >= BREATH_TICKS)
+    lasting = np.append(np.diff(tunes.tick) >= _GRACE_TICKS, True)
     return np.flatnonzero(rested | (moved & lasting))
 
 
 def _opens_phrase(tunes: Tunes) -> np.ndarray:
     waited = np.diff(tunes.tick)
-    return np.append(True, (waited >= 100) | (waited - tunes.length[:-1] >= 25))
+    return np.append(True, (waited >= _PHRASE_END_TICKS) | (waited - tunes.length[:-1] >= _PHRASE_REST_TICKS))
 
 
 def window_points(tunes: Tunes, notes: np.ndarray, ticks: float) -> np.ndarray:
@@ -109,14 +119,14 @@ def propose(query: Query, probes: Probes, tunes: Tunes, windows: Windows) -> Pas
     """The passage of each line that has the most votes, best first. A line may get none."""
     tally = np.zeros((int(tunes.tick[-1]) // _BIN_TICKS + 4, 4), np.float32)
     sizes = np.diff(windows.first_window)[probes.lists].sum(axis=1)
-    neighbours = max(_NEIGHBOUR_SHARE * probes.lists.shape[1] * len(windows.start_tick), 50.0)
+    neighbours = max(_NEIGHBOUR_SHARE * probes.lists.shape[1] * len(windows.start_tick), _FEWEST_NEIGHBOURS)
     _vote(probes, windows, neighbours, np.zeros(sizes.max() + _BLOCK, np.int16), tally)
     peaks = np.zeros(tunes.line_count, np.int64)
     _find_peaks(tally, tunes.tick[tunes.first_note[:-1]] // _BIN_TICKS, peaks)
     most = tally[peaks, 0]
     lines = np.argsort(-most, kind="stable")[: np.count_nonzero(most)]
     middles, tempo_ratio = peaks[lines] * _BIN_TICKS, np.exp(tally[peaks[lines], 1] / most[lines])
-    reach = 0.65 * query.ticks * tempo_ratio + 1.5 * _BIN_TICKS
+    reach = _REACH_SHARE * query.ticks * tempo_ratio + _REACH_BINS * _BIN_TICKS
     return Passages(lines, middles - reach, middles + reach, tempo_ratio, np.full(len(lines), np.nan))
 
 
@@ -146,14 +156,16 @@ def _sample(
             mean += samples[index] / (2 * POINTS)
         folded_mean = 0.0
         for index in range(2 * POINTS):
-            if abs(samples[index] - mean) > 8:  # Likelier an octave error than the tune.
+            if abs(samples[index] - mean) > _OCTAVE_ERROR_SEMITONES:
                 samples[index] -= 12 * np.rint((samples[index] - mean) / 12)
             folded_mean += samples[index] / (2 * POINTS)
         variance = 0.0
         for index in range(POINTS):
             samples[index] = (samples[2 * index] + samples[2 * index + 1]) / 2 - folded_mean
             variance += samples[index] ** 2 / POINTS
-        levels = _LEVELS_PER_SEMITONE * np.sqrt(2.3 / (np.sqrt(variance) + 0.3))
+        levels = _LEVELS_PER_SEMITONE * np.sqrt(
+            (_USUAL_SPREAD + _LEAST_SPREAD) / (np.sqrt(variance) + _LEAST_SPREAD)
+        )
         for index in range(POINTS):
             points[window, index] = np.rint(samples[index] * levels)
 
@@ -180,7 +192,7 @@ def _vote(
             votes[distance] = 0
         for index in range(filled):
             votes[distances[index]] += 1
-        closer, limit = 0.01 * neighbours, 0
+        closer, limit = _RAREST_SHARE * neighbours, 0
         while limit < len(votes) and closer + votes[limit] / 2 < neighbours:
             closer, votes[limit] = closer + votes[limit], 1 + np.log(neighbours / (closer + votes[limit] / 2))
             limit += 1
