@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import io
-import tarfile
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -12,13 +10,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import mido
 import numpy as np
 
 from melodysuite import Melody, Recording
 from melodysuite.audio import ANALYSIS_RATE, Audio
 from melodysuite.index import Line
 from melodysuite.symbolic import read_symbolic
+from training.datasets import hooktheory
 from training.datasets.corpus import read_index
 from training.engine.analysis_cache import CachedSound, data_and_cache
 from training.engine.cache import Cache
@@ -66,21 +64,6 @@ def heard_songs(sounds: Sequence[CachedSound]) -> Songs:
     return {sound.name: [Line.of(sound.melody())] for sound in sounds}
 
 
-def _melody_track(content: bytes) -> np.ndarray:
-    """Hooktheory's files have one beat a second, and may start an hour in, which pretty_midi refuses."""
-    midi = mido.MidiFile(file=io.BytesIO(content))
-    notes, onsets, tick = [], {}, 0
-    for message in (message for track in midi.tracks if track.name == "MELODY" for message in track):
-        tick += message.time
-        if message.type == "note_on" and message.velocity:
-            onsets[message.note] = tick
-        elif message.type == "note_on" and message.note in onsets:
-            notes.append((onsets.pop(message.note), tick, message.note))
-    table = np.array(sorted(notes), dtype=float).reshape(-1, 3)
-    table[:, :2] = (table[:, :2] - table[:1, :1]) / midi.ticks_per_beat
-    return table
-
-
 def _written_songs(data: Path, name: str) -> Songs:
     return {
         path.relative_to(data).as_posix(): list(map(Line.of, read_symbolic(path).melody_lines))
@@ -89,12 +72,9 @@ def _written_songs(data: Path, name: str) -> Songs:
 
 
 def _hooktheory_songs(data: Path, split: str) -> Songs:
-    songs: Songs = {}
-    with tarfile.open(data / "hooktheory" / f"{split}.tar.gz") as archive:
-        for member in archive:
-            if file := archive.extractfile(member):
-                songs[f"hooktheory/{member.name}"] = [Line.of(_melody_track(file.read()))]
-    return songs
+    return {
+        f"hooktheory/{name}": [Line.of(notes)] for name, notes in hooktheory.melodies(data, split).items()
+    }
 
 
 @dataclass(frozen=True)
