@@ -11,6 +11,7 @@ from melodysuite.apps.transcription.editing import (
     pitch_edits,
     pulse_edits,
     section_edits,
+    typing_words,
     word_edits,
 )
 from melodysuite.apps.transcription.editing.carrying import carried
@@ -131,7 +132,7 @@ _EDITS: dict[str, Edit] = {
     "chords": _show_chords,
     "repeats": _set_repeats,
     "word": word_edits.set_word,
-    "syllable": word_edits.set_syllable,
+    "syllable": typing_words.set_syllable,
     "shift_line": word_edits.shift_line,
     "section": section_edits.set_section,
     "add_section": section_edits.add_section,

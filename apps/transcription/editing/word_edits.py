@@ -8,15 +8,12 @@ import numpy as np
 
 from melodysuite.apps.transcription.editing.carrying import Span, SyllableKey, with_times
 from melodysuite.apps.transcription.editing.fields import Fields
-from melodysuite.apps.transcription.editing.placing import chosen_groups
 from melodysuite.apps.transcription.editing.sound import Sound
 from melodysuite.apps.transcription.score.sheet import Sheet
 from melodysuite.apps.transcription.score.words import Syllable, Word, line_text
 from melodysuite.errors import UsageError
 
 _LONGEST_TYPED = 200
-# A word that is typed after a rest this long starts a line.
-_LINE_BREAK_SECONDS = 0.5
 
 
 def set_lyrics(sheet: Sheet, fields: Fields, sound: Sound) -> Sheet:
@@ -89,7 +86,7 @@ def _anchored(sheet: Sheet, moved: dict[SyllableKey, Span]) -> dict[SyllableKey,
 
 def set_word(sheet: Sheet, fields: Fields) -> Sheet:
     _require_words(sheet)
-    index, text = fields.integer("word", 0, len(sheet.words) - 1), _typed(fields)
+    index, text = fields.integer("word", 0, len(sheet.words) - 1), typed_text(fields)
     for each in reversed(_in_lines_alike(sheet.words, index) if fields.flag("everywhere") else [index]):
         sheet = _with_word(sheet, each, text)
     return sheet
@@ -107,7 +104,7 @@ def _in_lines_alike(words: Sequence[Word], index: int) -> list[int]:
 def _with_word(sheet: Sheet, index: int, text: str) -> Sheet:
     from melodysuite.apps.transcription.words.syllables import syllables_of
 
-    old, hint = sheet.words[index], line_text(sheet.words[:_LONGEST_TYPED])
+    old, hint = sheet.words[index], line_text(sheet.words)
     typed = [
         tuple(filter(None, word.split("-"))) if "-" in word.strip("-") else syllables_of(word, hint)
         for word in text.split()
@@ -141,66 +138,7 @@ def _spans_for(sheet: Sheet, index: int, count: int) -> list[Span]:
     return list(zip(starts, [*starts[1:], old.end], strict=False))
 
 
-def set_syllable(sheet: Sheet, fields: Fields) -> Sheet:
-    """What is typed under a note takes the place of what was there."""
-    (own,) = chosen_groups(sheet, [fields.integer("id")])
-    note, text = own.item.note, _typed(fields)
-    # Each syllable with its word, and whether that goes on.
-    flat = [
-        (syllable, word, index + 1 < len(word.syllables))
-        for word in sheet.words
-        for index, syllable in enumerate(word.syllables)
-    ]
-    firsts = np.cumsum([0, *(len(word.syllables) for word in sheet.words)])
-    lying = {int(firsts[word]) + index: sheet.notes[at] for word, index, at in sheet.syllable_places}
-    there = [at for at, item in lying.items() if item in own.group]
-    earlier = [at for at, item in lying.items() if item.note.onset < note.onset and at not in there]
-    first = there[0] if there else earlier[-1] + 1 if earlier else 0
-    # A hyphen that was typed last waits at the end of its word for the next syllable.
-    if not there and first and text and flat[first - 1][0].text.endswith("-"):
-        syllable, word, _ = flat[first - 1]
-        flat[first - 1] = replace(syllable, text=syllable.text[:-1] or "-"), word, True
-    end = max([note.offset, *(flat[at][0].end or 0 for at in there)])
-    stop = there[-1] + 1 if there else first
-    model = (
-        flat[first][1] if there else _word_after(flat[first - 1] if first else None, flat[first:], note.onset)
-    )
-    joins = text.endswith("-") and stop < len(flat) and flat[stop][1].line == model.line
-    typed = text.removesuffix("-") if joins else text
-    if not typed and first and stop > first and not flat[stop - 1][2]:
-        flat[first - 1] = (*flat[first - 1][:2], False)
-    flat[first:stop] = [(Syllable(typed, note.onset, end), replace(model, doubtful=False), joins)] * bool(
-        typed
-    )
-    return replace(sheet, words=with_times(_regrouped(flat), {}))
-
-
-def _word_after(before: tuple[Syllable, Word, bool] | None, later: Sequence[tuple], onset: float) -> Word:
-    """A model for a new word: in the line of the one before, unless a rest parts them."""
-    following: Word | None = later[0][1] if later else None
-    if before is not None:
-        syllable, word, goes_on = before
-        if goes_on or onset - (syllable.end or onset) < _LINE_BREAK_SECONDS:
-            return Word((), word.line, word.stanza, again=word.again)
-        following = following or Word((), word.line + 1, word.stanza)
-    return Word((), following.line, following.stanza, again=following.again) if following else Word(())
-
-
-def _regrouped(flat: Sequence[tuple[Syllable, Word, bool]]) -> list[Word]:
-    words: list[Word] = []
-    goes_on, headed = False, set[int]()
-    for syllable, word, continues in flat:
-        if goes_on:
-            words[-1] = replace(words[-1], syllables=(*words[-1].syllables, syllable), joined=word.joined)
-        else:
-            heading = "" if word.line in headed else word.heading
-            words.append(replace(word, syllables=(syllable,), heading=heading))
-            headed |= {word.line} if heading else set()
-        goes_on = continues
-    return words
-
-
-def _typed(fields: Fields) -> str:
+def typed_text(fields: Fields) -> str:
     text = fields.line("text")
     if len(text) > _LONGEST_TYPED:
         raise UsageError(f"a word may have {_LONGEST_TYPED} letters; paste longer text as the song's lyrics")
