@@ -24,7 +24,9 @@ from melodysuite.errors import UsageError
 _RATIOS = [Fraction(text) for text in ("1", "2", "1/2", "3/2", "2/3", "3", "1/3", "4/3", "3/4", "4", "1/4")]
 _TEMPO_TOLERANCE = 0.07
 _FEWEST_TAPS = 3
+# Long notes mark downbeats, but one before a long rest must not outvote the others.
 _LONGEST_STRESS_SECONDS = 1.5
+# An old bar line counts half as much as a change of chord: the user has just doubted it.
 _OLD_BAR_LINE_WEIGHT = 0.5
 _AS_BEFORE = "the bars as they were before"
 

@@ -35,6 +35,7 @@ CLEFS = {
 # Anyone reads two ledger lines at sight. Costs are counted in the lines beyond those.
 _EASY_LEDGER_LINES = 2
 _LEDGER_LINE_COST = 0.15
+# An 8va sign must save a few such lines, and one that runs on is a small burden at each note.
 _OTTAVA_START_COST, _OTTAVA_COST_PER_NOTE = 2.5, 0.12
 _OTTAVAS = np.array([0, 1, -1])
 

@@ -9,16 +9,22 @@ from melodysuite.apps.transcription.score.meter import DEFAULT_GRID, Pulse
 # The share of notes on one place, by how often the beat is divided to reach it, before the song is heard.
 _USUAL_SHARES = (1.0, 0.55, 0.12, 0.04, 0.02)
 _USUAL_TRIPLET_SHARE = 0.025
+# A singer strays by some hundredths of a second, and by more where the beat is slow.
 _USUAL_SPREAD_SECONDS, _USUAL_SPREAD_BEATS = 0.035, 0.06
+# Onsets are heard in frames of 10 ms, so no performance can be shown to be tighter.
 _LEAST_SPREAD_SECONDS = 0.012
 # The usual values count as this many notes of the song's own.
 _USUAL_NOTES = 10
+# Some onsets belong to no place, and must not widen the spread.
 _STRAY_SHARE = 0.03
 _ROUNDS = 12
 # A place finer than an eighth that is this rare is more often reached by a late or early note than meant.
 _RARE_PLACE_SHARE = 0.3
+# However rare a place is, a note that lies plainly on it can still get it.
 _HIGHEST_COST = 6.0
+# Places this many spreads apart are told apart. Nearer ones cost so much for each spread that is missing.
 _CLEAR_SPREADS, _BLURRED_PLACE_COST = 4.5, 1.5
+# A note further from its eighth is more likely a 16th than late, and a few notes show no habit.
 _MOST_LAG_SECONDS, _FEWEST_LAG_NOTES = 0.09, 8
 
 

@@ -19,14 +19,17 @@ from melodysuite.apps.transcription.score.ticks import (
 from melodysuite.apps.transcription.timing.places import habits
 from melodysuite.sequence import cheapest_path
 
-# Costs are negative log-probabilities.
+# Costs are negative log-probabilities. Once a beat has a triplet note, a second is no surprise.
 _SECOND_TRIPLET_NOTE_COST = 0.3
+# Two notes share a tick only where moving one would take it far from where it was heard.
 _LOST_NOTE_COST = 10.0
+# A time that the user has set outweighs any habit of the song.
 _PINNED_WEIGHT = 1000
 # A hurried note strays far more often than a normal distribution allows, so timing follows a Student's t.
 _TIMING_FREEDOM = 4
 # A shorter silence is a consonant or a breath, not a rest.
 _SHORTEST_REST_SECONDS = 0.22
+# A note is let go a little before its written end.
 _RELEASE_SECONDS = 0.08
 # A song needs 32nds if more than a few of its notes are nearer to one than to a 16th, and if a 32nd lasts
 # longer than a singer's error. Halving a tempo of 150 gives the shortest that must be written.
