@@ -183,6 +183,11 @@ def test_the_heading_and_long_rests(sheet):
     assert heading == ["A song", "♩ = 120", "Clarinet in B♭.  Range: C4–D5", "A & B"]
 
 
+def test_the_range_is_that_of_the_voice_and_not_of_a_solo(sheet):
+    page = page_of(sheet(SCALE, [(0, [("la", 1, 3)]), (0, [("la", 4, 4)])]))
+    assert "Range: D4–G4" in texts(page, "pgHead")[0]
+
+
 def test_a_passage_shows_its_bar_number_and_the_ties_that_cross_its_ends(sheet):
     made = sheet([(0, 216, 60), (216, 264, 62), (264, 384, 64)], sections=[(0, "A")])
     page = page_of(passage(made, 3, 3))

@@ -27,6 +27,7 @@ _MARGIN, _STAFF_MILLIMETRES = 115, 7.2
 # From that of a songbook to that of a hymn book, whose words are in 9 points. A smaller one must save a page.
 STAFF_SIZES = (6.5, 6.0, 5.6, 5.2)
 _MOST_BARS_TO_SQUEEZE = 400  # A longer piece takes several pages in any case.
+_LINE_COST = 0.3  # While there is room.
 _MOST_SPREAD = 0.2  # The share of a page by which its lines are drawn apart, if there is room.
 _OLDEST_VEROVIO = 6  # Earlier ones place their glyphs in a way that the PDF and the words cannot follow.
 _LONGEST_PAGE, _SCREEN_MARGIN, _SVG_UNITS = 60000, 50, 10
@@ -34,6 +35,7 @@ _PIXELS_PER_UNIT = 0.45
 _NARROWEST_PIXELS, _WIDEST_PIXELS = 200, 10000
 # What opens each line, in Verovio's units.
 _CLEF_WIDTH, _ACCIDENTAL_WIDTH, _TIME_WIDTH = 75, 20, 50
+_BAR_LINE_WIDTH = 15
 _OPTIONS = {
     "footer": "none",
     "header": "encoded",
@@ -80,13 +82,13 @@ def write(sheet: Sheet, options: Options) -> str:
         raise UsageError(f"width {width} is out of range; use {_NARROWEST_PIXELS} to {_WIDEST_PIXELS} pixels")
     if width is None:  # It will be printed, so it has the lines that it would have on paper.
         engraver, staff = _fitted(sheet, options, likely_width)
-        units, _, margin = _paper_units(options.paper, staff)
+        units, _, margin, line_cost = _paper_units(options.paper, staff)
     else:
         engraver = _Engraver(
             sheet, next(ways_to_print(sheet, options)), options, likely_width, parts_bars=False
         )
-        units, margin = round(width / _PIXELS_PER_UNIT), _SCREEN_MARGIN
-    if engraver.lay_out(units, _LONGEST_PAGE, margin, adjustPageHeight=True) > 1:
+        units, margin, line_cost = round(width / _PIXELS_PER_UNIT), _SCREEN_MARGIN, 1.0
+    if engraver.lay_out(units, _LONGEST_PAGE, margin, line_cost, adjustPageHeight=True) > 1:
         raise MelodySuiteError("the score is too long for one SVG page; write PDF or MusicXML instead")
     return tostring(engraver.pages()[0], encoding="unicode")
 
@@ -117,12 +119,12 @@ def _fitted(sheet: Sheet, options: Options, measure: Measurer) -> tuple[_Engrave
     return best, next(staff for staff in STAFF_SIZES if pages(best, staff) <= pages(best, smallest))
 
 
-def _paper_units(paper: str, staff: float) -> tuple[int, int, int]:
-    """Width, height and margin."""
+def _paper_units(paper: str, staff: float) -> tuple[int, int, int, float]:
+    """Width, height, margin, and the cost of a line, which is dear once the staff has had to shrink."""
     width, height, margin = (
         round(side * _STAFF_MILLIMETRES / staff) for side in (*PAPERS[check_paper(paper)], _MARGIN)
     )
-    return width, height, margin
+    return width, height, margin, _LINE_COST if staff == STAFF_SIZES[0] else 1.0
 
 
 class _Engraver:
@@ -147,12 +149,16 @@ class _Engraver:
         bars = groups(fromstring(self._toolkit.renderToSVG(1)), "measure")
         spans = {bar.get("id"): staff_span(bar) for bar in bars}
         widths = [(right - left) / _SVG_UNITS for left, right in (spans[bar.id] for bar in self._pieces)]
+        # A bar that is whole again needs no room for the bar line that parted it.
+        widths = [
+            own - _BAR_LINE_WIDTH * bar.is_remainder for own, bar in zip(widths, self._pieces, strict=True)
+        ]
         return [max(widths[0] - self._opening, _TIME_WIDTH), *widths[1:]]
 
-    def lay_out(self, width: int, height: int, margin: int, **options: Any) -> int:
+    def lay_out(self, width: int, height: int, margin: int, line_cost: float, **options: Any) -> int:
         """Returns the number of pages."""
         room = width - 2 * margin - self._opening
-        bars, line_starts = in_lines(self._pieces, [own / room for own in self._widths])
+        bars, line_starts = in_lines(self._pieces, [own / room for own in self._widths], line_cost)
         margins = {f"pageMargin{side}": margin for side in ("Top", "Bottom", "Left", "Right")}
         # Where no line is said to end, Verovio would choose the breaks itself.
         self._load(bars, line_starts, breaks="line", pageWidth=width, pageHeight=height, **margins, **options)

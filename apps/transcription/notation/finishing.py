@@ -123,7 +123,7 @@ def _draw_long_rest(bar: Element, count: int) -> None:
         str(count),
         middle,
         top - STAFF_SPACE / 3,
-        2.8 * STAFF_SPACE,
+        2.4 * STAFF_SPACE,
         "middle",
         _BOLD,
     )

@@ -12,6 +12,9 @@ from melodysuite.units import note_name
 # Ordinary fonts have no sign for a half note.
 _BEAT_SIGNS = {EIGHTH: "♪", QUARTER: "♩", 3 * EIGHTH: "♩.", 2 * QUARTER: "half note"}
 
+# A longer melisma may have run on into a solo.
+_SURELY_SUNG_NOTES = 8
+
 
 class Heading(NamedTuple):
     title: str
@@ -34,11 +37,13 @@ def heading_of(sheet: Sheet, bars: Sequence[Bar], part: Part | None) -> Heading:
 
 
 def voice_range(sheet: Sheet) -> list[str] | None:
-    """The lowest and the highest note, spelt as they are written."""
-    if sheet.voice_range is None:
+    """The lowest and the highest note as written. With words, an instrument's solo does not count."""
+    held = (lyric.notes for lyric in sheet.underlay.values())
+    sung = {note_id for ids in held for note_id in (ids if len(ids) <= _SURELY_SUNG_NOTES else ids[:1])}
+    notes = [item for item in sheet.shown_notes if not item.unpitched and (item.id in sung or not sung)]
+    if not notes:
         return None
-    spellings = {sheet.written_pitch(item): sheet.spellings[item.id] for item in sheet.shown_notes}
-    limits = (spellings[midi] for midi in sheet.voice_range)
+    limits = (sheet.spellings[extreme(notes, key=sheet.written_pitch).id] for extreme in (min, max))
     return [f"{letter}{('', '#', 'b')[alteration]}{octave}" for letter, alteration, octave in limits]
 
 

@@ -8,11 +8,11 @@ from statistics import fmean
 
 from melodysuite.apps.transcription.notation.bars import OPENING_SIGNS, Bar
 from melodysuite.apps.transcription.notation.tones import Sung, Tone
-from melodysuite.apps.transcription.score.meter import EIGHTH
+from melodysuite.apps.transcription.score.meter import EIGHTH, SIXTEENTH
 
-# Costs are in lines: a break in mid-word is as bad as two more lines on the page.
+# A break in mid-word is as bad as two more lines on a crowded page.
 _MID_WORD, _MID_LINE, _AFTER_A_COMMA, _OVER_A_TIE, _PARTED_BAR = 2.2, 1.6, 0.5, 0.15, 0.12
-_SLACK = 2.0
+_SLACK = 1.3
 # A short remainder of a bar has no room for these.
 _WORDY_SIGNS = {"to coda", "fine", "jump"}
 _SECTION_IN_MID_LINE, _RESTS_IN_MID_LINE, _CODA_IN_MID_LINE = 50.0, 0.3, 0.8
@@ -21,36 +21,43 @@ _MOST_SQUEEZE = 1.04
 
 
 def parted_at_phrases(bars: Sequence[Bar]) -> list[Bar]:
-    """With each bar cut in two in which a line of the words begins, so that the upbeat may go with it."""
+    """With bars cut wherever a line of the words begins in them, so that its upbeat may go with it."""
     pieces: list[Bar] = []
     for bar in bars:
-        starts = [tone.start for tone in _tones(bar) if any(s.starts_line and s.shown for s in tone.sung)]
-        tick = _clear_place(bar, min((at for at in starts if at >= bar.start), default=bar.start))
-        pieces += [bar] if tick is None or bar.signs & _WORDY_SIGNS else bar.parted(tick)
+        syllables = [(tone.start, sung) for tone in _tones(bar) for sung in tone.sung if sung.shown]
+        places = {
+            _clear_place(
+                bar,
+                start,
+                max((at for at, own in syllables if at < start and own.verse == sung.verse), default=0),
+            )
+            for start, sung in syllables
+            if sung.starts_line and not bar.signs & _WORDY_SIGNS
+        }
+        for tick in sorted(tick for tick in places if tick > bar.start):
+            piece, bar = bar.parted(tick)
+            pieces.append(piece)
+        pieces.append(bar)
     return pieces
 
 
-def _clear_place(bar: Bar, start: int) -> int | None:
-    """The beat or else the eighth before `start`, if something is sung before it and nothing across it."""
-    for step in (bar.beat, EIGHTH):
+def _clear_place(bar: Bar, start: int, last_syllable: int) -> int:
+    """The beat, eighth or 16th at or before `start`, after the last syllable, with nothing sung across it."""
+    triplets = {tick for voice in bar.voices for symbol in voice for tick in (symbol.triplet or ())[1:]}
+    for step in (bar.beat, EIGHTH, SIXTEENTH):
         tick = start - (start - bar.downbeat) % step
-        symbols = [symbol for voice in bar.voices for symbol in voice]
         is_crossed = any(tone.note and tone.start < tick < tone.stop for tone in _tones(bar))
-        if (
-            tick > bar.start
-            and not is_crossed
-            and not any(s.triplet and tick in s.triplet[1:] for s in symbols)
-        ):
+        if tick > last_syllable and not is_crossed and tick not in triplets:
             return tick
-    return None
+    return bar.start
 
 
-def in_lines(pieces: Sequence[Bar], widths: Sequence[float]) -> tuple[list[Bar], set[int]]:
+def in_lines(pieces: Sequence[Bar], widths: Sequence[float], line_cost: float) -> tuple[list[Bar], set[int]]:
     """The bars, whole again unless a line ends in them, and the indices of those that start a line.
 
-    `widths` are shares of a line.
+    `widths` are shares of a line. A `line_cost` of 1 saves paper, and a lower one keeps more phrases whole.
     """
-    starts = _line_starts(pieces, widths)
+    starts = _line_starts(pieces, widths, line_cost)
     bars: list[Bar] = []
     firsts = set()
     for index, piece in enumerate(pieces):
@@ -64,7 +71,7 @@ def in_lines(pieces: Sequence[Bar], widths: Sequence[float]) -> tuple[list[Bar],
     return bars, firsts - {0}
 
 
-def _line_starts(pieces: Sequence[Bar], widths: Sequence[float]) -> set[int]:
+def _line_starts(pieces: Sequence[Bar], widths: Sequence[float], line_cost: float) -> set[int]:
     breaks = [*_break_costs(pieces), 0.0]
     has_words = any(tone.sung for piece in pieces for tone in _tones(piece))
     # For a singer, a bar without words is as good as a rest.
@@ -79,7 +86,11 @@ def _line_starts(pieces: Sequence[Bar], widths: Sequence[float]) -> set[int]:
             slack = (1 - width) ** 2 * _SLACK * (stop < len(pieces) or width < 0.3)
             options.append(
                 (
-                    best[first][0] + 1 + slack + _buried_sections(pieces, quiet, first, stop) + breaks[stop],
+                    best[first][0]
+                    + line_cost
+                    + slack
+                    + _buried_sections(pieces, quiet, first, stop)
+                    + breaks[stop],
                     first,
                 )
             )
@@ -95,7 +106,7 @@ def _buried_sections(pieces: Sequence[Bar], quiet: Sequence[bool], first: int, s
     cost = 0.0
     for index in range(first + 1, stop):
         before = pieces[index - 1]
-        is_upbeat = index == first + 1 and not before.is_whole
+        is_upbeat = pieces[first].downbeat == before.downbeat and pieces[first].start > before.downbeat
         cost += _CODA_IN_MID_LINE * ("coda" in pieces[index].signs)
         if pieces[index].label and not is_upbeat:
             after_rests = all(quiet[first : index - 1]) and (quiet[index - 1] or not before.is_whole)

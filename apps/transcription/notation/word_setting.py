@@ -114,7 +114,7 @@ def _write_row(row: list[_Item], y: float, size: float) -> None:
             item.group, item.text, item.middle, y, size, "middle", _DOUBTFUL if sung and sung.doubtful else {}
         )
         next_start = following.middle - following.width / 2 if following else end + size * 0.6
-        if sung and sung.joins_next:
+        if sung and sung.joins_next and not sung.text.endswith("-"):
             for start, stop in _hyphens(end, next_start, size):
                 draw_rule(item.group, start, stop, y - _HYPHEN_HEIGHT * size)
         elif item.held_until:
