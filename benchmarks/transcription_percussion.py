@@ -10,8 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
+from melodysuite import extract
 from melodysuite.apps.transcription import transcribe
 from melodysuite.audio import ANALYSIS_RATE
+from melodysuite.units import hz_to_midi, midi_to_hz
 from training.datasets.corpus import read_index
 from training.synthesis.bands import play_drums
 from training.synthesis.made_stems import metronome
@@ -22,6 +24,7 @@ from training.synthesis.stems import read_samples
 _LEAD_DB = 6
 _SSVD_STEP = 6
 _FAIR_RATIOS = (0.9, 1.1)
+_BEAT_SECONDS, _CLICK_HZ, _CLICK_SECONDS = 0.6, 1600, 0.008
 _KINDS = ("clicks", "metronome", "drums")
 
 
@@ -36,11 +39,18 @@ def leads(data: Path) -> dict[str, list[str]]:
 
 
 def _added(lead: np.ndarray, kind: str, seed: int) -> np.ndarray:
-    percussion = play_drums if kind == "drums" else metronome
-    loop = np.resize(percussion(np.random.default_rng(seed)), len(lead))
     if kind == "clicks":
-        return (lead / np.abs(lead).max() + loop / np.abs(loop).max()) / 2
-    return mix_at(lead, loop, _LEAD_DB)
+        return (lead / np.abs(lead).max() + _clicks_on_a_harmonic(lead)) / 2
+    percussion = play_drums if kind == "drums" else metronome
+    return mix_at(lead, np.resize(percussion(np.random.default_rng(seed)), len(lead)), _LEAD_DB)
+
+
+def _clicks_on_a_harmonic(lead: np.ndarray) -> np.ndarray:
+    """The hardest case: their tone is a harmonic of the commonest note, so they sound like its attack."""
+    melody = extract(lead, sample_rate=ANALYSIS_RATE)
+    hz = float(midi_to_hz(np.bincount(np.rint(hz_to_midi(melody.hz[melody.voiced])).astype(int)).argmax()))
+    age = np.arange(len(lead)) / ANALYSIS_RATE % _BEAT_SECONDS
+    return np.sin(2 * np.pi * hz * round(_CLICK_HZ / hz) * age) * np.exp(-age / _CLICK_SECONDS)
 
 
 def _note_counts(sounds: list[np.ndarray]) -> np.ndarray:
