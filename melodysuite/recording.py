@@ -248,12 +248,14 @@ class Recording:
     def rhythm(self) -> Rhythm:
         """The beats, bars, chords and key of a sound."""
         if self._found.rhythm is None:
-            from melodysuite.rhythm.activations import activations_of
+            from melodysuite.rhythm.activations import activations_of, lies_between_semitones
             from melodysuite.rhythm.analysis import analyse_rhythm
 
             # The spectra are the same whichever pitch range a pass was for.
             hearing = next(iter(self._found.hearings.values()), None) or self.hearing()
-            self._found.rhythm = analyse_rhythm(activations_of(hearing.spectra))
+            # The chords are rounded to the nearer semitone throughout, and not chord by chord.
+            towards = -np.sign(self.chroma().tuning_cents) if lies_between_semitones(hearing.spectra) else 0
+            self._found.rhythm = analyse_rhythm(activations_of(hearing.spectra, quarter_tones=int(towards)))
         return self._found.rhythm
 
     def hearing(self, pitch_range: tuple[float, float] | None = None) -> Hearing:

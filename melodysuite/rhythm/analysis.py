@@ -8,7 +8,7 @@ import numpy as np
 from melodysuite.learning.logits import softmax
 from melodysuite.rhythm.activations import Activations
 from melodysuite.rhythm.bars import count_bars, division_of, is_a_quick_waltz, probabilities_at
-from melodysuite.rhythm.beats import FASTEST, track_beats
+from melodysuite.rhythm.beats import FASTEST, are_heard, track_beats
 from melodysuite.rhythm.chords import ChordSpan, chord_tones, find_chords
 from melodysuite.spectrum.condensed import ROW_SECONDS
 
@@ -83,13 +83,14 @@ def analyse_rhythm(activations: Activations) -> Rhythm:
 def _counted(activations: Activations, beats: np.ndarray, beats_per_bar: int | None) -> Rhythm:
     if len(beats) < _FEWEST_BEATS:
         return Rhythm(np.zeros(0), np.zeros(0, dtype=int), beats_per_bar or 4, "even", 0.0, 0.0, activations)
+    heard = are_heard(activations, beats)
     count = count_bars(activations, beats, beats_per_bar)
     return Rhythm(
         beats,
         count.places,
         count.beats_per_bar,
         division_of(activations, beats),
-        float(probabilities_at(activations.beat, beats).mean()),
+        float(probabilities_at(activations.beat, beats[heard]).sum() / max(heard.sum(), 1)),
         count.certainty,
         activations,
     )

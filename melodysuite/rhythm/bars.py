@@ -6,6 +6,7 @@ import numpy as np
 
 from melodysuite.learning.logits import sigmoid
 from melodysuite.rhythm.activations import Activations
+from melodysuite.rhythm.beats import are_heard
 from melodysuite.sequence import cheapest_path
 from melodysuite.spectrum.log_spectra import HOP
 
@@ -38,15 +39,17 @@ def count_bars(activations: Activations, beats: np.ndarray, beats_per_bar: int |
     probabilities = np.clip(
         (downbeat + _DOUBT / 4) / (np.maximum(beat, downbeat) + _DOUBT), _DOUBT, 1 - _DOUBT
     )
-    gains = np.log(probabilities / (1 - probabilities))
+    heard = are_heard(activations, beats)
+    gains = np.log(probabilities / (1 - probabilities)) * heard
     if beats_per_bar is None:
         cost = _ODD_BAR_COST + _ODD_BAR_COST_PER_DOUBLING * np.log2(max(len(beats) / _SHORT_PIECE_BEATS, 1))
         counts = {size: _best_count(gains, size, cost) for size in _COST_PER_BEAT}
-        beats_per_bar = max(counts, key=lambda size: counts[size][0] - _COST_PER_BEAT[size] * len(beats))
+        beats_per_bar = max(counts, key=lambda size: counts[size][0] - _COST_PER_BEAT[size] * heard.sum())
         places = counts[beats_per_bar][1]
     else:
         places = _best_count(gains, beats_per_bar, np.inf)[1]
-    return Count(beats_per_bar, places, float(probabilities[places == 0].sum() / max(np.sum(places == 0), 1)))
+    counted = (places == 0) & heard
+    return Count(beats_per_bar, places, float(probabilities[counted].sum() / max(counted.sum(), 1)))
 
 
 def is_a_quick_waltz(activations: Activations, beats: np.ndarray, places: np.ndarray) -> bool:

@@ -26,12 +26,19 @@ def track_beats(activations: Activations, tempo: float | None = None) -> np.ndar
     beats = _beats_between(activations, SLOWEST, FASTEST, _PERIOD_WEIGHT)
     if len(beats) < 2:
         return beats
-    lengths = np.diff(beats)
+    lengths = np.diff(beats)[are_heard(activations, beats[1:])]
+    if not len(lengths):
+        return beats
     usual = np.median(np.repeat(lengths, np.rint(lengths / HOP).astype(int)))
     if not _has_another_count(np.maximum(lengths / usual, usual / lengths)):
         return beats
     tempo = 60 / usual
     return _beats_between(activations, tempo / _ONE_COUNT_SLACK, tempo * _ONE_COUNT_SLACK, 0)
+
+
+def are_heard(activations: Activations, beats: np.ndarray) -> np.ndarray:
+    """Which beats lie in the music, and not in a pause that was counted through."""
+    return activations.has_beat[np.rint(beats / HOP).astype(int).clip(0, len(activations.beat) - 1)]
 
 
 def _has_another_count(ratios: np.ndarray) -> bool:
@@ -55,9 +62,12 @@ def _beats_between(
     changes = np.minimum(_DRIFT_COST * np.log1p(apart) * (1 + 4 * apart), _CHANGE_COST)
     classes = np.abs(np.log(lengths[:, None] * HOP / PERIODS)).argmin(axis=1)
     belief = period_weight * lengths * HOP
+    beliefs = np.maximum(activations.period[:, classes], _LEAST_PERIOD_BELIEF) * belief.astype(np.float32)
+    # Through a pause nothing speaks for any tempo, so the chain goes on at the one that it had.
+    beliefs[~activations.has_beat[::FRAMES_PER_ROW]] = 0
     frames = _best_chain(
-        activations.beat + _DOWNBEAT_BONUS * sigmoid(activations.downbeat),
-        np.maximum(activations.period[:, classes], _LEAST_PERIOD_BELIEF) * belief.astype(np.float32),
+        (activations.beat + _DOWNBEAT_BONUS * sigmoid(activations.downbeat)) * activations.has_beat,
+        beliefs,
         lengths,
         changes,
     )

@@ -110,3 +110,21 @@ def test_a_few_bars_at_the_end_of_a_long_song_give_no_short_bar(bars_after, shor
     said = activations.Activations(np.full(len(downbeat), 3.0), downbeat, *[None] * 5)
     count = count_bars(said, (np.arange(len(places)) * 20 + 10) * HOP)
     assert np.sum(np.diff(np.flatnonzero(count.places == 0)) != 4) == short_bars
+
+
+@pytest.mark.parametrize(("before", "after", "noise"), [(0, 40, 0), (40, 0, 0), (20, 20, 1e-4)])
+def test_a_long_silence_changes_neither_the_tempo_nor_the_bars(before, after, noise):
+    samples, times = groove(MAJOR, tempo=132)
+    padded = np.pad(samples, (before * RATE, after * RATE))
+    rhythm = heard(padded + noise * np.random.default_rng(0).normal(size=len(padded)))
+    assert rhythm.tempo == pytest.approx(132, rel=0.02) and rhythm.beat_certainty > 0.5
+    assert share_found(times[::4] + before, rhythm.bar_lines) == 1
+
+
+@pytest.mark.parametrize("cents", [-45, 45])
+def test_chords_near_a_quarter_tone_stay_in_the_nearer_key(cents):
+    samples, times = groove(MAJOR)
+    ratio = 2 ** (cents / 1200)
+    rhythm = Recording(samples, sample_rate=round(RATE * ratio)).rhythm()
+    under = [next(c for c in rhythm.chords if c.start <= time < c.end) for time in times[1::4] / ratio]
+    assert [chord.root for chord in under] == [root for root, _ in MAJOR]
