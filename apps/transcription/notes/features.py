@@ -79,6 +79,12 @@ class Frames:
         parts = levels[:, :_HARMONIC_GROUPS], levels[:, -_HISS_BANDS:]
         return np.hstack([part - part.mean(axis=1, keepdims=True) for part in parts])
 
+    @property
+    def lead_onset(self) -> np.ndarray:
+        """As `Melody.onsets`, or 1 if the melody has none."""
+        known, root = self.features[:, LEAD_ONSET_COLUMNS].T
+        return np.where(known, (root / 2) ** 2, 1)
+
     @cached_property
     def articulation_db(self) -> np.ndarray:
         """How far the lead's own harmonics change or dip at each frame, as at a new syllable or stroke.

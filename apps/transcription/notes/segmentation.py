@@ -34,6 +34,8 @@ _MOST_BOUNDARIES_IN_A_NOTE = 40
 _LONGEST_PIECE_FRAMES = 100
 _REPEATED_NOTE_ONSET = 0.35
 _FAINTEST_ATTACK_DB, _FAINTEST_SYLLABLE_DB = 3.0, 1.3
+# A click whose tone is a harmonic of the note moves it by up to so much. The melody network is seldom fooled.
+_LOUDEST_CLICK_DB, _SURE_LEAD_ONSET, _LEAD_ONSET_REACH = 7.0, 0.4, 4
 # A singer's note may fade into the band, so the notes around it count too.
 _PASSAGE_NOTES = 41
 TOUCHING_FRAMES = 2
@@ -256,6 +258,8 @@ def quantile(values: np.ndarray, share: float) -> float:
 def _consolidated(heard: Segmentation, onset: np.ndarray) -> list[Span]:
     """Join touching notes of one pitch, unless the second has an attack or a syllable of its own."""
     frames, merged = heard.frames, list(heard.spans[:1])
+    doubted = around(frames.lead_onset, _LEAD_ONSET_REACH).max(axis=0) < _SURE_LEAD_ONSET
+    attack_db = np.where(doubted, _LOUDEST_CLICK_DB, _FAINTEST_ATTACK_DB)
     for span, step, sung in zip(heard.spans[1:], np.diff(heard.semitones), heard.sung[1:], strict=True):
         gap = span.start - merged[-1].stop
         unmarked = gap <= TOUCHING_FRAMES and onset[span.start] < _REPEATED_NOTE_ONSET
@@ -264,7 +268,8 @@ def _consolidated(heard: Segmentation, onset: np.ndarray) -> list[Span]:
         unbroken = (
             frames.has_sound
             and frames.voiced[joint].all()
-            and frames.articulation_db[joint].max() < (_FAINTEST_SYLLABLE_DB if sung else _FAINTEST_ATTACK_DB)
+            and frames.articulation_db[joint].max()
+            < (_FAINTEST_SYLLABLE_DB if sung else attack_db[span.start])
         )
         if step == 0 and (unmarked or unbroken):
             merged[-1] = Span.plain(merged[-1].start, span.stop)
