@@ -55,10 +55,10 @@ def figures(song: Song, other: Song, model: str | None, cache: Cache) -> list[fl
 def time_taken(song: Song, model: str | None) -> float:
     """Processor time with the words, as a multiple of that without. Loading the libraries is left out."""
     seconds = []
-    for options in ({}, {"lyrics": song.lyrics, "speech_model": model}):
+    for lyrics, named in ((None, None), (song.lyrics, model)):
         started = time.process_time()
         with using_cores(1):
-            transcribe(song.audio, **options)
+            transcribe(song.audio, lyrics=lyrics, speech_model=named)
         seconds.append(time.process_time() - started)
     return seconds[1] / seconds[0]
 
@@ -76,7 +76,7 @@ def main() -> None:
         multiples = [time_taken(songs[at], model) for at in chosen]
         print(*(f"{each:.2f}" for each in multiples), f"median {np.median(multiples):.2f}")
         return
-    cache = Cache(arguments.cache, RECIPE.needs)
+    cache = Cache(arguments.cache, tuple(RECIPE.needs))
     rows: dict[str, list[list[float]]] = {name: [] for name in SETS}
     print(f"{'':12}" + "".join(f"{heading:>17}" for heading in _HEADINGS))
     for at in chosen:

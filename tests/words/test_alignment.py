@@ -119,6 +119,20 @@ def test_another_songs_words_are_refused():
         set_to("\n".join(made_up(14, 7)))
 
 
+def test_a_tune_on_one_vowel_takes_any_words():
+    hummed = replace(VOICE, sounds=np.where(VOICE.singing[:, None] > 0.5, VOICE.sounds[52], VOICE.sounds))
+    assert starts(set_to("\n".join(made_up(14, 7)), voice=hummed)) == STARTS
+
+
+def test_a_first_verse_alone_is_not_refused():
+    assert starts(set_to("\n".join(VERSE))) == STARTS[:16]
+
+
+def test_a_few_seconds_are_too_little_to_refuse_any_words():
+    sheet, voice, _ = performance(VERSE[:2])
+    assert "not quite those" in set_to("\n".join(made_up(14, 7)), sheet, voice).doubts[0].message
+
+
 def lrc(lines, times):
     return "\n".join(f"[{t // 60:02.0f}:{t % 60:05.2f}]{line}" for t, line in zip(times, lines, strict=True))
 

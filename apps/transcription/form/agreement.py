@@ -126,8 +126,8 @@ def with_the_same_chords(
         return float((tones[beat, chord.pitch_classes] - 0.5).sum()) if chord else 0.0
 
     agreed = list(heard)
-    for beats in _hearings(origins).values():
-        beats = [beat for beat in beats.tolist() if heard[beat]]
+    for same in _hearings(origins).values():
+        beats = [beat for beat in same.tolist() if heard[beat]]
         if len(rivals := list(dict.fromkeys(heard[beat] for beat in beats))) > 1:
             best = max(rivals, key=lambda chord: sum(fit(chord, beat) for beat in beats))
             for beat in beats:

@@ -126,7 +126,7 @@ def _long_rests(sheet: Sheet) -> np.ndarray:
     for (last, end), (start, _) in pairwise([(-np.inf, sheet.start), *spans, (sheet.end, np.inf)]):
         if start - end > LONG_REST_SECONDS:
             marks[bars_opened(sheet, [start])] = True
-            marks[min(np.searchsorted(lines, last + 0.1), len(lines) - 1)] |= (
+            marks[min(int(np.searchsorted(lines, last + 0.1)), len(lines) - 1)] |= (
                 start - end > 2 * LONG_REST_SECONDS
             )
     return marks

@@ -10,6 +10,8 @@ from melodysuite.sequence import best_runs
 from melodysuite.spectrum.smoothing import box_filter
 
 _FURTHEST_BEATS, _MOST_LAGS, _BLOCK_BEATS = 1000, 48, 512
+# Of beats to compare. Beyond half an hour or so, the reach shrinks so that the memory does not grow.
+_MOST_PAIRS = 4_000_000
 
 # Music that comes back sooner is a phrase repeated within its section.
 _NEAREST_SECONDS = 11.0
@@ -49,7 +51,8 @@ def first_hearings(beats: Beats, pulse: Pulse) -> np.ndarray:
 def lags_from(seconds: float, pulse: Pulse) -> np.ndarray:
     """In beats. There is at least one."""
     nearest = max(1, round(seconds * pulse.tempo / 60))
-    return np.arange(nearest, max(nearest + 1, min(len(pulse.times), _FURTHEST_BEATS)))
+    furthest = min(len(pulse.times), _FURTHEST_BEATS, _MOST_PAIRS // len(pulse.times))
+    return np.arange(nearest, max(nearest + 1, furthest))
 
 
 def likeness(now: np.ndarray, before: np.ndarray, lags: np.ndarray) -> np.ndarray:

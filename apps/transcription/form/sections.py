@@ -25,6 +25,8 @@ _MOST_LABELS, _SONG_SECONDS = 5, 360
 _LEAST_SHARED, _OWN_AND_OTHER = 0.5, (0.7, 0.3)
 # Fewer words than this may be quoted anywhere.
 _FEWEST_WORD_PAIRS = 6
+# More than any song has, so that only a whole concert is spared the comparison of all with all.
+_PARTS_IN_MIND = 30
 _LEAST_SUNG_SHARE = 0.2
 # The share of their pairs of words that two choruses have in common at least, and two verses at most.
 _SAME_WORDS, _OTHER_WORDS = 0.6, 0.3
@@ -87,9 +89,10 @@ def _group(parts: Sequence[_Part], sources: np.ndarray) -> None:
         if heading := next((word.heading for word in part.words if word.heading), ""):
             part.kind = re.sub(r"(?<=\w{3})\s*(\d+|\b[IVX]+)$", "", heading)
         elif part.kind == -1:
-            shared = {each.kind: 0.0 for each in parts[:number] if each.kind not in (_INTRO, _INTERLUDE)}
-            for each in (each for each in parts[:number] if each.kind in shared):
-                shared[each.kind] = max(shared[each.kind], _shared(part, each, sources))
+            shared: dict[int | str, float] = {}
+            for each in parts[max(number - _PARTS_IN_MIND, 0) : number]:
+                if each.kind not in (_INTRO, _INTERLUDE):
+                    shared[each.kind] = max(shared.get(each.kind, 0), _shared(part, each, sources))
             likeliest = max(shared, key=shared.__getitem__, default=number)
             part.kind = likeliest if shared.get(likeliest, 0) >= _LEAST_SHARED else number
 

@@ -55,7 +55,7 @@ def align(
         raise UsageError("the recording is too long for so many words; take one song of it at a time")
     limits = _limits(chain, evidence, anchors)
     path, score = best_path(*evidence.scores(chain.states, weights), chain.moves, limits)
-    if voice and voice.features is not None:
+    if audible and voice and voice.features is not None:
         said = np.array([shares_of(s.choices) if s.choices else np.zeros(len(SOUNDS)) for s in chain.states])
         for _ in range(_LEARNING_ROUNDS):
             scores = learned(evidence, voice, said[path]).scores(chain.states, weights)

@@ -23,6 +23,8 @@ _SUREST = 4.0
 _STRAY_SHARE = 0.1
 # A rare sound may seem a hundred times likelier than usual for a moment, but no text earns that for long.
 _CLEAREST = 8
+# Words have a clarity of about 1.7. A tune that is all on one vowel has 1.1, and only misleads.
+_LEAST_CLARITY = 1.3
 # A vowel starts within about this of its note.
 _ONSET_SECONDS = 0.05
 # Without a sound the notes are all there is, and nearly every one has a syllable.
@@ -115,8 +117,10 @@ def evidence_of(sheet: Sheet, voice: Voice | None, weights: Weights) -> Evidence
     if in_note.any() and np.median(odds[in_note]) < 0:
         odds = np.maximum(odds, np.where(in_note, _SUREST / 2, -_SUREST))
     evidence = Evidence(start, odds, nearness, pauses, age)
-    evidence = replace(evidence, sounds=_relative(voice.sounds, evidence))
-    return evidence if voice.features is None else learned(evidence, voice)
+    heard = replace(evidence, sounds=_relative(voice.sounds, evidence))
+    if np.average(heard.clarity, weights=sigmoid(odds) ** 2) < _LEAST_CLARITY:
+        return evidence
+    return heard if voice.features is None else learned(heard, voice)
 
 
 def learned(evidence: Evidence, voice: Voice, said: np.ndarray | None = None) -> Evidence:

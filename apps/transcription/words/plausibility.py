@@ -10,15 +10,20 @@ from melodysuite.apps.transcription.score.words import Word, line_text
 from melodysuite.apps.transcription.words.alignment import Alignment, best_score
 from melodysuite.apps.transcription.words.evidence import Evidence
 from melodysuite.apps.transcription.words.reading import Lyrics
+from melodysuite.apps.transcription.words.voice import HOP
 from melodysuite.apps.transcription.words.weights import Weights
 from melodysuite.spectrum.smoothing import sliding_max
 
-# In log likelihood for each syllable that is sung. Another song's words get 0 ± 0.15, and its own about 2.
-_LEAST_MARGIN, _SURE_MARGIN = 0.4, 0.9
+# In log likelihood for each syllable that is sung. Another song's words get 0 ± 0.2, and its own about 3.
+_LEAST_MARGIN, _SURE_MARGIN = 0.5, 1.0
+# In less singing than this, some line or other of any text fits by chance.
+_LEAST_SUNG_SECONDS = 25
 # A stated time is within this of its phrase, and such times stand out from chance by this many deviations.
 _NEARBY_FRAMES, _LEAST_DEVIATIONS = 8, 2.5
 # Fewer than these, as in a round or a chant, sound much the same in any order.
-_FEWEST_DIFFERENT_WORDS = 25
+_FEWEST_DIFFERENT_WORDS = 15
+# Even a slow song has so many.
+_SYLLABLES_A_SECOND = 1.5
 _QUOTED_LETTERS = 30
 
 
@@ -38,7 +43,11 @@ def check_fit(lyrics: Lyrics, aligned: Alignment, weights: Weights) -> list[str]
     if aligned.evidence.sounds is None or len(different) < _FEWEST_DIFFERENT_WORDS:
         return []
     found = margin(lyrics.words, aligned, weights)
-    if found < _LEAST_MARGIN and not _lines_start_with_phrases(lyrics, aligned.evidence):
+    seconds = (aligned.evidence.singing > 0).sum() * HOP
+    # A verse alone is sung only once, and gains only there, so less is asked of it.
+    share = min(1, sum(len(word.syllables) for word in lyrics.words) / (_SYLLABLES_A_SECOND * seconds + 1))
+    is_wrong = found < _LEAST_MARGIN * share and seconds >= _LEAST_SUNG_SECONDS
+    if is_wrong and not _lines_start_with_phrases(lyrics, aligned.evidence):
         remedy = "check that they are this song's" + "; if so, give them as LRC, with times" * (
             not lyrics.times
         )

@@ -70,7 +70,7 @@ def worth_hearing(recording: Recording) -> np.ndarray:
 
 
 def with_speech(voice: Voice, speech: Speech) -> Voice:
-    heard = speech.features.any(axis=1)
+    heard = np.count_nonzero(speech.features, axis=1) > 0
     components = principal_components(speech.features[heard])
     features = np.zeros((len(heard), components.shape[1]), np.float32)
     features[heard] = components

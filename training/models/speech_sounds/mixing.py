@@ -49,8 +49,10 @@ class Mixer:
             for delay in random.integers(ANALYSIS_RATE // 100, ANALYSIS_RATE // 3, 4):
                 sound[delay:] += random.uniform(-0.3, 0.3) * dry[:-delay]
         if random.random() > _ALONE_SHARE:
-            backing = self._backings[random.integers(len(self._backings))]
-            band = _played(backing, random.integers(len(backing)), length, 2 ** random.uniform(-0.3, 0.3))
+            backing = self._backings[int(random.integers(len(self._backings)))]
+            band = _played(
+                backing, int(random.integers(len(backing))), length, 2 ** random.uniform(-0.3, 0.3)
+            )
             sound += _coloured(band, random) * 10 ** (-random.uniform(*_VOICE_OVER_BAND_DB) / 20)
         centres = start + (np.arange(LEVEL_FRAMES) * step + WINDOW_SAMPLES // 2) * speed
         frames = np.rint(centres / HOP_SAMPLES).astype(int) % len(voices.pitch)

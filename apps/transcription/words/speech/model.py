@@ -10,6 +10,7 @@ from contextlib import ExitStack
 from functools import lru_cache
 from importlib.util import find_spec
 from pathlib import Path
+from threading import Lock
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +45,8 @@ class SpeechModel:
     def __init__(self, name: str | os.PathLike[str]) -> None:
         if not all(map(find_spec, _PACKAGES)):
             raise UsageError('a speech model needs the extra "words"; run: pip install "melodysuite[words]"')
-        folder = Path(name) if Path(name).is_dir() else _fetched(os.fspath(name))
+        folder = Path(name).expanduser()
+        folder = folder if folder.is_dir() and name else _fetched(os.fspath(name))
         try:
             self._open(folder)
         except (InputError, MemoryError):
@@ -102,10 +104,13 @@ class SpeechModel:
         return self._session.run(None, {self._session.get_inputs()[0].name: sound})
 
 
-@lru_cache(maxsize=1)
+_last_opened, _opening = lru_cache(maxsize=1)(SpeechModel), Lock()
+
+
 def speech_model(name: str | os.PathLike[str]) -> SpeechModel:
-    """The last model stays open, for the next song."""
-    return SpeechModel(name)
+    """The last model stays open for the next song, and songs that are heard side by side share it."""
+    with _opening:
+        return _last_opened(os.fspath(name))
 
 
 def _windows(wanted: np.ndarray) -> Iterator[slice]:
