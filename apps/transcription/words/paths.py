@@ -52,7 +52,10 @@ def _sung_lines(
     means = np.array(
         [sum(fit * weight for fit, weight in each) / sum(w for _, w in each) for each in line_fits]
     )
-    doubts = means < _LEAST_SURE_SHARE * (np.median(means) if lines else 0)
+    # Each line of the text counts once, at its best, however often the path has made do with it elsewhere.
+    sources = np.array([words[min(line)].line for line in lines])
+    usual = np.median([means[sources == source].max() for source in set(sources.tolist())] or [0])
+    doubts = means < _LEAST_SURE_SHARE * usual
     return [
         {index: replace(word, doubtful=doubtful) for index, word in line.items()}
         for line, doubtful in zip(lines, doubts.tolist(), strict=True)
