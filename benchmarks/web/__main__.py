@@ -1,6 +1,7 @@
 """The web page and its server, on loopback and in Chromium.
 
 python -m benchmarks.web DATA song       a three-minute song: dropping it, reopening it and correcting it
+python -m benchmarks.web DATA words      from a song and its lyrics to a PDF and a karaoke file
 python -m benchmarks.web DATA long       a ten-minute song: the longest stall in scrolling and playback
 python -m benchmarks.web DATA views      axe-core on each view; --pictures FOLDER keeps screenshots too
 python -m benchmarks.web DATA hums       from the start of a hum to its answer, among 1,000 songs
@@ -19,7 +20,7 @@ from training.engine.analysis_cache import DEFAULT_CACHE
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
-    parser.add_argument("figure", choices=["song", "long", "views", "hums", "rules", "load"])
+    parser.add_argument("figure", choices=["song", "words", "long", "views", "hums", "rules", "load"])
     parser.add_argument("--hums", type=int, help="how many")
     parser.add_argument("--cache", type=Path, default=DEFAULT_CACHE)
     parser.add_argument("--adding", action="store_true")
@@ -30,6 +31,8 @@ def main() -> None:
         match arguments.figure:
             case "song":
                 songs.three_minutes(data, scratch)
+            case "words":
+                songs.with_words(data, scratch)
             case "long":
                 songs.ten_minutes(data, scratch)
             case "views":

@@ -1,5 +1,6 @@
 """How quickly the page answers someone who is working on a real song."""
 
+import re
 import statistics
 import time
 from collections.abc import Iterator, Sequence
@@ -13,7 +14,7 @@ import psutil
 from melodysuite.audio import Audio
 from melodysuite.audio.decode import load_audio
 from melodysuite.audio.synthesis import write_wav
-from tests.support.page import DESKTOP, SCORE_IS_CURRENT, new_page, shown_sheet, until
+from tests.support.page import DESKTOP, SCORE_IS_CURRENT, downloaded, new_page, shown_sheet, until
 from tests.support.serving import browser_hearing, running_server
 
 _REOPENINGS = 5
@@ -62,6 +63,26 @@ def three_minutes(data: Path, scratch: Path) -> None:
     with _opened(data / "karaoke/2.opus", scratch) as page:
         _time_reopening(page)
         _time_corrections(page)
+
+
+def with_words(data: Path, scratch: Path) -> None:
+    """A song is given to a server that has just started, and its lyrics are typed in at once."""
+    song = data / "songs/2.opus"
+    with running_server(scratch / "songs.db") as (address, _), browser_hearing(song) as browser:
+        page = new_page(browser, **DESKTOP)
+        page.goto(f"{address}#song")
+        began, cpu = time.perf_counter(), _cpu_seconds()
+        page.set_input_files("#song-file", song)
+        page.click("#words-tab")
+        page.fill("#lyrics", song.with_suffix(".lyrics.txt").read_text("utf-8"))
+        page.click("#place-words")
+        page.wait_for_selector("#engraving .verse")
+        pages = len(re.findall(rb"/Type /Page\b", downloaded(page, "PDF")))
+        downloaded(page, "Karaoke file")
+        seconds, cpu = time.perf_counter() - began, _cpu_seconds() - cpu
+        print(
+            f"from the file to a PDF of {pages} page(s) and a karaoke file: {seconds:.1f} s; {cpu:.1f} s of CPU"
+        )
 
 
 def ten_minutes(data: Path, scratch: Path) -> None:

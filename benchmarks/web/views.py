@@ -13,6 +13,10 @@ from tests.support.page import DESKTOP, PHONE, accessibility_findings, new_page,
 from tests.support.serving import browser_hearing, running_server
 
 _DEVICES = {"desktop": DESKTOP, "phone": PHONE}
+_WORDS = """Amazing grace, how sweet the sound
+That saved a wretch like me
+I once was lost, but now am found
+Was blind, but now I see"""
 
 
 def audit(scratch: Path, pictures: Path | None) -> None:
@@ -40,6 +44,13 @@ def _tour(page: Any, demo: Demo) -> Iterator[str]:
     page.set_input_files("#hum-file", demo.hum)
     page.wait_for_selector("#matches .best")
     yield "matches"
+    page.click("#matches .best >> text=That's it")
+    page.wait_for_selector("text=Hum kept")
+    page.click("nav >> text=Find")
+    page.fill("#phrase", "E E F G G F E D C C D E E D D")
+    page.press("#phrase", "Enter")
+    page.wait_for_selector("#found li")
+    yield "find"
     page.click("nav >> text=Sing")
     yield "sing"
     page.click("#sing")
@@ -51,8 +62,15 @@ def _tour(page: Any, demo: Demo) -> Iterator[str]:
     yield "no-song"
     page.click("nav >> text=Library")
     page.wait_for_selector("#songs li")
+    page.click("#narrower summary")
     yield "library"
-    page.click("#library-view >> text=Versions")
+    page.click("#library-nav >> text=Kept hums")
+    page.wait_for_selector("#hums li")
+    yield "hums"
+    page.click("#library-nav >> text=Removed")
+    page.wait_for_selector("#removed-status >> text=None")
+    yield "removed"
+    page.click("#library-nav >> text=Versions")
     until(page, "document.getElementById('works-status').textContent")
     if page.is_visible("#find-works"):
         page.click("#find-works")
@@ -62,8 +80,20 @@ def _tour(page: Any, demo: Demo) -> Iterator[str]:
     shown_sheet(page)
     until(page, "!app.open.job && !app.open.song.missing.length")
     page.fill("#last-bar", "3")
-    page.click("summary")
+    page.click("#panel summary")
     page.evaluate("scrollTo(0, 0)")
     yield "song"
+    page.click("#words-tab")
+    if page.is_visible("#lyrics"):
+        page.fill("#lyrics", _WORDS)
+        page.click("#place-words")
+    page.click("#word-lines >> text=grace")
+    page.click("#pitch-tab")
+    shown_sheet(page)
+    yield "words-and-pitch"
+    page.click("#more-formats")
+    page.wait_for_selector("#dialog h3")
+    yield "formats"
+    page.keyboard.press("Escape")
     page.click("#rename-song")
     yield "dialog"

@@ -19,14 +19,17 @@ export async function keepTake(stage, file) {
 }
 
 /**
- * Call this after each block of a recording that is still going on.
- * @type {(stage: HTMLElement, microphone: {blocks: Int16Array[], rate: number}, name: string) => void}
+ * Call this after each block of a recording that is still going on, and with `leaving` before the page closes.
+ * @param {HTMLElement} stage
+ * @param {{blocks: Int16Array[], rate: number}} microphone
+ * @param {string} name
  */
-export function keepTakeSoFar(stage, { blocks, rate }, name) {
-  if (blocks.length % BLOCKS_IN_A_PART) return;
-  if (blocks.length === BLOCKS_IN_A_PART) discardTake(stage);
-  const key = `${prefixOf(stage)}part${String(blocks.length).padStart(PART_DIGITS, "0")}`;
-  keep(key, { name, rate, blocks: blocks.slice(-BLOCKS_IN_A_PART) });
+export function keepTakeSoFar(stage, { blocks, rate }, name, leaving = false) {
+  if (!blocks.length || (blocks.length % BLOCKS_IN_A_PART && !leaving)) return;
+  const part = Math.floor((blocks.length - 1) / BLOCKS_IN_A_PART);
+  if (!part) discardTake(stage);
+  const key = `${prefixOf(stage)}part${String(part).padStart(PART_DIGITS, "0")}`;
+  keep(key, { name, rate, blocks: blocks.slice(part * BLOCKS_IN_A_PART) });
 }
 
 /** @type {(stage: HTMLElement) => Promise<File | null>} */

@@ -22,7 +22,11 @@ export class Recorder {
     this.button = stage.querySelector(".record");
     this.label = this.button.textContent;
     this.button.onclick = () => (this.microphone ? this.finish() : this.#opening || this.#begin());
-    addEventListener("beforeunload", (event) => this.microphone && event.preventDefault());
+    addEventListener("beforeunload", (event) => {
+      if (!this.microphone) return;
+      keepTakeSoFar(this.stage, this.microphone, recordingName(), true);
+      event.preventDefault();
+    });
   }
 
   finish() {

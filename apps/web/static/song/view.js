@@ -10,6 +10,7 @@ import { saveOrThrow } from "./saving.js";
 import { looped, onChange, open } from "./state.js";
 import "./doubts.js";
 import "./facts.js";
+import "./folding.js";
 import "./printing.js";
 import "./roll-pointer.js";
 import "./score.js";
