@@ -80,9 +80,7 @@ def with_words(data: Path, scratch: Path) -> None:
         pages = len(re.findall(rb"/Type /Page\b", downloaded(page, "PDF")))
         downloaded(page, "Karaoke file")
         seconds, cpu = time.perf_counter() - began, _cpu_seconds() - cpu
-        print(
-            f"from the file to a PDF of {pages} page(s) and a karaoke file: {seconds:.1f} s; {cpu:.1f} s of CPU"
-        )
+        print(f"to a PDF of {pages} page(s) and a karaoke file: {seconds:.1f} s; {cpu:.1f} s of CPU")
 
 
 def ten_minutes(data: Path, scratch: Path) -> None:

@@ -1,6 +1,10 @@
 """The page in Chromium: adding many files, finding a phrase, and views that stay true."""
 
-from support.catalogue import write_track, write_tracks
+from dataclasses import replace
+
+from melodysuite.index import Library, analyse
+from melodysuite.index.db.files import read_file_state
+from support.catalogue import write_performance, write_track, write_tracks
 from support.page import PHONE, assert_accessible, downloaded, shown_sheet, until
 from support.tunes import BIRTHDAY
 
@@ -56,6 +60,23 @@ def test_a_phrase_is_played_on_the_keyboard_or_taken_from_a_sheet(visit, add_tun
     page.wait_for_selector("#find-notice >> text=no longer in the library")
     page.click("header >> text=Score")
     page.wait_for_selector("#song-notice >> text=no longer in the library")
+
+
+def test_an_unsure_song_is_relinked_and_keeps_the_genre_that_it_was_given(visit, client, index, tmp_path):
+    whole = write_performance(tmp_path / "whole.csv", 90, seconds=30)
+    with Library(index) as library:
+        (song,) = library.add_analyses([replace(analyse(whole), file=read_file_state(whole))])
+    client.patch(f"/api/songs/{song}", json={"genre": "fado"})
+    whole.unlink()
+    page = visit("library?marked=missing", PHONE)
+    page.wait_for_selector("#songs .mark.missing")
+    page.set_input_files("#add-files", write_performance(tmp_path / "part.csv", 90, seconds=20, silence=2))
+    page.wait_for_selector("#unsure >> text=the genre that you gave it")
+    page.tap("text=Yes, relink")
+    page.wait_for_selector("#library-status >> text=No song matches.")
+    described = client.get(f"/api/songs/{song}").json()
+    assert described["path"].endswith("part.csv") and described["given_genre"]["name"] == "fado"
+    client.delete(f"/api/songs/{song}")
 
 
 def test_the_hum_view_follows_the_library(visit, add_tune, client):

@@ -1,5 +1,6 @@
 """The page in Chromium: nothing that a user made is lost, and an export is what the screen showed."""
 
+import random
 import re
 
 from support.page import PHONE, downloaded, shown_sheet, until
@@ -11,6 +12,26 @@ COVERED_BUTTONS = """() => {
     const overlaps = left < notice.right && right > notice.left && top < notice.bottom && bottom > notice.top;
     return overlaps && !control.closest("#edit-notice");
   }).map((control) => control.outerHTML);
+}"""
+
+
+# A document here is the list of the edits that made it. Gives the runs whose last request ends elsewhere than
+# the same presses would have, one by one.
+LEFTOVERS_THAT_DIFFER = """async (runs) => {
+  const { Ledger } = await import("/static/song/ledger.js");
+  return runs.filter((presses) => {
+    const ledger = Object.assign(new Ledger({}), { past: [["a"]], future: [["a", "b", "c"]] });
+    ledger.sheet = { document: ["a", "b"] };
+    let [past, wanted, future] = [[...ledger.past], ledger.sheet.document, [...ledger.future]];
+    presses.forEach((press, op) => {
+      ledger.waiting.push(press === "edit" ? { id: op, make: { op } } : { id: op, direction: press });
+      if (press === "edit") [past, wanted, future] = [[...past, wanted], [...wanted, op], []];
+      if (press === "undo" && past.length) [future, wanted] = [[...future, wanted], past.pop()];
+      if (press === "redo" && future.length) [past, wanted] = [[...past, wanted], future.pop()];
+    });
+    const made = (before, { edits, document }) => document ?? [...before, ...edits.map(({ op }) => op)];
+    return String(ledger.leftover().changes.reduce(made, ledger.sheet.document)) !== String(wanted);
+  });
 }"""
 
 
@@ -50,6 +71,10 @@ def test_corrections_outlast_another_song_a_dead_server_and_a_reload(open_tune, 
     page.reload()
     assert shown_sheet(page)["notes"][0]["midi"] == first_pitch() == 72
     assert page.is_hidden("#notice") and page.is_hidden("#edit-notice")
+
+    dice = random.Random(0)
+    runs = [dice.choices(["edit", "undo", "redo"], k=dice.randint(1, 9)) for _ in range(300)]
+    assert page.evaluate(LEFTOVERS_THAT_DIFFER, runs) == []
 
 
 def test_undo_covers_the_title_and_going_back_even_after_a_reload(open_tune):

@@ -87,6 +87,30 @@ def test_sections_are_named_selected_and_corrected_together(open_tune):
     assert (notes[2]["midi"], notes[17]["midi"]) == (68, 68)
 
 
+def test_another_reading_of_the_bars_and_a_given_tonic_take_a_click(open_tune, client):
+    page = open_tune()
+    address = f"/api/songs/{page.evaluate('app.open.song.id')}"
+
+    def document_in(meter, revision):
+        edits = {"revision": revision, "edits": [{"op": "meter", "meter": meter}]}
+        return client.post(f"{address}/edits", json=edits).json()["document"]
+
+    waltz, march = document_in("3/4", 0), document_in("4/4", 1)
+    march["sheets"][0]["state"]["readings"] = [{**waltz["sheets"][0]["state"], "label": "3/4"}]
+    client.put(f"{address}/sheet", json={"revision": 2, "document": march}).raise_for_status()
+    page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
+    page.click("#doubts >> text=Try 3/4")
+    assert shown_sheet(page)["meter"] == "3/4"
+
+    page.click("text=Give the tonic")
+    page.fill("#dialog input", "D4")
+    page.keyboard.press("Enter")
+    page.wait_for_selector("#degrees li")
+    assert page.locator("#degrees strong").all_inner_texts() == ["Sa", "Re", "Ga", "Ma", "Pa"]
+    page.click("#more-formats")
+    assert b"G G m | P P m" in downloaded(page, "Sargam")
+
+
 def test_the_pitch_track_is_shifted_silenced_drawn_and_exported(visit, client, tmp_path):
     page = visit("song")
     drop(page, write_wav(tmp_path / "pitch.wav", sing(transpose=3.0)))

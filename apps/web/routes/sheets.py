@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
 from typing import Annotated, Any
@@ -16,7 +15,7 @@ from melodysuite.apps.web.http.answers import Json
 from melodysuite.apps.web.http.limits import LYRICS_LIMIT, SONG_LIMIT
 from melodysuite.apps.web.jobs import results, sheets
 from melodysuite.apps.web.service import Service, Shared, SongId, has_file, working_on
-from melodysuite.errors import MelodySuiteError
+from melodysuite.degrees import check_tonic
 from melodysuite.index import Facts, Song
 
 router = APIRouter()
@@ -43,11 +42,7 @@ async def describe_song(service: Shared, song_id: SongId) -> Response:
             "picture_range": results.PICTURE_RANGE,
         }
 
-    answer = await anyio.to_thread.run_sync(described)
-    if (tonic_hz := (answer["tonic"] or {}).get("tonic_hz")) and "sheet-auto" not in answer["missing"]:
-        with suppress(MelodySuiteError):  # Such as a recording with no melody.
-            answer["scale"] = await on_sheet(service, song, partial(sheets.scale, tonic_hz=tonic_hz))
-    return Json({"job": job and job.to_dict(), "scale": None, **answer})
+    return Json({"job": job and job.to_dict(), **await anyio.to_thread.run_sync(described)})
 
 
 @router.get("/songs/{song_id}/picture", include_in_schema=False)
@@ -69,6 +64,16 @@ async def pitch_lines(service: Shared, song_id: SongId, start: Moment, end: Mome
     """The other lines that were heard in a stretch, as MIDI numbers, for the edit `pitch`."""
     song = service.song(song_id)
     return Json(await on_sheet(service, song, partial(sheets.pitch_lines, start=start, end=end)))
+
+
+@router.get("/songs/{song_id}/scale")
+async def song_scale(
+    service: Shared, song_id: SongId, tonic: Annotated[float, Query(description="In Hz.")]
+) -> Response:
+    """The degrees that the song's corrected pitch track holds above this tonic."""
+    return Json(
+        await on_sheet(service, service.song(song_id), partial(sheets.scale, tonic_hz=check_tonic(tonic)))
+    )
 
 
 @router.get("/songs/{song_id}/lyrics")

@@ -78,6 +78,7 @@ interface Sheet {
   artist: string;
   transpose: number;
   tonic_hz: number | null;
+  curve?: (number | null)[];
   lyrics: string;
   notes: Note[];
   bars: Bar[];

@@ -10,6 +10,7 @@ import { instrument } from "./instruments.js";
 import { warn } from "./messages.js";
 import { passageName } from "./passage.js";
 import { loadSheet, whenSaved } from "./saving.js";
+import { tonicOf } from "./scale.js";
 import { open } from "./state.js";
 
 /** @typedef {{name: string, label: string, suffix: string, needs: string | null}} Format */
@@ -20,11 +21,11 @@ const GROUPS = {
   Chords: ["chordpro", "chords"],
   Notes: ["pdf", "musicxml", "mid", "abc", "sargam", "svg", "csv"],
 };
-/** @type {Record<string, (song: OpenSong, sheet: Sheet) => unknown>} */
+/** @type {Record<string, (sheet: Sheet) => unknown>} */
 const HAS = {
-  words: (_, sheet) => sheet.words.length,
-  chords: (_, sheet) => sheet.chords.length,
-  tonic: (song, sheet) => sheet.tonic_hz ?? song.tonic?.tonic_hz,
+  words: (sheet) => sheet.words.length,
+  chords: (sheet) => sheet.chords.length,
+  tonic: tonicOf,
 };
 
 /** @type {Promise<{notes: Format[], pitch: Format[]}> | undefined} */
@@ -67,7 +68,7 @@ export async function withSavedSheet(work) {
 export const download = (name, subject = "notes") =>
   withSavedSheet(async (song, sheet) => {
     const title = [song.title, open.passage && passageName(open.passage)].filter(Boolean).join(", ");
-    const tonic = name === "sargam" && !sheet.tonic_hz ? song.tonic?.tonic_hz : null;
+    const tonic = name === "sargam" && !sheet.tonic_hz ? tonicOf() : null;
     const options = {
       format: name,
       tonic,
@@ -91,10 +92,9 @@ export const download = (name, subject = "notes") =>
  * @param {"notes" | "pitch"} subject
  */
 function group(title, listed, subject) {
-  const { song, sheet } = open;
+  const { sheet } = open;
   /** @param {Format} format */
-  const lacks = ({ needs }) =>
-    song && sheet && needs && !needs.split(" or ").some((need) => HAS[need]?.(song, sheet));
+  const lacks = ({ needs }) => sheet && needs && !needs.split(" or ").some((need) => HAS[need]?.(sheet));
   /** @param {Format} format */
   function formatButton(format) {
     const take = () => {

@@ -3,10 +3,10 @@
 import { $, button, clock, count, el, percent, soft } from "../common.js";
 import { correctGenre } from "../library/upkeep.js";
 import { matchCard } from "../matches.js";
-import { noteName, withSigns } from "../music.js";
+import { noteName, toMidi, withSigns } from "../music.js";
 import { plainly } from "../wording.js";
 import { describeAgain, workOut } from "./opening.js";
-import { scaleTable } from "./scale.js";
+import { giveTonic } from "./scale.js";
 import { onChange, open } from "./state.js";
 
 const figure = (text) => el("p", { className: "figure" }, text);
@@ -55,7 +55,9 @@ function genreCard(song) {
   const given = song.given_genre;
   const content = given
     ? [figure(given.name), soft(given.source === "user" ? "As you set it" : "From the file's tags")]
-    : described(song.genre, describeGenre);
+    : song.kind === "audio"
+      ? described(song.genre, describeGenre)
+      : [soft("None given")];
   const correct = async () => (await correctGenre(song, given?.name ?? song.genre?.genre)) && describeAgain();
   return card("Genre", [
     ...content,
@@ -73,11 +75,22 @@ function describeTonic({ tonic_hz, note, cents, confidence, doubt }) {
 }
 
 function offerTonic() {
-  const possible = open.song.has_file && !open.job;
+  const possible = open.song.kind === "audio" && open.song.has_file && !open.job;
   return [
     soft("Sa and the scale above it, in Indian art music"),
     possible && button("Find the tonic", () => workOut({ tonic: true })),
   ];
+}
+
+function tonicCard(song, sheet) {
+  const given = sheet?.tonic_hz;
+  const differs = given && !(Math.abs(given - song.tonic?.tonic_hz) < 0.1);
+  const content = differs
+    ? [figure(noteName(Math.round(toMidi(given)))), soft(`${given.toFixed(1)} Hz, as you gave it`)]
+    : song.tonic
+      ? described(song.tonic, describeTonic)
+      : offerTonic();
+  return card("Tonic", [...content, sheet && button("Give the tonic", giveTonic, { className: "link" })]);
 }
 
 function describeCovers({ found, matches }) {
@@ -89,15 +102,11 @@ function describeCovers({ found, matches }) {
 function show() {
   const { song, sheet } = open;
   if (!song) return;
-  const ofSound = [
-    card("Voice", described(song.vocals, describeVocals)),
-    genreCard(song),
-    card("Tonic", song.tonic ? described(song.tonic, describeTonic) : offerTonic()),
-    ...(song.scale?.degrees.length ? [scaleTable(song.scale)] : []),
-  ];
+  const ofSound = [card("Voice", described(song.vocals, describeVocals)), genreCard(song)];
   $("facts").replaceChildren(
     card("Notes", described(sheet, describeNotes)),
-    ...(song.kind === "audio" ? ofSound : []),
+    ...(song.kind === "audio" ? ofSound : [genreCard(song)]),
+    tonicCard(song, sheet),
   );
   $("covers").replaceChildren(...described(song.covers, describeCovers));
 }

@@ -72,12 +72,12 @@ function showInPlayer() {
 $("rename-song").onclick = async () => {
   if (await renameSong(open.song, open.sheet && rename)) refreshSong();
 };
-// Undo may have changed the names, and a corrected pitch track changes the scale.
+// Undo may have changed the names.
 let described = null;
 onChange(["sheet"], () => {
   const { sheet } = open;
   const before = described;
-  described = sheet && JSON.stringify([sheet.title, sheet.artist, sheet.lead, sheet.curve]);
+  described = sheet && JSON.stringify([sheet.title, sheet.artist]);
   if (before && described && before !== described) describeAgain();
 });
 $("resume").onclick = () => workOut();
