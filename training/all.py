@@ -7,7 +7,8 @@ from collections.abc import Collection
 from pathlib import Path
 
 from training.engine.command import building_parser, output_of, plain_errors, print_scores, runner_of
-from training.engine.recipe import TrainingError, all_recipes
+from training.engine.errors import TrainingError
+from training.engine.recipe import all_recipes
 from training.engine.records import why_stale
 from training.engine.runner import Runner
 

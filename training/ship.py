@@ -11,7 +11,8 @@ from tempfile import TemporaryDirectory
 
 from melodysuite.models.loader import PACKAGED, files_of
 from training.engine.command import plain_errors, runner_of, shared_parser
-from training.engine.recipe import Scores, TrainingError, all_recipes, recipe_of
+from training.engine.errors import TrainingError
+from training.engine.recipe import Scores, all_recipes, recipe_of
 from training.engine.records import Record, why_stale
 from training.engine.runner import Runner, copy_model
 

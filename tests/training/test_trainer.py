@@ -4,6 +4,7 @@ import pytest
 
 torch = pytest.importorskip("torch")
 
+from training.engine.errors import TrainingError  # noqa: E402
 from training.engine.trainer import Trainer, _SeenFromTheCpu  # noqa: E402
 
 
@@ -62,6 +63,11 @@ def test_gradients_pass_through_the_move_to_a_device(tmp_path):
     network = torch.nn.Linear(1, 1)
     _SeenFromTheCpu(network, "cpu")(torch.full((1,), 3.0)).sum().backward()
     assert network.weight.grad.item() == 3
+
+
+def test_a_device_that_is_not_there_is_refused_plainly(tmp_path):
+    with pytest.raises(TrainingError, match="Cannot train on gpu"):
+        trainer(tmp_path / "run.pt", device="gpu")
 
 
 @pytest.mark.skipif(not torch.cuda.is_available(), reason="needs a GPU")

@@ -13,7 +13,8 @@ from typing import Any
 from melodysuite.errors import InputError
 from melodysuite.models import ModelFileError
 from training.engine.cache import TRUST_VARIABLE
-from training.engine.recipe import TrainingError, recipe_of
+from training.engine.errors import TrainingError
+from training.engine.recipe import recipe_of
 from training.engine.runner import Runner
 
 DEFAULT_WORK = Path("build")

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 from training.engine.cache import Cache
+from training.engine.errors import TrainingError
 from training.engine.guard import guarded
 
 if TYPE_CHECKING:
@@ -24,10 +25,6 @@ Scores = Mapping[str, float]
 """Named figures. A higher one is always better, and the first is the one that matters most."""
 
 _MODELS = Path(__file__).parents[1] / "models"
-
-
-class TrainingError(Exception):
-    """The command cannot go on. The text names the cause and the remedy."""
 
 
 @dataclass(frozen=True)

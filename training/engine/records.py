@@ -10,7 +10,7 @@ from typing import Any
 
 from melodysuite.formats.outputs import atomic_output
 from melodysuite.models.loader import PACKAGED, digest_of, files_of
-from training.engine.recipe import TrainingError
+from training.engine.errors import TrainingError
 
 FORMAT_VERSION = 1
 

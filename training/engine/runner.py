@@ -16,11 +16,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from melodysuite.errors import InputError
 from melodysuite.formats.outputs import atomic_output
-from melodysuite.models.loader import FOLDER_VARIABLE, PACKAGED, digest_of, files_of
+from melodysuite.models.loader import FOLDER_VARIABLE, PACKAGED, ModelFileError, digest_of, files_of
 from training.engine.cache import Cache, Key, trusts_earlier_code
+from training.engine.errors import TrainingError
 from training.engine.guard import ALLOWED_VARIABLE, guarded
-from training.engine.recipe import Recipe, Run, TrainingError, plain_options, recipe_of
+from training.engine.recipe import Recipe, Run, plain_options, recipe_of
 from training.engine.records import Record, identities, record_file, why_stale
 
 _ROOT = Path(__file__).parents[2]
@@ -67,6 +69,8 @@ class Runner:
         """With `folder` laid over the shipped models. The options are the usual ones, so scores compare."""
         recipe = recipe_of(name)
         self._check_data(name, recipe)
+        if folder and not folder.is_dir():
+            raise TrainingError(f"{folder} is not a folder; name one that holds candidates")
         with TemporaryDirectory() as scratch:
             cache = Cache(self.work / "cache", (name, *recipe.needs))
             run = self._run(self.usual_options(recipe), Path(scratch), Path(scratch), cache)
@@ -131,7 +135,14 @@ def _answer(letter: Path) -> None:
     name, stage, run = pickle.loads(letter.read_bytes())
     function = getattr(recipe_of(name), stage)
     Key(function)  # Reads the source now, so that an edit during a long run is not taken for what ran.
-    letter.write_bytes(pickle.dumps(guarded(function, run)))
+    try:
+        letter.write_bytes(pickle.dumps(guarded(function, run)))
+    except (TrainingError, InputError, ModelFileError) as error:
+        sys.exit(str(error))
+    except ModuleNotFoundError as error:
+        sys.exit(f"{name} needs the package {error.name}; install the `train` extra and what its card names")
+    except KeyboardInterrupt:
+        sys.exit(1)  # The command that started this process says so.
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from torch import Tensor, nn
 from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 
 from melodysuite.formats.outputs import atomic_output
+from training.engine.errors import TrainingError
 from training.engine.muon import Muon
 
 _CHECKPOINT_STEPS = 100
@@ -61,7 +62,10 @@ class Trainer:
         }
         self.history: list[dict[str, Any]] = []
         """For each checkpoint, its `step`, its mean `losses`, and its `scores` if it was validated."""
-        self.network = network.to(device)
+        try:
+            self.network = network.to(device)
+        except (RuntimeError, AssertionError) as error:  # A build of torch without CUDA asserts.
+            raise TrainingError(f"Cannot train on {device} ({error}); choose another --device") from error
         self._device = device
         self._best_weights: dict[str, Tensor] | None = None
         for kernel in network.parameters():
