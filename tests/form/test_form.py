@@ -115,7 +115,9 @@ def voted(notes, texts):
     beats = describe_beats(sheet, None)
     lines = agreement.same_lines(beats._replace(words=vowels(timbre, beats, sheet.pulse)), sheet.pulse)
     kept = agreement.with_the_same_notes(notes, lines, sheet.pulse)
-    return agreement.with_the_same_pitches(kept, lines, sheet.pulse, 0.0, same_words=True)
+    return agreement.with_the_same_pitches(
+        kept, lines, sheet.pulse, 0.0, agreement.WIDEST_MISS_IN_THE_SAME_WORDS
+    )
 
 
 def written(notes):
@@ -151,7 +153,7 @@ def test_a_pitch_gives_way_unless_it_is_plainly_sung_otherwise(sung, gives_way):
     notes[at] = replace(notes[at], hz=float(midi_to_hz(right + sung)), midi=round(right + sung))
     sheet = sheet_of(notes)
     music = first_hearings(describe_beats(sheet, None), sheet.pulse)
-    agreed = agreement.with_the_same_pitches(notes, music, sheet.pulse, 0.0, same_words=False)
+    agreed = agreement.with_the_same_pitches(notes, music, sheet.pulse, 0.0, agreement.WIDEST_MISS)
     assert agreed[at] == replace(notes[at], midi=right if gives_way else notes[at].midi)
 
 

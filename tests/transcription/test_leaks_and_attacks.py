@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from melodysuite.apps.transcription.notes.attacks import at_mean_attacks
 from melodysuite.apps.transcription.notes.evidence import Evidence
 from melodysuite.apps.transcription.notes.features import describe_frames
 from melodysuite.apps.transcription.notes.leaks import without_leaks
-from melodysuite.apps.transcription.notes.segmentation import Segmentation, Span
+from melodysuite.apps.transcription.notes.segmentation import Segmentation, Span, _consolidated
 from melodysuite.audio import Audio
 from support.sound import RATE, voice
 
@@ -79,3 +80,20 @@ def test_a_long_passage_that_is_left_out_is_reported_with_its_times(between, sai
     heard = heard_as(f"ppppp{VERSE}  {between}  {VERSE}{VERSE}")
     doubts = left_out_doubts(heard, without_leaks(heard), start=60.0)
     assert [doubt.message.removeprefix("the tune from ")[:16] for doubt in doubts] == said
+
+
+@pytest.mark.parametrize(
+    ("change_db", "lead_onset", "sung", "notes"),
+    [(5, 0.1, False, 1), (5, 0.8, False, 2), (12, 0.1, False, 2), (5, 0.1, True, 2)],
+)
+def test_a_small_change_that_the_melody_network_ignores_is_a_click(change_db, lead_onset, sung, notes):
+    at_the_joint = np.arange(100) == 50
+    frames = SimpleNamespace(
+        has_sound=True,
+        voiced=np.ones(100, dtype=bool),
+        articulation_db=change_db * at_the_joint,
+        lead_onset=lead_onset * at_the_joint,
+    )
+    spans = [Span.plain(0, 50), Span.plain(50, 100)]
+    heard = SimpleNamespace(frames=frames, spans=spans, semitones=[69, 69], sung=[sung, sung])
+    assert len(_consolidated(heard, 0.9 * at_the_joint)) == notes

@@ -28,7 +28,7 @@ _SAME_NOTE, _SHORTEST_NOTE, _TOUCHING = 0.12, 0.07, 0.05
 # A hearing that lacks a note counts against it as much as one that has it with this confidence counts for it.
 _ABSENCE_WEIGHT = 0.55
 # Semitones between the sung pitch and the written one, beyond which a note is plainly another.
-_WIDEST_MISS, _WIDEST_MISS_IN_THE_SAME_WORDS = 0.8, 2.5
+WIDEST_MISS, WIDEST_MISS_IN_THE_SAME_WORDS = 0.8, 2.5
 # In the probabilities of the tones of a chord. One wrong tone that is surely heard costs nearly 1.
 _MOST_CHORD_LOSS = 0.9
 
@@ -39,11 +39,15 @@ def written_alike(sheet: Sheet, rhythm: Rhythm, timbre: np.ndarray | None, *, pi
     notes, tuning = tuple(item.note for item in sheet.notes), sheet.tuning_cents / 100
     music = first_hearings(beats, pulse)
     if pitches:
-        notes = with_the_same_pitches(notes, music, pulse, tuning, same_words=False)
+        notes = with_the_same_pitches(notes, music, pulse, tuning, WIDEST_MISS)
     if timbre is not None:
         lines = same_lines(beats._replace(words=vowels(timbre, beats, pulse)), pulse)
         notes = with_the_same_notes(notes, lines, pulse)
-        notes = with_the_same_pitches(notes, lines, pulse, tuning, same_words=True) if pitches else notes
+        notes = (
+            with_the_same_pitches(notes, lines, pulse, tuning, WIDEST_MISS_IN_THE_SAME_WORDS)
+            if pitches
+            else notes
+        )
     return replace(
         sheet,
         notes=tuple(WrittenNote(*numbered) for numbered in enumerate(notes)),
@@ -94,10 +98,10 @@ def with_the_same_notes(notes: Sequence[Note], origins: np.ndarray, pulse: Pulse
 
 
 def with_the_same_pitches(
-    notes: Sequence[Note], origins: np.ndarray, pulse: Pulse, tuning: float, *, same_words: bool
+    notes: Sequence[Note], origins: np.ndarray, pulse: Pulse, tuning: float, widest: float
 ) -> tuple[Note, ...]:
-    """`tuning` is in semitones. Times and Hz stay as performed."""
-    result, widest = list(notes), _WIDEST_MISS_IN_THE_SAME_WORDS if same_words else _WIDEST_MISS
+    """A note that is sung over `widest` semitones from the others keeps its pitch. No time or Hz changes."""
+    result = list(notes)
     groups = _twins(notes, origins, pulse)
     for twins in (twins for twins in groups if len({notes[index].midi for index in twins}) > 1):
         votes: dict[int, float] = defaultdict(float)

@@ -54,8 +54,8 @@ def fitted_together(
     sure = {start: end for word, start, end in spans if not word.doubtful}
     notes = _joined_within(sure, {*starts.tolist()}, notes)
     performed, tuning = [item.note for item in notes], sheet.tuning_cents / 100
-    agreed = with_the_same_pitches(performed, origins, sheet.pulse, tuning, same_words=True)
-    # The heard notes have had their vote, unless the user asked for their pitches as they are.
+    agreed = with_the_same_pitches(performed, origins, sheet.pulse, tuning, widest=np.inf)
+    # A new note's pitch is a guess, and yields to the other hearings. The heard notes have had their vote.
     notes = [
         replace(item, note=note) if item.id >= sheet.next_id else item
         for item, note in zip(notes, agreed, strict=True)
