@@ -5,6 +5,7 @@ import json
 import random
 from dataclasses import replace
 from functools import cache
+from itertools import groupby
 from xml.etree import ElementTree
 
 import mido
@@ -191,9 +192,10 @@ def printed_note_ids(result):
 
 
 def printed_chords(result):
+    """Each change. A chord that is held into a new section is printed again there."""
     paths = ("root/root-step", "root/root-alter", "kind", "bass/bass-step")
     harmonies = ElementTree.fromstring(result.to_musicxml()).iter("harmony")
-    return [tuple(map(harmony.findtext, paths)) for harmony in harmonies]
+    return [chord for chord, _ in groupby(tuple(map(harmony.findtext, paths)) for harmony in harmonies)]
 
 
 def played_pitches(result, **options):

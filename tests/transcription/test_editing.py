@@ -1,11 +1,9 @@
-import io
 import json
 import random
 from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
-import pretty_midi
 import pytest
 
 from melodysuite import UsageError
@@ -107,7 +105,7 @@ def test_a_selection_is_exported_alone(ode):
     part = ode.between(bars[4]["start"], bars[5]["end"])
     assert [note.midi for note in part.notes] == [midi for midi, _ in ODE[15:23]]
     assert len(part.layout()["bars"]) == 2
-    midi = pretty_midi.PrettyMIDI(io.BytesIO(part.to_midi(grid="auto", trim=True)))
+    midi = part.to_pretty_midi(grid="auto", trim=True)
     assert midi.get_onsets() == pytest.approx(BEAT * np.arange(8), abs=0.02)
 
 
