@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from melodysuite.apps.covers.candidates import Candidates, Effort
 from melodysuite.apps.covers.description import Description, describe, describe_stored
-from melodysuite.apps.covers.fusion import chance_excess
+from melodysuite.apps.covers.fusion import chance_excess, probability
 from melodysuite.apps.covers.pairs import Pair, pair_with_each
 from melodysuite.apps.covers.results import CoverMatch, CoverResult
 from melodysuite.apps.covers.verdicts import judge, weigh
@@ -80,7 +80,7 @@ class CoverSearcher:
         for number, finalist in enumerate(finalists):
             decided = decisions.get(link_of(own[0], finalist.song.id)) if decisions else None
             # One that shares only a passage may have to give way to a version with less evidence.
-            if number < top or finalist.evidence > 0 or decided:
+            if number < top or decided or probability(finalist.evidence - chance, len(library)) >= 0.5:
                 verdict = judge(finalist.pair, songs=len(library), chance=chance)
                 if decided is not None:
                     verdict = replace(verdict, probability=float(decided), shares_music=decided)
@@ -120,7 +120,7 @@ class CoverSearcher:
 
 def _holds(song: Song, recording: Recording, part: str | None) -> bool:
     """Whether the song's analysis covers all of this recording of its file."""
-    if song.absent or part not in (None, song.part, song.title):
+    if song.absent or song.audio_track != recording.track or part not in (None, song.part, song.title):
         return False
     ends_within = song.end is None or (recording.end is not None and recording.end <= song.end)
     return song.start <= recording.start < song.start + song.duration and ends_within

@@ -17,9 +17,10 @@ from melodysuite.apps.covers.verdict_store import Judgement
 from melodysuite.apps.covers.wholeness import Extent, extent_of
 from melodysuite.learning.logits import sigmoid
 
-_COPY_EVIDENCE = 20.0
+_COPY_EVIDENCE = 20.0  # No two performances keep together as copies do, so this outweighs any prior.
+_UNLIKELY = 0.1  # A pair that is less likely to be related at all is not worth a second alignment.
 _SHORTEST_PASSAGE_SECONDS = 6.0
-_PASSAGE_EVIDENCE = 3.0
+_PASSAGE_EVIDENCE = 3.0  # The two are known to be one work, so a further passage needs little.
 _MOST_GAPS_TRIED = 24
 
 
@@ -47,8 +48,8 @@ def judgement_of(pair: Pair) -> Judgement:
 def judge(pair: Pair, *, songs: int = 1, chance: float = 0.0) -> Verdict:
     """Of a pair that is one of `songs`, among which unrelated ones get `chance` too much evidence."""
     (evidence, contributions), same_recording = weigh(pair)
-    whole, shared, _ = extent_of(pair) if evidence > 0 and not same_recording else Extent()
     related = fusion.probability(evidence - chance, songs)
+    whole, shared, _ = extent_of(pair) if related > _UNLIKELY and not same_recording else Extent()
     return Verdict(
         related * float(sigmoid(whole)),
         evidence,

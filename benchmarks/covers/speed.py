@@ -26,7 +26,7 @@ from melodysuite.apps.covers.pairs import pair_of
 from melodysuite.apps.covers.qmax import Aligner
 from melodysuite.apps.covers.searching import SEARCH_EFFORT, rank
 from melodysuite.index import Library
-from training.engine.analysis_cache import MELODY_EDITION
+from melodysuite.recording import analyser_identity
 from training.models.covers.material import EXCERPT_SECONDS, describe_sound
 from training.models.humming.corpus import HumCorpus
 
@@ -99,7 +99,7 @@ def main() -> None:
     collection = Collection.read(corpus)
     if arguments.essentia:
         report_alignment(collection)
-    path = corpus.cache / f"covers-{arguments.songs}-every{corpus.every}-{MELODY_EDITION}.db"
+    path = corpus.cache / f"covers-{arguments.songs}-every{corpus.every}-{analyser_identity()}.db"
     if not path.exists():
         build(corpus, collection, arguments.songs, path)
     with Library(path) as library:

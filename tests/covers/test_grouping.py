@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from melodysuite import Audio, UsageError
+from melodysuite import Audio, Melody, UsageError
 from melodysuite.apps.covers import (
     compare,
     confirm_work,
@@ -20,7 +20,7 @@ from melodysuite.apps.covers import (
 )
 from melodysuite.apps.covers.verdict_store import Judgement
 from melodysuite.apps.covers.works import assemble
-from melodysuite.index import Library, Song, analyse
+from melodysuite.index import Analysis, Library, Line, Song, analyse
 from support.cli import melodysuite
 from support.songs import perform, write_score
 from support.sound import RATE, write_wav
@@ -184,3 +184,11 @@ def test_a_spliced_passage_does_not_make_one_work(tmp_path):
     assert compare(
         Audio(spliced[18 * RATE : 34 * RATE], RATE), write_score(tmp_path / "a.mid", 22, bars=32)
     ).same_work
+
+
+def test_songs_with_no_music_and_a_library_of_one_song_are_grouped_too(analyses, tmp_path):
+    nothing = [Analysis(Path(f"/{n}"), [Line.of(Melody.from_hz(np.zeros(n), hop=0.01))], 1) for n in (1, 900)]
+    with Library(tmp_path / "songs.db", create=True) as library:
+        for more in (nothing[:1], nothing[1:], [analyses["song1"]]):
+            library.add_analyses(more)
+            assert group_works(library) == [] and known_works(library).waiting == 0
