@@ -71,7 +71,9 @@ if __name__ == "__main__":
     parser.add_argument("--split", choices=("train", "test"), default="test")
     arguments = parser.parse_args()
     by_song = song_counts(HumCorpus.of(arguments), arguments.split)
-    for name, (found, returning, true, judged, pairs) in (by_song | {"all": sum(by_song.values())}).items():
+    for name, (found, returning, true, judged, pairs) in (
+        by_song | {"all": np.sum([*by_song.values()], axis=0)}
+    ).items():
         print(
             f"{name}: {found} of {returning} returning lines found ({found / max(returning, 1):.2f}); "
             f"{true} of {judged} pairs true ({true / max(judged, 1):.2f}), and {pairs - judged} off the chart"

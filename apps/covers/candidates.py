@@ -78,7 +78,7 @@ class Candidates:
         shards, silence = self._sketches.shards(), np.zeros((1, len(PARTS), 12), np.float32)
         return [
             next(
-                (one.outline(line) for one in shards for line in np.flatnonzero(one.song_ids == song)),
+                (one.outline(int(line)) for one in shards for line in np.flatnonzero(one.song_ids == song)),
                 silence,
             )
             for song in song_ids

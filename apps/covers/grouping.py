@@ -118,7 +118,14 @@ def _promising_pairs(
             for probe, own in zip(probes, nominees, strict=True)
         )
         screened = zip(batch, nominees, workers.map(frame_promises, tasks), strict=True)
-        yield batch, {link_of(song, other) for song, *own in screened for other in screen.worth_judging(*own)}
+        yield (
+            batch,
+            {
+                link_of(song, other)
+                for song, own, promises in screened
+                for other in screen.worth_judging(own, promises)
+            },
+        )
 
 
 def _judged(songs: tuple[StoredSong, StoredSong]) -> Judgement:

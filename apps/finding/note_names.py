@@ -39,7 +39,8 @@ def solfege(names: Sequence[str]) -> list[list[int | None]]:
     """Where ti is the seventh, si is a raised fifth."""
     plain = {name.lower() for name in names}
     known = _SOLFEGE | ({"si": 8} if "ti" in plain else {}) | (_SOL_FA if plain & _SOL_FA_SPELLINGS else {})
-    return [[_altered(name, known) for name in names]]
+    # A capital by itself is sargam, which has other meanings for the same letters.
+    return [[None if len(name) == 1 and name.isupper() else _altered(name, known) for name in names]]
 
 
 def sargam(names: Sequence[str]) -> list[list[int | None]]:

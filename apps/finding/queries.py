@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
 import numpy as np
 
@@ -60,7 +60,7 @@ def read_query(
         line = next((one for one in library.lines_of(phrase.id) if not one.confirmed), Line.of(()))
         return _of_line(phrase.path, line, *checked_part(start, end))
     if isinstance(phrase, Sequence):
-        return _of_line(None, Line.of(phrase), *checked_part(start, end))
+        return _of_line(None, Line.of(cast(Sequence[Note], phrase)), *checked_part(start, end))
     recording = Recording.of(phrase, sample_rate=sample_rate, start=start, end=end)
     if (notes := written_notes(recording)) is not None:
         return _written(recording.path, notes)

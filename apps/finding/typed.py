@@ -142,7 +142,8 @@ def _named_phrases(words: list[str], notation: str) -> tuple[list[Phrase], list[
         elif not (note := _NOTE.fullmatch(word)):
             unknown.append(word)
         else:
-            if note["name"].lower() not in _RESTS[notation]:
+            # A capital R with no length is likelier Re than a rest.
+            if note["name"].lower() not in _RESTS[notation] or note[0] == "R":
                 notes.append(note)
                 onsets.append(time)
             above, _, below = (note["length"] or "1").partition("/")

@@ -57,7 +57,9 @@ class Curve(NamedTuple):
         starts = np.append(starts, len(midi))
         return Curve(
             hop,
-            *(column.astype(np.float32) for column in (midi, sounding, weight)),
+            midi.astype(np.float32),
+            sounding.astype(np.float32),
+            weight.astype(np.float32),
             seconds,
             source,
             np.cumsum(np.isinf(pause)),
