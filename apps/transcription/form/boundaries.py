@@ -120,7 +120,8 @@ def _breaths(sheet: Sheet) -> np.ndarray:
 def _long_rests(sheet: Sheet) -> np.ndarray:
     """True at the bar lines where the tune comes in after one, or stops for one."""
     marks = np.zeros(len(sheet.pulse.downbeats), dtype=bool)
-    sung = [(w.start, w.end) for w in sheet.words if w.start is not None and w.end is not None]
+    syllables = (each for word in sheet.words for each in word.syllables)
+    sung = [(each.start, each.end) for each in syllables if each.start is not None and each.end is not None]
     spans = sung or [(item.note.onset, item.note.offset) for item in sheet.notes]
     lines = sheet.pulse.times[sheet.pulse.downbeats]
     for (last, end), (start, _) in pairwise([(-np.inf, sheet.start), *spans, (sheet.end, np.inf)]):
@@ -133,15 +134,15 @@ def _long_rests(sheet: Sheet) -> np.ndarray:
 
 
 def _by_words(sheet: Sheet) -> tuple[np.ndarray, np.ndarray]:
-    """For each bar line: the stanza that the text opens there, and the cost of parting a line."""
+    """For each bar line: the stanza that the text opens there, and the cost of parting a line or a word."""
     stanzas, lines = np.zeros((2, len(sheet.pulse.downbeats)))
-    sung = [word for word in sheet.words if word.sung]
-    bars = bars_opened(sheet, [word.start for word in sung]).tolist()
+    starts = [(word, each.start) for word in sheet.words for each in word.syllables if each.start is not None]
+    sung, bars = [word for word, _ in starts], bars_opened(sheet, [start for _, start in starts]).tolist()
     for before, bar_before, word, bar in zip([None, *sung], [-1, *bars], sung, bars, strict=False):
         if before is None or word.line != before.line:
             opens = before is None or word.stanza != before.stanza
             stanzas[bar] = max(stanzas[bar], _HEADING_WEIGHT if word.heading else _STANZA_WEIGHT * opens)
             lines[bar] = 0
         elif bar != bar_before:
-            lines[bar] = -_MID_LINE_COST
+            lines[bar] = -_MID_LINE_COST * (1 + (word is before))
     return stanzas, lines
