@@ -8,7 +8,11 @@ import { onChange, open } from "./state.js";
 
 onChange(["sheet"], () => {
   const { doubts = [], readings = [] } = open.sheet ?? {};
-  const sentences = doubts.map(({ message }) => plainly(message));
+  /** @param {boolean} ofWords */
+  const told = (ofWords) =>
+    doubts.filter(({ about }) => (about === "words") === ofWords).map(({ message }) => plainly(message));
+  offer($("word-doubts"), told(true).join(" "));
+  const sentences = told(false);
   if (readings.length && !doubts.some(({ about }) => about === "bars"))
     sentences.push("The bars could be read another way.");
   const offers = readings.map(({ label }, reading) => [

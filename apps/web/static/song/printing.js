@@ -1,13 +1,12 @@
 // Printing and downloading the song, or the selected passage.
 
-import { $, stored } from "../common.js";
+import { $, clamp, stored } from "../common.js";
 import { fetchScore } from "./engraving.js";
 import { shownPassage, shownVersion, withSavedSheet } from "./exports.js";
 import { passageName } from "./passage.js";
 import { onChange, open } from "./state.js";
 
 const LETTER_PAPER = /-(US|CA|MX|PH|CL|CO|VE)$/;
-const PAPER_PIXELS = 860;
 const LINE_MARGIN = 8;
 
 const paper = $("paper-score");
@@ -17,21 +16,27 @@ let prepared = false;
 function layOut(svg) {
   paper.replaceChildren(svg);
   paper.classList.add("measuring");
-  const { top, width } = svg.getBoundingClientRect();
+  const { top, left, width } = svg.getBoundingClientRect();
   const scale = svg.viewBox.baseVal.width / width;
   const parts = [...svg.querySelectorAll("g.pgHead, g.system")].map((part) => ({
     part,
     box: part.getBoundingClientRect(),
   }));
   parts.sort((a, b) => a.box.top - b.box.top).forEach(({ part }) => part.remove());
-  const lines = parts.map(({ part, box }) => {
+  // The paper has margins of its own, and the lines keep the spacing that made them fit their pages.
+  const inset = Math.max(
+    Math.min(...parts.map(({ box }) => Math.min(box.left - left, left + width - box.right))) - 1,
+    0,
+  );
+  const spare = (upper, lower) =>
+    upper && lower ? clamp((lower.box.top - upper.box.bottom) / 2, 0, LINE_MARGIN) : 0;
+  const lines = parts.map(({ part, box }, index) => {
     const line = svg.cloneNode(true);
     line.querySelector(".page-margin").append(part);
-    const [y, height] = [box.top - top - LINE_MARGIN, box.height + 2 * LINE_MARGIN].map(
-      (pixels) => pixels * scale,
-    );
+    const [above, below] = [spare(parts[index - 1], parts[index]), spare(parts[index], parts[index + 1])];
+    const slice = [inset, box.top - top - above, width - 2 * inset, box.height + above + below];
     const whole = svg.viewBox.baseVal;
-    line.setAttribute("viewBox", `0 ${y} ${whole.width} ${height}`);
+    line.setAttribute("viewBox", slice.map((pixels) => pixels * scale).join(" "));
     for (const side of ["width", "height"])
       line.querySelector(".definition-scale").setAttribute(side, whole[side]);
     return line;
@@ -41,7 +46,7 @@ function layOut(svg) {
 }
 
 async function print(song, sheet) {
-  layOut(await fetchScore(song, { width: PAPER_PIXELS, ...shownVersion(sheet), ...shownPassage() }));
+  layOut(await fetchScore(song, { paper: $("paper").value, ...shownVersion(sheet), ...shownPassage() }));
   prepared = true;
   window.print();
 }

@@ -16,8 +16,8 @@ const WIDTH_STEP = 40;
 // A phone's score is engraved this wide and scaled down, so that a line holds more than one bar.
 const NARROWEST = 520;
 const STAFF_MARGIN = 14;
-// Room above a staff for its chords.
-const HEADROOM = 32;
+// Room above a staff for its chords and the name of its section.
+const HEADROOM = 44;
 const NOTE_REACH = 12;
 const SYLLABLE_AFTERGLOW_SECONDS = 0.4;
 const RETRY_MS = 3000;
