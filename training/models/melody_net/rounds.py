@@ -25,4 +25,5 @@ FROM_NOTHING = (
 ROUNDS = (
     Round("studio", 3600, ("studio voices",), relabels=True),
     Round("songs", 2800, ("rap", "game music"), relabels=True),
+    Round("players", 3000, ("players", "clicks")),
 )
