@@ -87,7 +87,10 @@ def perform(
         if syllables := list(_syllables(played.syllables[index], played.rows[index])):
             spans = seconds_at([each[:2] for each in syllables], tempos).tolist()
             singers.append(
-                tuple(Syllable(*span, *each[2:]) for span, each in zip(spans, syllables, strict=True))
+                tuple(
+                    each._replace(start=start, end=end)
+                    for (start, end), each in zip(spans, syllables, strict=True)
+                )
             )
 
     def timed(marks: dict[float, str]) -> Iterator[tuple[float, str]]:

@@ -104,6 +104,12 @@ def test_what_returns_together_is_written_once(song, form, bars, signs):
     assert len(next(ways_to_print(song(2, form), Options(repeats=False)))) == 4 * len(form)
 
 
+def test_a_medley_gets_repeat_signs_but_no_jump_back_over_pages(song):
+    bars = next(ways_to_print(song(2, "AABC" * 7), Options()))
+    signs = [sign for bar in bars for sign in bar.signs]
+    assert "close" in signs and "jump" not in signs
+
+
 def test_a_return_that_is_sung_quite_otherwise_is_written_out(song):
     assert {len(bars) for bars in ways_to_print(song(2, "ABAB", changes=1), Options())} == {16}
 

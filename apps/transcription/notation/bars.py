@@ -203,7 +203,7 @@ def _harmonies(sheet: Sheet, start: int, stop: int, lags: Sequence[int]) -> Iter
         index = bisect_right(shown, tick, key=lambda item: item.start) - 1
         return sheet.written_chord(shown[index]) if index >= 0 and tick < shown[index].stop else None
 
-    own = {start, *(each.start for each in (*shown, *sheet.written_sections))}
+    own = {start, *(item.start for item in shown), *(section.start for section in sheet.written_sections)}
     changes = own | {item.start - lag for lag in lags for item in shown}
     for tick in sorted(tick for tick in changes if start <= tick < stop):
         first, *later = (chord_at(tick + lag) for lag in lags)

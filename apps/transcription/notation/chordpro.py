@@ -59,7 +59,10 @@ def _rows(sheet: Sheet, section_starts: Sequence[int]) -> Iterator[tuple[int, st
         text = "".join(f"[{sheet.written_chord(item)}] " for item in ahead)
         for syllable, after in zip(line, [*line[1:], None], strict=True):
             text += _syllable(
-                sheet, syllable, taken(_reach(syllable, after or (following and following[0]), near)), near
+                sheet,
+                syllable,
+                taken(_reach(syllable, after or (following[0] if following else None), near)),
+                near,
             )
         # A chord in the breath before the next line closes this one, unless it opens a section or that line.
         upcoming = following[0].notes[0].start - sheet.meter.bar_ticks if following else stop

@@ -28,6 +28,7 @@ _MARGIN, _STAFF_MILLIMETRES = 115, 7.2
 STAFF_SIZES = (6.5, 6.0, 5.6, 5.2)
 _MOST_BARS_TO_SQUEEZE = 400  # A longer piece takes several pages in any case.
 _LINE_COST = 0.3  # While there is room.
+_FULL_WITHOUT_WORDS = 0.85  # With no words to hold them apart, the notes of a full line are cramped.
 _MOST_SPREAD = 0.2  # The share of a page by which its lines are drawn apart, if there is room.
 _OLDEST_VEROVIO = 6  # Earlier ones place their glyphs in a way that the PDF and the words cannot follow.
 _LONGEST_PAGE, _SCREEN_MARGIN, _SVG_UNITS = 60000, 50, 10
@@ -157,7 +158,7 @@ class _Engraver:
 
     def lay_out(self, width: int, height: int, margin: int, line_cost: float, **options: Any) -> int:
         """Returns the number of pages."""
-        room = width - 2 * margin - self._opening
+        room = (width - 2 * margin - self._opening) * (1 if self._sheet.underlay else _FULL_WITHOUT_WORDS)
         bars, line_starts = in_lines(self._pieces, [own / room for own in self._widths], line_cost)
         margins = {f"pageMargin{side}": margin for side in ("Top", "Bottom", "Left", "Right")}
         # Where no line is said to end, Verovio would choose the breaks itself.

@@ -28,26 +28,19 @@ _TITLE_SIZE, _CREDIT_SIZE, _REMARK_SIZE = 760, 400, 330
 _BOLD, _ITALIC = {"font-weight": "bold"}, {"font-style": "italic"}
 _SMALL_NOTE_COLOUR = "#1f5fbf"  # A printer without colour makes it a grey that is still easy to read.
 # Verovio sets signs within text in a music font, which only browsers can embed. These are in ordinary fonts.
-_PLAIN_SIGNS = str.maketrans(
-    {
-        "\ueca3": "half note",
-        "\ueca5": "♩",
-        "\ueca7": "♪",
-        "\uecb7": ".",
-        "\uea64": "♭",
-        "\uea65": "♮",
-        "\uea66": "♯",
-    }
-)
+_PLAIN_SIGNS = str.maketrans({"\ueca3": "half note", "\ueca5": "♩", "\ueca7": "♪", "\uecb7": "."})
 _MUSIC_TEXT_SHRINK = 0.56
 
 
 def finish(pages: Sequence[str], overlay: Overlay, heading: Heading, measure: Measurer) -> list[Element]:
-    roots, labels = list(map(ElementTree.fromstring, pages)), iter(overlay.labels)
+    roots = list(map(ElementTree.fromstring, pages))
+    labels, chords = iter(overlay.labels), iter(overlay.chords)
     for number, root in enumerate(roots, 1):
         _tidy(root)
         for mark in groups(root, "reh"):
             _set_label(mark, next(labels))
+        for mark in groups(root, "harm"):
+            _set_chord(mark, next(chords))
         for bar in (each for each in groups(root, "measure") if each.get("id") in overlay.long_rests):
             _draw_long_rest(bar, overlay.long_rests[bar.attrib["id"]])
         for system in groups(root, "system"):
@@ -81,6 +74,12 @@ def _set_label(mark: Element, label: str) -> None:
         mark.remove(text)
         middle = float(box.attrib["x"]) + float(box.attrib["width"]) / 2
         write_text(mark, label, middle, float(text.attrib["y"]), text_size(text), "middle", _BOLD)
+
+
+def _set_chord(mark: Element, name: str) -> None:
+    text = next(mark.iter(f"{SVG}text"))
+    mark.remove(text)
+    write_text(mark, name, float(text.attrib["x"]), float(text.attrib["y"]), text_size(text), "start", {})
 
 
 def _number_first_bar(system: Element) -> None:

@@ -27,9 +27,8 @@ class Heading(NamedTuple):
 
 
 def heading_of(sheet: Sheet, bars: Sequence[Bar], part: Part | None) -> Heading:
-    limits = voice_range(sheet)
-    span = limits and "Range: {}–{}".format(*(name.replace("#", "♯").replace("b", "♭") for name in limits))
-    voice = ".  ".join(filter(None, (part and part.name, span)))
+    span = "–".join(voice_range(sheet) or ()).replace("#", "♯").replace("b", "♭")
+    voice = ".  ".join(filter(None, (part.name if part else "", span and f"Range: {span}")))
     remarks = (" ".join(_legend(bars)), scale_remark(sheet))
     return Heading(
         sheet.title, sheet.artist, _tempo(sheet, bars[0].tempo), voice, tuple(filter(None, remarks))
@@ -51,7 +50,7 @@ def scale_remark(sheet: Sheet) -> str:
     if sheet.scale is None:
         return ""
     tonic = note_name(sheet.midi_of(sheet.scale.tonic_hz))
-    degrees = ", ".join(f"{degree.name} {degree.cents:.0f}" for degree in sheet.scale.degrees)
+    degrees = ", ".join(f"{degree.name} {round(degree.cents)}" for degree in sheet.scale.degrees)
     return f"Tonic {tonic} ({sheet.scale.tonic_hz:.1f} Hz)." + f" Degrees in cents: {degrees}." * bool(
         degrees
     )

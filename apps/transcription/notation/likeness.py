@@ -54,7 +54,7 @@ class Likeness:
         }
         self._has_words = bool(sheet.underlay)
         self._contents, self._clutter, self._tones = cache(self._read), cache(self._weigh), cache(self._cut)
-        self.saving = cache(self._saving)
+        self.saving, self.aligned = cache(self._saving), cache(self._aligned)
 
     @staticmethod
     def total(a: Saving, b: Saving) -> Saving:
@@ -75,7 +75,7 @@ class Likeness:
         start, stop = (self._sheet.bars[min(index, self.count - 1)].downbeat for index in (first, last))
         return not any(start < tick <= stop for tick in self._sheet.key_changes)
 
-    def aligned(self, first: int, other: int, length: int, errors: Sequence[int]) -> int:
+    def _aligned(self, first: int, other: int, length: int, errors: tuple[int, ...]) -> int:
         """The bar near `other` from which the music is most like that from `first`."""
 
         def room(start: int) -> float:

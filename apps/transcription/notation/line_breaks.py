@@ -78,7 +78,8 @@ def _line_starts(pieces: Sequence[Bar], widths: Sequence[float], line_cost: floa
     quiet = [not any(tone.sung or not has_words for tone in _tones(piece)) for piece in pieces]
     best = [(0.0, 0)]
     for stop in range(1, len(pieces) + 1):
-        options, width = [], 0.0
+        options: list[tuple[float, int]] = []
+        width = 0.0
         for first in range(stop - 1, -1, -1):
             width += widths[first]
             if width > _MOST_SQUEEZE and options:

@@ -25,7 +25,7 @@ from melodysuite.apps.transcription.score.sheet import Sheet
 _ROOM_AFTER_TEMPO = "\N{NO-BREAK SPACE}" * 6
 _TOP_OF_THE_PAGE = 9999
 _REST_STEPS = 4
-_HYPHEN_EMS = 0.2
+_HYPHEN_EMS, _CHORD_GAP_EMS = 0.2, 0.2
 _SIGNS = str.maketrans({"#": "♯", "b": "♭"})
 
 
@@ -48,6 +48,7 @@ class Overlay:
     syllables: list[Printed] = field(default_factory=list)
     half_ties: list[HalfTie] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)
+    chords: list[str] = field(default_factory=list)
     long_rests: dict[str, int] = field(default_factory=dict)
     """The number of bars, by the id of the one that stands for them."""
 
@@ -101,9 +102,15 @@ class PrintWriter(ScoreWriter):
 
     def _harmony(self, measure: Element, harmony: Harmony, offset: int) -> None:
         names = [str(harmony.chord)] if harmony.chord else []
+        self.overlay.chords.append(text := " ".join([*names, *signs.other_chords(harmony)]).translate(_SIGNS))
         element = add(measure, "harmony")
-        add(element, "root/root-step", "C", text="")
-        add(element, "kind", "major", text=" ".join([*names, *signs.other_chords(harmony)]).translate(_SIGNS))
+        add(element, "root/root-step", "C")
+        add(
+            element,
+            "kind",
+            "major",
+            text=dots(self._measure_text(text) - self._measure_text("C") + _CHORD_GAP_EMS),
+        )
         if offset:
             add(element, "offset", offset)
 

@@ -21,10 +21,11 @@ _LAG_ERRORS, _LATER_STARTS = (0, -1, 1, -2, 2), (0, -1, 1, 2, 3, 4)
 # What signs cost a reader, in the room of one note, as `Likeness` counts it.
 _REPEAT_COST, _ENDINGS_COST, _ENDING_BAR_COST, _JUMP_COST, _OFF_SECTION_COST = 6, 5, 1.0, 20, 5
 _MID_SECTION_CODA_COST = 12
-_OTHER_MUSIC = -2.0
+_OTHER_MUSIC, _MOST_BARS_OF_OTHER_MUSIC = -2.0, 4
 _FIRST_CHOICES = 6
-# Of a section's returns, so many are tried, which keeps a long medley quick.
-_NEAREST_RETURNS = 6
+# Of a section's returns, so many are tried. A medley or a whole concert gets a quick search, and no dal
+# segno, which would lead back over many pages.
+_MOST_SECTIONS_OF_A_SONG, _NEAREST_RETURNS, _NEAREST_RETURNS_IN_A_MEDLEY = 24, 5, 2
 
 
 @dataclass
@@ -70,21 +71,29 @@ def with_repeats(sheet: Sheet, most_different: float, *, leeway: int = 0, plain:
     returns = _returns(sheet)
     if not returns:
         return in_full(sheet)
+    is_a_song = len(sheet.written_sections) <= _MOST_SECTIONS_OF_A_SONG
+    chains = _chains(returns, _NEAREST_RETURNS if is_a_song else _NEAREST_RETURNS_IN_A_MEDLEY)
     candidates = sorted(
-        filter(None, (_best_repeat(likeness, chain, plain) for chain in _chains(returns))), reverse=True
+        filter(None, (_best_repeat(likeness, chain, plain) for chain in chains)), reverse=True
     )
-    plans = []
-    firsts = candidates[:_FIRST_CHOICES]
     # A repeat that gains a little may stand in the way of a jump that gains more.
-    for order in ([], *([first] for first in firsts), *([first, *candidates] for first in firsts)):
-        chosen: list[_Repeat] = []
-        for repeat in order:
-            if all(repeat.stop <= other.starts[0] or other.stop <= repeat.starts[0] for other in chosen):
-                chosen.append(repeat)
+    firsts = candidates[:_FIRST_CHOICES]
+    orders = [[], *([first] for first in firsts), *([first, *candidates] for first in firsts)]
+    plans = []
+    for chosen in dict.fromkeys(map(_apart, orders if is_a_song else [candidates])):
         stacks = _folded(len(sheet.bars), chosen)
-        jump_gain = 0 if plain else _add_jump(stacks, likeness, returns)
+        jump_gain = _add_jump(stacks, likeness, returns) if is_a_song and not plain else 0
         plans.append((sum(repeat.gain for repeat in chosen) + jump_gain, stacks))
     return max(plans, key=lambda plan: plan[0])[1]
+
+
+def _apart(repeats: Sequence[_Repeat]) -> tuple[_Repeat, ...]:
+    """Each that overlaps none of those before it, in the order of the song."""
+    chosen: list[_Repeat] = []
+    for repeat in repeats:
+        if all(repeat.stop <= other.starts[0] or other.stop <= repeat.starts[0] for other in chosen):
+            chosen.append(repeat)
+    return tuple(sorted(chosen, key=lambda repeat: repeat.starts))
 
 
 def _returns(sheet: Sheet) -> list[list[int]]:
@@ -96,11 +105,11 @@ def _returns(sheet: Sheet) -> list[list[int]]:
     return [own for own in starts.values() if len(own) > 1]
 
 
-def _chains(returns: list[list[int]]) -> Iterator[tuple[int, ...]]:
+def _chains(returns: list[list[int]], nearest: int) -> Iterator[tuple[int, ...]]:
     """Starts that may be the passes of one repeat. It may hold its first section twice, as AAB AAB does."""
     for starts in returns:
         for index, first in enumerate(starts):
-            later = starts[index + 1 : index + 1 + _NEAREST_RETURNS]
+            later = starts[index + 1 : index + 1 + nearest]
             for count in range(1, _MOST_PASSES):
                 for others in combinations(later, count):
                     lags = [b - a for a, b in pairwise((first, *others))]
@@ -138,21 +147,23 @@ def _best_repeat(likeness: Likeness, chain: tuple[int, ...], plain: bool) -> _Re
 
 def _gains(likeness: Likeness, stacks: Sequence[Sequence[int]], added: int) -> Iterator[tuple[int, float]]:
     """For each length that a singer would accept, the room saved by the last `added` bars of each stack."""
-    totals = [Saving(0, 0, 0)] * added
+    totals, last_alike = [Saving(0, 0, 0)] * added, 0
     for length, bars in enumerate(stacks, 1):
         own = [likeness.saving(tuple(bars[:-back]), bars[-back]) for back in range(1, added + 1)]
         totals = list(map(Likeness.total, totals, own))
         # A bar that is plainly other music may lie within a repeat, but not at its start or its end.
         is_alike = min(saving.room for saving in own) > _OTHER_MUSIC
-        if length == 1 and not is_alike:
+        last_alike = length if is_alike else last_alike
+        if not last_alike or length - last_alike > _MOST_BARS_OF_OTHER_MUSIC:
             return
         if length >= _FEWEST_BARS and is_alike and likeness.accepts(totals):
             yield length, sum(saving.room for saving in totals)
 
 
 def _folded(count: int, repeats: Sequence[_Repeat]) -> list[Stack]:
-    stacks, now = [], 0
-    for repeat in sorted(repeats, key=lambda repeat: repeat.starts):
+    stacks: list[Stack] = []
+    now = 0
+    for repeat in repeats:
         starts, length = repeat.starts, repeat.length
         stacks += (Stack([index]) for index in range(now, starts[0]))
         body = [Stack([start + offset for start in starts]) for offset in range(length)]

@@ -74,7 +74,8 @@ def words_of(syllables: Sequence[symbolic.Syllable]) -> tuple[Word, ...]:
 
 def _with_rap(sheet: Sheet, spoken: Sequence[symbolic.Syllable]) -> Sheet:
     """Each spoken syllable gets an unpitched note, as high as the sung one before it, where there is room."""
-    sung, added = [item.note for item in sheet.notes], []
+    sung = [item.note for item in sheet.notes]
+    added: list[WrittenNote] = []
     for each in spoken:
         before = bisect_right(sung, each.start + _SAME_TIME_SECONDS, key=lambda note: note.onset) - 1
         after = bisect_left(sung, each.start, key=lambda note: note.onset)
@@ -96,7 +97,7 @@ def _with_rap(sheet: Sheet, spoken: Sequence[symbolic.Syllable]) -> Sheet:
 
 
 def _chords(song: symbolic.SymbolicSong) -> Iterator[tuple[float, Chord | None]]:
-    unknown = {}
+    unknown: dict[str, None] = {}
     for time, name in song.chords:
         try:
             yield time, Chord.parse(name)

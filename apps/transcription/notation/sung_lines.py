@@ -25,7 +25,8 @@ def sung_lines(sheet: Sheet) -> list[list[SungSyllable]]:
     lyrics = [lyric for lyric in sheet.underlay.values() if one_line(lyric.text)]
     lines, stanza = [], None
     for _, group in groupby(lyrics, key=lambda lyric: lyric.line):
-        own, line = list(group), []
+        own = list(group)
+        line: list[SungSyllable] = []
         for lyric, following in zip(own, [*own[1:], None], strict=True):
             # Several words may share a note, so the one that comes last is known by the next note's first.
             ends_word = following is None or (

@@ -46,7 +46,7 @@ class Symbol:
 
     @property
     def note(self) -> WrittenNote | None:
-        return self.tone and self.tone.note
+        return self.tone.note if self.tone else None
 
     @property
     def tied_back(self) -> Passes:
