@@ -13,10 +13,6 @@ from tests.support.page import DESKTOP, PHONE, accessibility_findings, new_page,
 from tests.support.serving import browser_hearing, running_server
 
 _DEVICES = {"desktop": DESKTOP, "phone": PHONE}
-_WORDS = """Amazing grace, how sweet the sound
-That saved a wretch like me
-I once was lost, but now am found
-Was blind, but now I see"""
 
 
 def audit(scratch: Path, pictures: Path | None) -> None:
@@ -84,10 +80,12 @@ def _tour(page: Any, demo: Demo) -> Iterator[str]:
     page.evaluate("scrollTo(0, 0)")
     yield "song"
     page.click("#words-tab")
-    if page.is_visible("#lyrics"):
-        page.fill("#lyrics", _WORDS)
-        page.click("#place-words")
-    page.click("#word-lines >> text=grace")
+    page.focus("#roll")
+    for key in ("Escape", "ArrowRight", "w"):
+        page.keyboard.press(key)
+    page.fill("#dialog input", "la")
+    page.keyboard.press("Enter")
+    page.click("#word-lines >> text=la")
     page.click("#pitch-tab")
     shown_sheet(page)
     yield "words-and-pitch"

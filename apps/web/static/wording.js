@@ -3,6 +3,7 @@
 /** @type {[RegExp, string][]} A remedy that matches is replaced whole. The first match counts. */
 const REMEDIES = [
   [/--lead\b/, "try Voice or Instrument as the lead"],
+  [/--solo\b/, "choose Instrument as the lead to see it"],
   [/--tempo\b.*--meter\b|--meter\b.*--tempo\b/, "check the tempo, the metre and the bar line"],
   [/--tempo\b/, "check the tempo"],
   [/--meter\b/, "check the metre"],
