@@ -22,9 +22,10 @@ STUDIO_POOLS = {"produced voice": produced, "synthesiser twin": played_on_a_synt
 _PRODUCED_RAP_CHANCE, _HELD_NOTE_CHANCE = 0.25, 0.18
 # Rendered passages are cut where the tune is busiest, so their players would never be heard to wait.
 # They wait only in their own band: over a recorded one, the lesson would be that real players never lead.
-_WAITING_IN_THEIR_OWN_BAND = ("rendered instrument", "band instrument", "synthesiser")
-_WAITING_ANYWHERE = ("real guitar", "real violin")
-_WAITING_CHANCE, _WAIT_SECONDS, _RELEASE_SECONDS = 0.3, (0.3, 2.2), (0.03, 0.12)
+_WAITING_IN_THEIR_OWN_BAND = dict.fromkeys(("rendered instrument", "band instrument", "synthesiser"), 0.3)
+# The real players hardly rest either, and in rests the network errs most.
+_WAITING_ANYWHERE = dict.fromkeys(("real guitar", "real violin"), 0.7)
+_WAIT_SECONDS, _RELEASE_SECONDS = (0.3, 2.2), (0.03, 0.12)
 
 
 def performed(rng: np.random.Generator, pool: str, steady: np.ndarray) -> np.ndarray:
@@ -53,8 +54,8 @@ def through_the_studio(rng: np.random.Generator, lead: Placed) -> Placed:
 def perhaps_waiting(rng: np.random.Generator, lead: Placed, *, own_band: bool) -> Placed:
     """A played lead now and then leaves out a few of its notes."""
     stem = lead.stem
-    may_wait = lead.pool in _WAITING_ANYWHERE or (own_band and lead.pool in _WAITING_IN_THEIR_OWN_BAND)
-    if not may_wait or stem.hz is None or rng.random() > _WAITING_CHANCE:
+    chance = (_WAITING_ANYWHERE | (_WAITING_IN_THEIR_OWN_BAND if own_band else {})).get(lead.pool)
+    if not chance or stem.hz is None or rng.random() > chance:
         return lead
     notes = _steps_in(stem.hz) if stem.onsets is None else stem.onsets
     earliest, latest = lead.positions[[RUN_IN * HOP_SAMPLES, -1]] / ANALYSIS_RATE
