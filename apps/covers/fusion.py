@@ -26,6 +26,9 @@ _PAIR_PRIOR_SONGS = 8
 # Under this many seconds of agreement there is nothing to judge: silence, noise, one chord.
 _LEAST_SCORE = 0.75
 _NOTHING = -10.0
+# About one pair of songs in e to this power shares a stock progression throughout. Written chords then agree
+# more cleanly than any that the weights were fitted on, but can prove no more than this without the tunes.
+_STOCK_PROGRESSION = 10.0
 _DEFINITION_RANGE = (0.4, 0.8)  # From a dense mix to bare notes: what the weights were fitted on.
 _FITTED_SECONDS = (8, 300)
 # The root of a score varies about as much at every length. The offset keeps it from being steep near nothing.
@@ -69,6 +72,9 @@ class CoverModel:
         if pair.has_bare_side:  # Whatever it agreed with, a melody is all that it has.
             parts = np.array([parts.sum(), 0, 0])
         evidence = float(terms.sum())
+        if pair.query.tune.written and pair.song.tune.written and pair.agreements:
+            excess = max(float(parts[1:].sum()) - _STOCK_PROGRESSION, 0.0)
+            evidence, parts[2] = evidence - excess, parts[2] - excess
         evidence = substance * evidence + (1 - substance) * min(evidence, _NOTHING)
         return Weighed(evidence, dict(zip(PARTS, parts.tolist(), strict=True)))
 

@@ -83,7 +83,7 @@ def report_ranking(label: str, ranker: Ranker, collection: Collection, sets: Ite
 
 def stored(sound: CachedSound) -> Analysis:
     lines, bass, chroma = [Line.of(sound.melody())], Line.of(sound.bass()), sound.chroma()
-    analysis = Analysis(Path("/", sound.name), lines, chroma.duration, sound.name, bass=bass)
+    analysis = Analysis(Path("/", sound.name), lines, chroma.duration, sound.name, kind="audio", bass=bass)
     values = {(CHORD_TONES.name, CHORD_TONES.version): chord_tones_of(sound)}
     return replace(analysis, chroma=PackedChroma.of(chroma), values=values)
 

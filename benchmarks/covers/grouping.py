@@ -87,7 +87,7 @@ def _filling(corpus: HumCorpus, count: int, recordings: int) -> Iterator[Analysi
         for row in read_index(corpus.data, name)
     ]
     clips = clips[: min(recordings, count)]
-    yield from (replace(stored(corpus.sound(name)), kind="audio") for name in clips)
+    yield from (stored(corpus.sound(name)) for name in clips)
     for number, table in enumerate(corpus.melody_chain().songs(count - len(clips), np.random.default_rng(1))):
         yield Analysis(Path(f"/generated/{number}"), [Line.of(table)], table[-1, 1])
 

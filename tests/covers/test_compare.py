@@ -1,6 +1,7 @@
 from itertools import combinations
 
 import numpy as np
+import pretty_midi
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -45,6 +46,16 @@ def test_a_midi_file_matches_the_recording_in_any_key_and_tempo(song, folder, tr
 
 def test_other_songs_in_the_same_key_are_not_versions(song, folder):
     assert not any(compare(song, write_score(folder / "other.mid", seed)).same_work for seed in range(2, 10))
+
+
+def test_written_chords_alone_prove_only_so_much(folder):
+    first = write_score(folder / "first.mid", 1, bars=60)
+    files = [write_score(folder / f"higher{seed}.mid", seed, bars=60, transpose=3) for seed in (1, 2)]
+    score, other = (pretty_midi.PrettyMIDI(str(file)) for file in files)
+    score.instruments[0] = other.instruments[0]
+    result = compare(first, score)
+    assert result.contributions["harmony"] + result.contributions["bass"] == pytest.approx(10)
+    assert result.evidence < np.log(1000 * 999 / 2)
 
 
 def test_bare_melodies_are_judged_by_their_notes_alone(folder):
