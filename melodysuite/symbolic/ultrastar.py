@@ -109,6 +109,9 @@ def _read_notes(lines: list[str], *, is_relative: bool) -> tuple[dict[int, list[
 
 def _syllables(notes: list[_Note]) -> list[Syllable]:
     """A tilde holds the syllable before it, which may end only then, as in "lo", "~ve"."""
+    # A space parts words whether it leads or trails. After every syllable, though, it may be padding.
+    if all(note.text[-1:].isspace() for note in notes) and any(note.text[0].isspace() for note in notes):
+        notes = [note._replace(text=note.text.rstrip()) for note in notes]
     syllables: list[Syllable] = []
     word, line = True, False
     for note in notes:

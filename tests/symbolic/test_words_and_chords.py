@@ -129,6 +129,15 @@ def test_a_chart_holds_syllables_with_a_tilde_and_keeps_its_rap(read):
     assert [each.spoken for each in song.syllables] == [False, True, False]
 
 
+@pytest.mark.parametrize(
+    "texts", [("hap", "py", " day"), ("hap", "py ", "day "), ("hap  ", "py  ", " day  ")]
+)
+def test_a_chart_may_put_its_spaces_before_or_after_and_may_be_padded(read, texts):
+    assert (
+        read("a.txt", CHART + ": 0 4 0 {}\n: 5 4 0 {}\n: 10 4 0 {}\nE".format(*texts)).lyrics == "happy day"
+    )
+
+
 @pytest.mark.parametrize("third", ["", "P3\n: 40 5 7 all\n"])
 def test_a_duet_is_two_lines(read, third):
     song = read("a.txt", CHART + f"P1\n: 0 9 0 a\n: 10 9 2  b\nP 2\n: 5 9 -8 c\n: 15 9 -7  d\n{third}E")
