@@ -192,6 +192,7 @@ def test_the_heading_and_long_rests(sheet):
 def test_the_range_is_that_of_the_voice_and_not_of_a_solo(sheet):
     page = page_of(sheet(SCALE, [(0, [("la", 1, 3)]), (0, [("la", 4, 4)])]))
     assert "Range: D4–G4" in texts(page, "pgHead")[0]
+    assert "Range: C4–C5" in texts(page_of(sheet(SCALE, [(0, [("la", 1, 1)])])), "pgHead")[0]
 
 
 def test_a_passage_shows_its_bar_number_and_the_ties_that_cross_its_ends(sheet):

@@ -39,7 +39,10 @@ def voice_range(sheet: Sheet) -> list[str] | None:
     """The lowest and the highest note as written. With words, an instrument's solo does not count."""
     held = (lyric.notes for lyric in sheet.underlay.values())
     sung = {note_id for ids in held for note_id in (ids if len(ids) <= _SURELY_SUNG_NOTES else ids[:1])}
-    notes = [item for item in sheet.shown_notes if not item.unpitched and (item.id in sung or not sung)]
+    notes = [item for item in sheet.shown_notes if not item.unpitched]
+    with_words = [item for item in notes if item.id in sung]
+    if 2 * len(with_words) >= len(notes):  # Otherwise only some of the words have been given.
+        notes = with_words
     if not notes:
         return None
     limits = (sheet.spellings[extreme(notes, key=sheet.written_pitch).id] for extreme in (min, max))
