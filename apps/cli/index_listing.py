@@ -57,7 +57,7 @@ def show(
 
     \b
     melodysuite index list --genre jazz blue
-    melodysuite index list --tempo 100-130 --range A2-E4 --format m3u > practice.m3u8
+    melodysuite index list --tempo 100-130 --range A2-E4 --format m3u > a.m3u8
     """
     from melodysuite.index import Library, list_songs, songs_csv
 

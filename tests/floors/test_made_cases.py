@@ -117,4 +117,5 @@ def test_of_two_songs_with_one_passage_the_likelier_to_be_hummed_leads(tmp_path,
 def test_the_plainest_genres(style, genres):
     clips = (style(np.random.default_rng(seed)) for seed in range(2))
     results = [melodysuite.classify_genre(0.1 * clip / clip.std(), sample_rate=RATE) for clip in clips]
-    assert np.mean([sum(result.probabilities[genre] for genre in genres) for result in results]) >= 0.5
+    assert all(result.genre in genres for result in results)
+    assert np.mean([sum(result.probabilities[genre] for genre in genres) for result in results]) >= 0.4
