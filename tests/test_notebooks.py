@@ -53,10 +53,10 @@ def results(demo_files, tmp_path_factory):
             "sheet": melodysuite.transcribe(raga),
             "vocals": melodysuite.vocals(raga),
             "genre": melodysuite.classify_genre(demo_files.song, end=8),
-            "hum": melodysuite.hum(f"{book}#1", index=library),
-            "covers": melodysuite.find_covers(f"{book}#1", index=library),
+            "hum": melodysuite.hum(f"{book}#1", library=library),
+            "covers": melodysuite.find_covers(f"{book}#1", library=library),
             "find": melodysuite.find_phrase(
-                " ".join(tune(0)[1].replace("|", "")[:10].upper()), index=library
+                " ".join(tune(0)[1].replace("|", "")[:10].upper()), library=library
             ),
             "comparison": melodysuite.compare(f"{book}#1", f"{book}#2"),
         }
