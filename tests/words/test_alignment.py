@@ -57,7 +57,7 @@ def performance(lines):
             notes.append(Note(onset, round(onset + STEP - 0.08, 3), float(midi_to_hz(midi)), midi))
             first = round(onset / HOP)
             sounds[first - 2 : first + 6] = [SOUNDS.index(sound) for sound in 2 * consonant + 6 * vowel]
-    heard = 0.6 * np.eye(len(SOUNDS))[sounds] + 0.4 / len(SOUNDS)
+    heard = 0.7 * np.eye(len(SOUNDS))[sounds] + 0.3 / len(SOUNDS)
     melody = melody_from_notes([*notes, Note(seconds - 0.01, seconds, 0, 0)])
     voice = Voice(0.0, np.where(sounds > 0, 0.98, 0.01), heard.astype(np.float32), melody)
     return sheet_of(notes, seconds), voice, [note.onset for note in notes[::2]]
@@ -122,6 +122,14 @@ def test_another_songs_words_are_refused():
 def test_a_tune_on_one_vowel_takes_any_words():
     hummed = replace(VOICE, sounds=np.where(VOICE.singing[:, None] > 0.5, VOICE.sounds[52], VOICE.sounds))
     assert starts(set_to("\n".join(made_up(14, 7)), voice=hummed)) == STARTS
+
+
+def test_an_indistinct_voice_refuses_no_words():
+    found = set_to(
+        "\n".join(made_up(14, 7)), voice=replace(VOICE, sounds=0.35 * VOICE.sounds + 0.65 / len(SOUNDS))
+    )
+    assert starts(found) == STARTS
+    assert "by the notes alone" in found.doubts[0].message
 
 
 def test_a_first_verse_alone_is_not_refused():

@@ -95,6 +95,12 @@ def test_a_chart_has_its_own_syllables_and_times_but_a_score_only_syllables(tmp_
         assert lyrics.times == times
 
 
+def test_a_score_without_words_is_not_taken_for_words(tmp_path):
+    (score := tmp_path / "tune.abc").write_text("X:1\nT:A tune\nK:C\nCDEF|\n")
+    with pytest.raises(InputError, match="no words"):
+        read_lyrics(score)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_file_is_read_as_it_was_saved(tmp_path, encoding):
     text = "même si mon réveil ne sonne pas\nça m’est égal"

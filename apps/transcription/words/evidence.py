@@ -11,7 +11,7 @@ import numpy as np
 from melodysuite.apps.transcription.score.sheet import Sheet
 from melodysuite.apps.transcription.words.chain import Role, State
 from melodysuite.apps.transcription.words.discriminants import discriminant_scores
-from melodysuite.apps.transcription.words.sounds import SILENCE
+from melodysuite.apps.transcription.words.sounds import SILENCE, VOWELS
 from melodysuite.apps.transcription.words.spelling import shares_of
 from melodysuite.apps.transcription.words.voice import HOP, Voice
 from melodysuite.apps.transcription.words.weights import Weights
@@ -24,7 +24,9 @@ _STRAY_SHARE = 0.1
 # A rare sound may seem a hundred times likelier than usual for a moment, but no text earns that for long.
 _CLEAREST = 8
 # Words have a clarity of about 1.7. A tune that is all on one vowel has 1.1, and only misleads.
-_LEAST_CLARITY = 1.3
+_LEAST_CLARITY, _DISTINCT_CLARITY = 1.3, 1.57
+# No language has so much of one vowel, but "la la la" has.
+_MOST_OF_ONE_VOWEL = 0.6
 # A vowel starts within about this of its note.
 _ONSET_SECONDS = 0.05
 # Without a sound the notes are all there is, and nearly every one has a syllable.
@@ -50,6 +52,8 @@ class Evidence:
     """Seconds since the last note started, or 0 outside the notes."""
     sounds: np.ndarray | None = None
     """For each of `SOUNDS`, how many times likelier it is here than in the song as a whole."""
+    is_distinct: bool = False
+    """The voice is heard so clearly, and says so many things, that it can speak against a text."""
 
     def frame_at(self, seconds: float) -> int:
         return round((seconds - self.start) / HOP)
@@ -118,8 +122,16 @@ def evidence_of(sheet: Sheet, voice: Voice | None, weights: Weights) -> Evidence
         odds = np.maximum(odds, np.where(in_note, _SUREST / 2, -_SUREST))
     evidence = Evidence(start, odds, nearness, pauses, age)
     heard = replace(evidence, sounds=_relative(voice.sounds, evidence))
-    if np.average(heard.clarity, weights=sigmoid(odds) ** 2) < _LEAST_CLARITY:
+    presence = sigmoid(odds) ** 2
+    clarity, vowels = (
+        np.average(heard.clarity, weights=presence),
+        presence @ voice.sounds[:, 1 : 1 + len(VOWELS)],
+    )
+    if clarity < _LEAST_CLARITY:
         return evidence
+    heard = replace(
+        heard, is_distinct=clarity > _DISTINCT_CLARITY and vowels.max() < _MOST_OF_ONE_VOWEL * vowels.sum()
+    )
     return heard if voice.features is None else learned(heard, voice)
 
 

@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from melodysuite.apps.transcription.score.words import Word, line_text
-from melodysuite.apps.transcription.words.alignment import Alignment, best_score
+from melodysuite.apps.transcription.words.alignment import Alignment, align, best_score
 from melodysuite.apps.transcription.words.evidence import Evidence
 from melodysuite.apps.transcription.words.reading import Lyrics
 from melodysuite.apps.transcription.words.voice import HOP
@@ -37,22 +37,29 @@ def margin(words: Sequence[Word], aligned: Alignment, weights: Weights) -> float
     )
 
 
-def check_fit(lyrics: Lyrics, aligned: Alignment, weights: Weights) -> list[str]:
-    """The doubts. Raises a `MelodySuiteError` if the sound plainly speaks against the words."""
+def checked(lyrics: Lyrics, aligned: Alignment, weights: Weights) -> tuple[Alignment, list[str]]:
+    """The alignment to go on with, and its doubts. Raises if the sound plainly speaks against the words."""
     different = {word.text.casefold() for word in lyrics.words}
     if aligned.evidence.sounds is None or len(different) < _FEWEST_DIFFERENT_WORDS:
-        return []
+        return aligned, []
     found = margin(lyrics.words, aligned, weights)
     seconds = (aligned.evidence.singing > 0).sum() * HOP
     # A verse alone is sung only once, and gains only there, so less is asked of it.
     share = min(1, sum(len(word.syllables) for word in lyrics.words) / (_SYLLABLES_A_SECOND * seconds + 1))
+    if found < _LEAST_MARGIN * share and not aligned.evidence.is_distinct:
+        by_notes = align(lyrics.words, replace(aligned.evidence, sounds=None), None, weights)
+        return by_notes, [
+            "these words could not be made out in the singing, and were placed by the notes alone"
+        ]
     is_wrong = found < _LEAST_MARGIN * share and seconds >= _LEAST_SUNG_SECONDS
     if is_wrong and not _lines_start_with_phrases(lyrics, aligned.evidence):
         remedy = "check that they are this song's" + "; if so, give them as LRC, with times" * (
             not lyrics.times
         )
         raise lyrics.refusal("has words that do not match what is sung", remedy)
-    return ["the words are hard to hear, or are not quite those that are sung"] * (found < _SURE_MARGIN)
+    return aligned, ["the words are hard to hear, or are not quite those that are sung"] * (
+        found < _SURE_MARGIN
+    )
 
 
 def _lines_start_with_phrases(lyrics: Lyrics, evidence: Evidence) -> bool:

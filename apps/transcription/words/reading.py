@@ -32,7 +32,7 @@ _DOCUMENTS = {
     "<!doctype html": "a web page",
     "<html": "a web page",
 }
-_SCORE = re.compile(r"\A\s*<(\?xml|score-)|^K: *[A-G].*\n(.+\n){1,9}w:", re.MULTILINE)
+_SCORE = re.compile(r"\A\s*<(\?xml|score-)|^X: *\d+ *\n([A-Z%].*\n){0,30}K:", re.MULTILINE)
 _CHART = re.compile(r"^\s*#BPM\s*:", re.IGNORECASE | re.MULTILINE)
 # A terminal's colours, controls, and the marks that reverse the direction of what follows.
 _UNPRINTABLE = re.compile(

@@ -17,7 +17,7 @@ from melodysuite.apps.transcription.words.chain import LONGEST_LINE
 from melodysuite.apps.transcription.words.evidence import evidence_of
 from melodysuite.apps.transcription.words.note_changes import fitted_together
 from melodysuite.apps.transcription.words.paths import renumbered
-from melodysuite.apps.transcription.words.plausibility import check_fit, word_doubts
+from melodysuite.apps.transcription.words.plausibility import checked, word_doubts
 from melodysuite.apps.transcription.words.reading import Lyrics
 from melodysuite.apps.transcription.words.stated_times import anchors_of, shift_of
 from melodysuite.apps.transcription.words.voice import HOP, Voice
@@ -51,10 +51,10 @@ def with_words(
     if shift := shift_of(lyrics, aligned):
         side = "later" if shift > 0 else "earlier"
         doubts.append(f"the words are sung {abs(shift):.1f} s {side} than their times say, and were moved")
-    doubts += check_fit(lyrics, aligned, weights)
+    aligned, misfits = checked(lyrics, aligned, weights)
     if anchors := anchors_of(lyrics, evidence, shift):
-        aligned = align(lyrics.words, evidence, voice, weights, anchors, jumps=False)
-    return _set(sheet, _in_singable_lines(aligned.words), voice, doubts)
+        aligned = align(lyrics.words, aligned.evidence, voice, weights, anchors, jumps=False)
+    return _set(sheet, _in_singable_lines(aligned.words), voice, doubts + misfits)
 
 
 def realigned(sheet: Sheet, voice: Voice | None = None) -> Sheet:
