@@ -89,7 +89,7 @@ RECIPE = Recipe(
     build=build,
     validate=validate,
     datasets=SETS,
-    needs=("melody_net", "note_network", "rhythm_net", "melody_language", "speech_sounds"),
+    needs=("melody_net", "note_network", "rhythm_net", "rhythm_styles", "melody_language", "speech_sounds"),
     options=Options(),
     tiny=Options(trials=2),
     tolerance=0.01,
