@@ -15,13 +15,12 @@ from melodysuite.audio.decode import load_audio
 from melodysuite.melody import Melody
 from melodysuite.methods import DEFAULT_METHOD
 from melodysuite.models.loader import weights_identity
-from melodysuite.recording import Recording, analyser_identity
+from melodysuite.recording import Recording
 from melodysuite.spectrum.chroma import Chroma, chroma_from_audio
 from training.engine.cache import Key, stored
 
 Value = TypeVar("Value")
 DEFAULT_CACHE = Path("build/cache")
-MELODY_EDITION = f"{DEFAULT_METHOD}-{analyser_identity()}"
 
 
 def data_and_cache(description: str | None) -> argparse.ArgumentParser:
@@ -29,11 +28,6 @@ def data_and_cache(description: str | None) -> argparse.ArgumentParser:
     parser.add_argument("data", type=Path)
     parser.add_argument("--cache", type=Path, default=DEFAULT_CACHE)
     return parser
-
-
-def remembered(path: Path, make: Callable[[], Value]) -> Value:
-    """The value kept at `path`, made first if need be. Unlike `Cache`, it notices no change."""
-    return stored(path, make)
 
 
 class CachedSound:
