@@ -43,7 +43,8 @@ def building_parser(description: str | None, program: str) -> argparse.ArgumentP
 def runner_of(arguments: argparse.Namespace) -> Runner:
     if arguments.trust_cache:
         os.environ[TRUST_VARIABLE] = "1"
-    return Runner(**{each.name: getattr(arguments, each.name, each.default) for each in fields(Runner)})
+    settings = {each.name for each in fields(Runner)}
+    return Runner(**{name: value for name, value in vars(arguments).items() if name in settings})
 
 
 def output_of(arguments: argparse.Namespace) -> Path:

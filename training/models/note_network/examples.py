@@ -106,7 +106,7 @@ class Material:
 
     def _ensembles(self) -> list[Example]:
         random, examples = np.random.default_rng(0), []
-        for stems in pop_ensembles(self.data, self.pop_songs[::_SONGS_PER_ENSEMBLE], seed=1).values():
+        for stems in pop_ensembles(self.data, list(self.pop_songs[::_SONGS_PER_ENSEMBLE]), seed=1).values():
             for stem in stems:
                 assert stem.backing is not None
                 take = takes.of_stem(stem)

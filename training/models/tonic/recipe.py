@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -132,8 +132,8 @@ def report(model: TonicModel, made: Sequence[Example]) -> None:
 
 def _made(run: Run[Options], numbers: range, *, held_out: bool) -> list[Example]:
     batches = [numbers[at : at + _CONCERTS_AT_A_TIME] for at in range(0, len(numbers), _CONCERTS_AT_A_TIME)]
-    make = partial(run.cache.using(), examples, run.data, held_out=held_out)
-    return [example for batch in run.map(make, batches) for example in batch]
+    made = run.map(lambda batch: run.cache.using()(examples, run.data, batch, held_out=held_out), batches)
+    return [example for batch in made for example in batch]
 
 
 def build(run: Run[Options]) -> None:
