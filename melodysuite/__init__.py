@@ -24,12 +24,13 @@ if TYPE_CHECKING:
     from melodysuite.contours.tracking import track_contours
     from melodysuite.errors import InputError, MelodySuiteError, MelodySuiteWarning, UsageError
     from melodysuite.evaluation.files import Evaluation, evaluate
+    from melodysuite.extraction import extract, pitch_salience
     from melodysuite.formats.pitch_tracks import read_pitch_track, write_pitch_track
     from melodysuite.index import Library
     from melodysuite.melody import Contour, Melody
     from melodysuite.notes import Note
     from melodysuite.plots.melody import plot_melody
-    from melodysuite.recording import Recording, extract, pitch_salience
+    from melodysuite.recording import Recording
     from melodysuite.salience import Salience
 
 __version__ = "0.1.0"
@@ -89,7 +90,8 @@ __getattr__ = lazy_exports(
         "notes": ["Note"],
         "formats.pitch_tracks": ["read_pitch_track", "write_pitch_track"],
         "plots.melody": ["plot_melody"],
-        "recording": ["Recording", "extract", "pitch_salience"],
+        "recording": ["Recording"],
+        "extraction": ["extract", "pitch_salience"],
         "salience": ["Salience"],
         "audio.synthesis": ["write_sonification"],
         "contours.tracking": ["track_contours"],

@@ -34,7 +34,7 @@ CORE = [
     ["methods"],
     ["sources"],
     ["recording"],
-    ["evaluation", "plots"],
+    ["evaluation", "extraction", "plots"],
     ["scale"],
     ["__init__"],
 ]
