@@ -97,7 +97,7 @@ def intonation(data: Path, count: int = 20) -> None:
         scale = find_scale(mix, sample_rate=RATE, tonic_hz=_TONIC_HZ)
         by_share = sorted(scale.degrees, key=lambda degree: degree.share)
         found = {round(degree.cents / 100) % 12: degree for degree in by_share}
-        for semitone in np.flatnonzero(shares_of(line) > _HEARD_SHARE):
+        for semitone in np.flatnonzero(shares_of(line) > _HEARD_SHARE).tolist():
             if semitone in found:
                 errors.append(abs(found[semitone].cents - 100 * semitone - offsets[semitone]))
             missed += semitone not in found

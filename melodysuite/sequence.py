@@ -31,14 +31,14 @@ def cheapest_path(costs: np.ndarray, steps: Iterable[np.ndarray]) -> np.ndarray:
     of shape (rows, from, to) for several. Of equal ways into a state, that from the lowest state is taken.
     """
     # One type for every caller, so that the loops are compiled once.
-    costs = np.require(costs, np.float64, "CW")
+    costs = np.require(costs, np.float64, ("C", "W"))
     rows, states = costs.shape
     came_from, path = np.zeros((rows, states), dtype=np.int16), np.empty(rows, dtype=np.int64)
     if not rows:
         return path
     totals, done = np.stack([costs[0], costs[0]]), 1
     for step in steps:
-        block = np.require(step, np.float64, "CW").reshape(-1, states, states)
+        block = np.require(step, np.float64, ("C", "W")).reshape(-1, states, states)
         if done + len(block) > rows:
             raise ValueError("there are more steps than rows to step into")
         _advance(costs[done:], block, totals, came_from[done:])

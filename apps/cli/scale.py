@@ -67,7 +67,7 @@ def scale(
             found.plot(picture)
         return found, picture
 
-    scales = []
+    scales: list[Scale] = []
     for path, (found, picture) in batch.run_each(files, work, jobs=jobs):
         if as_json:
             console.print_json({**found.to_dict(histogram=histogram), "plot": picture})

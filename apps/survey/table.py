@@ -30,7 +30,7 @@ def tidied(row: Row) -> Row:
 
 
 def write_rows(path: Path, rows: Iterable[Row]) -> None:
-    write_table(path, columns(), (row.values() for row in rows))
+    write_table(path, columns(), (list(row.values()) for row in rows))
 
 
 def read_rows(path: Path) -> list[Row]:

@@ -44,7 +44,7 @@ def labelled_hz(row: Labelled, table: Path, lowest: float, highest: float) -> fl
 
 def _sidecar(path: Path) -> Labelled | None:
     beside = next((file for suffix in SUFFIXES if (file := path.with_suffix(suffix)).is_file()), None)
-    return beside and Labelled(path, lone_label(beside).label, "", 0)
+    return Labelled(path, lone_label(beside).label, "", 0) if beside else None
 
 
 def _printed(text: str, table: Path) -> list[Labelled]:

@@ -18,7 +18,6 @@ from melodysuite.apps.transcription.notes.leaks import without_leaks
 from melodysuite.apps.transcription.notes.octaves import in_one_register, within_the_voice
 from melodysuite.apps.transcription.notes.segmentation import Segmentation, segment
 from melodysuite.apps.transcription.notes.syllables import as_syllables
-from melodysuite.apps.transcription.score.key import Key
 from melodysuite.apps.transcription.score.meter import Meter, Pulse
 from melodysuite.apps.transcription.score.scale import Scale
 from melodysuite.apps.transcription.score.sheet import Doubt
@@ -26,6 +25,7 @@ from melodysuite.apps.transcription.timing.band_pulse import counted_for_reading
 from melodysuite.apps.transcription.timing.stated import exact_grid, stated_keys, stated_pulse
 from melodysuite.degrees import DEFAULT_NAMING
 from melodysuite.formats.note_files import read_notes
+from melodysuite.keys import Key
 from melodysuite.melody import Melody
 from melodysuite.notes import Note
 from melodysuite.recording import Recording

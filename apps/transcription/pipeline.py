@@ -15,7 +15,6 @@ from melodysuite.apps.transcription.harmony.language_model import MelodyModel
 from melodysuite.apps.transcription.notation.stated_text import with_stated_text
 from melodysuite.apps.transcription.result import Transcription, transcription_of
 from melodysuite.apps.transcription.score.clefs import check_clef
-from melodysuite.apps.transcription.score.key import Key
 from melodysuite.apps.transcription.score.meter import COMMON_METERS, Meter, check_tempo
 from melodysuite.apps.transcription.score.sheet import LONGEST_TITLE, Sheet, WrittenNote, check_transposition
 from melodysuite.apps.transcription.timing.quantising import quantise
@@ -23,6 +22,7 @@ from melodysuite.apps.transcription.timing.solo_pulse import pulse_from_notes
 from melodysuite.degrees import DEFAULT_NAMING, check_naming, check_tonic
 from melodysuite.errors import UsageError
 from melodysuite.formats.outputs import stem_of
+from melodysuite.keys import Key
 from melodysuite.methods import DEFAULT_METHOD
 from melodysuite.recording import Recording, Source
 

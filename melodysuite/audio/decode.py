@@ -76,7 +76,7 @@ def _feed(
 ) -> _Reached:
     """Decode each link of a file in turn. Any file but a chain of Ogg streams is one link."""
     reached, links = _Reached(), ogg_links(path)
-    for link in links or [None]:
+    for link in [*links] if links else [None]:
         if (offset := reached.seconds) >= end:
             break
         if excess := past_limits(ANALYSIS_RATE, 1, offset - start):

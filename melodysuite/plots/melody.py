@@ -6,7 +6,7 @@ import logging
 import os
 import threading
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
@@ -98,6 +98,7 @@ def pitch_axis(
     """Make y a logarithmic axis in Hz, marked with note names, or with the degrees above a tonic."""
     origin = tonic_hz or float(midi_to_hz(0))
     low, high = 12 * np.log2(np.array([low_hz, high_hz]) / origin)
+    classes: Sequence[int]
     classes = range(12) if high - low <= 20 else (0, 2, 4, 5, 7, 9, 11) if high - low <= 40 else (0, 4, 7)
     if tonic_hz:  # Any of the twelve may belong to the music, so none is left out while there is room.
         classes = range(12) if high - low <= _MOST_DEGREES else (0, 7)

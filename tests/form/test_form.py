@@ -11,11 +11,11 @@ from melodysuite.apps.transcription.form.beats import describe_beats, vowels
 from melodysuite.apps.transcription.form.returns import first_hearings
 from melodysuite.apps.transcription.form.sections import with_sections
 from melodysuite.apps.transcription.score.chords import Chord
-from melodysuite.apps.transcription.score.key import Key
 from melodysuite.apps.transcription.score.meter import Meter, Pulse
 from melodysuite.apps.transcription.score.sheet import Sheet, WrittenNote
 from melodysuite.apps.transcription.score.words import Syllable, Word
 from melodysuite.apps.transcription.timing.quantising import quantise
+from melodysuite.keys import Key
 from melodysuite.notes import Note
 from melodysuite.units import midi_to_hz
 

@@ -8,11 +8,11 @@ import pytest
 from melodysuite import Note
 from melodysuite.apps.transcription.notation.formats import SUFFIXES, Options, write
 from melodysuite.apps.transcription.score.chords import Chord
-from melodysuite.apps.transcription.score.key import Key
 from melodysuite.apps.transcription.score.meter import Meter, Pulse
 from melodysuite.apps.transcription.score.sections import Section
 from melodysuite.apps.transcription.score.sheet import Sheet, WrittenNote
 from melodysuite.apps.transcription.score.words import Syllable, Word
+from melodysuite.keys import Key
 from melodysuite.symbolic import read_symbolic
 from melodysuite.units import midi_to_hz
 

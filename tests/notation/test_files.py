@@ -13,12 +13,12 @@ import pytest
 from melodysuite import Melody, UsageError, transcribe
 from melodysuite.apps.transcription.notation.formats import FORMATS, Options, format_of, write
 from melodysuite.apps.transcription.notation.piano_roll import plot_piano_roll
-from melodysuite.apps.transcription.score.key import Key
 from melodysuite.apps.transcription.score.meter import Meter, Pulse
 from melodysuite.apps.transcription.score.passages import passage
 from melodysuite.apps.transcription.score.scale import Degree, Scale
 from melodysuite.apps.transcription.score.words import lyrics_text
 from melodysuite.apps.transcription.words.reading import read_lyrics
+from melodysuite.keys import Key
 
 ROWS = [
     (72, 96, 67),

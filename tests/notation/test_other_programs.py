@@ -9,7 +9,7 @@ from dataclasses import replace
 import pytest
 
 from melodysuite.apps.transcription.notation.formats import Options, write
-from melodysuite.apps.transcription.score.key import Key
+from melodysuite.keys import Key
 from melodysuite.symbolic import read_symbolic
 
 

@@ -19,11 +19,11 @@ from melodysuite.apps.transcription.notation.instruments import program_number
 from melodysuite.apps.transcription.notation.timeline import following_timeline
 from melodysuite.apps.transcription.notation.tones import Tone
 from melodysuite.apps.transcription.notation.values import VALUES, symbols_of
-from melodysuite.apps.transcription.score.key import Key, estimate_key
 from melodysuite.apps.transcription.score.meter import Meter, Pulse
 from melodysuite.apps.transcription.score.sheet import Sheet, WrittenNote
 from melodysuite.apps.transcription.timing.quantising import quantise
 from melodysuite.formats.note_files import write_notes
+from melodysuite.keys import Key, estimate_key
 from support.tunes import BIRTHDAY, JIG, ODE, played
 
 METERS = ["2/4", "3/4", "4/4", "5/4", "6/8", "9/8", "12/8", "3/8", "7/8", "2/2", "3/2", "16/2"]

@@ -9,7 +9,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from melodysuite import UsageError
-from melodysuite.apps.transcription.score.key import Key
 from melodysuite.apps.transcription.score.meter import Meter, Pulse
 from melodysuite.apps.transcription.score.sheet import Sheet, WrittenNote
 from melodysuite.apps.transcription.timing.quantising import quantise
@@ -17,6 +16,7 @@ from melodysuite.apps.transcription.words.reading import read_lyrics
 from melodysuite.apps.transcription.words.setting import realigned, with_words
 from melodysuite.apps.transcription.words.sounds import SOUNDS
 from melodysuite.apps.transcription.words.voice import HOP, Voice
+from melodysuite.keys import Key
 from melodysuite.melody import Melody
 from melodysuite.notes import Note, melody_from_notes
 from melodysuite.units import midi_to_hz

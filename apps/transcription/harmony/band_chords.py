@@ -7,8 +7,8 @@ import numpy as np
 
 from melodysuite.apps.transcription.notes.segmentation import Segmentation
 from melodysuite.apps.transcription.score.chords import Chord
-from melodysuite.apps.transcription.score.key import Key
 from melodysuite.apps.transcription.score.meter import Pulse
+from melodysuite.keys import Key
 from melodysuite.notes import Note
 from melodysuite.rhythm.analysis import Rhythm
 from melodysuite.rhythm.chords import ChordSpan

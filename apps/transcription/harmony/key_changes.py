@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from melodysuite.apps.transcription.score.key import KEYS, Key, key_likelihoods
 from melodysuite.apps.transcription.score.meter import Pulse
+from melodysuite.keys import KEYS, Key, key_likelihoods
 from melodysuite.notes import Note
 from melodysuite.sequence import best_runs
 

@@ -56,7 +56,8 @@ def _on_degrees(
     notes: Sequence[Note], melody: Melody, tonic_hz: float, centres: np.ndarray, tonic_midi: int
 ) -> list[Note]:
     """A pitch between two degrees belongs to a glide or an ornament, and joins the note beside it."""
-    pitch, written, was_passing = held_pitch(melody, tonic_hz, centres), [], False
+    pitch, was_passing = held_pitch(melody, tonic_hz, centres), False
+    written: list[Note] = []
     for note in notes:
         frames = slice(round(note.onset / melody.hop), round(note.offset / melody.hop))
         own = float(1200 * np.log2(note.hz / tonic_hz))

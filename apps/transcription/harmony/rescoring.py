@@ -8,7 +8,7 @@ import numpy as np
 from melodysuite.apps.transcription.harmony import language_model
 from melodysuite.apps.transcription.harmony.language_model import MelodyModel, extended
 from melodysuite.apps.transcription.notes.segmentation import Segmentation, quantile
-from melodysuite.apps.transcription.score.key import estimate_key
+from melodysuite.keys import estimate_key
 from melodysuite.learning.logits import softmax
 from melodysuite.notes import Note
 from melodysuite.spectrum.smoothing import sliding_sum

@@ -15,9 +15,9 @@ from melodysuite.apps.transcription.notation.sung_lines import one_line
 from melodysuite.apps.transcription.notation.values import VALUES, Symbol
 from melodysuite.apps.transcription.score.chords import Chord
 from melodysuite.apps.transcription.score.clefs import CLEFS
-from melodysuite.apps.transcription.score.key import Key, fifths_of
 from melodysuite.apps.transcription.score.meter import EIGHTH, WHOLE
 from melodysuite.apps.transcription.score.sheet import Sheet
+from melodysuite.keys import Key, fifths_of
 
 _ACCIDENTALS = {-1.5: "_3/2", -1: "_", -0.5: "_/", 0: "=", 0.5: "^/", 1: "^", 1.5: "^3/2"}
 _CLEFS = {"treble8vb": "treble-8", "treble8va": "treble+8", "bass8vb": "bass-8"}

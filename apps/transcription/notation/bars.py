@@ -13,9 +13,9 @@ from melodysuite.apps.transcription.notation.repeats import Stack, in_full
 from melodysuite.apps.transcription.notation.tones import Passes, Tone, Tune
 from melodysuite.apps.transcription.notation.values import Symbol, is_triplet_tick, symbols_of
 from melodysuite.apps.transcription.score.chords import Chord
-from melodysuite.apps.transcription.score.key import Key
 from melodysuite.apps.transcription.score.meter import Meter
 from melodysuite.apps.transcription.score.sheet import Sheet
+from melodysuite.keys import Key
 
 OPENING_SIGNS = frozenset({"open", "ending", "segno", "coda"})
 

@@ -9,8 +9,8 @@ from melodysuite.apps.transcription.notation.bars import Bar
 from melodysuite.apps.transcription.notation.tones import Passes, Sung
 from melodysuite.apps.transcription.notation.values import VALUES, Symbol
 from melodysuite.apps.transcription.score.clefs import CLEFS
-from melodysuite.apps.transcription.score.key import fifths_of
 from melodysuite.apps.transcription.score.sheet import Sheet, WrittenNote
+from melodysuite.keys import fifths_of
 
 NOT_IN_XML = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 

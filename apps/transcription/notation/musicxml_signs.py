@@ -5,9 +5,9 @@ from xml.etree.ElementTree import Element
 from melodysuite.apps.transcription.notation.bars import Bar, Harmony
 from melodysuite.apps.transcription.notation.musicxml_notes import add, listed
 from melodysuite.apps.transcription.notation.values import VALUES
-from melodysuite.apps.transcription.score.key import letter_and_alteration
 from melodysuite.apps.transcription.score.meter import QUARTER
 from melodysuite.apps.transcription.score.sheet import Sheet
+from melodysuite.keys import letter_and_alteration
 
 
 def write_tempo(measure: Element, sheet: Sheet, tempo: float, *, is_first: bool) -> None:

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from melodysuite.apps.transcription.score.key import Key
 from melodysuite.apps.transcription.score.scale import Scale
 from melodysuite.apps.transcription.score.sheet import Sheet, WrittenNote
+from melodysuite.keys import Key
 from melodysuite.melody import Melody
 from melodysuite.plots.melody import OTHER_COLOUR, draw_melody, figure, figure_of, pitch_axis, time_axis
 from melodysuite.units import midi_to_hz

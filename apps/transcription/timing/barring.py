@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from melodysuite.apps.transcription.score.key import estimate_key
 from melodysuite.apps.transcription.score.meter import QUARTER, SIXTEENTH, Meter
+from melodysuite.keys import estimate_key
 from melodysuite.notes import Note
 
 SCALES = (1.0, 0.5, 2.0)

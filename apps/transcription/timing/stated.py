@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from melodysuite.apps.transcription.score.key import Key, key_likelihoods
 from melodysuite.apps.transcription.score.meter import (
     EIGHTH,
     FINEST_GRID,
@@ -18,6 +17,7 @@ from melodysuite.apps.transcription.score.meter import (
     Pulse,
 )
 from melodysuite.errors import UsageError
+from melodysuite.keys import Key, key_likelihoods
 from melodysuite.notes import Note
 from melodysuite.symbolic.markings import Markings, seconds_at
 

@@ -42,10 +42,14 @@ def screen_examples(data: Path, cache: Cache, made_of_a_kind: int = MADE_OF_A_KI
     drones = [data / "tonic" / row["audio"] for row in read_index(data, "tonic", table="drones.csv")[::4]]
     music, numbers = genre_files(data), range(made_of_a_kind)
     sounds: dict[str, list[Sound]] = {
-        MUSIC: [partial(middle_of, file, 6) for file in music[::6]]
-        + [partial(_narrow, file) for file in music[3::10]],
-        "voice": [partial(middle_of, file, _SECONDS) for file in voices]
-        + [partial(_speech, n) for n in numbers],
+        MUSIC: [
+            *(partial(middle_of, file, 6) for file in music[::6]),
+            *(partial(_narrow, file) for file in music[3::10]),
+        ],
+        "voice": [
+            *(partial(middle_of, file, _SECONDS) for file in voices),
+            *(partial(_speech, n) for n in numbers),
+        ],
         "noise": [partial(_noise, n) for n in numbers],
         "drone": [partial(middle_of, file, _SECONDS) for file in drones],
     }

@@ -6,8 +6,8 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from melodysuite.apps.transcription.score.key import Key, estimate_key
 from melodysuite.apps.transcription.score.meter import EIGHTH, Meter
+from melodysuite.keys import Key, estimate_key
 from melodysuite.sequence import best_runs
 from training.datasets.barred_tunes import BarredTune, folk_tunes
 from training.models.rhythm_net.labels import PITCH_NAMES, Clip, all_known, certain_key
