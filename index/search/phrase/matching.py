@@ -19,7 +19,7 @@ from melodysuite.learning.logits import sigmoid
 from melodysuite.runtime.threads import map_in_threads
 
 FOUND_ABOVE = 0.9
-"""The probability that about one phrase in a hundred reaches by chance, when its song is missing."""
+"""A few phrases in a hundred reach this probability by chance when their song is missing."""
 
 _BLOCK_NOTES = 4000  # A block's table stays in the processor's cache.
 _SAMPLE_NOTES = 30_000  # As many as the decoys have.
