@@ -1,7 +1,7 @@
 """How well `find` does: python -m benchmarks.find DATA [--only typed charts scale] [--split train]
 
 A typed phrase is twelve notes from any place in a song, in any key, with one note wrong by one to four
-semitones, and with neither rhythm nor octaves. The search's constants were chosen on `--split train`.
+semitones, and with neither rhythm nor octaves. The search's rates were chosen on `--split train`.
 """
 
 import argparse

@@ -18,8 +18,8 @@ from melodysuite.index.search.phrase.slips import States
 from melodysuite.learning.logits import sigmoid
 from melodysuite.runtime.threads import map_in_threads
 
-FOUND_ABOVE = 0.9
-"""A few phrases in a hundred reach this probability by chance when their song is missing."""
+FOUND_ABOVE = 0.96
+"""One or two phrases in a hundred reach this probability by chance when their song is missing."""
 
 _BLOCK_NOTES = 4000  # A block's table stays in the processor's cache.
 _SAMPLE_NOTES = 30_000  # As many as the decoys have.
