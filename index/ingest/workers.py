@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from contextvars import copy_context
+from contextvars import Context, copy_context
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -55,6 +55,10 @@ class Workers:
                 yield running.pop(future), future.result()
 
 
+def _in_context(context: Context, function: Callable[..., Any], *arguments: Any) -> Any:
+    return context.run(function, *arguments)
+
+
 @contextmanager
 def readers(
     jobs: int | None, scheduler: str | None, lent: WorkerPool | None
@@ -68,7 +72,7 @@ def readers(
     threads = ThreadPoolExecutor(count)
     try:
         with WorkerPool() as own:
-            workers = Workers(lambda *call: threads.submit(copy_context().run, *call), lambda: count)
+            workers = Workers(lambda *call: threads.submit(_in_context, copy_context(), *call), lambda: count)
             yield workers, partial(_read_isolated, pool=lent or own)
     finally:
         # After an interrupt, a thread ends only when its pool is closed, which for a lent one comes later.
