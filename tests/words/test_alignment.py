@@ -9,6 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from melodysuite import UsageError
+from melodysuite.apps.transcription.editing.fields import Fields
+from melodysuite.apps.transcription.editing.note_edits import delete
+from melodysuite.apps.transcription.editing.state import from_state, to_state
 from melodysuite.apps.transcription.score.meter import Meter, Pulse
 from melodysuite.apps.transcription.score.sheet import Sheet, WrittenNote
 from melodysuite.apps.transcription.timing.quantising import quantise
@@ -223,6 +226,16 @@ def test_words_leave_a_users_notes_alone():
     sheet = misheard()
     sheet = replace(sheet, notes=tuple(replace(item, edited=True) for item in sheet.notes))
     assert {item.note for item in sheet.notes} <= {item.note for item in set_to("\n".join(SONG), sheet).notes}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_words_do_not_bring_back_deleted_notes_even_after_a_reload(seed):
+    gone = [SHEET.notes[at] for at in np.random.default_rng(seed).choice(len(SHEET.notes), 8, replace=False)]
+    sheet = delete(SHEET, Fields({"ids": [item.id for item in gone]}, "the edit"))
+    notes = [item.note for item in set_to("\n".join(SONG), from_state(to_state(sheet))).notes]
+    assert len(notes) > 90
+    for rest in (item.note for item in gone):
+        assert not any(note.onset < rest.offset - 0.01 and note.offset > rest.onset + 0.01 for note in notes)
 
 
 def test_rap_has_its_words_on_unpitched_notes():

@@ -108,7 +108,10 @@ def add(sheet: Sheet, fields: Fields) -> Sheet:
 
 
 def delete(sheet: Sheet, fields: Fields) -> Sheet:
-    return without(sheet, _named(sheet, fields.numbers("ids", Integral)))
+    left = without(sheet, _named(sheet, fields.numbers("ids", Integral)))
+    kept = {item.id for item in left.notes}
+    gone = ((item.note.onset, item.note.offset) for item in sheet.notes if item.id not in kept)
+    return replace(left, rests=tuple(sorted({*sheet.rests, *gone})))
 
 
 def transposed(sheet: Sheet, item: WrittenNote, semitones: int) -> WrittenNote:

@@ -38,4 +38,5 @@ def retimed(sheet: Sheet, seconds: float) -> Sheet:
         words=tuple(word.unsung() if (word.end or 0) < 0 else word for word in sheet.words),
         sections=tuple(own for own in sheet.sections if own.end > 0),
         pitch_edits=tuple(edits),
+        rests=tuple((max(start, 0.0), end) for start, end in sheet.rests if end > 0),
     )

@@ -74,6 +74,7 @@ def _optional_parts(sheet: Sheet) -> dict[str, Any]:
         ],
         "pitch_edits": [{"start": start, "hop": hop, "hz": list(hz)} for start, hop, hz in sheet.pitch_edits],
         "passage": sheet.passage and parts.passage_values(sheet.passage),
+        **({"rests": [{"start": start, "end": end} for start, end in sheet.rests]} if sheet.rests else {}),
         "displaced": displaced
         and {"by": list(displaced.by), "notes": list(map(parts.note_values, displaced.notes))},
     }
@@ -122,6 +123,7 @@ def from_state(state: object) -> Sheet:
         repeats=fields.flag("repeats") if fields.has("repeats") else None,
         pitch_edits=tuple(map(parts.read_pitch_edit, fields.any_of("pitch_edits"))),
         passage=parts.read_passage(fields.part("passage")) if fields.has("passage") else None,
+        rests=tuple((row.number("start"), row.number("end")) for row in fields.any_of("rests")),
         displaced=_read_displaced(fields.part("displaced")) if fields.has("displaced") else None,
     )
     _check(sheet)

@@ -96,6 +96,8 @@ class Sheet:
     grid_chosen: bool = False
     """The user has set the grid, so it does not follow the notes, and may hide some."""
     displaced: Displaced | None = None
+    rests: tuple[tuple[float, float], ...] = ()
+    """The start and end of each note that the user has deleted. Words put no note there again."""
 
     @cached_property
     def meter(self) -> Meter:
@@ -276,6 +278,7 @@ class Sheet:
             pitch_edits=tuple(edit._replace(start=edit.start + seconds) for edit in self.pitch_edits),
             passage=None,
             displaced=None,
+            rests=tuple((start + seconds, end + seconds) for start, end in self.rests),
         )
 
 

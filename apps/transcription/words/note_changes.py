@@ -31,7 +31,7 @@ def fitted_together(
 ) -> tuple[tuple[Word, ...], list[WrittenNote]]:
     """Syllables move to their notes' starts. With a `voice`, notes are split, joined and added to suit them.
 
-    The notes must be quantised again. A user's notes stay as they are, and so do the `settled` lines.
+    The notes must be quantised again. A user's notes and rests stay, and so do the `settled` lines.
     """
     sung = [(word, each) for word in words if word.sung for each in word.syllables]
     starts, ends = np.array([(each.start, each.end) for _, each in sung], dtype=float).reshape(-1, 2).T
@@ -49,8 +49,13 @@ def fitted_together(
         if word.sung and word.line not in settled
         for each in word.syllables
     ]
+    silenced = [(edit.start, edit.end) for edit in sheet.pitch_edits if not any(edit.hz)]
+    rests = np.reshape([*sheet.rests, *silenced], (-1, 2))
     for word, start, end in spans:
-        notes = _with_a_note_at(start, end, notes, new_ids, voice, is_sure=not word.doubtful)
+        # A new note stops at the next of the user's rests, and one that would start in it is not made.
+        room = rests[rests[:, 1] > start, 0].min(initial=np.inf)
+        if room - start >= _SHORTEST_NOTE:
+            notes = _with_a_note_at(start, min(end, room), notes, new_ids, voice, is_sure=not word.doubtful)
     sure = {start: end for word, start, end in spans if not word.doubtful}
     notes = _joined_within(sure, {*starts.tolist()}, notes)
     performed, tuning = [item.note for item in notes], sheet.tuning_cents / 100
