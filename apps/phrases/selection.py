@@ -23,6 +23,7 @@ _CHANCE_SECONDS = 120
 _CHANCE_KEYS = (0, 5, -5, 2, -2, 3, -3)  # Less music than that is tried in related keys too, to make it up.
 _TEMPO_RATIOS = (0.55, 1.8)
 _MOST_SHARED = 0.25  # Of an occurrence's length, with another of the same phrase.
+_SAME_PLACE = 0.8  # Two occurrences that share this much of their length are one.
 _LEAST_NEW = 0.5  # Of an occurrence's sound, outside the phrases that were chosen before.
 _INNER_BREAK = 0.6  # How much plainer than its ends a break within a phrase may be.
 _EXACT_COST = 0.03  # Written notes can fit exactly, and then no share of chance is left.
@@ -112,10 +113,27 @@ def choose(stretches: Iterable[Stretch], sounding: np.ndarray) -> list[list[Retu
         if queue and merit < -queue[0][0]:
             heapq.heappush(queue, (-merit, number, stretch))
             continue
-        chosen.append(stretch.returns)
+        if not any(_joined_to(phrase, stretch.returns) for phrase in chosen):
+            chosen.append(list(stretch.returns))
         for one in stretch.returns:
             unclaimed[one.start : one.stop] = 0
     return chosen
+
+
+def _joined_to(phrase: list[Return], returns: Sequence[Return]) -> bool:
+    """Another occurrence of a chosen phrase may find one more return of it, which is no new phrase."""
+
+    def shared(one: Return, other: Return) -> float:
+        both = min(one.stop, other.stop) - max(one.start, other.start)
+        return both / max(one.stop - one.start, other.stop - other.start)
+
+    twins = [(one, own) for one in returns for own in phrase if shared(one, own) > _SAME_PLACE]
+    if len(twins) < max(2, len(phrase)):
+        return False
+    step = twins[0][1].key - twins[0][0].key
+    new = [one for one in returns if all(shared(one, own) <= _MOST_SHARED for own in phrase)]
+    phrase += [one._replace(key=one.key + step) for one in new]
+    return True
 
 
 def _merit(stretch: Stretch, unclaimed: np.ndarray, sounding: np.ndarray) -> float:

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from melodysuite import Melody, UsageError
@@ -30,6 +30,8 @@ def starts_of(result):
 
 @settings(derandomize=True, max_examples=8, deadline=None)
 @given(st.integers(-5, 5), st.floats(2.4, 3.8))
+@example(1, 2.5)
+@example(-5, 2.4)
 def test_a_curve_is_found_again_in_any_key_and_tempo_and_nothing_else_is(key, seconds):
     melody, starts = sung(
         gliding(1), gliding(2), gliding(1, seconds=seconds, key=key), *map(gliding, (3, 4, 1))

@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from melodysuite import UsageError
@@ -192,6 +192,7 @@ def test_the_times_of_another_edition_are_moved_with_a_word_of_warning():
 @pytest.mark.parametrize("voice", [VOICE, None])
 @settings(max_examples=8, deadline=None, derandomize=True)
 @given(line=st.integers(0, len(SONG) - 1), at=st.floats(0, SHEET.end))
+@example(line=0, at=SHEET.end)
 def test_a_pinned_line_stays_and_the_words_keep_their_order(voice, line, at):
     words = list(set_to("\n".join(SONG), voice=None).words)
     words[4 * line] = replace(words[4 * line].timed([(at, at)] * 2), pinned=True)

@@ -118,9 +118,17 @@ def _with_pins(sheet: Sheet, pins: Mapping[int, float]) -> Sheet:
     for at, start in pins.items():
         first, *others = words[at].syllables
         earlier = max((each.start or 0 for word in words[:at] for each in word.syllables), default=0)
-        if first.end is not None and earlier <= start < first.end:
+        if first.end is not None and earlier <= start:
             words[at] = replace(words[at], syllables=(replace(first, start=start), *others), doubtful=False)
+            # Only at the very end of a recording does the last frame lie before the pin.
+            words[at:] = (_not_before(word, start) for word in words[at:])
     return replace(sheet, words=tuple(words))
+
+
+def _not_before(word: Word, time: float) -> Word:
+    if word.start is None or min(word.start, word.syllables[0].end or 0) >= time:
+        return word
+    return word.timed((max(each.start or 0, time), max(each.end or 0, time)) for each in word.syllables)
 
 
 def _in_singable_lines(words: Sequence[Word]) -> tuple[Word, ...]:
