@@ -3,6 +3,7 @@
 import os
 import shutil
 import signal
+from contextlib import suppress
 
 import pytest
 
@@ -21,6 +22,13 @@ for setting in ("DEBUG", "ENCODING", "TOKEN"):
 for name in ("SIGINT", "SIGHUP"):
     if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_IGN:
         signal.signal(number, lambda *_: None)
+
+# Newer releases of Hypothesis also draw constants from whichever of our modules have been imported so far.
+# A seeded test would then try other examples on each run, and every worker would parse all of our source.
+with suppress(ImportError):
+    from hypothesis.internal.conjecture import providers
+
+    providers._get_local_constants = lambda: providers._local_constants
 
 
 @pytest.hookimpl(tryfirst=True)
