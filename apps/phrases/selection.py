@@ -103,7 +103,8 @@ def _returns(curve: Curve, own: Return, ends: Ends, limit: float) -> list[Return
 
 def choose(stretches: Iterable[Stretch], sounding: np.ndarray) -> list[list[Return]]:
     """Greedily, by what each adds to those before it. A merit can only fall, so few are worked out again."""
-    unclaimed, chosen = sounding.copy(), []
+    unclaimed = sounding.copy()
+    chosen: list[list[Return]] = []
     queue = [(-_merit(one, unclaimed, sounding), number, one) for number, one in enumerate(stretches)]
     heapq.heapify(queue)
     while queue:
