@@ -45,6 +45,15 @@ def test_any_part_in_any_key_and_tempo(searcher, seed, first, transpose, tempo):
     assert np.nanmedian(np.abs(match.curves.hum - match.curves.song)) < 0.3
 
 
+@pytest.mark.parametrize("seed", [17, 35, 67, 178])
+def test_a_long_note_that_opens_the_hum_is_part_of_the_match(searcher, seed):
+    song = made_song(seed)
+    firsts = np.flatnonzero(np.diff(song[:91, 0]) == 1)
+    starts = [searcher.search(hummed(song[first : first + 26]), top=1).matches[0].start for first in firsts]
+    assert len(starts) > 5
+    assert starts == pytest.approx(song[firsts, 0], abs=0.3)
+
+
 def _octave_slips(notes):
     notes[::5, 2] += 12
     return notes
